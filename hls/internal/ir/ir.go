@@ -1,0 +1,195 @@
+// Package ir is the compiler's intermediate form: a control-flow graph in SSA
+// over bit vectors of 1 to 64 bits, and flat memories of them.
+package ir
+
+import (
+	"fmt"
+	"slices"
+)
+
+// Func is a function. Once lowering ends, one Func is the whole design.
+//
+// A frame top has the parameters Len (11 bits) and Src (8), and the results Len
+// (11 bits, checked) and Dst (8). Its Data is the memory of class Frame.
+type Func struct {
+	Name    string
+	Params  []int    // widths
+	Results []int    // widths
+	Blocks  []*Block // the first is the entry, which has no predecessor
+	Mems    []*Memory
+	// Exposed maps each layout.Value cell to the memory that holds it. A local
+	// that the top never reaches has no entry.
+	Exposed map[int]*Memory
+
+	values, blocks int
+}
+
+// BlockKind says how a block ends.
+type BlockKind uint8
+
+// The kinds of block.
+const (
+	Jump   BlockKind = iota // to Succs[0]
+	If                      // to Succs[0] if Controls[0] is 1, else to Succs[1], which differs
+	Return                  // with Controls as the results
+	Fault                   // Go would panic at Pos
+)
+
+// Block is a basic block.
+type Block struct {
+	ID       int
+	Kind     BlockKind
+	Values   []*Value
+	Controls []*Value
+	Succs    []*Block
+	Preds    []*Block
+	Pos      *Pos
+	Func     *Func
+}
+
+// Value is one operation and its result.
+type Value struct {
+	ID    int
+	Op    Op
+	Width int // 0 for an op without a result
+	Args  []*Value
+	Aux   uint64
+	Mem   *Memory
+	Src   *Memory // of a Move
+	Note  Note    // of a Call
+	Block *Block
+	Pos   *Pos
+	Name  string // the Go variable that it came from, if any
+}
+
+// Note is what the front end needs to remember about a Call. Passes keep it.
+type Note interface{ String() string }
+
+// Pos is a place in the original source, with the calls that led there.
+type Pos struct {
+	File   string // absolute
+	Line   int
+	Col    int
+	Func   string
+	Caller *Pos // where this function was inlined; nil in the top
+}
+
+// Class says how long a memory's contents last.
+type Class uint8
+
+// The classes of memory.
+const (
+	Local  Class = iota // holds anything when an input begins, and is dead when it ends
+	Global              // holds Init after reset, and lasts from input to input
+	Frame               // the shell's frame buffer: live on Return, dead on Fault
+)
+
+// Memory is an array of scalars. A Go variable has one for each field path.
+type Memory struct {
+	ID    int // its index in Func.Mems
+	Name  string
+	Class Class
+	Width int
+	Len   int
+	Init  []uint64 // of a Global; the elements past its end are 0
+	Pos   *Pos
+
+	// A Visible memory is read by the controller, at a Point or between inputs,
+	// and keeps its shape. A Settable one is written there too.
+	Visible, Settable bool
+	// Addressed is set while some pointer not yet resolved may reach the memory.
+	Addressed bool
+}
+
+// MaxLanes is the most elements that one Load or Store moves.
+const MaxLanes = 8
+
+// Wide reports whether a Load or Store may move several elements of m at once.
+func (m *Memory) Wide() bool { return m.Width == 8 && m.Len >= 2*MaxLanes }
+
+// At returns the initial value of element i.
+func (m *Memory) At(i int) uint64 {
+	if i < len(m.Init) {
+		return m.Init[i]
+	}
+	return 0
+}
+
+// NumValues returns a bound on the IDs of f's values.
+func (f *Func) NumValues() int { return f.values }
+
+// NumBlocks returns a bound on the IDs of f's blocks.
+func (f *Func) NumBlocks() int { return f.blocks }
+
+// Entry returns the block in which f begins.
+func (f *Func) Entry() *Block { return f.Blocks[0] }
+
+// NewBlock adds an empty block.
+func (f *Func) NewBlock(kind BlockKind, pos *Pos) *Block {
+	b := &Block{ID: f.blocks, Kind: kind, Pos: pos, Func: f}
+	f.blocks++
+	f.Blocks = append(f.Blocks, b)
+	return b
+}
+
+// AddMemory gives m its ID and returns it.
+func (f *Func) AddMemory(m *Memory) *Memory {
+	m.ID = len(f.Mems)
+	f.Mems = append(f.Mems, m)
+	return m
+}
+
+// Make returns a new value of b, which the caller must put in b.Values.
+func (b *Block) Make(pos *Pos, op Op, width int, args ...*Value) *Value {
+	v := &Value{ID: b.Func.values, Op: op, Width: width, Args: args, Block: b, Pos: pos}
+	b.Func.values++
+	return v
+}
+
+// Append adds a value at the end of b.
+func (b *Block) Append(pos *Pos, op Op, width int, args ...*Value) *Value {
+	v := b.Make(pos, op, width, args...)
+	b.Values = append(b.Values, v)
+	return v
+}
+
+// Phis returns the phis that lead b.
+func (b *Block) Phis() []*Value {
+	n := 0
+	for n < len(b.Values) && b.Values[n].Op == Phi {
+		n++
+	}
+	return b.Values[:n]
+}
+
+// AddEdge makes to the next successor of b. The caller extends to's phis.
+func (b *Block) AddEdge(to *Block) {
+	b.Succs = append(b.Succs, to)
+	to.Preds = append(to.Preds, b)
+}
+
+// RemovePred forgets the edge from pred, and its argument of each phi.
+func (b *Block) RemovePred(pred *Block) {
+	i := slices.Index(b.Preds, pred)
+	b.Preds = slices.Delete(b.Preds, i, i+1)
+	for _, phi := range b.Phis() {
+		phi.Args = slices.Delete(phi.Args, i, i+1)
+	}
+}
+
+// Lanes returns how many elements a Load or Store moves.
+func (v *Value) Lanes() int {
+	if v.Op == Store {
+		return v.Args[1].Width / v.Mem.Width
+	}
+	return v.Width / v.Mem.Width
+}
+
+func (v *Value) String() string { return fmt.Sprint("v", v.ID) }
+func (b *Block) String() string { return fmt.Sprint("b", b.ID) }
+
+// Mask returns the low width bits set.
+func Mask(width int) uint64 { return ^uint64(0) >> (64 - width) }
+
+// Signed reads the low width bits of x as two's complement.
+func Signed(x uint64, width int) int64 { return int64(x<<(64-width)) >> (64 - width) }

@@ -1,0 +1,85 @@
+package ir
+
+// Op is what a Value computes. Values are bit vectors without a sign; the ops
+// for which the sign matters come in two forms. Every pure op is total, so it
+// may run early; the checks that Go demands are explicit branches.
+type Op uint8
+
+// Unless noted, the arguments have the result's width.
+const (
+	Invalid Op = iota
+
+	Const // Aux
+	Param // parameter number Aux; in the entry block
+	Phi   // one argument for each of Block.Preds; phis lead their block
+
+	Add
+	Sub
+	Mul
+	Div // unsigned; all ones for a divisor of 0
+	Rem // unsigned; the dividend for a divisor of 0
+	And
+	Or
+	Xor
+	Not
+	Shl // the count is unsigned, of any width, and may exceed the width
+	Shr
+	Sar
+	Eq      // width 1; the arguments have equal widths
+	Ult     // likewise
+	Slt     // likewise
+	Select  // Args[0], of width 1, ? Args[1] : Args[2]
+	ZExt    // to a greater width
+	SExt    // likewise
+	Extract // Width bits of Args[0], from bit Aux
+	Concat  // Args[0] is the high part and Args[1] the low
+
+	// Load reads Mem[Args[0]]. The index has any width. Out of range it gives
+	// some value and does no harm. With a Width of k elements it reads k
+	// neighbours, the first in the low bits; see Memory.Wide.
+	Load
+	// Store sets Mem[Args[0]] to Args[1], which may likewise be k elements. An
+	// optional Args[2] has a bit for each element, and enables it. The elements
+	// written are in range.
+	Store
+	// Move copies Args[2] elements from Src[Args[1]] to Mem[Args[0]], as Go's copy does.
+	Move
+	// Fill sets Args[2] elements from Mem[Args[0]] to Args[1].
+	Fill
+	// Point passes site Aux. The controller may read every Visible memory
+	// there, and write every Settable one.
+	Point
+
+	// The ops below are gone once lowering ends. Passes treat those with an
+	// effect as reading and writing every memory that is Addressed.
+
+	LoadAt  // reads through the pointer (Args[0], Args[1])
+	StoreAt // writes Args[2] through it
+	Call    // any other effect of the front end; Note says which
+	Result  // result number Aux of the Call in Args[0]
+
+	numOps
+)
+
+var opNames = [numOps]string{
+	"invalid", "const", "param", "phi",
+	"add", "sub", "mul", "div", "rem", "and", "or", "xor", "not", "shl", "shr", "sar",
+	"eq", "ult", "slt", "select", "zext", "sext", "extract", "concat",
+	"load", "store", "move", "fill", "point",
+	"loadat", "storeat", "call", "result",
+}
+
+func (op Op) String() string { return opNames[op] }
+
+// Pure reports whether the op's result depends on its arguments alone.
+func (op Op) Pure() bool { return op == Const || op >= Add && op <= Concat }
+
+// Effect reports whether the op must run even if nothing uses its result.
+func (op Op) Effect() bool {
+	return op >= Store && op <= Point || op == StoreAt || op == Call
+}
+
+// Commutative reports whether the op's two arguments may be swapped.
+func (op Op) Commutative() bool {
+	return op == Add || op == Mul || op == And || op == Or || op == Xor || op == Eq
+}

@@ -1,0 +1,166 @@
+// Package layout enumerates what a directed program exposes: its variables,
+// probes and sites, and the CASP cells that stand for them. The rewriter
+// produces a Layout, and both controllers and the director work from it, which
+// is why they agree on every number.
+//
+// The package serves generated code and the PhD tools; it is not for programs.
+package layout
+
+// Layout describes one program. An ID is an index into one of its tables.
+type Layout struct {
+	// Hash identifies the manifest that holds this layout.
+	Hash uint64 `json:"hash,string"`
+	// Files holds the program's source files, relative to the module, with slashes.
+	Files  []string `json:"files"`
+	Funcs  []Func   `json:"funcs,omitempty"`
+	Vars   []Var    `json:"vars,omitempty"`
+	Probes []Probe  `json:"probes,omitempty"` // sorted by Kind
+	Sites  []Site   `json:"sites,omitempty"`
+	// Backtrace is the depth given to //phd:backtrace, or 0.
+	Backtrace int `json:"backtrace,omitempty"`
+}
+
+// None stands where an ID is absent.
+const None = -1
+
+// MaxSites bounds len(Layout.Sites).
+const MaxSites = 1<<16 - 1
+
+// Pos is a line of the original source.
+type Pos struct {
+	File int `json:"file"`
+	Line int `json:"line"`
+}
+
+const lineBits = 20
+
+// Pack gives the 32 bits by which an instance reports p. No position packs to 0.
+func (p Pos) Pack() uint32 { return uint32(p.File)<<lineBits | uint32(p.Line) }
+
+// Unpack reverses [Pos.Pack].
+func Unpack(packed uint32) Pos {
+	return Pos{File: int(packed >> lineBits), Line: int(packed & (1<<lineBits - 1))}
+}
+
+// Func is a function or function literal in one of the Files.
+type Func struct {
+	// Name is F, T.M or F.func1, after "pkg." outside the program's own package.
+	Name string `json:"name"`
+	Pos  Pos    `json:"pos"`
+	End  int    `json:"end"` // its last line
+}
+
+// Var is a directed variable.
+type Var struct {
+	// Name is x or x.field, after "pkg." for a package-level variable outside
+	// the program's own package. Users call a local Func.Name.
+	Name     string `json:"name"`
+	Func     int    `json:"func"` // None at package level
+	Pos      Pos    `json:"pos"`
+	End      int    `json:"end,omitempty"` // the last line of a local's scope
+	Type     Type   `json:"type"`
+	Settable bool   `json:"settable,omitempty"`
+}
+
+// Kind says what a probe does. When several probes at a site stop the program,
+// the one with the lowest ID, and so the first Kind here, is reported.
+type Kind string
+
+// The kinds of probe.
+const (
+	Assert      Kind = "assert" // its site is passed only when the condition is false
+	Break       Kind = "break"
+	Watch       Kind = "watch"
+	Trace       Kind = "trace"
+	CountReads  Kind = "reads"
+	CountWrites Kind = "writes"
+	CountCalls  Kind = "calls"
+	Extend      Kind = "extend"   // comes with a Break of the same label
+	Step        Kind = "step"     // at most one; any stop disarms it
+	Watchdog    Kind = "watchdog" // at most one; has a site in every loop
+	Deadline    Kind = "deadline" // at most one; has no site and acts when an input ends
+)
+
+// Kinds lists the kinds in the order of Layout.Probes.
+var Kinds = []Kind{Assert, Break, Watch, Trace, CountReads, CountWrites, CountCalls, Extend, Step, Watchdog, Deadline}
+
+// Probe is one built-in procedure, which a directive brought.
+type Probe struct {
+	Kind  Kind   `json:"kind"`
+	Pos   Pos    `json:"pos"`  // of the directive
+	Var   int    `json:"var"`  // the scalar watched, traced or counted, or None
+	Func  int    `json:"func"` // the function whose calls are counted, or None
+	Label string `json:"label,omitempty"`
+	Text  string `json:"text,omitempty"` // an Assert's condition
+	On    bool   `json:"on,omitempty"`   // armed from reset
+
+	Depth int  `json:"depth,omitempty"` // of a Trace
+	Stamp bool `json:"stamp,omitempty"` // a Trace records the time of each entry
+
+	Counters int `json:"counters,omitempty"` // an Extend's scratch counters
+	Array    int `json:"array,omitempty"`    // the length of an Extend's scratch array
+
+	Limit uint64 `json:"limit,omitempty"` // a Watchdog's or Deadline's limit at reset
+}
+
+// Site is a point in the program at which probes run and the program can stop.
+type Site struct {
+	Pos    Pos   `json:"pos"`
+	Func   int   `json:"func"`
+	Probes []int `json:"probes"` // ascending
+	// Scope lists the locals that are in scope here, in Func and around it.
+	Scope []int `json:"scope,omitempty"`
+}
+
+// FuncAt returns the innermost function that holds p, or None.
+func (l *Layout) FuncAt(p Pos) int {
+	best := None
+	for id, f := range l.Funcs {
+		if f.Pos.File != p.File || p.Line < f.Pos.Line || p.Line > f.End {
+			continue
+		}
+		if best == None || f.End-f.Pos.Line < l.Funcs[best].End-l.Funcs[best].Pos.Line {
+			best = id
+		}
+	}
+	return best
+}
+
+// VarName returns the full name by which users know a variable.
+func (l *Layout) VarName(id int) string {
+	v := l.Vars[id]
+	if v.Func == None {
+		return v.Name
+	}
+	return l.Funcs[v.Func].Name + "." + v.Name
+}
+
+// InScope reports whether a variable can be read while the program stands at
+// site, having been called from callers, innermost first.
+func (l *Layout) InScope(id, site int, callers []Pos) bool {
+	v := l.Vars[id]
+	if v.Func == None {
+		return true
+	}
+	for _, local := range l.Sites[site].Scope {
+		if local == id {
+			return true
+		}
+	}
+	if l.Sites[site].Func == v.Func {
+		return false
+	}
+	for _, at := range callers {
+		if l.FuncAt(at) == v.Func {
+			// A call on the declaring line may be computing the first value.
+			declared := at.Line > v.Pos.Line || v.Pos.Line == l.Funcs[v.Func].Pos.Line
+			return declared && at.Line <= v.End
+		}
+	}
+	return false
+}
+
+// Directed reports whether the program has any directive besides top.
+func (l *Layout) Directed() bool {
+	return len(l.Vars) > 0 || len(l.Probes) > 0 || l.Backtrace > 0
+}

@@ -1,0 +1,64 @@
+package layout
+
+// Type is the shape of a directed variable: an array if Elem is set, else a
+// scalar if Bits is set, else a struct.
+type Type struct {
+	Name string `json:"name,omitempty"` // as Go prints it
+
+	Bits   int     `json:"bits,omitempty"` // 1 for a boolean
+	Signed bool    `json:"signed,omitempty"`
+	Consts []Const `json:"consts,omitempty"` // the constants of a named type
+
+	Len  int   `json:"len,omitempty"`
+	Elem *Type `json:"elem,omitempty"`
+
+	Fields []Field `json:"fields,omitempty"`
+}
+
+// Const is a named constant. Value is in two's complement.
+type Const struct {
+	Name  string `json:"name"`
+	Value uint64 `json:"value,string"`
+}
+
+// Field is a field of a struct.
+type Field struct {
+	Name string `json:"name"`
+	Type Type   `json:"type"`
+}
+
+// Scalar reports whether t is a boolean or an integer.
+func (t Type) Scalar() bool { return t.Bits > 0 }
+
+// Leaf is all the scalars of a variable that share one field path. The leaves
+// of [4]struct{a bool; b [2]int8} are .a, of 4 elements, and .b, of 8, with
+// x[i].b[j] at 2*i+j. Hardware stores each leaf as one memory.
+type Leaf struct {
+	Path  string // "" or ".a.b"
+	Type  Type   // a scalar
+	Len   int
+	Array bool // some array lies on the path
+}
+
+// Leaves returns the leaves of t in field order.
+func (t Type) Leaves() []Leaf {
+	switch {
+	case t.Elem != nil:
+		leaves := t.Elem.Leaves()
+		for i := range leaves {
+			leaves[i].Len *= t.Len
+			leaves[i].Array = true
+		}
+		return leaves
+	case t.Scalar():
+		return []Leaf{{Type: t, Len: 1}}
+	}
+	var leaves []Leaf
+	for _, f := range t.Fields {
+		for _, leaf := range f.Type.Leaves() {
+			leaf.Path = "." + f.Name + leaf.Path
+			leaves = append(leaves, leaf)
+		}
+	}
+	return leaves
+}
