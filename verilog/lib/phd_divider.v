@@ -1,0 +1,42 @@
+`default_nettype none
+
+// Unsigned division, one quotient bit a cycle. busy is high from the edge that
+// takes start until the results are ready, and they last until the next start.
+// A divisor of 0 gives all ones and the dividend.
+module phd_divider #(
+    parameter WIDTH = 32 // at least 2
+) (
+    input  wire             clk,
+    input  wire             rst_n,
+    input  wire             start,
+    input  wire [6:0]       steps, // the dividend's width; it stands in the top bits of x
+    input  wire [WIDTH-1:0] x,
+    input  wire [WIDTH-1:0] y,
+    output reg              busy,
+    output reg  [WIDTH-1:0] quotient,
+    output reg  [WIDTH-1:0] remainder
+);
+    reg [WIDTH-1:0] divisor;
+    reg [6:0]       left;
+
+    // The dividend leaves the top of quotient as the result enters the bottom.
+    wire [WIDTH:0] shifted    = {remainder, quotient[WIDTH-1]};
+    wire [WIDTH:0] difference = shifted - {1'b0, divisor};
+    wire           fits       = ~difference[WIDTH];
+
+    always @(posedge clk) begin
+        if (start) begin
+            quotient  <= x;
+            remainder <= {WIDTH{1'b0}};
+            divisor   <= y;
+            left      <= steps;
+        end else if (busy) begin
+            quotient  <= {quotient[WIDTH-2:0], fits};
+            remainder <= fits ? difference[WIDTH-1:0] : shifted[WIDTH-1:0];
+            left      <= left - 7'd1;
+        end
+        busy <= rst_n && (start || busy && left != 7'd1);
+    end
+endmodule
+
+`default_nettype wire
