@@ -1,0 +1,46 @@
+package ir
+
+import "slices"
+
+// search is a depth-first walk from the entry. Its slices of int are indexed
+// by block ID, and blocks that cannot be reached have the number -1.
+type search struct {
+	pre, post []*Block
+	number    []int // the place in pre
+	last      []int // the greatest number below the block in the walk's tree
+	parent    []*Block
+}
+
+func depthFirst(f *Func) *search {
+	n := f.NumBlocks()
+	s := &search{number: slices.Repeat([]int{-1}, n), last: make([]int, n), parent: make([]*Block, n)}
+	s.visit(f.Entry())
+	return s
+}
+
+func (s *search) visit(b *Block) {
+	s.number[b.ID] = len(s.pre)
+	s.pre = append(s.pre, b)
+	// Backwards, so that the first successor comes first in reverse postorder.
+	for _, next := range slices.Backward(b.Succs) {
+		if s.number[next.ID] < 0 {
+			s.parent[next.ID] = b
+			s.visit(next)
+		}
+	}
+	s.last[b.ID] = len(s.pre) - 1
+	s.post = append(s.post, b)
+}
+
+// below reports whether b is a, or was first reached by way of a.
+func (s *search) below(a, b *Block) bool {
+	return s.number[a.ID] <= s.number[b.ID] && s.number[b.ID] <= s.last[a.ID]
+}
+
+// ReversePostorder returns the blocks that can be reached, so ordered that
+// only the edges to the header of an enclosing Loop run backwards.
+func (f *Func) ReversePostorder() []*Block {
+	order := depthFirst(f).post
+	slices.Reverse(order)
+	return order
+}
