@@ -95,7 +95,7 @@ func Int(value int) Expr { return integer(value) }
 func BitsFor(n int) int { return max(1, bits.Len(uint(max(n, 1)-1))) }
 
 // Slice returns width bits of e from bit low. Verilog cannot slice the result
-// of an operator, so name that first with [Module.Let].
+// of a binary operator or a mux, so name that first with [Module.Let].
 func Slice(e Expr, low, width int) Expr {
 	if low < 0 || width < 1 || low+width > e.Width() {
 		panic(fmt.Sprintf("verilog: %s has no bits %d to %d", Text(e), low, low+width-1))
@@ -110,6 +110,8 @@ func Slice(e Expr, low, width int) Expr {
 		return slice{e.of, e.low + low, width}
 	case *Signal, word, symbol:
 		return slice{e, low, width}
+	case unary:
+		return Not(Slice(e.of, low, width)) // the others have one bit
 	case concat:
 		return e.slice(low, width)
 	case repeat:

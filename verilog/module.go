@@ -88,7 +88,7 @@ func (m *Module) Wire(name string, bits int) *Signal {
 	return m.declare(Signal{Name: name, Bits: bits})
 }
 
-// Reg adds a register, for Always to drive.
+// Reg adds a register that powers up as 0, for Always to drive.
 func (m *Module) Reg(name string, bits int) *Signal {
 	return m.declare(Signal{Name: name, Bits: bits, reg: true})
 }

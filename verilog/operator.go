@@ -84,8 +84,7 @@ func Shr(x, count Expr) Expr { return binary{op: ">>", x: x, y: count, bits: x.W
 
 // Sar shifts x right, filling with its top bit.
 func Sar(x, count Expr) Expr {
-	// The braces stop an unsigned neighbour from making the shift unsigned.
-	return concat{binary{op: ">>>", x: x, y: count, bits: x.Width(), signed: true}}
+	return binary{op: ">>>", x: x, y: count, bits: x.Width(), signed: true}
 }
 
 // Eq returns x == y.

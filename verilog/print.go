@@ -131,6 +131,8 @@ func (p *printer) declaration(s *Signal) {
 	p.put(s.Name)
 	if s.words > 0 {
 		fmt.Fprintf(p, " [0:%d]", s.words-1)
+	} else if s.reg {
+		p.put(" = 0") // free on an FPGA, and no simulator sees an X
 	}
 }
 

@@ -60,6 +60,11 @@ func (e unary) print(p *printer) {
 }
 
 func (e binary) print(p *printer) {
+	if e.op == ">>>" {
+		// Braces stop an unsigned neighbour from making the shift unsigned.
+		p.put("{")
+		defer p.put("}")
+	}
 	left, chained := e.x.(binary)
 	switch {
 	case e.signed:
