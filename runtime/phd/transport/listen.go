@@ -1,0 +1,98 @@
+package transport
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"net"
+	"os"
+	"strings"
+)
+
+// ErrRemote refuses an address that other machines could reach.
+var ErrRemote = errors.New("not a loopback address, and whoever reaches it can stop and change the program")
+
+// MaxSocketPath is the longest path of a Unix socket that every system takes.
+const MaxSocketPath = 103
+
+// Listen accepts directors at unix:PATH or udp:HOST:PORT, and returns the
+// address with its port chosen. Only its owner can open the socket, and the
+// host must be loopback unless remote is set.
+func (s *Server) Listen(address string, remote bool) (string, error) {
+	var err error
+	bound := address
+	switch scheme, rest, _ := strings.Cut(address, ":"); {
+	case scheme == "unix" && rest != "":
+		err = s.listenUnix(rest)
+	case scheme == "udp" && rest != "":
+		bound, err = s.listenUDP(rest, remote)
+	default:
+		err = errors.New("write unix:PATH or udp:HOST:PORT")
+	}
+	if err != nil {
+		return "", fmt.Errorf("cannot listen on %q: %w", address, err)
+	}
+	return bound, nil
+}
+
+func (s *Server) listenUDP(hostPort string, remote bool) (string, error) {
+	addr, err := net.ResolveUDPAddr("udp", hostPort)
+	if err != nil {
+		return "", err
+	}
+	if !remote && !addr.IP.IsLoopback() {
+		return "", ErrRemote
+	}
+	conn, err := net.ListenUDP("udp", addr)
+	if err != nil {
+		return "", err
+	}
+	s.keep(conn)
+	go s.receive(conn)
+	return "udp:" + conn.LocalAddr().String(), nil
+}
+
+func (s *Server) listenUnix(path string) error {
+	if path[0] == '@' {
+		return errors.New("any user can open an abstract socket; name a file")
+	}
+	if err := removeStale(path); err != nil {
+		return err
+	}
+	l, err := listenPrivate(path)
+	if err != nil && len(path) > MaxSocketPath {
+		return fmt.Errorf("%w; keep a socket's path within %d bytes", err, MaxSocketPath)
+	} else if err != nil {
+		return err
+	}
+	s.keep(l)
+	go s.accept(l)
+	return nil
+}
+
+func (s *Server) keep(l io.Closer) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.listeners = append(s.listeners, l)
+}
+
+// removeStale clears away the socket of an instance that was killed.
+func removeStale(path string) error {
+	info, err := os.Lstat(path)
+	if err != nil {
+		return nil // binding will say what is wrong, if anything
+	}
+	if info.Mode().Type() != fs.ModeSocket {
+		return errors.New("the file exists and is not a socket")
+	}
+	conn, err := net.Dial("unix", path)
+	if err == nil {
+		conn.Close()
+		return errors.New("another instance is listening there")
+	}
+	if !errors.Is(err, errRefused) {
+		return err
+	}
+	return os.Remove(path)
+}

@@ -1,0 +1,13 @@
+//go:build !unix
+
+package transport
+
+import (
+	"net"
+	"syscall"
+)
+
+var errRefused error = syscall.Errno(10061) // WSAECONNREFUSED
+
+// listenPrivate leaves access to the list that the socket inherits from its directory.
+func listenPrivate(path string) (net.Listener, error) { return net.Listen("unix", path) }
