@@ -1,0 +1,94 @@
+package link
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/phd-hls/phd/internal/instance"
+)
+
+// pollWait is how long Poll waits for a silent instance.
+const pollWait = 5 * time.Millisecond
+
+// inbox holds events between the goroutine that reads a link and Poll.
+type inbox struct {
+	wake chan struct{}
+
+	mu     sync.Mutex
+	events []instance.Event
+	room   int   // for events beyond maxUnasked
+	err    error // why no more will come
+}
+
+// maxUnasked bounds what piles up at a director that sits at its prompt while
+// others keep the instance busy.
+const maxUnasked = 8192
+
+func newInbox() *inbox { return &inbox{wake: make(chan struct{}, 1)} }
+
+// expect makes room for the answer to something that this end sent.
+func (b *inbox) expect() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.room++
+}
+
+func (b *inbox) put(e instance.Event) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if len(b.events) >= maxUnasked+b.room {
+		b.events = b.events[1:]
+	}
+	b.events = append(b.events, e)
+	b.signal()
+}
+
+func (b *inbox) discard(unwanted func(instance.Event) bool) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.events = slices.DeleteFunc(b.events, unwanted)
+}
+
+func (b *inbox) fail(err error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.err = err
+	b.signal()
+}
+
+func (b *inbox) signal() {
+	select {
+	case b.wake <- struct{}{}:
+	default:
+	}
+}
+
+// Poll implements [instance.Instance].
+func (b *inbox) Poll(ctx context.Context) ([]instance.Event, error) {
+	timeout := time.NewTimer(pollWait)
+	defer timeout.Stop()
+	for {
+		if events, err := b.take(); len(events) > 0 || err != nil {
+			return events, err
+		}
+		select {
+		case <-b.wake:
+		case <-timeout.C:
+			return nil, nil
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
+}
+
+func (b *inbox) take() ([]instance.Event, error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	events := b.events
+	if b.events = nil; len(events) == 0 {
+		return nil, b.err
+	}
+	return events, nil
+}
