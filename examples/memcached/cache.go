@@ -1,0 +1,103 @@
+package memcached
+
+import (
+	"github.com/phd-hls/phd/runtime/sume"
+	"github.com/phd-hls/phd/runtime/sume/inet"
+)
+
+const (
+	maxKey   = 16
+	maxValue = 32
+
+	// A key's hash chooses a set, and the key may lie in any of that set's ways.
+	setBits = 9
+	sets    = 1 << setBits
+	ways    = 4
+)
+
+// key holds up to maxKey bytes, padded with zeros. A free slot's has length 0.
+type key struct {
+	head, tail uint64
+	length     uint8
+}
+
+type item struct {
+	key   key
+	flags uint32
+	cas   uint64
+	size  uint8
+	value [maxValue / 8]uint64
+	sum   uint16 // of the value, so that a GET need not add it up
+}
+
+var (
+	items   [sets * ways]item
+	lastCAS uint64
+	victim  uint16 // the way that the next eviction takes
+)
+
+// crowded is the latest set to lose an item for want of room.
+//
+//phd:watch
+//phd:trace depth=64
+//phd:count writes
+var crowded uint16
+
+// readKey reads a key. One that is too long keeps its length, so matches no item.
+func readKey(f *sume.Frame, at, length int) key {
+	k := key{head: getUpTo(f, at, length), length: uint8(length)}
+	if length > 8 {
+		k.tail = getUpTo(f, at+8, length-8)
+	}
+	return k
+}
+
+// set hashes k with shifts and exclusive ors, which cost hardware almost nothing.
+// They spread keys that differ in a few digits, wherever those digits lie.
+func (k key) set() uint16 {
+	h := k.head ^ k.tail<<4 ^ k.tail>>60
+	h ^= h >> 31
+	h ^= h>>11 ^ h>>21
+	return uint16(h % sets)
+}
+
+// find returns the slot that holds k.
+func find(k key) (slot uint16, ok bool) {
+	first := k.set() * ways
+	for way := range uint16(ways) {
+		if items[first|way].key == k {
+			return first | way, true
+		}
+	}
+	return 0, false
+}
+
+// vacate returns a slot for a new key: a free one, or else each way in turn.
+func vacate(k key) uint16 {
+	first := k.set() * ways
+	for way := range uint16(ways) {
+		if items[first|way].key.length == 0 {
+			return first | way
+		}
+	}
+	crowded = k.set()
+	victim = (victim + 1) % ways
+	return first | victim
+}
+
+// store puts the item of a SET into a slot, and returns its version.
+func store(f *sume.Frame, r request, k key, slot uint16) uint64 {
+	lastCAS++
+	it := &items[slot]
+	value, size := body+setExtras+r.keyLength, r.valueLength()
+	it.key, it.flags, it.cas, it.size = k, get32(f, body), lastCAS, uint8(size)
+
+	var sum inet.Sum
+	for i := 0; 8*i < size; i++ {
+		word := getUpTo(f, value+8*i, size-8*i)
+		it.value[i] = word
+		sum += inet.Sum64(word)
+	}
+	it.sum = sum.Fold()
+	return lastCAS
+}

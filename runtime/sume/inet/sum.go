@@ -1,0 +1,66 @@
+package inet
+
+import (
+	"encoding/binary"
+	"math/bits"
+
+	"github.com/phd-hls/phd/runtime/sume"
+)
+
+// Sum is a sum of big-endian 16-bit words, on its way to being an Internet
+// checksum (RFC 1071). The sums of the parts of a payload add up with +, in any
+// order, so a handler need not read a part whose sum it already knows.
+// Sum(v) is the sum of a uint16.
+type Sum uint32
+
+// Sum32 returns the sum of the four bytes of v.
+func Sum32(v uint32) Sum { return Sum(v>>16) + Sum(v&0xffff) }
+
+// Sum64 returns the sum of the eight bytes of v.
+func Sum64(v uint64) Sum { return Sum32(uint32(v>>32)) + Sum32(uint32(v)) }
+
+// SumOf returns the sum of b, which must be shorter than 64 KiB. In hardware it
+// is small, and takes a cycle for every two bytes.
+func SumOf(b []byte) Sum {
+	var s Sum
+	for ; len(b) >= 2; b = b[2:] {
+		s += Sum(binary.BigEndian.Uint16(b))
+	}
+	if len(b) == 1 {
+		s += Sum(b[0]) << 8
+	}
+	return Sum32(uint32(s))
+}
+
+// At returns what the bytes whose sum is s contribute when they begin at the
+// given offset of a frame: at an odd one, they straddle the words.
+func (s Sum) At(offset int) Sum {
+	if offset&1 == 0 {
+		return s
+	}
+	return Sum(bits.ReverseBytes16(s.Fold()))
+}
+
+// Neg returns the sum that, when added, takes away the bytes whose sum is s.
+func (s Sum) Neg() Sum { return Sum(^s.Fold()) }
+
+// Fold returns the 16 bits that are equivalent to s.
+func (s Sum) Fold() uint16 { return uint16(Sum32(uint32(Sum32(uint32(s))))) }
+
+// valid reports whether s is the sum of something that includes its own right
+// checksum. It is s.Fold() == 0xffff with one addition fewer.
+func (s Sum) valid() bool {
+	once := Sum32(uint32(s))
+	return once == 0xffff || once == 2*0xffff
+}
+
+// sumPayload sums Data[Payload:end], a word at a time; zeros must follow it.
+func sumPayload(f *sume.Frame, end int) Sum {
+	var high, low Sum
+	for at := Payload; at < end; at += 8 {
+		word := get64(f, at)
+		high += Sum32(uint32(word >> 32))
+		low += Sum32(uint32(word))
+	}
+	return high + low
+}
