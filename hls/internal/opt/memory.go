@@ -1,0 +1,84 @@
+package opt
+
+import (
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+func isWrite(v *ir.Value) bool { return v.Op == ir.Store || v.Op == ir.Move || v.Op == ir.Fill }
+
+// readsFrom returns the memory that a Load or Move reads, and nil for any other op.
+func readsFrom(v *ir.Value) *ir.Memory {
+	if v.Op == ir.Load {
+		return v.Mem
+	}
+	return v.Src
+}
+
+// isPrivate reports whether only the ops that name m can tell what it holds.
+func isPrivate(m *ir.Memory) bool {
+	return m.Class != ir.Frame && !m.Visible && !m.Settable && !m.Addressed
+}
+
+// maskOf returns the mask of a Store that has one, or nil.
+func maskOf(v *ir.Value) *ir.Value {
+	if v.Op == ir.Store && len(v.Args) == 3 {
+		return v.Args[2]
+	}
+	return nil
+}
+
+// accesses returns the ops that name each memory, by its ID.
+func accesses(f *ir.Func) [][]*ir.Value {
+	uses := make([][]*ir.Value, len(f.Mems))
+	for v := range values(f) {
+		if v.Mem != nil {
+			uses[v.Mem.ID] = append(uses[v.Mem.ID], v)
+		}
+		if v.Src != nil && v.Src != v.Mem {
+			uses[v.Src.ID] = append(uses[v.Src.ID], v)
+		}
+	}
+	return uses
+}
+
+// isElementwise reports whether v is a Load or Store of one element.
+func isElementwise(v *ir.Value) bool {
+	return (v.Op == ir.Load || v.Op == ir.Store) && v.Lanes() == 1
+}
+
+// isFixed reports whether v is a Load or Store of one element, known at compile time.
+func isFixed(v *ir.Value) bool { return isElementwise(v) && v.Args[0].Op == ir.Const }
+
+func all[T any](list []T, holds func(T) bool) bool {
+	return !slices.ContainsFunc(list, func(x T) bool { return !holds(x) })
+}
+
+// element names one element of a memory.
+type element struct {
+	mem   *ir.Memory
+	index uint64
+}
+
+func elementOf(v *ir.Value) element { return element{v.Mem, v.Args[0].Aux} }
+
+// storeIf sets m[index] to x under a mask, which may be nil.
+func storeIf(b *ir.Builder, m *ir.Memory, index, x, mask *ir.Value) {
+	if mask == nil {
+		b.Store(m, index, x)
+	} else {
+		b.Effect(ir.Store, m, index, x, mask)
+	}
+}
+
+// both returns the conjunction of two conditions, where nil stands for true.
+func both(b *ir.Builder, x, y *ir.Value) *ir.Value {
+	if x == nil {
+		return y
+	}
+	if y == nil {
+		return x
+	}
+	return b.Binary(ir.And, x, y)
+}
