@@ -124,3 +124,15 @@ func bit(b bool) uint64 {
 	}
 	return 0
 }
+
+// find returns a local as the innermost call that has it knows it.
+//
+//go:norace
+func (c *Call) find(id int) (value uint64, v variable, ok bool) {
+	for ; c != nil; c = c.outer {
+		if l := c.own(id); l != nil {
+			return l.value, l.variable, true
+		}
+	}
+	return 0, variable{}, false
+}

@@ -14,3 +14,15 @@ func newGoroutine(id uintptr) *goroutine {
 	g.innermost = &g.base
 	return g
 }
+
+// liveCalls returns the calling goroutine's innermost call, or nil.
+//
+//go:norace
+func liveCalls() *Call {
+	g := currentGoroutine()
+	if g.innermost == &g.base {
+		g.release()
+		return nil
+	}
+	return g.innermost
+}

@@ -6,7 +6,10 @@
 package phd
 
 import (
+	"reflect"
+	"runtime"
 	"sync/atomic"
+	"unsafe"
 
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
@@ -18,18 +21,48 @@ var armed [layout.MaxSites]atomic.Bool
 func Armed(site int) bool { return armed[site].Load() }
 
 // Pass runs the probes of a site, and blocks for as long as the program is stopped.
-func Pass(site int) {}
+func Pass(site int) { current.Load().pass(site) }
 
 // Load announces the program's layout, as JSON, and has globals bind the
 // directed variables of one package. It returns true, so that it can stand in
 // a variable declaration.
-func Load(layoutJSON string, globals interface{ Bind() }) bool { return true }
+func Load(layoutJSON string, globals interface{ Bind() }) bool {
+	_, file, _, _ := runtime.Caller(1)
+	if load(layoutJSON, file) != nil {
+		globals.Bind()
+	}
+	return true
+}
 
 // Global tells the controller where a package-level variable is.
-func Global[T any](id int, p *T) {}
+func Global[T any](id int, p *T) {
+	current.Load().bind(id, variable{unsafe.Pointer(p), reflect.TypeFor[T]()})
+}
 
 // Main is deferred, as defer Main()(), at the start of func main.
-func Main() func() { return func() {} }
+func Main() func() {
+	p := current.Load()
+	if p == nil || !p.inMain.CompareAndSwap(false, true) { // main may call itself
+		return func() {}
+	}
+	if p.wait {
+		p.interruptHere()
+	}
+	return func() {
+		switch unwinding() {
+		case "runtime.Goexit": // the other goroutines go on
+		case "runtime.gopanic":
+			p.end(2)
+		default:
+			p.end(0)
+		}
+	}
+}
 
 // Exiting wraps the argument of os.Exit.
-func Exiting(code int) int { return code }
+func Exiting(code int) int {
+	if p := current.Load(); p != nil {
+		p.end(code)
+	}
+	return code
+}

@@ -1,0 +1,210 @@
+package phd
+
+import (
+	"runtime/metrics"
+	"sync"
+	"time"
+
+	"github.com/phd-hls/phd/runtime/phd/layout"
+	"github.com/phd-hls/phd/runtime/phd/machine"
+	"github.com/phd-hls/phd/runtime/phd/transport"
+)
+
+// controller lets the program's goroutines and the directors share one machine.
+type controller struct {
+	turn sync.Mutex // held throughout a request, even while it waits without mu
+
+	mu      sync.Mutex
+	changed sync.Cond // a stop began or ended, or an input came
+	machine *machine.Machine
+	program program
+	hosted  bool   // a top is fed inputs, rather than main running
+	busy    bool   // the program is not between inputs
+	holding bool   // the machine's stop has been acted on
+	resumes int    // stops that have ended
+	parked  func() // a request that waits for the program to stand still
+	onStop  func() // called as a stop begins
+}
+
+func newController(l *layout.Layout, memory []uint64) *controller {
+	c := &controller{program: program{sources: sources{layout: l}, globals: make([]variable, len(l.Vars)), site: layout.None}}
+	c.changed.L = &c.mu
+	c.machine = machine.New(l, &c.program, memory)
+	c.onStop = func() {}
+	return c
+}
+
+// begin takes the controller out of reset.
+func (c *controller) begin(hosted bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.program.reset = time.Now()
+	c.hosted, c.busy = hosted, !hosted
+	c.machine.SetRunning(c.busy)
+	tracking.Store(true)
+	c.arm()
+}
+
+func (c *controller) pass(site int) {
+	c.mu.Lock()
+	c.awaitRunning()
+	c.program.arrive(site)
+	c.machine.Pass(site, c.parked)
+	if c.machine.Stopped() {
+		c.program.settle()
+		c.hold()
+	} else {
+		c.program.site = layout.None
+	}
+	c.mu.Unlock()
+}
+
+// awaitRunning holds a goroutine while another has stopped or ended the program.
+func (c *controller) awaitRunning() {
+	for c.machine.Stopped() || c.machine.Exited() {
+		c.changed.Wait()
+	}
+}
+
+// hold keeps the goroutine that stopped the machine until that stop ends. It
+// goes on even if another goroutine has stopped the machine again by then.
+func (c *controller) hold() {
+	stop := c.resumes
+	c.update()
+	if c.parked != nil {
+		c.parked()
+	}
+	for c.resumes == stop {
+		c.changed.Wait()
+	}
+}
+
+// update acts on whatever has changed in the machine.
+func (c *controller) update() {
+	if c.holding && !c.machine.Stopped() {
+		c.holding = false
+		c.resumes++
+		c.program.arrive(layout.None)
+		if c.hosted && c.busy {
+			c.program.unpause()
+		}
+		c.changed.Broadcast()
+	}
+	if !c.busy {
+		c.machine.Between()
+	}
+	if !c.holding && c.machine.Stopped() {
+		c.holding = true
+		c.program.pause()
+		c.onStop()
+		c.changed.Broadcast()
+	}
+	c.arm()
+}
+
+func (c *controller) arm() {
+	all := c.machine.Stopped() || c.machine.Exited() || c.machine.Interrupted() || c.parked != nil
+	for site := range c.program.layout.Sites {
+		// A needless store would take the line from the caches of running goroutines.
+		if want := all || c.machine.Armed(site); want != armed[site].Load() {
+			armed[site].Store(want)
+		}
+	}
+}
+
+// answer returns the reply to a direction packet, or nil.
+func (c *controller) answer(packet []byte) []byte {
+	c.turn.Lock()
+	defer c.turn.Unlock()
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	reply := c.machine.Answer(packet, c.park)
+	c.update()
+	return reply
+}
+
+// direct handles the messages that every instance takes.
+func (c *controller) direct(from transport.Peer, m transport.Message) {
+	if m.Kind != transport.Direct {
+		return
+	}
+	if reply := c.answer(m.Data); reply != nil {
+		from.Send(transport.Message{Kind: transport.Reply, Data: reply})
+	}
+}
+
+// A request waits parkTries times parkPause for the program to stand still.
+const (
+	parkPause = 50 * time.Millisecond
+	parkTries = 10
+)
+
+// park runs execute once the program stands still, if it soon does. At a site,
+// it is the program's own goroutine that runs it.
+func (c *controller) park(execute func()) {
+	if c.holding || !c.busy {
+		execute()
+		return
+	}
+	done := make(chan struct{})
+	c.parked = func() {
+		c.parked = nil
+		execute()
+		if c.holding {
+			c.update() // the request may have ended the stop
+		}
+		close(done)
+	}
+	c.arm()
+	for try := 0; c.parked != nil && try < parkTries; try++ {
+		c.mu.Unlock()
+		select {
+		case <-done:
+		case <-time.After(parkPause):
+		}
+		c.mu.Lock()
+		if c.parked != nil && !c.hosted && othersBlocked() {
+			c.parked()
+		}
+	}
+	c.parked = nil
+}
+
+// othersBlocked reports whether all goroutines but the caller wait for
+// something, which in a program without a top is to be between inputs.
+func othersBlocked() bool {
+	samples := []metrics.Sample{{Name: "/sched/goroutines/running:goroutines"}, {Name: "/sched/goroutines/runnable:goroutines"}}
+	metrics.Read(samples)
+	var active uint64
+	for _, s := range samples {
+		if s.Value.Kind() != metrics.KindUint64 {
+			return false
+		}
+		active += s.Value.Uint64()
+	}
+	return active <= 1
+}
+
+// interruptHere stops a program without a top where it is, outside any site.
+func (c *controller) interruptHere() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.awaitRunning()
+	c.machine.Interrupt()
+	c.machine.Between()
+	c.hold()
+}
+
+// exit marks the end of a program without a top, which is a point like any
+// other in that a stop holds it off.
+func (c *controller) exit(code int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.awaitRunning()
+	c.machine.Exit(code)
+	c.busy = false
+	if c.parked != nil {
+		c.parked()
+	}
+	c.arm()
+}

@@ -1,0 +1,94 @@
+package phd
+
+import (
+	"encoding/binary"
+	"reflect"
+	"slices"
+
+	"github.com/phd-hls/phd/runtime/phd/transport"
+	"github.com/phd-hls/phd/runtime/phd/wire"
+)
+
+// The rules of the SUME shell, which docs/sume.md states.
+const (
+	minFrame     = 60
+	maxFrame     = 1536
+	beatBytes    = 32
+	stoppedBeats = 64 // what may wait while the program is stopped
+	hostPorts    = 0xaa
+
+	macLen    = 6
+	headerLen = 2*macLen + 2
+)
+
+// sumeFrame is laid out as sume.Frame, whose package may import this one.
+type sumeFrame struct {
+	data     [maxFrame]byte
+	len      int
+	src, dst uint8
+}
+
+func (h *host) takeFrame(from transport.Peer, m transport.Message) {
+	if m.Kind != transport.Send {
+		h.direct(from, m)
+		return
+	}
+	sized := minFrame <= len(m.Data) && len(m.Data) <= maxFrame
+	direction := sized && binary.BigEndian.Uint16(m.Data[2*macLen:]) == wire.EtherType
+	if direction && m.Src != 0 && m.Src&^hostPorts == 0 {
+		h.directByFrame(m)
+		return
+	}
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	if !sized || direction || !h.awaitRoom() {
+		h.machine.Drop()
+		return
+	}
+	h.enqueue(input{Message: m})
+	if h.machine.Stopped() {
+		h.trimFrames()
+	}
+}
+
+func (h *host) directByFrame(m transport.Message) {
+	if reply := h.answer(m.Data[headerLen:]); reply != nil {
+		dst, src, etherType := m.Data[:macLen], m.Data[macLen:2*macLen], m.Data[2*macLen:headerLen]
+		h.send(slices.Concat(src, dst, etherType, reply), m.Src, m.Src)
+	}
+}
+
+// trimFrames drops the waiting frames that the hardware's buffer would not
+// have had room for. There, they would have been held upstream until the stop.
+func (h *host) trimFrames() {
+	room := stoppedBeats
+	h.queue = slices.DeleteFunc(h.queue, func(in input) bool {
+		beats := (len(in.Data) + beatBytes - 1) / beatBytes
+		if beats > room {
+			h.machine.Drop()
+			return true
+		}
+		room -= beats
+		return false
+	})
+}
+
+func (h *host) frame(in input) (fault uint32) {
+	arg := reflect.New(h.top.fn.Type().In(0).Elem())
+	f := (*sumeFrame)(arg.UnsafePointer())
+	f.len, f.src = copy(f.data[:], in.Data), in.Src
+	switch _, fault := h.invoke(arg); {
+	case fault != 0:
+		return fault
+	case f.len < 0 || f.len > maxFrame:
+		return h.top.pos.Pack()
+	case f.dst != 0:
+		h.send(f.data[:f.len], in.Src, f.dst)
+	}
+	return 0
+}
+
+func (h *host) send(frame []byte, src, dst uint8) {
+	padded := slices.Concat(frame, make([]byte, max(0, minFrame-len(frame))))
+	h.server.Announce(transport.Message{Kind: transport.Sent, Src: src, Dst: dst, Data: padded}, nil)
+}

@@ -1,0 +1,114 @@
+package machine
+
+import (
+	"github.com/phd-hls/phd/runtime/phd/layout"
+	"github.com/phd-hls/phd/runtime/phd/wire"
+)
+
+// The sessions are the next slot to give out, and then for each slot the words below.
+const (
+	seqWord = iota
+	statusWord
+	valueWord
+	negativeWord
+	slotWords
+
+	sessionWords = 1 + wire.Slots*slotWords
+)
+
+func (m *Machine) slot(n uint8) []uint64 { return m.sessions[1+int(n)*slotWords:][:slotWords] }
+
+// Answer returns the reply to a packet, or nil if it gets none.
+//
+// A request that needs the program parked goes through park, which must call
+// execute at such a moment or else return without calling it.
+func (m *Machine) Answer(packet []byte, park func(execute func())) []byte {
+	req, status, ok := wire.DecodeRequest(packet, m.layout.Hash)
+	switch {
+	case !ok:
+		return nil
+	case status != wire.OK:
+		return req.Answer(m.layout.Hash, status).Encode()
+	case req.Kind == wire.Attach:
+		return m.attach(req).Encode()
+	case req.Kind == wire.Run:
+		return m.once(req, park).Encode()
+	}
+	r, status := m.perform(req, park)
+	reply := req.Answer(m.layout.Hash, status)
+	if status == wire.OK {
+		reply.Values = r.emitted
+	}
+	return reply.Encode()
+}
+
+func (m *Machine) attach(req wire.Request) wire.Reply {
+	req.Slot = uint8(m.sessions[0])
+	m.sessions[0] = (m.sessions[0] + 1) % wire.Slots
+	slot := m.slot(req.Slot)
+	clear(slot)
+	slot[seqWord] = uint64(req.Seq)
+	return req.Answer(m.layout.Hash, wire.OK)
+}
+
+// once runs a request unless its slot shows that it has run.
+func (m *Machine) once(req wire.Request, park func(func())) wire.Reply {
+	slot := m.slot(req.Slot)
+	switch uint32(slot[seqWord]) {
+	case req.Seq - 1:
+		r, status := m.perform(req, park)
+		slot[seqWord], slot[statusWord], slot[valueWord], slot[negativeWord] = uint64(req.Seq), uint64(status), r.acc.Bits, 0
+		if r.acc.Neg {
+			slot[negativeWord] = 1
+		}
+	case req.Seq:
+	default:
+		return req.Answer(m.layout.Hash, wire.Stale)
+	}
+	reply := req.Answer(m.layout.Hash, wire.Status(slot[statusWord]))
+	if reply.Status == wire.OK {
+		reply.Values, reply.Negative = []uint64{slot[valueWord]}, slot[negativeWord] != 0
+	}
+	return reply
+}
+
+func (m *Machine) perform(req wire.Request, park func(func())) (*run, wire.Status) {
+	r, status := &run{Machine: m}, wire.Busy
+	execute := func() {
+		status = r.execute(req.Program)
+		switch r.ending {
+		case wire.Break:
+			m.Interrupt()
+		case wire.Continue:
+			m.resume()
+		}
+	}
+	if m.mustPark(req) {
+		park(execute)
+	} else {
+		execute()
+	}
+	return r, status
+}
+
+// mustPark adds to the protocol's cases the reading of locals and of the stack,
+// which only a goroutine that stands at a site can show.
+func (m *Machine) mustPark(req wire.Request) bool {
+	for pc := 0; pc < len(req.Program); pc++ {
+		in := req.Program[pc]
+		if in.Op == wire.Place {
+			pc += int(in.N)
+			continue
+		}
+		if !in.Arg.ID || in.Arg.Value >= uint64(len(m.cells)) {
+			continue
+		}
+		switch c := &m.cells[in.Arg.Value]; {
+		case c.Role == layout.Stack,
+			c.Role == layout.Value && c.Writable && in.Op.Writes(),
+			c.Role == layout.Value && m.layout.Vars[c.Owner].Func != layout.None:
+			return true
+		}
+	}
+	return req.Flags&wire.Park != 0
+}

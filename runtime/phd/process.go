@@ -1,0 +1,188 @@
+package phd
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/phd-hls/phd/runtime/phd/layout"
+	"github.com/phd-hls/phd/runtime/phd/machine"
+	"github.com/phd-hls/phd/runtime/phd/transport"
+)
+
+// process ties the controller to the outside: to whoever started the program,
+// and to its end.
+type process struct {
+	*controller
+	settings
+	layoutJSON string
+	server     *transport.Server
+	remains    *os.File // where phdctl reads the final state, or nil
+	inMain     atomic.Bool
+}
+
+// current is nil unless a controller runs.
+var current atomic.Pointer[process]
+
+type settings struct {
+	listen       string
+	wait, remote bool
+	parent, top  string // phdctl's directory, and the top that it wants
+}
+
+// environment takes the settings out of the environment, as they are not for
+// the processes that the program starts.
+var environment = sync.OnceValue(func() settings {
+	take := func(name string) string {
+		defer os.Unsetenv(name)
+		return os.Getenv(name)
+	}
+	s := settings{
+		listen: take("PHD_LISTEN"), wait: take("PHD_WAIT") == "1", remote: take("PHD_ALLOW_REMOTE") == "1",
+		parent: take(transport.ParentEnv), top: take(transport.TopEnv),
+	}
+	if s.parent != "" {
+		return settings{parent: s.parent, top: s.top}
+	}
+	if s.wait && s.listen == "" {
+		fmt.Fprintln(os.Stderr, "phd: PHD_WAIT is ignored, because PHD_LISTEN names no address")
+	}
+	return s
+})
+
+// load starts the controller, if one is wanted and has not started. The file
+// is in one of the layout's packages.
+func load(layoutJSON, file string) *process {
+	s := environment()
+	if s.listen == "" && s.parent == "" {
+		return nil
+	}
+	p := current.Load()
+	if p == nil {
+		p = start(s, layoutJSON)
+	} else if layoutJSON != p.layoutJSON && parseLayout(layoutJSON).Hash != p.program.layout.Hash {
+		fatal(errors.New("the program's packages were generated apart; build it with phdvet go"))
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.program.notePackage(file)
+	return p
+}
+
+func parseLayout(text string) *layout.Layout {
+	l := new(layout.Layout)
+	if err := json.Unmarshal([]byte(text), l); err != nil {
+		fatal(fmt.Errorf("bad layout: %w", err))
+	}
+	return l
+}
+
+func start(s settings, layoutJSON string) *process {
+	l := parseLayout(layoutJSON)
+	p := &process{settings: s, layoutJSON: layoutJSON}
+	p.controller = newController(l, p.allocate(machine.Words(l)))
+	current.Store(p)
+	if s.top != "" {
+		return p // a top's reset comes after initialisation
+	}
+	p.server = transport.NewServer(layout.Top{}, p.direct)
+	p.begin(false)
+	switch {
+	case s.parent != "":
+		p.joinParent()
+	case s.wait:
+		// A director that came before the first stop would continue in vain.
+		// The timer is for a slow initialisation, and for tests, which have no main.
+		p.onStop = sync.OnceFunc(p.open)
+		time.AfterFunc(2*time.Second, p.onStop)
+	default:
+		p.open()
+	}
+	return p
+}
+
+// allocate returns the machine's memory. Under phdctl it is a file's, so that
+// traces and counts outlive even a crash.
+func (p *process) allocate(words int) []uint64 {
+	if p.parent == "" {
+		return make([]uint64, words)
+	}
+	var err error
+	if p.remains, err = os.OpenFile(filepath.Join(p.parent, transport.RemainsFile), os.O_RDWR, 0); err != nil {
+		fatal(err)
+	}
+	return mapWords(p.remains, words)
+}
+
+func (p *process) open() {
+	address, err := p.server.Listen(p.listen, p.remote)
+	if errors.Is(err, transport.ErrRemote) {
+		err = fmt.Errorf("%w; set PHD_ALLOW_REMOTE=1 to allow it", err)
+	}
+	if err != nil {
+		fatal(fmt.Errorf("PHD_LISTEN: %w", err))
+	}
+	if strings.HasSuffix(p.listen, ":0") {
+		fmt.Fprintln(os.Stderr, "phd: listening on", address) // nobody could know the port
+	}
+}
+
+// joinParent connects to the phdctl that started the program, and ends the
+// program when that goes, however it goes.
+func (p *process) joinParent() {
+	conn, err := net.Dial("unix", filepath.Join(p.parent, transport.SocketFile))
+	if err != nil {
+		fatal(err)
+	}
+	go func() {
+		p.server.Serve(conn)
+		os.Exit(2)
+	}()
+}
+
+func (p *process) bind(id int, v variable) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.program.globals[id] = v
+}
+
+// end lets directors see the final state before the process goes.
+func (p *process) end(code int) {
+	if p.remains != nil {
+		// phdctl answers from here on, and reports the exit only when it is a
+		// fact. The locks stay held, so that nothing changes after the dump.
+		p.lockForGood()
+		p.remains.WriteAt(p.machine.Dump(), 0) // at worst the variables cannot be printed
+		return
+	}
+	p.exit(code)
+	for p.server.Attached() {
+		time.Sleep(10 * time.Millisecond)
+	}
+	p.server.Close()
+}
+
+func (p *process) lockForGood() {
+	for {
+		p.turn.Lock()
+		p.mu.Lock()
+		if !p.machine.Stopped() {
+			return
+		}
+		p.turn.Unlock()
+		p.awaitRunning()
+		p.mu.Unlock()
+	}
+}
+
+func fatal(err error) {
+	fmt.Fprintln(os.Stderr, "phd:", err)
+	os.Exit(2)
+}
