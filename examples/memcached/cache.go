@@ -1,6 +1,8 @@
 package memcached
 
 import (
+	"math/bits"
+
 	"github.com/phd-hls/phd/runtime/sume"
 	"github.com/phd-hls/phd/runtime/sume/inet"
 )
@@ -55,9 +57,10 @@ func readKey(f *sume.Frame, at, length int) key {
 // set hashes k with shifts and exclusive ors, which cost hardware almost nothing.
 // They spread keys that differ in a few digits, wherever those digits lie.
 func (k key) set() uint16 {
-	h := k.head ^ k.tail<<4 ^ k.tail>>60
+	h := k.head ^ bits.RotateLeft64(k.tail, 3)
 	h ^= h >> 31
-	h ^= h>>11 ^ h>>21
+	h ^= h>>12 ^ h>>24
+	h ^= h >> 3
 	return uint16(h % sets)
 }
 
