@@ -14,16 +14,17 @@ import (
 type controller struct {
 	turn sync.Mutex // held throughout a request, even while it waits without mu
 
-	mu      sync.Mutex
-	changed sync.Cond // a stop began or ended, or an input came
-	machine *machine.Machine
-	program program
-	hosted  bool   // a top is fed inputs, rather than main running
-	busy    bool   // the program is not between inputs
-	holding bool   // the machine's stop has been acted on
-	resumes int    // stops that have ended
-	parked  func() // a request that waits for the program to stand still
-	onStop  func() // called as a stop begins
+	mu        sync.Mutex
+	changed   sync.Cond // a stop began or ended, or an input came
+	machine   *machine.Machine
+	program   program
+	hosted    bool   // a top is fed inputs, rather than main running
+	busy      bool   // the program is not between inputs
+	holding   bool   // the machine's stop has been acted on
+	lingering bool   // the program has ended, and waits for its directors to leave
+	resumes   int    // stops that have ended
+	parked    func() // a request that waits for the program to stand still
+	onStop    func() // called as a stop begins
 }
 
 func newController(l *layout.Layout, memory []uint64) *controller {
@@ -48,6 +49,10 @@ func (c *controller) begin(hosted bool) {
 func (c *controller) pass(site int) {
 	c.mu.Lock()
 	c.awaitRunning()
+	if c.machine.Exited() {
+		c.mu.Unlock()
+		return
+	}
 	c.program.arrive(site)
 	c.machine.Pass(site, c.parked)
 	if c.machine.Stopped() {
@@ -61,7 +66,7 @@ func (c *controller) pass(site int) {
 
 // awaitRunning holds a goroutine while another has stopped or ended the program.
 func (c *controller) awaitRunning() {
-	for c.machine.Stopped() || c.machine.Exited() {
+	for c.machine.Stopped() || c.lingering {
 		c.changed.Wait()
 	}
 }
@@ -103,7 +108,7 @@ func (c *controller) update() {
 }
 
 func (c *controller) arm() {
-	all := c.machine.Stopped() || c.machine.Exited() || c.machine.Interrupted() || c.parked != nil
+	all := c.machine.Stopped() || c.lingering || c.machine.Interrupted() || c.parked != nil
 	for site := range c.program.layout.Sites {
 		// A needless store would take the line from the caches of running goroutines.
 		if want := all || c.machine.Armed(site); want != armed[site].Load() {
@@ -195,16 +200,9 @@ func (c *controller) interruptHere() {
 	c.hold()
 }
 
-// exit marks the end of a program without a top, which is a point like any
-// other in that a stop holds it off.
-func (c *controller) exit(code int) {
+// sleep lets others have the lock for a while.
+func (c *controller) sleep(d time.Duration) {
+	c.mu.Unlock()
+	time.Sleep(d)
 	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.awaitRunning()
-	c.machine.Exit(code)
-	c.busy = false
-	if c.parked != nil {
-		c.parked()
-	}
-	c.arm()
 }

@@ -79,9 +79,7 @@ const maxQueue = 1 << 14
 // that a program in an endless loop could not be reached.
 func (h *host) awaitRoom() bool {
 	for start := time.Now(); len(h.queue) >= maxQueue && !h.stuck; h.stuck = time.Since(start) > time.Second {
-		h.mu.Unlock()
-		time.Sleep(time.Millisecond)
-		h.mu.Lock()
+		h.sleep(time.Millisecond)
 	}
 	return len(h.queue) < maxQueue
 }

@@ -153,33 +153,26 @@ func (p *process) bind(id int, v variable) {
 	p.program.globals[id] = v
 }
 
-// end lets directors see the final state before the process goes.
+// end lets directors see the final state before the process goes. Like any
+// other point, it waits out a stop.
 func (p *process) end(code int) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.awaitRunning()
 	if p.remains != nil {
-		// phdctl answers from here on, and reports the exit only when it is a
-		// fact. The locks stay held, so that nothing changes after the dump.
-		p.lockForGood()
-		p.remains.WriteAt(p.machine.Dump(), 0) // at worst the variables cannot be printed
+		// phdctl reports the exit once it is a fact, and answers from then on.
+		p.remains.WriteAt(p.machine.Dump(), 0) // at worst, variables cannot be printed
 		return
 	}
-	p.exit(code)
+	p.machine.Exit(code)
+	p.busy, p.lingering = false, true
+	p.arm()
 	for p.server.Attached() {
-		time.Sleep(10 * time.Millisecond)
+		p.sleep(10 * time.Millisecond)
 	}
 	p.server.Close()
-}
-
-func (p *process) lockForGood() {
-	for {
-		p.turn.Lock()
-		p.mu.Lock()
-		if !p.machine.Stopped() {
-			return
-		}
-		p.turn.Unlock()
-		p.awaitRunning()
-		p.mu.Unlock()
-	}
+	p.lingering = false // a panic may yet call the program's Error methods
+	p.changed.Broadcast()
 }
 
 func fatal(err error) {

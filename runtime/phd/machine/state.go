@@ -1,6 +1,12 @@
 package machine
 
-import "github.com/phd-hls/phd/runtime/phd/layout"
+import (
+	"github.com/phd-hls/phd/runtime/phd/layout"
+	"github.com/phd-hls/phd/runtime/phd/wire"
+)
+
+// StateQuery asks any controller for its state.
+var StateQuery = []wire.Instr{{Op: wire.Emit, Arg: wire.ID(stateCell)}}
 
 // Stopped reports whether the program must stand still until a director resumes it.
 func (m *Machine) Stopped() bool { return m.memory[stateCell] == layout.Stopped }
