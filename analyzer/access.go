@@ -1,0 +1,157 @@
+package analyzer
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+)
+
+// read records in p the directed variables whose values n uses. It also reports
+// addresses that are taken, and walks any function literals.
+func (w *walker) read(p *Point, n ast.Node) {
+	if n == nil {
+		return
+	}
+	ast.Inspect(n, func(n ast.Node) bool {
+		e, ok := n.(ast.Expr)
+		if !ok {
+			return true
+		}
+		if w.info.Types[e].Value != nil {
+			return false // a constant, such as unsafe.Sizeof(x), evaluates nothing
+		}
+		if root, path := w.variable(e); root != nil {
+			w.record(p, w.touch(root, path))
+			return false
+		}
+		switch e := e.(type) {
+		case *ast.FuncLit:
+			w.function(e, nil, e.Type, e.Body)
+			return false
+		case *ast.UnaryExpr:
+			if root, path := w.variable(e.X); root != nil && e.Op == token.AND {
+				w.alias(e, types.ExprString(e), w.touch(root, path))
+				return false
+			}
+		case *ast.SelectorExpr:
+			return !w.method(p, e)
+		}
+		return true
+	})
+}
+
+func (w *walker) record(p *Point, read []*Var) {
+	for _, v := range read {
+		if v.reads {
+			p.Reads = include(p.Reads, v)
+		}
+	}
+}
+
+// method handles e if it selects a method of a directed variable.
+func (w *walker) method(p *Point, e *ast.SelectorExpr) bool {
+	sel := w.info.Selections[e]
+	root, path := w.variable(e.X)
+	if root == nil || sel == nil || sel.Kind() != types.MethodVal {
+		return false
+	}
+	embedded := sel.Index()[:len(sel.Index())-1]
+	vars := w.touch(root, slices.Concat(path, embedded))
+	if _, pointer := types.Unalias(sel.Obj().(*types.Func).Signature().Recv().Type()).(*types.Pointer); pointer {
+		w.alias(e, "the pointer method "+types.ExprString(e), vars)
+	} else {
+		w.record(p, vars)
+	}
+	return true
+}
+
+// alias notes that at takes the address of vars.
+func (w *walker) alias(at ast.Expr, how string, vars []*Var) {
+	for _, v := range vars {
+		v.Aliased = v.Root.Kind() != types.PackageVar
+	}
+	if i := slices.IndexFunc(vars, func(v *Var) bool { return v.reads || v.writes }); i >= 0 {
+		w.report(at, "", "%s takes the address of %s, which is watched, traced or counted, and accesses through a pointer "+
+			"would be missed: work on a copy and assign it back", how, vars[i].Name)
+	}
+}
+
+// write records in p an assignment to, or the declaration of, lhs.
+func (w *walker) write(p *Point, lhs ast.Expr) {
+	root, path := w.variable(lhs)
+	if root == nil {
+		w.read(p, lhs) // the operands of a[i] or *p
+		return
+	}
+	if id, ok := lhs.(*ast.Ident); ok && w.info.Defs[id] != nil {
+		w.declare(p, root)
+	}
+	w.assign(p, w.touch(root, path))
+}
+
+func (w *walker) assign(p *Point, vars []*Var) {
+	for _, v := range vars {
+		if v.writes {
+			p.Writes = include(p.Writes, v)
+		}
+		if v.Func != nil {
+			p.Changes = include(p.Changes, v)
+		}
+	}
+}
+
+// declare records that the local root comes to be at p.
+func (w *walker) declare(p *Point, root *types.Var) {
+	for _, v := range w.vars[root] {
+		v.Func, v.From = w.fn, p.At
+		p.Declares, p.Changes = include(p.Declares, v), include(p.Changes, v)
+	}
+}
+
+// variable resolves e as a path of fields from a variable with directives. The
+// path may pass through a pointer, and then overlaps no directed one.
+func (w *walker) variable(e ast.Expr) (root *types.Var, path []int) {
+	switch e := ast.Unparen(e).(type) {
+	case *ast.Ident:
+		if v, ok := w.info.ObjectOf(e).(*types.Var); ok && w.vars[v] != nil {
+			return v, nil
+		}
+	case *ast.SelectorExpr:
+		sel := w.info.Selections[e]
+		if sel == nil {
+			return w.variable(e.Sel) // pkg.X
+		}
+		if root, path := w.variable(e.X); root != nil && sel.Kind() == types.FieldVal {
+			return root, slices.Concat(path, sel.Index())
+		}
+	}
+	return nil, nil
+}
+
+// touch returns the directed variables that overlap a part of root, and notes
+// those that the current function literal captures.
+func (w *walker) touch(root *types.Var, path []int) []*Var {
+	var vars []*Var
+	for _, v := range w.vars[root] {
+		if !hasPrefix(v.Path, path) && !hasPrefix(path, v.Path) {
+			continue
+		}
+		vars = append(vars, v)
+		if lit, ok := w.fn.(*ast.FuncLit); ok && v.Func != nil && v.Func != w.fn {
+			v.Closures = include(v.Closures, lit)
+		}
+	}
+	return vars
+}
+
+func hasPrefix(path, prefix []int) bool {
+	return len(path) >= len(prefix) && slices.Equal(path[:len(prefix)], prefix)
+}
+
+func include[T comparable](set []T, x T) []T {
+	if slices.Contains(set, x) {
+		return set
+	}
+	return append(set, x)
+}

@@ -1,0 +1,158 @@
+package analyzer
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/analysis"
+
+	"github.com/phd-hls/phd/directives"
+)
+
+// variables returns the variables that d directs.
+func (c *checker) variables(d *located) []*Var {
+	if d.Operand != "" {
+		if v := c.named(d); v != nil {
+			return c.admit(d, d.operand(), v)
+		}
+		return nil
+	}
+	roots := c.declaredBy(d.on)
+	if _, onFunc := d.on.(*ast.FuncDecl); onFunc || len(roots) == 0 {
+		c.report(d.comment, "", "%v needs a variable: name one, or put the directive on its declaration", d.Kind)
+		return nil
+	}
+	var vars []*Var
+	for _, root := range roots {
+		vars = append(vars, c.admit(d, d.comment, &Var{Name: root.Name(), Root: root, Type: root.Type()})...)
+	}
+	return vars
+}
+
+// admit returns the plan's one Var for v, or none if d cannot direct its type.
+func (c *checker) admit(d *located, at analysis.Range, v *Var) []*Var {
+	if !c.supported(d, at, v) {
+		return nil
+	}
+	for _, known := range c.vars[v.Root] {
+		if slices.Equal(known.Path, v.Path) {
+			return []*Var{known}
+		}
+	}
+	c.vars[v.Root] = append(c.vars[v.Root], v)
+	c.plan.Vars = append(c.plan.Vars, v)
+	return []*Var{v}
+}
+
+// named resolves d's operand as a variable and a path of fields.
+func (c *checker) named(d *located) *Var {
+	names := strings.Split(d.Operand, ".")
+	at := within(d.comment, d.Offset, d.Offset+len(names[0]))
+	obj := c.lookup(d, at, names[0], isVariable)
+	if obj == nil {
+		return nil
+	}
+	root, ok := obj.(*types.Var)
+	if !ok {
+		c.report(at, "", "%v needs a variable, and %s is %s", d.Kind, names[0], describe(obj))
+		return nil
+	}
+	v := &Var{Name: root.Name(), Root: root, Type: root.Type()}
+	for _, name := range names[1:] {
+		at = span{at.end + 1, at.end + 1 + token.Pos(len(name))}
+		if !c.selectField(v, at, name) {
+			return nil
+		}
+	}
+	return v
+}
+
+// selectField narrows v to one of its fields.
+func (c *checker) selectField(v *Var, at span, name string) bool {
+	obj, index, indirect := types.LookupFieldOrMethod(v.Type, true, c.Pkg, name)
+	field, ok := obj.(*types.Var)
+	if !ok {
+		near := directives.Nearest(name, c.fieldNames(v.Type))
+		c.report(at, near, "%s has no field %s%s", v.Name, name, didYouMean(near))
+		return false
+	}
+	if indirect {
+		c.report(at, "", "%s.%s is reached through a pointer, so it is not one variable: "+
+			"name the variable that is pointed to, or copy the field to a local", v.Name, name)
+		return false
+	}
+	v.Name, v.Path, v.Type = v.Name+"."+name, append(v.Path, index...), field.Type()
+	return true
+}
+
+func (c *checker) fieldNames(t types.Type) []string {
+	var names []string
+	if s, ok := t.Underlying().(*types.Struct); ok {
+		for f := range s.Fields() {
+			if f.Exported() || f.Pkg() == c.Pkg {
+				names = append(names, f.Name())
+			}
+		}
+	}
+	return names
+}
+
+// function returns the function whose calls d counts.
+func (c *checker) function(d *located) *ast.FuncDecl {
+	if d.Operand == "" {
+		return c.documented(d)
+	}
+	name, method, isMethod := strings.Cut(d.Operand, ".")
+	if decl, ok := d.on.(*ast.FuncDecl); ok && decl.Name.Name == d.Operand {
+		return c.withBody(d, decl)
+	}
+	at, wanted := within(d.comment, d.Offset, d.Offset+len(name)), isFunction
+	if isMethod {
+		wanted = isType
+	}
+	obj := c.lookup(d, at, name, wanted)
+	if obj == nil {
+		return nil
+	}
+	if !wanted(obj) {
+		c.report(at, "", "%v needs a declared function or Type.Method, and %s is %s", d.Kind, name, describe(obj))
+		return nil
+	}
+	if isMethod {
+		if obj = c.method(obj, span{at.end + 1, d.operand().end}, method); obj == nil {
+			return nil
+		}
+	}
+	for _, file := range c.Files {
+		for _, decl := range file.Decls {
+			if decl, ok := decl.(*ast.FuncDecl); ok && decl.Name.Pos() == obj.Pos() {
+				return c.withBody(d, decl)
+			}
+		}
+	}
+	c.report(d.operand(), "", "%s is declared in package %s: put the directive there", d.Operand, obj.Pkg().Name())
+	return nil
+}
+
+// method returns a method that is declared on the type recv itself.
+func (c *checker) method(recv types.Object, at span, name string) types.Object {
+	var names []string
+	if named, ok := types.Unalias(recv.Type()).(*types.Named); ok {
+		for m := range named.Methods() {
+			if m.Name() == name {
+				return m.Origin()
+			}
+			names = append(names, m.Name())
+		}
+	}
+	if inherited, _, _ := types.LookupFieldOrMethod(recv.Type(), true, c.Pkg, name); isFunction(inherited) {
+		c.report(at, "", "%s.%s has no body of its own: name the type that declares the method", recv.Name(), name)
+		return nil
+	}
+	near := directives.Nearest(name, names)
+	c.report(at, near, "%s has no method %s%s", recv.Name(), name, didYouMean(near))
+	return nil
+}

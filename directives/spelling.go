@@ -1,0 +1,83 @@
+package directives
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+)
+
+var loosePrefix = regexp.MustCompile(`^(?://+|/\*+)[\s\pZ]*((?i:phd))[\s\pZ]*(:?)[\s\pZ]*([A-Za-z]+)`)
+
+// nearMiss reports a comment that was meant as a directive but that Go's tools
+// take for prose. gofmt makes such comments out of //phd:Trace and //phd: trace.
+func nearMiss(comment string) *Error {
+	if !strings.ContainsAny(comment[:min(len(comment), 24)], "pP") {
+		return nil
+	}
+	m := loosePrefix.FindStringSubmatch(comment)
+	if m == nil || m[0] == prefix+m[3] {
+		return nil
+	}
+	verb := Nearest(m[3], verbs)
+	if verb == "" {
+		return nil
+	}
+	rest, miss := comment[len(m[0]):], word{m[0], 0}
+	fix := prefix + verb
+	if strings.HasPrefix(comment, "/*") {
+		rest = strings.TrimRight(strings.TrimSuffix(rest, "*/"), " \t")
+		// A // comment in its place could swallow the code after it.
+		miss.text, fix = comment, ""
+	}
+	if m[1]+m[2] != "phd:" {
+		// "PhD: print ..." may well be prose, unless all of it is a directive.
+		if _, err := parse(prefix + verb + rest); err != nil || !strings.EqualFold(verb, m[3]) {
+			return nil
+		}
+	}
+	err := miss.errorf("%q is an ordinary comment, not a directive: write %s%s", m[0], prefix, verb)
+	err.Fix = fix
+	return err
+}
+
+// Nearest returns the name of which typed is most likely a misspelling, or ""
+// if none is close. Case is ignored, and the first of equals wins.
+func Nearest(typed string, names []string) string {
+	word := []rune(strings.ToLower(typed))
+	best, bound := "", min(len(word)/3+1, len(word)-1, 3)
+	for _, name := range names {
+		other := []rune(strings.ToLower(name))
+		if max(len(word)-len(other), len(other)-len(word)) > bound {
+			continue
+		}
+		if d := distance(word, other); d <= bound {
+			best, bound = name, d-1
+		}
+	}
+	return best
+}
+
+// distance counts the insertions, deletions, changes and swaps of neighbours
+// that turn a into b.
+func distance(a, b []rune) int {
+	row := make([]int, len(b)+1)
+	for j := range row {
+		row[j] = j
+	}
+	var above, twoAbove []int
+	for i := range a {
+		twoAbove, above = above, slices.Clone(row)
+		row[0] = i + 1
+		for j := range b {
+			change := above[j]
+			if a[i] != b[j] {
+				change++
+			}
+			row[j+1] = min(change, above[j+1]+1, row[j]+1)
+			if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
+				row[j+1] = min(row[j+1], twoAbove[j-1]+1)
+			}
+		}
+	}
+	return row[len(b)]
+}
