@@ -156,19 +156,30 @@ func (a always) print(p *printer) {
 }
 
 func (c contents) print(p *printer) {
+	// Yosys takes quadratic time over one long initial block.
+	const chunk = 256
 	p.line("integer ", c.index, ";")
-	p.line("initial begin")
-	p.depth++
-	p.line()
-	fmt.Fprintf(p, "for (%[1]s = 0; %[1]s < %[2]d; %[1]s = %[1]s + 1) %[3]s[%[1]s] = %[4]s;",
-		c.index, c.memory.words, c.memory.Name, Text(Lit(c.memory.Bits, 0)))
-	for i, w := range c.words {
-		if w != nil && !is(w, 0) {
-			p.line(c.memory.Name, "[", fmt.Sprint(i), "] = ", Text(w), ";")
+	for first := 0; first < c.memory.words; first += chunk {
+		end := min(first+chunk, c.memory.words)
+		p.line("initial begin")
+		p.depth++
+		p.line()
+		fmt.Fprintf(p, "for (%[1]s = %[2]d; %[1]s < %[3]d; %[1]s = %[1]s + 1) %[4]s[%[1]s] = %[5]s;",
+			c.index, first, end, c.memory.Name, Text(Lit(c.memory.Bits, 0)))
+		printed := 0
+		for i := first; i < min(end, len(c.words)); i++ {
+			if w := c.words[i]; w != nil && !is(w, 0) {
+				if printed++; printed == 1 {
+					p.line()
+				} else {
+					p.gap()
+				}
+				p.put(c.memory.Name, "[", fmt.Sprint(i), "] = ", Text(w), ";")
+			}
 		}
+		p.depth--
+		p.line("end")
 	}
-	p.depth--
-	p.line("end")
 }
 
 func (i instance) print(p *printer) {

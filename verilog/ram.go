@@ -1,0 +1,132 @@
+package verilog
+
+import "fmt"
+
+// Style says what synthesis builds a memory from.
+type Style string
+
+// The styles.
+const (
+	Logic       Style = "logic"
+	Distributed Style = "distributed"
+	Block       Style = "block"
+)
+
+// Shape describes a RAM or ROM.
+type Shape struct {
+	Bits, Rows int // Rows is a power of two
+	Style      Style
+	Readers    int    // how many times Read will be called
+	Init       []Expr // as for Contents
+	Comment    string
+}
+
+// RAM is a memory with synchronous ports. In block RAM it is declared as tiles
+// that each fit a RAMB18, because Yosys 0.23 aborts on mapping a dual-port RAMB36.
+type RAM struct {
+	m     *Module
+	clock *Signal
+	name  string
+	pages [][]*Signal // by rows, then by columns from the low bits up
+}
+
+// The capacity of a RAMB18, parity aside.
+const (
+	tileBits    = 1 << 14
+	tileColumns = 32 // half that with more than one reader
+)
+
+// RAM adds a memory whose ports run on clock.
+func (m *Module) RAM(name string, clock *Signal, s Shape) *RAM {
+	rows, columns := s.Rows, s.Bits
+	if s.Style == Block {
+		rows = min(rows, tileBits)
+		columns = min(tileBits/rows, tileColumns/min(max(s.Readers, 1), 2))
+	}
+	r := &RAM{m: m, clock: clock, name: name}
+	for first := 0; first < s.Rows; first += rows {
+		init := s.Init[min(first, len(s.Init)):min(first+rows, len(s.Init))]
+		var page []*Signal
+		for low := 0; low < s.Bits; low += columns {
+			tile := m.Memory(name, min(columns, s.Bits-low), rows)
+			tile.Style, tile.Comment = string(s.Style), s.Comment
+			words := make([]Expr, len(init))
+			for i, w := range init {
+				words[i] = Slice(w, low, tile.Bits)
+			}
+			m.Contents(tile, words)
+			page = append(page, tile)
+		}
+		r.pages = append(r.pages, page)
+	}
+	return r
+}
+
+// Read adds a port. It returns the row that was given on the last edge with
+// enable high: as it was before that edge, or if fresh, as it is now.
+func (r *RAM) Read(enable, row Expr, fresh bool) Expr {
+	row, page := r.split(row)
+	var updates []Stmt
+	sample := func(suffix string, e Expr) Expr {
+		reg := r.m.Reg(r.name+suffix, e.Width())
+		updates = append(updates, Update(reg, e))
+		return reg
+	}
+	if fresh {
+		row = sample("_row", row)
+	}
+	var words []Expr
+	for _, tiles := range r.pages {
+		var parts []Expr
+		for _, tile := range tiles {
+			part := Word(tile, row)
+			if !fresh {
+				part = sample("_q", part)
+			}
+			parts = append([]Expr{part}, parts...)
+		}
+		words = append(words, Concat(parts...))
+	}
+	word := words[0]
+	if page != nil {
+		word = r.m.Let(r.name+"_word", Pick(sample("_page", page), words))
+	}
+	r.m.Always(r.clock, If(enable, updates...))
+	return word
+}
+
+// Write adds the write port. Each bit of mask enables an equal part of data.
+func (r *RAM) Write(row, data, mask Expr) {
+	row, page := r.split(row)
+	lane := data.Width() / mask.Width()
+	var body []Stmt
+	for p, tiles := range r.pages {
+		here := True
+		if page != nil {
+			here = Eq(page, Lit(page.Width(), uint64(p)))
+		}
+		low := 0
+		for _, tile := range tiles {
+			for at := low; at < low+tile.Bits; {
+				n := min(lane-at%lane, low+tile.Bits-at)
+				body = append(body, If(And(here, Bit(mask, at/lane)), Update(Slice(Word(tile, row), at-low, n), Slice(data, at, n))))
+				at += n
+			}
+			low += tile.Bits
+		}
+	}
+	r.m.Always(r.clock, body...)
+}
+
+// split parts a row into its place in a page and its page, nil if there is one.
+func (r *RAM) split(row Expr) (place, page Expr) {
+	rows := r.pages[0][0].words
+	if row.Width() != BitsFor(rows*len(r.pages)) {
+		panic(fmt.Sprintf("verilog: %s is no row of %s", Text(row), r.name))
+	}
+	if len(r.pages) == 1 {
+		return row, nil
+	}
+	bits := BitsFor(rows)
+	return Slice(row, 0, bits), Slice(row, bits, row.Width()-bits)
+}
