@@ -20,6 +20,7 @@ const (
 	Break                  // acc = v; end, and stop the program
 	Continue               // acc = v; end, and let the program go on
 	Place                  // the next N instructions do not run, but become the probe's procedure
+	Seek                   // index = v
 )
 
 // Relation is a set of the outcomes of a comparison.
@@ -119,7 +120,7 @@ func (k Kind) allows(o Op) bool {
 	case Query:
 		return Load <= o && o <= Emit
 	case Run:
-		return Load <= o && o <= Place && o != Emit
+		return Load <= o && o <= Seek && o != Emit
 	}
 	return false
 }
