@@ -30,7 +30,7 @@ func spawn(exe, workDir, top string, o Options) (_ *child, err error) {
 			c.release()
 		}
 	}()
-	if c.dir, err = socketDir(); err != nil {
+	if c.dir, err = transport.PrivateDir(); err != nil {
 		return nil, err
 	}
 	if c.remains, err = os.Create(filepath.Join(c.dir, transport.RemainsFile)); err != nil {
@@ -46,15 +46,6 @@ func spawn(exe, workDir, top string, o Options) (_ *child, err error) {
 	started := make(chan error)
 	go c.run(started)
 	return c, <-started
-}
-
-// socketDir avoids a temporary directory whose name is too long for a socket.
-func socketDir() (string, error) {
-	parent, err := filepath.Abs(os.TempDir())
-	if err != nil || len(filepath.Join(parent, "phd-4294967295", transport.SocketFile)) > transport.MaxSocketPath && runtime.GOOS != "windows" {
-		parent = "/tmp"
-	}
-	return os.MkdirTemp(parent, "phd-")
 }
 
 func (c *child) run(started chan<- error) {

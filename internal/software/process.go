@@ -19,6 +19,7 @@ import (
 type process struct {
 	*child
 	layout *layout.Layout
+	top    string
 
 	link   *link.Stream // nil if the child ended before it connected
 	latest []byte       // the packet that the child may not have lived to answer
@@ -27,7 +28,7 @@ type process struct {
 	events  []instance.Event
 }
 
-func (p *process) connect(ctx context.Context, top string) error {
+func (p *process) connect(ctx context.Context) error {
 	conn, err := p.accept(ctx)
 	if err != nil {
 		return err
@@ -38,7 +39,7 @@ func (p *process) connect(ctx context.Context, top string) error {
 		}
 	}
 	switch {
-	case top == "":
+	case p.top == "":
 		return p.awaitFirstStop(ctx)
 	case p.link == nil:
 		return fmt.Errorf("the program exited with code %d while initialising", p.code())
@@ -47,10 +48,10 @@ func (p *process) connect(ctx context.Context, top string) error {
 }
 
 func (p *process) awaitFirstStop(ctx context.Context) error {
-	query, err := wire.Request{Kind: wire.Query, Hash: p.layout.Hash, Program: machine.StateQuery}.Encode()
+	var err error
 	for ; err == nil && p.link != nil; time.Sleep(time.Millisecond) {
 		var events []instance.Event
-		for err = p.link.Direct(query); err == nil && len(events) == 0; {
+		for err = p.link.Direct(machine.StateQuery(p.layout.Hash, 0)); err == nil && len(events) == 0; {
 			events, err = p.link.Poll(ctx)
 		}
 		if err == nil && !running(events[0].Packet) {
@@ -58,7 +59,7 @@ func (p *process) awaitFirstStop(ctx context.Context) error {
 		}
 	}
 	if errors.Is(err, link.ErrClosed) {
-		return nil // Poll will tell of the exit
+		return nil // the state will tell of the exit
 	}
 	return err
 }
@@ -135,7 +136,9 @@ func (p *process) takeOver() error {
 		return fmt.Errorf("reading the program's final state: %w", err)
 	}
 	p.machine = machine.Remains(p.layout, dump, p.code())
-	p.events = append(p.events, instance.Event{Kind: instance.Exited, Code: p.code()})
+	if p.top != "" { // a main's end is only a state, but a top's leaves inputs unanswered
+		p.events = append(p.events, instance.Event{Kind: instance.Exited, Code: p.code()})
+	}
 	return p.Direct(p.latest)
 }
 

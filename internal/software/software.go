@@ -39,8 +39,8 @@ func Start(ctx context.Context, r *generate.Result, top string, o Options) (inst
 	if err != nil {
 		return nil, err
 	}
-	p := &process{child: c, layout: &m.Layout}
-	if err := p.connect(ctx, top); err != nil {
+	p := &process{child: c, layout: &m.Layout, top: top}
+	if err := p.connect(ctx); err != nil {
 		return nil, errors.Join(err, p.Close())
 	}
 	return p, nil

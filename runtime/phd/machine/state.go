@@ -5,8 +5,13 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/wire"
 )
 
-// StateQuery asks any controller for its state.
-var StateQuery = []wire.Instr{{Op: wire.Emit, Arg: wire.ID(stateCell)}}
+// StateQuery returns a packet that asks any controller for two values: its
+// state, and the exit code that goes with layout.Exited.
+func StateQuery(hash uint64, seq uint32) []byte {
+	program := []wire.Instr{{Op: wire.Emit, Arg: wire.ID(stateCell)}, {Op: wire.Emit, Arg: wire.ID(faultPosCell)}}
+	packet, _ := wire.Request{Kind: wire.Query, Seq: seq, Hash: hash, Program: program}.Encode() // it is well formed
+	return packet
+}
 
 // Stopped reports whether the program must stand still until a director resumes it.
 func (m *Machine) Stopped() bool { return m.memory[stateCell] == layout.Stopped }

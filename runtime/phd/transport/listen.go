@@ -11,7 +11,7 @@ import (
 )
 
 // ErrRemote refuses an address that other machines could reach.
-var ErrRemote = errors.New("not a loopback address, and whoever reaches it can stop and change the program")
+var ErrRemote = errors.New("not a loopback address, so other machines could reach the program")
 
 // MaxSocketPath is the longest path of a Unix socket that every system takes.
 const MaxSocketPath = 103
@@ -36,15 +36,20 @@ func (s *Server) Listen(address string, remote bool) (string, error) {
 	return bound, nil
 }
 
-func (s *Server) listenUDP(hostPort string, remote bool) (string, error) {
+// ListenUDP opens a socket, which must be on loopback unless remote is set.
+func ListenUDP(hostPort string, remote bool) (*net.UDPConn, error) {
 	addr, err := net.ResolveUDPAddr("udp", hostPort)
 	if err != nil {
-		return "", err
+		return nil, err
 	}
 	if !remote && !addr.IP.IsLoopback() {
-		return "", ErrRemote
+		return nil, ErrRemote
 	}
-	conn, err := net.ListenUDP("udp", addr)
+	return net.ListenUDP("udp", addr)
+}
+
+func (s *Server) listenUDP(hostPort string, remote bool) (string, error) {
+	conn, err := ListenUDP(hostPort, remote)
 	if err != nil {
 		return "", err
 	}

@@ -1,5 +1,11 @@
 package transport
 
+import (
+	"os"
+	"path/filepath"
+	"runtime"
+)
+
 // How a program that phdctl starts finds its way back.
 const (
 	// ParentEnv names a private directory that holds the two files below.
@@ -12,3 +18,13 @@ const (
 	// RemainsFile takes the controller's memory, for phdctl to read after the program has ended.
 	RemainsFile = "remains"
 )
+
+// PrivateDir makes a temporary directory whose name leaves room for a SocketFile.
+func PrivateDir() (string, error) {
+	parent, err := filepath.Abs(os.TempDir())
+	tooLong := len(filepath.Join(parent, "phd-4294967295", SocketFile)) > MaxSocketPath
+	if err != nil || tooLong && runtime.GOOS != "windows" {
+		parent = "/tmp"
+	}
+	return os.MkdirTemp(parent, "phd-")
+}

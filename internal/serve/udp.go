@@ -1,0 +1,152 @@
+package serve
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/gopacket/gopacket"
+	"github.com/gopacket/gopacket/layers"
+
+	"github.com/phd-hls/phd/runtime/phd/transport"
+)
+
+// Bridge carries the datagrams that come to Listen to a UDP port of the program.
+type Bridge struct {
+	Listen string // HOST:PORT
+	Port   uint16
+}
+
+// ParseBridge reads HOST:PORT=PORT.
+func ParseBridge(s string) (Bridge, error) {
+	listen, port, _ := strings.Cut(s, "=")
+	n, err := strconv.ParseUint(port, 10, 16)
+	if _, _, bad := net.SplitHostPort(listen); err != nil || bad != nil || n == 0 {
+		return Bridge{}, fmt.Errorf("%q is not HOST:PORT=PORT, as in 127.0.0.1:5353=53", s)
+	}
+	return Bridge{listen, uint16(n)}, nil
+}
+
+// To the program, all clients are one host on the first 10G port, and each has
+// a UDP port of its own there.
+const (
+	udpSource  = 0x01
+	firstPort  = 1024
+	maxClients = 1<<16 - firstPort
+	maxPayload = 1472 // fills a frame of 1514 bytes
+)
+
+var (
+	gatewayMAC, gatewayIP = net.HardwareAddr{2, 0, 0, 0, 0, 0xfe}, net.IP{192, 0, 2, 254}
+	exampleMAC, exampleIP = net.HardwareAddr{2, 0, 0, 0, 0, 0x0a}, net.IP{192, 0, 2, 10}
+)
+
+type client struct {
+	conn *net.UDPConn
+	addr netip.AddrPort
+}
+
+// udp translates between sockets and frames, as a NAT does.
+type udp struct {
+	ip    net.IP
+	mac   net.HardwareAddr
+	conns []*net.UDPConn
+
+	mu      sync.Mutex
+	clients []client // by port; a new one replaces the oldest
+	ports   map[client]int
+	next    int
+}
+
+func newUDP(ip netip.Addr, mac net.HardwareAddr) *udp {
+	u := &udp{ip: exampleIP, mac: exampleMAC, ports: map[client]int{}}
+	if ip.IsValid() {
+		u.ip = ip.AsSlice()
+	}
+	if mac != nil {
+		u.mac = mac
+	}
+	return u
+}
+
+func (u *udp) listen(b Bridge, remote bool, admit func([]byte, uint8)) (net.Addr, error) {
+	conn, err := transport.ListenUDP(b.Listen, remote)
+	if err != nil {
+		return nil, err
+	}
+	conn.SetReadBuffer(4 << 20) // bursts come faster than a goroutine wakes; the system may grant less
+	u.conns = append(u.conns, conn)
+	go u.read(conn, b.Port, admit)
+	return conn.LocalAddr(), nil
+}
+
+func (u *udp) read(conn *net.UDPConn, port uint16, admit func([]byte, uint8)) {
+	payload, frame := make([]byte, 1<<16), gopacket.NewSerializeBuffer()
+	for {
+		n, from, err := conn.ReadFromUDPAddrPort(payload)
+		if errors.Is(err, net.ErrClosed) {
+			return
+		}
+		if err == nil && n <= maxPayload && u.wrap(frame, u.port(client{conn, from}), port, payload[:n]) == nil {
+			admit(frame.Bytes(), udpSource)
+		}
+	}
+}
+
+func (u *udp) port(c client) uint16 {
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	i, known := u.ports[c]
+	if !known {
+		i, u.next = u.next, (u.next+1)%maxClients
+		if i == len(u.clients) {
+			u.clients = append(u.clients, client{})
+		}
+		delete(u.ports, u.clients[i])
+		u.clients[i], u.ports[c] = c, i
+	}
+	return uint16(firstPort + i)
+}
+
+func (u *udp) wrap(frame gopacket.SerializeBuffer, from, to uint16, payload []byte) error {
+	eth := &layers.Ethernet{SrcMAC: gatewayMAC, DstMAC: u.mac, EthernetType: layers.EthernetTypeIPv4}
+	ip := &layers.IPv4{Version: 4, TTL: 64, Protocol: layers.IPProtocolUDP, SrcIP: gatewayIP, DstIP: u.ip}
+	datagram := &layers.UDP{SrcPort: layers.UDPPort(from), DstPort: layers.UDPPort(to)}
+	if err := datagram.SetNetworkLayerForChecksum(ip); err != nil {
+		return err
+	}
+	options := gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}
+	return gopacket.SerializeLayers(frame, options, eth, ip, datagram, gopacket.Payload(payload))
+}
+
+// deliver sends a frame's payload to the client that it is for, if there is one.
+func (u *udp) deliver(frame []byte) bool {
+	var (
+		eth      layers.Ethernet
+		ip       layers.IPv4
+		datagram layers.UDP
+	)
+	if eth.DecodeFromBytes(frame, gopacket.NilDecodeFeedback) != nil || eth.EthernetType != layers.EthernetTypeIPv4 ||
+		ip.DecodeFromBytes(eth.Payload, gopacket.NilDecodeFeedback) != nil || ip.Protocol != layers.IPProtocolUDP || !ip.DstIP.Equal(gatewayIP) ||
+		datagram.DecodeFromBytes(ip.Payload, gopacket.NilDecodeFeedback) != nil {
+		return false
+	}
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	i := int(datagram.DstPort) - firstPort
+	if i < 0 || i >= len(u.clients) {
+		return false
+	}
+	u.clients[i].conn.WriteToUDPAddrPort(datagram.Payload, u.clients[i].addr) // a failure is a lost datagram
+	return true
+}
+
+func (u *udp) close() {
+	for _, conn := range u.conns {
+		conn.Close()
+	}
+}
