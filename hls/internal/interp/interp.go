@@ -38,7 +38,7 @@ type Outcome struct {
 	Pos     *ir.Pos // of the fault
 }
 
-// New returns a machine just after reset. Lowering of f must have ended.
+// New returns a machine just after reset.
 func New(f *ir.Func) *Machine {
 	m := &Machine{Limit: 1 << 24, f: f, values: make([]uint64, f.NumValues()), garbage: rand.NewPCG(1, 2)}
 	for _, mem := range f.Mems {
@@ -137,8 +137,6 @@ func (m *Machine) runBlock(b *ir.Block, params []uint64) error {
 			if m.OnPoint != nil {
 				m.OnPoint(int(v.Aux))
 			}
-		case v.Op != ir.Store && v.Op != ir.Move && v.Op != ir.Fill:
-			return fmt.Errorf("%v: cannot run %s", b, v.LongString())
 		case !m.write(v, args):
 			return fmt.Errorf("%v: out of range: %s, with %v", b, v.LongString(), slices.Clone(args))
 		}

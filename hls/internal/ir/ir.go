@@ -56,14 +56,10 @@ type Value struct {
 	Aux   uint64
 	Mem   *Memory
 	Src   *Memory // of a Move
-	Note  Note    // of a Call
 	Block *Block
 	Pos   *Pos
 	Name  string // the Go variable that it came from, if any
 }
-
-// Note is what the front end needs to remember about a Call. Passes keep it.
-type Note interface{ String() string }
 
 // Pos is a place in the original source, with the calls that led there.
 type Pos struct {
@@ -97,8 +93,6 @@ type Memory struct {
 	// A Visible memory is read by the controller, at a Point or between inputs,
 	// and keeps its shape. A Settable one is written there too.
 	Visible, Settable bool
-	// Addressed is set while some pointer not yet resolved may reach the memory.
-	Addressed bool
 }
 
 // MaxLanes is the most elements that one Load or Store moves.

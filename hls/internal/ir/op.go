@@ -36,7 +36,8 @@ const (
 
 	// Load reads Mem[Args[0]]. The index has any width. Out of range it gives
 	// some value and does no harm. With a Width of k elements it reads k
-	// neighbours, the first in the low bits; see Memory.Wide.
+	// neighbours, the first in the low bits; see Memory.Wide. Those in range are
+	// right even if later ones are not.
 	Load
 	// Store sets Mem[Args[0]] to Args[1], which may likewise be k elements. An
 	// optional Args[2] has a bit for each element, and enables it. The elements
@@ -50,14 +51,6 @@ const (
 	// there, and write every Settable one.
 	Point
 
-	// The ops below are gone once lowering ends. Passes treat those with an
-	// effect as reading and writing every memory that is Addressed.
-
-	LoadAt  // reads through the pointer (Args[0], Args[1])
-	StoreAt // writes Args[2] through it
-	Call    // any other effect of the front end; Note says which
-	Result  // result number Aux of the Call in Args[0]
-
 	numOps
 )
 
@@ -66,7 +59,6 @@ var opNames = [numOps]string{
 	"add", "sub", "mul", "div", "rem", "and", "or", "xor", "not", "shl", "shr", "sar",
 	"eq", "ult", "slt", "select", "zext", "sext", "extract", "concat",
 	"load", "store", "move", "fill", "point",
-	"loadat", "storeat", "call", "result",
 }
 
 func (op Op) String() string { return opNames[op] }
@@ -75,9 +67,7 @@ func (op Op) String() string { return opNames[op] }
 func (op Op) Pure() bool { return op == Const || op >= Add && op <= Concat }
 
 // Effect reports whether the op must run even if nothing uses its result.
-func (op Op) Effect() bool {
-	return op >= Store && op <= Point || op == StoreAt || op == Call
-}
+func (op Op) Effect() bool { return op >= Store && op <= Point }
 
 // Commutative reports whether the op's two arguments may be swapped.
 func (op Op) Commutative() bool {

@@ -44,9 +44,6 @@ func (m *Memory) declaration() string {
 	if m.Settable {
 		s += " settable"
 	}
-	if m.Addressed {
-		s += " addressed"
-	}
 	return s
 }
 
@@ -63,11 +60,8 @@ func (v *Value) LongString() string {
 	}
 	s += operands(v.Args)
 	switch v.Op {
-	case Const, Param, Extract, Point, Result:
+	case Const, Param, Extract, Point:
 		s += fmt.Sprintf(" [%d]", v.Aux)
-	}
-	if v.Note != nil {
-		s += " {" + v.Note.String() + "}"
 	}
 	return s
 }

@@ -132,8 +132,6 @@ func (c *verifier) wellTyped(v *Value) bool {
 		return c.owns(v.Mem) && c.wellTypedAccess(v)
 	case Point:
 		return v.Width == 0 && len(v.Args) == 0
-	case LoadAt, StoreAt, Call, Result:
-		return true
 	}
 	return v.Width > 0 && wellTypedPure(v)
 }

@@ -16,7 +16,7 @@ func fold(f *ir.Func) {
 	for id, ops := range accesses(f) {
 		m := f.Mems[id]
 		written := slices.ContainsFunc(ops, func(v *ir.Value) bool { return isWrite(v) && v.Mem == m })
-		constant[id] = m.Class == ir.Global && !m.Settable && !m.Addressed && !written
+		constant[id] = m.Class == ir.Global && !m.Settable && !written
 		fixed[id] = !m.Visible && m.Class != ir.Frame && all(ops, func(v *ir.Value) bool { return hasFixedPlace(v, m) })
 	}
 	inRegisters := func(m *ir.Memory, index *ir.Value, n uint64) bool {

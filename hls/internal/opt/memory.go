@@ -18,7 +18,7 @@ func readsFrom(v *ir.Value) *ir.Memory {
 
 // isPrivate reports whether only the ops that name m can tell what it holds.
 func isPrivate(m *ir.Memory) bool {
-	return m.Class != ir.Frame && !m.Visible && !m.Settable && !m.Addressed
+	return m.Class != ir.Frame && !m.Visible && !m.Settable
 }
 
 // maskOf returns the mask of a Store that has one, or nil.

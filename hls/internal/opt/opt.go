@@ -21,9 +21,8 @@ func repeat(f *ir.Func, passes ...func(*ir.Func)) {
 }
 
 // Simplify folds constants and branches, merges blocks, removes dead and
-// repeated code, and promotes Local memories to SSA values. It is safe while
-// lowering is under way: it adds and renumbers no memory, and assumes only that
-// one which is not Addressed is touched by no op but those that name it.
+// repeated code, and promotes Local memories to SSA values. It adds and
+// renumbers no memory.
 func Simplify(f *ir.Func) {
 	repeat(f, fold, promote, trivialPhis, deadCode, mergeBlocks)
 }

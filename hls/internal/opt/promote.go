@@ -55,7 +55,7 @@ func (p *promoter) findVariables() [][]*ir.Value {
 	number := map[element]int{}
 	for id, ops := range accesses(p.f) {
 		m := p.f.Mems[id]
-		if m.Class != ir.Local || m.Addressed || m.Settable || !all(ops, isFixed) || all(ops, isWrite) {
+		if m.Class != ir.Local || m.Settable || !all(ops, isFixed) || all(ops, isWrite) {
 			continue
 		}
 		for _, v := range ops {
