@@ -1,0 +1,40 @@
+package sim
+
+import _ "embed"
+
+var (
+	//go:embed harness/bench.v
+	benchSource string
+	//go:embed harness/clock.v
+	icarusClock string
+	//go:embed harness/clock.cpp
+	verilatorClock string
+)
+
+// operation is a command to the bench, which defines them.
+type operation int
+
+const (
+	opRun operation = iota
+	opInput
+	opFirst
+	opDirect
+	opPins
+	opStalls
+	opSelect
+	opClear
+)
+
+// The letters of the bench's reports.
+const (
+	reportOutput   = 'O' // a word left by the main stream
+	reportDirect   = 'D' // a byte left by the direction stream
+	reportTaken    = 'T' // the first word of an input was taken
+	reportSense    = 'S' // the outputs that belong to no stream
+	reportEnd      = 'E' // the run is over; the word holds the lengths of both queues
+	reportUnknown  = 'X' // a handshake signal is X or Z
+	reportUnstable = 'U' // a stalled output changed
+)
+
+// queueDepth is the capacity of each of the bench's queues.
+const queueDepth = 4096

@@ -1,0 +1,204 @@
+package sim
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/phd-hls/phd/internal/instance"
+)
+
+// Instance is one top in a running simulator. Beyond [instance.Instance], it
+// can stall, reset and time the top.
+type Instance struct {
+	design Design
+	slice  int
+	bench  *process
+	err    error // the first; it ends the simulation
+
+	wave, waveDir string
+	garbage       *rand.ChaCha8
+
+	waiting          []order // for room in the bench's queues
+	inputs, requests int     // the words that are in them
+	events           []instance.Event
+	quiet            int // polls since anything went in or came out
+
+	now, taken uint64
+	calls      []uint64 // the edges that took the unfinished calls
+	unfinished int      // calls, taken or not
+	frame      assembler
+	reply      []byte
+
+	sense, liteSense string
+	liteReset        bool
+}
+
+type order struct {
+	op   operation
+	word []byte
+}
+
+func (m *Model) start(ctx context.Context, design int, wave string) (*Instance, error) {
+	in := &Instance{design: m.designs[design], slice: m.slice, wave: wave, garbage: rand.NewChaCha8([32]byte{})}
+	command := m.command
+	var err error
+	if wave != "" {
+		// The file gets its name once it is whole.
+		if in.waveDir, err = os.MkdirTemp(filepath.Dir(wave), ".wave-"); err != nil {
+			return nil, fmt.Errorf("cannot write %s: %w", wave, errors.Unwrap(err))
+		}
+		command = append(slices.Clip(command), "+wave")
+	}
+	if in.bench, err = startProcess(command, in.waveDir); err != nil {
+		os.RemoveAll(in.waveDir)
+		return nil, err
+	}
+	if err = in.listen(); err == nil {
+		in.bench.send(opSelect, number(uint64(design)))
+		err = in.Reset(ctx, 4)
+	}
+	if err != nil {
+		in.Close()
+		return nil, err
+	}
+	return in, nil
+}
+
+// A frame top is directed from the first host port, between these addresses.
+const directionPort = 0x02
+
+var (
+	requestHeader = []byte("\x02phd\x00\x00" + "\x02phd\x00\x01" + "\x88\xb5")
+	replyHeader   = slices.Concat(requestHeader[6:12], requestHeader[:6], requestHeader[12:])
+)
+
+// Direct implements [instance.Instance].
+func (in *Instance) Direct(packet []byte) error {
+	if !in.design.Directed {
+		return fmt.Errorf("%s was built with no controller", in.design.Top.Name)
+	}
+	if in.design.Top.Frame {
+		data := slices.Concat(requestHeader, packet)
+		data = append(data, make([]byte, max(0, minFrame-len(data)))...)
+		return in.Send(instance.Frame{Data: data, Src: directionPort})
+	}
+	for i, b := range packet {
+		word := []byte{b, 0}
+		if i == len(packet)-1 {
+			word[1] = 1
+		}
+		in.waiting = append(in.waiting, order{opDirect, word})
+	}
+	return in.err
+}
+
+// Call implements [instance.Instance].
+func (in *Instance) Call(args []uint64) error {
+	top := in.design.Top
+	if top.Frame {
+		return instance.ErrNoInput
+	}
+	if len(args) != len(top.Params) {
+		return fmt.Errorf("%s takes %d arguments, not %d", top.Name, len(top.Params), len(args))
+	}
+	word := make([]byte, max(1, 8*len(args)))
+	for i, arg := range args {
+		binary.LittleEndian.PutUint64(word[8*i:], arg)
+	}
+	in.waiting = append(in.waiting, order{opFirst, word})
+	in.unfinished++
+	return in.err
+}
+
+// Send implements [instance.Instance]. It does not pad the frame.
+func (in *Instance) Send(frame instance.Frame) error { return in.SendClaiming(frame, len(frame.Data)) }
+
+// SendClaiming is Send with a length in tuser that need not be true.
+func (in *Instance) SendClaiming(frame instance.Frame, length int) error {
+	if !in.design.Top.Frame {
+		return instance.ErrNoInput
+	}
+	op := opFirst
+	for _, word := range beats(frame, length, func(b []byte) { in.garbage.Read(b) }) {
+		in.waiting = append(in.waiting, order{op, word})
+		op = opInput
+	}
+	return in.err
+}
+
+// Poll implements [instance.Instance].
+func (in *Instance) Poll(ctx context.Context) ([]instance.Event, error) {
+	if len(in.events) > 0 {
+		return in.flush(in.err)
+	}
+	// A server that nobody talks to should not keep a processor busy.
+	const drowsy, nap = 200, 10 * time.Millisecond
+	in.quiet++
+	if len(in.waiting)+in.inputs+in.requests+in.unfinished > 0 {
+		in.quiet = 0
+	}
+	if in.quiet > drowsy {
+		time.Sleep(nap)
+		return in.Run(ctx, in.slice/4)
+	}
+	return in.flush(in.run(ctx, in.slice, true))
+}
+
+// Run lets exactly so many clock edges pass, and returns what happened.
+func (in *Instance) Run(ctx context.Context, edges int) ([]instance.Event, error) {
+	return in.flush(in.runFor(ctx, edges))
+}
+
+func (in *Instance) flush(err error) ([]instance.Event, error) {
+	events := in.events
+	in.events = nil
+	return events, err
+}
+
+// Stall makes the input streams pause, and the output streams refuse a word,
+// each on a random share of the edges, from 0 to 1.
+func (in *Instance) Stall(input, output float64, seed uint32) {
+	word := binary.LittleEndian.AppendUint32(nil, uint32(256*input))
+	word = binary.LittleEndian.AppendUint32(word, uint32(256*output))
+	in.bench.send(opStalls, binary.LittleEndian.AppendUint32(word, seed<<1|1))
+}
+
+// Reset holds the top in reset for some edges. Inputs that are queued, and
+// words of unfinished inputs and outputs, are lost.
+func (in *Instance) Reset(ctx context.Context, edges int) error {
+	in.waiting, in.calls, in.reply, in.frame = nil, nil, nil, assembler{}
+	in.unfinished, in.liteReset = 0, false
+	in.bench.send(opClear, number(0))
+	in.bench.send(opPins, number(0))
+	err := in.runFor(ctx, edges)
+	in.bench.send(opPins, number(1<<pinReset))
+	return err
+}
+
+// Now returns the number of the latest clock edge.
+func (in *Instance) Now() uint64 { return in.now }
+
+// Taken returns the edge that took the latest call, or the first beat of the
+// latest frame.
+func (in *Instance) Taken() uint64 { return in.taken }
+
+// Close implements [instance.Instance]. It also writes the wave.
+func (in *Instance) Close() error {
+	if in.err == os.ErrClosed {
+		return nil
+	}
+	in.err = os.ErrClosed
+	err := in.bench.stop()
+	if in.waveDir == "" {
+		return err
+	}
+	defer os.RemoveAll(in.waveDir)
+	return errors.Join(err, os.Rename(filepath.Join(in.waveDir, "wave.vcd"), in.wave))
+}

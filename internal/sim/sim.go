@@ -1,0 +1,132 @@
+// Package sim runs emitted Verilog in Verilator or Icarus, as an
+// [instance.Instance].
+//
+// Both simulators run one bench, harness/bench.v, which touches only the top's
+// own ports. It advances in lock step with the caller, so the same calls give
+// the same events on the same edges, in either simulator.
+package sim
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/phd-hls/phd/internal/instance"
+	"github.com/phd-hls/phd/runtime/phd/layout"
+)
+
+// The simulators.
+const (
+	Verilator = "verilator"
+	Icarus    = "icarus"
+)
+
+// Options describes one top to simulate.
+type Options struct {
+	Simulator string
+	Verilog   []byte
+	Top       layout.Top
+	Directed  bool      // the top has a controller
+	Wave      string    // if set, the VCD file to write on Close
+	Progress  io.Writer // if set, is told of a slow build
+}
+
+// Start builds a top, unless the cache has it, and starts it from reset.
+func Start(ctx context.Context, o Options) (instance.Instance, error) {
+	model, err := Build(ctx, BuildOptions{
+		Simulator: o.Simulator,
+		Designs:   []Design{{Verilog: o.Verilog, Top: o.Top, Directed: o.Directed}},
+		Waves:     o.Wave != "",
+		Progress:  o.Progress,
+	})
+	if err != nil {
+		return nil, err
+	}
+	in, err := model.start(ctx, 0, o.Wave)
+	if err != nil {
+		return nil, err
+	}
+	return in, nil
+}
+
+// Design is one top and the Verilog that defines it.
+type Design struct {
+	Verilog  []byte
+	Top      layout.Top
+	Directed bool // the top has a controller
+}
+
+// BuildOptions describes a simulator build.
+type BuildOptions struct {
+	Simulator string
+	// Designs share the cost of the build. Their tops' names must differ.
+	Designs []Design
+	// Brief says that the model will run for few cycles, so that optimising it
+	// would cost more than it saves.
+	Brief    bool
+	Waves    bool
+	Progress io.Writer
+}
+
+// Model is a built simulator, from which any number of instances can start.
+type Model struct {
+	designs []Design
+	command []string
+	slice   int // the edges that take a few milliseconds
+}
+
+// Build compiles designs for a simulator, unless the cache has them.
+func Build(ctx context.Context, o BuildOptions) (*Model, error) {
+	if len(o.Designs) == 0 {
+		return nil, errors.New("no top to simulate")
+	}
+	if o.Progress == nil {
+		o.Progress = io.Discard
+	}
+	model := &Model{designs: o.Designs}
+	var err error
+	switch o.Simulator {
+	case Verilator:
+		model.slice = 2048
+		model.command, err = buildVerilator(ctx, o)
+	case Icarus:
+		model.slice = 128
+		model.command, err = buildIcarus(ctx, o)
+	default:
+		err = fmt.Errorf("unknown simulator %q; use %s or %s", o.Simulator, Verilator, Icarus)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return model, nil
+}
+
+// Start starts one of the designs from reset, in a process of its own.
+func (m *Model) Start(ctx context.Context, design int) (*Instance, error) {
+	return m.start(ctx, design, "")
+}
+
+// defines returns the macros of the bench, as both simulators take them.
+func (o BuildOptions) defines() []string {
+	defines := []string{fmt.Sprint("-DBITS=", wordBits(o.Designs))}
+	if o.Waves {
+		defines = append(defines, "-DWAVES")
+	}
+	return defines
+}
+
+// source returns the bench, the device and the designs as one file.
+func (o BuildOptions) source() string {
+	source := benchSource + string(device(o.Designs))
+	for _, d := range o.Designs {
+		source += string(d.Verilog) + "\n"
+	}
+	return source
+}
+
+func write(dir, name, text string) error {
+	return os.WriteFile(filepath.Join(dir, name), []byte(text), 0o666)
+}
