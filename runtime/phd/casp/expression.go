@@ -80,11 +80,7 @@ func (c *compiler) branchUnless(cond Expr) int {
 func (c *compiler) seek(v Value) { c.seekBy(wire.Index, v) }
 
 // reseek is seek, but keeps the accumulator.
-func (c *compiler) reseek(v Value) {
-	if r, ok := v.(Ref); ok && r.Index != nil && r.Index != c.index {
-		c.fail(fmt.Errorf("%s is the second index in one statement: copy the other element to a counter first", r))
-	}
-}
+func (c *compiler) reseek(v Value) { c.seekBy(wire.Seek, v) }
 
 func (c *compiler) seekBy(op wire.Op, v Value) {
 	if r, ok := v.(Ref); ok && r.Index != nil && r.Index != c.index {

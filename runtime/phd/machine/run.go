@@ -51,6 +51,8 @@ func (r *run) step(in *wire.Instr) (skip int, status wire.Status) {
 		r.acc = wire.Int{}.Sub(v)
 	case wire.Index:
 		r.acc, r.index = v, v
+	case wire.Seek:
+		r.index = v
 	case wire.Sub:
 		r.acc = r.acc.Sub(v)
 	case wire.Branch:
