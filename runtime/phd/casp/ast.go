@@ -14,7 +14,7 @@ import (
 )
 
 // Program is a [Seq], [Assign], [Inc], [Dec], [If], [Break], [Continue],
-// [Place] or [Expr]. String gives text that parses to an equal program.
+// [Place] or [Expr]. String gives text that parses to an equivalent program.
 type Program interface {
 	fmt.Stringer
 	program()
@@ -75,7 +75,7 @@ type (
 		X, Y Value
 	}
 
-	// Num is an integer from -2^63 to 2^64-1.
+	// Num is an integer below 2^64 in magnitude.
 	Num struct {
 		Negative bool
 		Abs      uint64

@@ -198,7 +198,11 @@ func (p *parser) expression() Expr {
 	}
 	if p.peek().text == "-" && !isNumeral(p.tokens[1]) {
 		p.next()
-		return Neg{p.value()}
+		x := p.value()
+		if n, ok := x.(Num); ok {
+			return Uint(n.Abs) // it had a sign of its own
+		}
+		return Neg{x}
 	}
 	x := p.value()
 	op, ok := comparisons[p.peek().text]
@@ -247,7 +251,7 @@ func (p *parser) numeral() Num {
 	switch {
 	case errors.Is(err, strconv.ErrSyntax):
 		p.fail(t, fmt.Sprintf("%s is not a number", t))
-	case err != nil || negative && abs > 1<<63:
+	case err != nil:
 		p.fail(t, fmt.Sprintf("%s does not fit in 64 bits", t))
 	}
 	return Num{Negative: negative && abs != 0, Abs: abs}
