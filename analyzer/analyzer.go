@@ -36,8 +36,6 @@ type checker struct {
 	placed  map[ast.Node][]*Probe // by the statement they precede or the function they are on
 	closing map[ast.Node][]*Probe // by the block or clause that they end
 	unique  map[subject]*Probe
-
-	conditions map[*Probe]*types.Info // of each assert
 }
 
 func run(pass *analysis.Pass) (any, error) {
@@ -49,8 +47,6 @@ func run(pass *analysis.Pass) (any, error) {
 		placed:  map[ast.Node][]*Probe{},
 		closing: map[ast.Node][]*Probe{},
 		unique:  map[subject]*Probe{},
-
-		conditions: map[*Probe]*types.Info{},
 	}
 	c.importFacts()
 	for _, file := range pass.Files {

@@ -31,8 +31,7 @@ func (c *checker) addAssert(d *located) {
 		return
 	}
 	p := c.place(d)
-	p.On, p.Cond, p.Uses = true, cond, info.Uses
-	c.conditions[p] = info
+	p.On, p.Cond, p.Info = true, cond, info
 }
 
 // parseCondition parses d's operand so that its nodes have the positions of

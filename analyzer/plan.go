@@ -49,10 +49,10 @@ type Probe struct {
 	Var  *Var          // what is watched, traced or counted
 	Func *ast.FuncDecl // whose calls are counted
 
-	// Cond is an assert's condition, positioned inside the comment, and Uses
-	// resolves its identifiers.
+	// Cond is an assert's condition, positioned inside the comment, and Info
+	// types it.
 	Cond ast.Expr
-	Uses map[*ast.Ident]types.Object
+	Info *types.Info
 }
 
 // Place says how a [Point] lies to its node.

@@ -93,7 +93,7 @@ func (w *walker) standing(shared *Point, probes []*Probe) {
 			continue
 		}
 		// The condition's reads are the debugger's, not the program's.
-		(&walker{checker: w.checker, info: w.conditions[probe], fn: w.fn}).read(new(Point), probe.Cond)
+		(&walker{checker: w.checker, info: probe.Info, fn: w.fn}).read(new(Point), probe.Cond)
 		own := *shared
 		own.Probes = []*Probe{probe}
 		w.keep(&own)

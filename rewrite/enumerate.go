@@ -1,0 +1,240 @@
+package rewrite
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/json"
+	"fmt"
+	"go/ast"
+	"go/types"
+	"slices"
+
+	"github.com/phd-hls/phd/analyzer"
+	"github.com/phd-hls/phd/directives"
+	"github.com/phd-hls/phd/runtime/phd/layout"
+)
+
+// enumerate fills in the layout.
+func (p *program) enumerate() error {
+	for _, u := range p.units {
+		p.addFuncs(u)
+		p.addTops(u)
+		p.addVars(u)
+		p.layout.Backtrace = max(p.layout.Backtrace, u.plan.Backtrace)
+	}
+	p.addProbes()
+	p.guardLoops()
+	for _, u := range p.units {
+		p.addSites(u)
+	}
+	if err := p.checkLimits(); err != nil {
+		return err
+	}
+	text, err := json.Marshal(struct {
+		Layout layout.Layout
+		Tops   map[string][]layout.Top
+	}{p.layout, p.tops})
+	sum := sha256.Sum256(text)
+	p.layout.Hash = binary.BigEndian.Uint64(sum[:])
+	return err
+}
+
+func (p *program) checkLimits() error {
+	l := &p.layout
+	if n := max(len(l.Sites), len(l.Probes)); n > layout.MaxSites {
+		return fmt.Errorf("the program has %d sites and %d probes, and may have %d of each: remove some directives",
+			len(l.Sites), len(l.Probes), layout.MaxSites)
+	}
+	for _, site := range l.Sites {
+		if layout.Unpack(site.Pos.Pack()) != site.Pos {
+			return fmt.Errorf("%s:%d: the controller cannot report a position so far into a file or a program",
+				l.Files[site.Pos.File], site.Pos.Line)
+		}
+	}
+	return nil
+}
+
+// varKey identifies a variable. Each variant of a package has its own objects,
+// so one at package level goes by name.
+type varKey struct {
+	local *analyzer.Var
+	name  string
+}
+
+func keyOf(v *analyzer.Var) varKey {
+	if v.Func != nil {
+		return varKey{local: v}
+	}
+	return varKey{name: v.Root.Pkg().Path() + " " + v.Name}
+}
+
+func (p *program) addVars(u *unit) {
+	vars := slices.Clone(u.plan.Vars)
+	slices.SortStableFunc(vars, func(a, b *analyzer.Var) int {
+		return cmp.Or(cmp.Compare(u.sourceAt(a.Root.Pos()).id, u.sourceAt(b.Root.Pos()).id), cmp.Compare(a.Root.Pos(), b.Root.Pos()))
+	})
+	taken := map[ast.Node]names{}
+	roots := map[*types.Var]string{}
+	for _, v := range vars {
+		entry := layout.Var{
+			Name: u.qualifier + v.Name, Func: layout.None, Pos: u.pos(v.Root.Pos()),
+			Type: u.shape(v.Type), Settable: v.Settable,
+		}
+		if v.Func != nil {
+			// One function may have several locals of one name.
+			if taken[v.Func] == nil {
+				taken[v.Func] = names{}
+			}
+			if roots[v.Root] == "" {
+				roots[v.Root] = taken[v.Func].fresh(v.Root.Name())
+			}
+			entry.Name = roots[v.Root] + v.Name[len(v.Root.Name()):]
+			entry.Func, entry.End = p.funcs[v.Func], u.line(v.Root.Parent().End())
+		}
+		p.vars[keyOf(v)] = len(p.layout.Vars)
+		p.layout.Vars = append(p.layout.Vars, entry)
+	}
+}
+
+// probeKey identifies a probe: by its variable, by its directive, or, where a
+// program has only one, by its kind alone.
+type probeKey struct {
+	kind      layout.Kind
+	v         varKey
+	directive *analyzer.Probe
+}
+
+// brings lists the probes that each directive brings.
+var brings = map[directives.Kind][]layout.Kind{
+	directives.Assert:      {layout.Assert},
+	directives.Break:       {layout.Break},
+	directives.Watch:       {layout.Watch},
+	directives.Trace:       {layout.Trace},
+	directives.CountReads:  {layout.CountReads},
+	directives.CountWrites: {layout.CountWrites},
+	directives.CountCalls:  {layout.CountCalls},
+	directives.Extend:      {layout.Break, layout.Extend},
+	directives.Step:        {layout.Step},
+	directives.Watchdog:    {layout.Watchdog},
+	directives.Deadline:    {layout.Deadline},
+}
+
+func keyFor(kind layout.Kind, d *analyzer.Probe) probeKey {
+	switch {
+	case d.Var != nil:
+		return probeKey{kind: kind, v: keyOf(d.Var)}
+	case kind == layout.Step || kind == layout.Watchdog || kind == layout.Deadline:
+		return probeKey{kind: kind}
+	}
+	return probeKey{kind: kind, directive: d}
+}
+
+func (p *program) addProbes() {
+	labels := p.nameLabels()
+	for _, kind := range layout.Kinds {
+		for _, u := range p.units {
+			for _, d := range u.plan.Probes {
+				if slices.Contains(brings[d.Kind], kind) {
+					p.addProbe(u, kind, d, labels[d])
+				}
+			}
+		}
+	}
+}
+
+// nameLabels qualifies a label by its package where an earlier package has the same.
+func (p *program) nameLabels() map[*analyzer.Probe]string {
+	labels, taken := map[*analyzer.Probe]string{}, names{}
+	for _, u := range p.units {
+		for _, d := range u.plan.Probes {
+			if !slices.Contains(brings[d.Kind], layout.Break) {
+				continue
+			}
+			if labels[d] = d.Operand; taken[d.Operand] {
+				labels[d] = u.qualifier + d.Operand
+			}
+			taken[d.Operand] = true
+		}
+	}
+	return labels
+}
+
+func (p *program) addProbe(u *unit, kind layout.Kind, d *analyzer.Probe, label string) {
+	key := keyFor(kind, d)
+	if id, ok := p.probes[key]; ok {
+		if kind == layout.Step && d.On {
+			p.layout.Probes[id].On = true
+		}
+		return
+	}
+	probe := layout.Probe{
+		Kind: kind, Pos: u.pos(d.Pos), Var: layout.None, Func: layout.None, Label: label,
+		On: d.On, Depth: d.Depth, Stamp: d.Stamp, Limit: d.Limit,
+	}
+	if d.Var != nil {
+		probe.Var = p.vars[key.v]
+	}
+	switch kind {
+	case layout.Assert:
+		probe.Text = d.Operand
+	case layout.CountCalls:
+		probe.Func = p.funcs[d.Func]
+	case layout.Extend:
+		probe.On, probe.Counters, probe.Array = false, d.Counters, d.Array
+	}
+	p.probes[key] = len(p.layout.Probes)
+	p.layout.Probes = append(p.layout.Probes, probe)
+}
+
+func (p *program) addSites(u *unit) {
+	locals := map[ast.Node][]*analyzer.Var{}
+	for _, v := range u.plan.Vars {
+		locals[v.Func] = append(locals[v.Func], v)
+		for _, lit := range v.Closures {
+			locals[lit] = append(locals[lit], v)
+		}
+	}
+	for _, src := range u.sources {
+		slices.SortStableFunc(src.points, func(a, b *analyzer.Point) int { return cmp.Compare(a.At, b.At) })
+		for _, point := range src.points {
+			site := layout.Site{Pos: u.pos(point.Pos), Func: p.funcs[point.Func], Probes: p.probesAt(point)}
+			if len(site.Probes) == 0 {
+				continue
+			}
+			for _, v := range locals[point.Func] {
+				if v.InScope(point) {
+					site.Scope = append(site.Scope, p.vars[keyOf(v)])
+				}
+			}
+			slices.Sort(site.Scope)
+			p.sites[point] = len(p.layout.Sites)
+			p.layout.Sites = append(p.layout.Sites, site)
+		}
+	}
+}
+
+// probesAt leaves out variables of other modules, whose directives are not applied.
+func (p *program) probesAt(point *analyzer.Point) []int {
+	var ids []int
+	add := func(key probeKey) {
+		if id, ok := p.probes[key]; ok {
+			ids = append(ids, id)
+		}
+	}
+	for _, d := range point.Probes {
+		for _, kind := range brings[d.Kind] {
+			add(keyFor(kind, d))
+		}
+	}
+	for _, v := range point.Reads {
+		add(probeKey{kind: layout.CountReads, v: keyOf(v)})
+	}
+	for _, v := range point.Writes {
+		for _, kind := range []layout.Kind{layout.Watch, layout.Trace, layout.CountWrites} {
+			add(probeKey{kind: kind, v: keyOf(v)})
+		}
+	}
+	slices.Sort(ids)
+	return ids
+}

@@ -1,0 +1,129 @@
+package rewrite
+
+import (
+	"go/ast"
+	"go/types"
+)
+
+// declaration is a function, or the specification of variables or of a type.
+type declaration struct {
+	node ast.Node
+	info *types.Info
+}
+
+// reach finds the declarations that tops may run. It errs towards too many: a
+// name reaches its declaration, a type its methods, and a package-level variable
+// that can hold code reaches all that initialisation may have stored in it.
+type reach struct {
+	named   map[string][]declaration // by package path and F, T, T.M, or T.* for all methods
+	initial []declaration            // init functions and package-level variables
+	reached map[ast.Node]bool
+	work    []declaration
+}
+
+func (p *program) reachable() map[ast.Node]bool {
+	r := &reach{named: map[string][]declaration{}, reached: map[ast.Node]bool{}}
+	for _, u := range p.units {
+		for _, src := range u.sources {
+			for _, decl := range src.Decls {
+				r.index(u, decl)
+			}
+		}
+		for _, top := range u.plan.Tops {
+			r.add(declaration{top.Decl, u.TypesInfo})
+		}
+	}
+	for len(r.work) > 0 {
+		next := r.work[0]
+		r.work = r.work[1:]
+		r.scan(next)
+	}
+	return r.reached
+}
+
+func (r *reach) index(u *unit, decl ast.Decl) {
+	name := func(n ast.Node, name string) {
+		key := u.PkgPath + " " + name
+		r.named[key] = append(r.named[key], declaration{n, u.TypesInfo})
+	}
+	switch decl := decl.(type) {
+	case *ast.FuncDecl:
+		obj := u.TypesInfo.Defs[decl.Name].(*types.Func)
+		name(decl, funcName(obj))
+		if recv := receiverName(obj); recv != "" {
+			name(decl, recv+".*")
+		} else if decl.Name.Name == "init" {
+			r.initial = append(r.initial, declaration{decl, u.TypesInfo})
+		}
+	case *ast.GenDecl:
+		for _, spec := range decl.Specs {
+			switch spec := spec.(type) {
+			case *ast.ValueSpec:
+				r.initial = append(r.initial, declaration{spec, u.TypesInfo})
+			case *ast.TypeSpec:
+				name(spec, spec.Name.Name)
+			}
+		}
+	}
+}
+
+func (r *reach) add(decls ...declaration) {
+	for _, d := range decls {
+		if !r.reached[d.node] {
+			r.reached[d.node] = true
+			r.work = append(r.work, d)
+		}
+	}
+}
+
+func (r *reach) scan(d declaration) {
+	for n := range ast.Preorder(d.node) {
+		id, ok := n.(*ast.Ident)
+		if !ok {
+			continue
+		}
+		switch obj := d.info.Uses[id].(type) {
+		case *types.Func:
+			if obj.Pkg() != nil {
+				r.add(r.named[obj.Pkg().Path()+" "+funcName(obj.Origin())]...)
+			}
+		case *types.TypeName:
+			if obj.Pkg() != nil {
+				key := obj.Pkg().Path() + " " + obj.Name()
+				r.add(r.named[key]...)
+				r.add(r.named[key+".*"]...)
+			}
+		case *types.Var:
+			if obj.Kind() == types.PackageVar && mayHoldCode(obj.Type(), map[types.Type]bool{}) {
+				r.add(r.initial...)
+			}
+		}
+	}
+}
+
+// mayHoldCode reports whether a value of type t can lead to a function.
+func mayHoldCode(t types.Type, seen map[types.Type]bool) bool {
+	if seen[t] {
+		return false
+	}
+	seen[t] = true
+	if named, ok := types.Unalias(t).(*types.Named); ok && named.NumMethods() > 0 {
+		return true
+	}
+	switch t := t.Underlying().(type) {
+	case *types.Basic:
+		return false
+	case *types.Struct:
+		for f := range t.Fields() {
+			if mayHoldCode(f.Type(), seen) {
+				return true
+			}
+		}
+		return false
+	case *types.Map:
+		return mayHoldCode(t.Key(), seen) || mayHoldCode(t.Elem(), seen)
+	case interface{ Elem() types.Type }:
+		return mayHoldCode(t.Elem(), seen)
+	}
+	return true
+}
