@@ -34,7 +34,7 @@ module phd_sume_mailbox (
     input  wire         fetch,
     input  wire [5:0]   get_row,
     input  wire [255:0] get_data,
-    output reg  [255:0] m_axis_tdata = 256'd0
+    output wire [255:0] m_axis_tdata
 );
     localparam [2:0] FREE    = 3'd0,
                      HEADER  = 3'd1,  // copying the header to the reply
@@ -78,22 +78,32 @@ module phd_sume_mailbox (
 
     // The outbox's read register is m_axis_tdata. Rows of the frame buffer pass
     // through it by a write to the spare half, which saves a 256-bit multiplexer.
-    (* ram_style = "block", no_rw_check *) reg [7:0] outbox [0:4095];
     reg  [10:0] size;
     wire        short  = size[10:6] == 5'd0 && size[5:2] != 4'hf;
     wire        gap    = size[4:0] != 5'd0;
     wire        answer = dir_tx_valid && dir_tx_ready;
     wire        append = state == HEADER && primed[1] || answer || state == PAD && short || state == FILL && gap;
+    wire [7:0]  appended = state == HEADER ? dir_rx_data : dir_tx_ready ? dir_tx_data : 8'd0;
 
-    always @(posedge clk)
-        if (append) outbox[{1'b1, size}] <= state == HEADER ? dir_rx_data : dir_tx_ready ? dir_tx_data : 8'd0;
-
-    integer j;
-    always @(posedge clk)
-        if (fetch) for (j = 0; j < 32; j = j + 1) begin
-            if (unloading) outbox[{replying, get_row, j[4:0]}] <= get_data[8*j +: 8];
-            m_axis_tdata[8*j +: 8] <= unloading ? get_data[8*j +: 8] : outbox[{replying, get_row, j[4:0]}];
+    // It is tiled in RAMB18s, because Yosys 0.23 cannot time a dual-port RAMB36.
+    genvar t;
+    generate
+        for (t = 0; t < 16; t = t + 1) begin : tile
+            localparam [3:0] TILE = t;
+            (* ram_style = "block", no_rw_check *) reg [7:0] outbox [0:255];
+            reg  [15:0] pair = 16'd0;
+            wire [6:0]  row  = {replying, get_row};
+            always @(posedge clk) if (append && size[4:1] == TILE) outbox[{1'b1, size[10:5], size[0]}] <= appended;
+            always @(posedge clk)
+                if (fetch) begin
+                    if (unloading) outbox[{row, 1'b0}] <= get_data[16*t +: 8];
+                    if (unloading) outbox[{row, 1'b1}] <= get_data[16*t+8 +: 8];
+                    pair[7:0]  <= unloading ? get_data[16*t +: 8] : outbox[{row, 1'b0}];
+                    pair[15:8] <= unloading ? get_data[16*t+8 +: 8] : outbox[{row, 1'b1}];
+                end
+            assign m_axis_tdata[16*t +: 16] = pair;
         end
+    endgenerate
 
     always @(posedge clk) begin
         if (state == FREE) size <= 11'd0;
