@@ -19,8 +19,8 @@ import (
 
 // Module is a module and the way to build in it.
 type Module struct {
-	Dir string
-	Env Env
+	Dir, Path string
+	Env       Env
 	// Overlay and Flags are for every go command that must find the runtime.
 	// Flags includes those given to Open.
 	Overlay Overlay
@@ -50,10 +50,10 @@ func Open(ctx context.Context, dir string, flags []string) (*Module, error) {
 	return m, m.supply(ctx)
 }
 
-// Flag returns the value of a build flag in the form -name=value, from GOFLAGS
-// if the command line lacks it.
-func (m *Module) Flag(name string) (value string, ok bool) {
-	for _, arg := range slices.Concat(strings.Fields(m.Env.GOFLAGS), m.Flags) {
+// Flag returns the value of one of flags, which have the form -name=value, or
+// else its value in GOFLAGS.
+func (e Env) Flag(flags []string, name string) (value string, ok bool) {
+	for _, arg := range slices.Concat(strings.Fields(e.GOFLAGS), flags) {
 		if key, v, _ := strings.Cut(strings.TrimLeft(arg, "-"), "="); key == name {
 			value, ok = v, true
 		}
@@ -64,11 +64,12 @@ func (m *Module) Flag(name string) (value string, ok bool) {
 // Package is a package that a pattern matched.
 type Package struct {
 	Dir, ImportPath, Name string
+	GoFiles               []string
 }
 
 // Match returns the packages that patterns, relative to dir, name.
 func Match(ctx context.Context, dir string, flags []string, patterns ...string) ([]Package, error) {
-	out, err := run(ctx, dir, slices.Concat([]string{"list", "-find", "-json=Dir,ImportPath,Name"}, flags, []string{"--"}, patterns)...)
+	out, err := run(ctx, dir, slices.Concat([]string{"list", "-find", "-json=Dir,ImportPath,Name,GoFiles"}, flags, []string{"--"}, patterns)...)
 	if err != nil {
 		return nil, err
 	}

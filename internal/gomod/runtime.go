@@ -24,8 +24,8 @@ const (
 
 	// oldestGo is the first version of the language that can call the runtime.
 	oldestGo = "1.18"
-	// runtimeGo is the version that the runtime is written in.
-	runtimeGo = "go1.26"
+	// RuntimeGo is the version that the runtime is written in.
+	RuntimeGo = "1.26"
 )
 
 // RuntimeModule returns, by slash-separated path, the files of a module that
@@ -59,9 +59,9 @@ var constraint = regexp.MustCompile(`^//go:build ([^\r\n]*)`)
 
 func pinLanguage(src []byte) []byte {
 	if constraint.Match(src) {
-		return constraint.ReplaceAll(src, []byte("//go:build "+runtimeGo+" && ($1)"))
+		return constraint.ReplaceAll(src, []byte("//go:build go"+RuntimeGo+" && ($1)"))
 	}
-	return slices.Concat([]byte("//go:build "+runtimeGo+"\n\n"), src)
+	return slices.Concat([]byte("//go:build go"+RuntimeGo+"\n\n"), src)
 }
 
 // unpackRuntime returns the directory, in the cache, of the whole runtime.

@@ -16,7 +16,7 @@ import (
 // supply fills in m.Overlay, unless the module finds the runtime by itself.
 func (m *Module) supply(ctx context.Context) error {
 	path := m.Env.GOMOD
-	if other, ok := m.Flag("modfile"); ok {
+	if other, ok := m.Env.Flag(m.Flags, "modfile"); ok {
 		var err error
 		if path, err = filepath.Abs(other); err != nil {
 			return err
@@ -27,8 +27,11 @@ func (m *Module) supply(ctx context.Context) error {
 		return err
 	}
 	mod, err := modfile.Parse(path, data, nil)
-	if err != nil || m.findsRuntime(ctx, mod) {
+	if err != nil {
 		return err
+	}
+	if m.Path = modfile.ModulePath(data); m.Path == Path || m.findsRuntime(ctx, mod) {
+		return nil
 	}
 	runtimeDir, err := unpackRuntime(ctx)
 	if err != nil {
@@ -51,9 +54,6 @@ func (m *Module) supply(ctx context.Context) error {
 func (m *Module) inWorkspace() bool { return m.Env.GOWORK != "" && m.Env.GOWORK != "off" }
 
 func (m *Module) findsRuntime(ctx context.Context, mod *modfile.File) bool {
-	if mod.Module != nil && mod.Module.Mod.Path == Path {
-		return true
-	}
 	// The go command is asked only when it has no cause to search the network.
 	required := slices.ContainsFunc(mod.Require, func(r *modfile.Require) bool { return r.Mod.Path == Path })
 	if !required && !m.inWorkspace() {
@@ -87,7 +87,7 @@ var vendored = regexp.MustCompile(`(?m)^# (\S+) v.*\n(?:## .*\bgo ([0-9a-z.]+))?
 // read that file through the overlay.
 func (m *Module) unvendor(mod *modfile.File) error {
 	list, err := os.ReadFile(filepath.Join(m.Dir, "vendor", "modules.txt"))
-	if mode, set := m.Flag("mod"); err != nil || set && mode != "vendor" {
+	if mode, set := m.Env.Flag(m.Flags, "mod"); err != nil || set && mode != "vendor" {
 		return nil
 	}
 	m.Flags = append(m.Flags, "-mod=readonly")

@@ -1,0 +1,55 @@
+VERSION   ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
+DIST      ?= dist
+FUZZTIME  ?= 30s
+
+.PHONY: build demo test packages lint fuzz bench dist clean
+
+# Builds phdvet and phdctl in bin.
+build:
+	go build -o bin/ ./cmd/...
+
+# Checks, generates and directs the DNS example.
+demo: build
+	bin/phdvet ./examples/dns
+	bin/phdvet generate ./examples/dns
+	@if command -v verilator >/dev/null; then on=software,verilator; else on=software; fi; \
+	echo bin/phdctl run examples/dns/demo.yaml --on $$on; \
+	bin/phdctl run examples/dns/demo.yaml --on $$on || exit; \
+	[ $$on != software ] || echo "To run the Verilog as well, install Verilator (sudo apt-get install verilator g++) and make demo again."
+
+# Installs missing Debian packages, then runs the linters and all tests.
+test: lint
+	go test -timeout 15m ./...
+
+packages:
+	@.ci/packages
+
+lint: packages
+	@unformatted=$$(find . -name '*.go' -not -path '*/testdata/*' -not -path '*/_*' -exec gofmt -l {} +); \
+	[ -z "$$unformatted" ] || { echo "Run gofmt on:" $$unformatted; exit 1; }
+	go vet ./...
+	go tool -modfile=.ci/tools.mod staticcheck ./...
+	@for file in $$(find . -name '*.v' -not -path '*/testdata/*' -not -path '*/_*'); do \
+		echo verilator --lint-only -Wall $$file; \
+		verilator --lint-only -Wall --timing -y verilog/lib $$file || exit; \
+	done
+
+# Runs each Go fuzz test for FUZZTIME.
+fuzz:
+	@for dir in $$(grep -rl --include='*_test.go' '^func Fuzz' . | xargs -n1 dirname | sort -u); do \
+		for name in $$(go test -list '^Fuzz' $$dir | grep '^Fuzz'); do \
+			echo "$$dir $$name"; \
+			go test -run '^$$' -fuzz "^$$name\$$" -fuzztime $(FUZZTIME) $$dir || exit; \
+		done; \
+	done
+
+bench:
+	go test -run '^$$' -bench . -timeout 0 ./...
+
+# Builds a release archive for each of PLATFORMS in DIST.
+dist:
+	.ci/dist '$(VERSION)' '$(DIST)' $(PLATFORMS)
+
+clean:
+	rm -rf bin dist examples/*/_phd
