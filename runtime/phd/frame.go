@@ -14,7 +14,7 @@ const (
 	minFrame     = 60
 	maxFrame     = 1536
 	beatBytes    = 32
-	stoppedBeats = 64 // what may wait while the program is stopped
+	stoppedBeats = 128 // a stopped program admits a frame unless more than these wait
 	hostPorts    = 0xaa
 
 	macLen    = 6
@@ -61,16 +61,19 @@ func (h *host) directByFrame(m transport.Message) {
 // trimFrames drops the waiting frames that the hardware's buffer would not
 // have had room for. There, they would have been held upstream until the stop.
 func (h *host) trimFrames() {
-	room := stoppedBeats
-	h.queue = slices.DeleteFunc(h.queue, func(in input) bool {
-		beats := (len(in.Data) + beatBytes - 1) / beatBytes
-		if beats > room {
-			h.machine.Drop()
-			return true
+	beats := 0
+	for i, in := range h.queue {
+		if beats > stoppedBeats {
+			for range h.queue[i:] {
+				h.machine.Drop()
+			}
+			h.queue = slices.Delete(h.queue, i, len(h.queue))
+			return
 		}
-		room -= beats
-		return false
-	})
+		if i > 0 || h.busy { // between inputs, the first waits in the handler's own buffer
+			beats += (len(in.Data) + beatBytes - 1) / beatBytes
+		}
+	}
 }
 
 func (h *host) frame(in input) (fault uint32) {
