@@ -1,0 +1,168 @@
+package image
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha256"
+	_ "embed" // for probeSource
+	"encoding/json"
+	"fmt"
+	"maps"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/phd-hls/phd/hls/internal/shape"
+	"github.com/phd-hls/phd/hls/internal/source"
+)
+
+//go:embed probe/probe.go
+var probeSource []byte
+
+// symbol returns the linker's name for g, which escapes dots after the last slash.
+func symbol(g *ssa.Global) string {
+	path := shape.LinkPath(g.Pkg.Pkg)
+	last := strings.LastIndex(path, "/") + 1
+	return path[:last] + strings.ReplaceAll(path[last:], ".", "%2e") + "." + g.Name()
+}
+
+// symbols lists globals, and every variable of the program's own packages so
+// that one build serves all its tops.
+func symbols(p *source.Program, globals []*ssa.Global) []string {
+	var names []string
+	for _, g := range globals {
+		names = append(names, symbol(g))
+	}
+	for _, pkg := range p.Sources {
+		for _, member := range pkg.Members {
+			if g, ok := member.(*ssa.Global); ok && g.Object() != nil && p.Own(pkg.Pkg.Path()) {
+				names = append(names, symbol(g))
+			}
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+// additions returns the files that add a probe to p, and the directory of the main package.
+func additions(p *source.Program, symbols []string) (files map[string][]byte, mainDir string) {
+	const probeDir = "phd_image_probe"
+	var table, list strings.Builder
+	for i, name := range symbols {
+		// The linker keeps the larger of two definitions, which is the real one.
+		fmt.Fprintf(&table, "//go:linkname v%d %s\nvar v%[1]d [0]byte\n", i, name)
+		fmt.Fprintf(&list, "unsafe.Pointer(&v%d),\n", i)
+	}
+	imports, rest := fmt.Sprintf("import _phdProbe %q\n", p.Root.PkgPath+"/"+probeDir), ""
+	mainDir = p.Root.Dir
+	if p.Root.Name != "main" {
+		mainDir = filepath.Join(mainDir, "phd_image_main")
+		imports += fmt.Sprintf("import _ %q\n", p.Root.PkgPath)
+		rest = "func main() {}\n"
+	}
+	return map[string][]byte{
+		filepath.Join(p.Root.Dir, probeDir, "probe.go"): probeSource,
+		filepath.Join(p.Root.Dir, probeDir, "table.go"): fmt.Appendf(nil,
+			"package probe\nimport \"unsafe\"\n%sfunc Run() { Serve([]unsafe.Pointer{\n%s}) }\n", &table, &list),
+		// A package's init functions run in the order of their files' names.
+		filepath.Join(mainDir, "\u9fa0phd_image.go"): fmt.Appendf(nil, "package main\n%sfunc init() { _phdProbe.Run() }\n%s", imports, rest),
+	}, mainDir
+}
+
+// build returns the path of p linked with a probe, in dir. Only the binary is
+// cached, never the values: initialisation may read files or the environment.
+func build(ctx context.Context, p *source.Program, symbols []string, dir string) (string, error) {
+	contents := sha256.New()
+	fmt.Fprintln(contents, probeSource, symbols, p.Config.BuildFlags)
+	for _, pkg := range p.Listed {
+		fmt.Fprintln(contents, pkg.ExportFile) // the go command names it by its contents
+	}
+	family := filepath.Join(dir, fmt.Sprintf("init-%.8x", sha256.Sum256([]byte(p.Root.Dir))))
+	binary := filepath.Join(family, fmt.Sprintf("%.12x.exe", contents.Sum(nil)))
+	if _, err := os.Stat(binary); err == nil {
+		return binary, nil
+	}
+	if err := os.MkdirAll(family, 0o700); err != nil {
+		return "", err
+	}
+	evict(family)
+	work, err := os.MkdirTemp(family, "build")
+	if err != nil {
+		return "", err
+	}
+	defer os.RemoveAll(work)
+	built, err := link(ctx, p, symbols, work)
+	if err != nil {
+		return "", err
+	}
+	return binary, os.Rename(built, binary)
+}
+
+// evict keeps a package's newest few binaries, so that the cache does not grow with every edit.
+func evict(family string) {
+	const keep = 3
+	entries, _ := os.ReadDir(family)
+	var binaries []os.FileInfo
+	for _, entry := range entries {
+		if info, err := entry.Info(); err == nil && !info.IsDir() {
+			binaries = append(binaries, info)
+		}
+	}
+	slices.SortFunc(binaries, func(a, b os.FileInfo) int { return b.ModTime().Compare(a.ModTime()) })
+	for _, old := range binaries[min(keep, len(binaries)):] {
+		os.Remove(filepath.Join(family, old.Name()))
+	}
+}
+
+func link(ctx context.Context, p *source.Program, symbols []string, work string) (string, error) {
+	files, mainDir := additions(p, symbols)
+	maps.Copy(files, p.Config.Overlay)
+	overlay, err := writeOverlay(files, work)
+	if err != nil {
+		return "", err
+	}
+	built := filepath.Join(work, "init.exe")
+	args := append([]string{"build"}, p.Config.BuildFlags...)
+	args = append(args, "-overlay", overlay, "-buildvcs=false", "-o", built,
+		"-ldflags=-checklinkname=0 -s -w "+linkerFlags(p.Config.BuildFlags), mainDir)
+	cmd := exec.CommandContext(ctx, "go", args...)
+	cmd.Dir, cmd.Env = p.Config.Dir, p.Config.Env
+	if out, err := cmd.CombinedOutput(); err != nil {
+		return "", fmt.Errorf("building %s to run its initialisation: %w\n%s", p.Root.PkgPath, err, bytes.TrimSpace(out))
+	}
+	return built, nil
+}
+
+// linkerFlags returns the user's own -ldflags, which may set variables.
+func linkerFlags(flags []string) (value string) {
+	for i, flag := range flags {
+		if rest, ok := strings.CutPrefix(flag, "-ldflags="); ok {
+			value = rest
+		} else if flag == "-ldflags" && i+1 < len(flags) {
+			value = flags[i+1]
+		}
+	}
+	return value
+}
+
+func writeOverlay(files map[string][]byte, dir string) (string, error) {
+	var overlay struct{ Replace map[string]string }
+	overlay.Replace = map[string]string{}
+	for path, text := range files {
+		stand := filepath.Join(dir, fmt.Sprint(len(overlay.Replace), ".go"))
+		overlay.Replace[path] = stand
+		if err := os.WriteFile(stand, text, 0o600); err != nil {
+			return "", err
+		}
+	}
+	text, err := json.Marshal(overlay)
+	if err != nil {
+		return "", err
+	}
+	path := filepath.Join(dir, "overlay.json")
+	return path, os.WriteFile(path, text, 0o600)
+}

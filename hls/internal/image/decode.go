@@ -1,0 +1,148 @@
+package image
+
+import (
+	"encoding/binary"
+	"go/types"
+	"reflect"
+	"strings"
+
+	"github.com/phd-hls/phd/hls/internal/image/probe"
+	"github.com/phd-hls/phd/hls/internal/shape"
+)
+
+func (r *reader) decode() {
+	for _, s := range r.spans {
+		leaves, into := r.shapes.Of(s.base).Leaves, s.object.Leaves
+		r.walk(s, func(leaf int, addr uint64, data []byte) {
+			if leaves[leaf].Kind == shape.Data {
+				var word [8]byte
+				copy(word[:], data)
+				into[leaf] = append(into[leaf], binary.LittleEndian.Uint64(word[:]))
+				return
+			}
+			for i, word := range r.reference(s, leaves[leaf], addr, data) {
+				into[leaf+i] = append(into[leaf+i], word)
+			}
+		})
+	}
+}
+
+// reference returns the words of a pointer, slice, string, function or interface.
+func (r *reader) reference(s *span, leaf shape.Leaf, addr uint64, data []byte) []uint64 {
+	first := wordAt(data, 0)
+	if first == 0 {
+		return make([]uint64, len(r.shapes.Of(leaf.Type).Leaves))
+	}
+	switch t := leaf.Type.Underlying().(type) {
+	case *types.Pointer:
+		return r.pointer(first, t.Elem(), 1)
+	case *types.Slice:
+		return append(r.pointer(first, t.Elem(), wordAt(data, 2)), wordAt(data, 1), wordAt(data, 2))
+	case *types.Signature:
+		return []uint64{r.intern(r.function(r.ask(probe.Request{Question: probe.Function, Addr: first}), t))}
+	case *types.Interface:
+		question := probe.Interface
+		if t.Empty() {
+			question = probe.EmptyInterface
+		}
+		return r.dynamic(r.ask(probe.Request{Question: question, Addr: addr}))
+	}
+	return r.text(s.nameOf(leaf), r.read(s.name, first, wordAt(data, 1)))
+}
+
+func (r *reader) intern(target Ref) uint64 {
+	if r.refs[target] == 0 {
+		r.refs[target] = r.image.add(target)
+	}
+	return r.refs[target]
+}
+
+func (r *reader) pointer(addr uint64, elem types.Type, count uint64) []uint64 {
+	if sizeof(elem) == 0 || count == 0 {
+		// There is nothing to read, but it is not nil.
+		return []uint64{r.intern(Ref{Object: r.blob(0, max(count, uint64(r.shapes.Of(elem).Reach)))}), 0}
+	}
+	target, index, ok := r.locate(addr, elem)
+	if !ok {
+		target = Ref{Trouble: "a pointer that was made with package unsafe"}
+	}
+	return []uint64{r.intern(target), index}
+}
+
+// blob returns an object without contents, which stands for addr and has at least n elements.
+func (r *reader) blob(addr, n uint64) *Object {
+	o := r.blobs[addr]
+	if o == nil {
+		o = &Object{Name: "sentinel"}
+		r.blobs[addr] = o
+	} else {
+		n = max(n, uint64(o.Type.(*types.Array).Len()))
+	}
+	o.Type = types.NewArray(types.NewStruct(nil, nil), int64(n))
+	return o
+}
+
+// stringPool holds all the strings that one leaf points to.
+type stringPool struct {
+	object *Object
+	starts map[string]uint64
+}
+
+func (r *reader) text(name string, text []byte) []uint64 {
+	if len(text) == 0 {
+		return []uint64{0, 0, 0}
+	}
+	pool := r.pools[name]
+	if pool == nil {
+		pool = &stringPool{&Object{Name: name, Leaves: make([][]uint64, 1)}, map[string]uint64{}}
+		r.pools[name] = pool
+	}
+	start, ok := pool.starts[string(text)]
+	if !ok {
+		o := pool.object
+		start = uint64(len(o.Leaves[0]))
+		pool.starts[string(text)] = start
+		for _, c := range text {
+			o.Leaves[0] = append(o.Leaves[0], uint64(c))
+		}
+		o.Type = types.NewArray(types.Typ[types.Byte], int64(len(o.Leaves[0])))
+	}
+	return []uint64{r.intern(Ref{Object: pool.object}), start, uint64(len(text))}
+}
+
+// dynamic returns the words of an interface. They serve only to compare it.
+func (r *reader) dynamic(v probe.Reply) []uint64 {
+	tag, target, word := Ref{Tag: v.Name, Wraps: v.Wraps}, uint64(0), v.Word
+	switch {
+	case v.Kind == reflect.Invalid:
+		tag = Ref{Trouble: "an interface whose " + v.Name + " cannot be compared"}
+	case v.Kind == reflect.String && len(v.Bytes) > 0:
+		target, word = r.intern(Ref{Text: string(v.Bytes)}), uint64(len(v.Bytes))
+	case v.Kind == reflect.Pointer && v.Word != 0:
+		ref, index, ok := Ref{}, uint64(0), false
+		if t := r.lookupType(strings.TrimPrefix(v.Name, "*")); t != nil {
+			ref, index, ok = r.locate(v.Word, t)
+		}
+		if !ok {
+			ref, index = Ref{Object: r.blob(v.Word, 1)}, 0
+		}
+		target, word = r.intern(ref), index
+	}
+	return []uint64{r.intern(tag), target, word}
+}
+
+// lookupType returns the type that reflection calls path.Name, if the program has it.
+func (r *reader) lookupType(name string) types.Type {
+	dot := strings.LastIndex(name, ".")
+	if dot < 0 {
+		return nil
+	}
+	scope := types.Universe
+	if pkg := r.linked(name[:dot]); pkg != nil {
+		scope = pkg.Pkg.Scope()
+	}
+	if obj, ok := scope.Lookup(name[dot+1:]).(*types.TypeName); ok {
+		return obj.Type()
+	}
+	return nil
+}

@@ -1,0 +1,164 @@
+package image
+
+import (
+	"encoding/binary"
+	"fmt"
+	"go/types"
+	"slices"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/phd-hls/phd/hls/internal/image/probe"
+	"github.com/phd-hls/phd/hls/internal/shape"
+	"github.com/phd-hls/phd/hls/internal/source"
+)
+
+// reader turns the child's memory into an image in three steps: scan finds the
+// spans that pointers reach, place groups them into objects, and decode fills those.
+type reader struct {
+	program *source.Program
+	child   *child
+	image   *Image
+	shapes  shape.Cache
+	offsets map[*types.Struct][]int64
+	err     error // the first; after it, the child reads as zeros
+	total   uint64
+
+	spans []*span
+	outer []*span // by address
+	seen  map[spanKey]bool
+	refs  map[Ref]uint64
+	blobs map[uint64]*Object // what interfaces point to, where only the address matters
+	pools map[string]*stringPool
+
+	literals []*ssa.Function
+}
+
+// span is some values of one type, side by side in the child's memory.
+type span struct {
+	spanKey
+	name   string
+	global *ssa.Global
+	// plural is set if the span is one of many that a single leaf points to.
+	plural bool
+
+	object *Object
+	first  uint64 // the span's index in object
+}
+
+type spanKey struct {
+	addr, size uint64
+	base       types.Type
+}
+
+func newReader(p *source.Program, c *child) *reader {
+	return &reader{
+		program: p, child: c, image: newImage(), shapes: shape.Cache{}, offsets: map[*types.Struct][]int64{},
+		seen: map[spanKey]bool{}, refs: map[Ref]uint64{}, blobs: map[uint64]*Object{}, pools: map[string]*stringPool{},
+	}
+}
+
+func (r *reader) ask(request probe.Request) (reply probe.Reply) {
+	if r.err == nil {
+		reply, r.err = r.child.ask(request)
+	}
+	return reply
+}
+
+func (r *reader) read(name string, addr, size uint64) []byte {
+	if r.total += size; r.err == nil && (size > MaxBytes || r.total > 8*MaxBytes) {
+		r.err = fmt.Errorf("%s: initialisation leaves more than %d MB for the hardware to hold; make it smaller", name, MaxBytes>>20)
+	}
+	return r.ask(probe.Request{Question: probe.Memory, Addr: addr, Len: size}).Bytes
+}
+
+func sizeof(t types.Type) uint64 { return uint64(shape.Sizes.Sizeof(t)) }
+
+func wordAt(data []byte, i int) uint64 { return binary.LittleEndian.Uint64(data[8*i:]) }
+
+func (r *reader) scan(globals []*ssa.Global) {
+	for _, g := range globals {
+		t := shape.Elem(g.Type())
+		// The compiler refuses a larger variable where it is used.
+		if size := sizeof(t); size > 0 && size <= MaxBytes {
+			key := spanKey{r.ask(r.child.locate(g)).Word, size, shape.Base(t)}
+			r.seen[key] = true
+			r.spans = append(r.spans, &span{spanKey: key, name: g.Name(), global: g})
+		}
+	}
+	for i := 0; i < len(r.spans); i++ {
+		r.follow(r.spans[i])
+	}
+}
+
+// follow adds the spans that s points to.
+func (r *reader) follow(s *span) {
+	leaves := r.shapes.Of(s.base).Leaves
+	if !slices.ContainsFunc(leaves, func(l shape.Leaf) bool { return l.Kind == shape.Region }) {
+		return
+	}
+	r.walk(s, func(leaf int, _ uint64, data []byte) {
+		t := leaves[leaf].Type
+		var size uint64
+		switch t.Underlying().(type) {
+		case *types.Pointer:
+			size = sizeof(shape.Elem(t))
+		case *types.Slice:
+			size = sizeof(shape.Elem(t)) * wordAt(data, 2)
+		}
+		if size == 0 || wordAt(data, 0) == 0 {
+			return
+		}
+		if key := (spanKey{wordAt(data, 0), size, shape.Base(shape.Elem(t))}); !r.seen[key] {
+			r.seen[key] = true
+			plural := s.many(leaves[leaf]) || s.global == nil && types.Identical(key.base, s.base)
+			r.spans = append(r.spans, &span{spanKey: key, name: s.nameOf(leaves[leaf]), plural: plural})
+		}
+	})
+}
+
+// many reports whether leaf has several elements in s and its like.
+func (s *span) many(leaf shape.Leaf) bool { return s.plural || s.size > sizeof(s.base) || leaf.Len > 1 }
+
+// nameOf names what a Region leaf of s points to.
+func (s *span) nameOf(leaf shape.Leaf) string {
+	const longest = 40
+	if len(s.name) > longest {
+		return s.name
+	}
+	return s.name + leaf.Path
+}
+
+// visitor is given a value that is neither array nor struct, and its first leaf.
+type visitor func(leaf int, addr uint64, data []byte)
+
+// walk visits the values in s, in the order of their addresses.
+func (r *reader) walk(s *span, visit visitor) {
+	r.walkAll(s.base, 0, s.addr, r.read(s.name, s.addr, s.size), visit)
+}
+
+// walkAll visits the values of type base that fill data.
+func (r *reader) walkAll(base types.Type, leaf int, addr uint64, data []byte, visit visitor) {
+	form, size := r.shapes.Of(base), sizeof(base)
+	if len(form.Leaves) == 0 {
+		return
+	}
+	record, _ := base.Underlying().(*types.Struct)
+	for ; len(data) > 0; addr, data = addr+size, data[size:] {
+		if record == nil {
+			visit(leaf, addr, data[:size])
+			continue
+		}
+		for i, offset := range r.fieldOffsets(record) {
+			t := record.Field(i).Type()
+			r.walkAll(shape.Base(t), leaf+form.Offsets[i], addr+uint64(offset), data[offset:][:sizeof(t)], visit)
+		}
+	}
+}
+
+func (r *reader) fieldOffsets(record *types.Struct) []int64 {
+	if r.offsets[record] == nil {
+		r.offsets[record] = shape.Sizes.Offsetsof(slices.Collect(record.Fields()))
+	}
+	return r.offsets[record]
+}

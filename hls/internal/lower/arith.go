@@ -1,0 +1,174 @@
+package lower
+
+import (
+	"go/token"
+	"go/types"
+	"slices"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/shape"
+)
+
+var plainOps = map[token.Token]ir.Op{
+	token.ADD: ir.Add, token.SUB: ir.Sub, token.MUL: ir.Mul, token.AND: ir.And, token.OR: ir.Or, token.XOR: ir.Xor,
+}
+
+func (b *builder) binary(v *ssa.BinOp) value {
+	t := v.X.Type()
+	switch v.Op {
+	case token.EQL:
+		return value{b.equalOperands(v.X, v.Y)}
+	case token.NEQ:
+		return value{b.Not(b.equalOperands(v.X, v.Y))}
+	case token.LSS:
+		return value{b.less(t, b.get(v.X), b.get(v.Y))}
+	case token.GTR:
+		return value{b.less(t, b.get(v.Y), b.get(v.X))}
+	case token.LEQ:
+		return value{b.Not(b.less(t, b.get(v.Y), b.get(v.X)))}
+	case token.GEQ:
+		return value{b.Not(b.less(t, b.get(v.X), b.get(v.Y)))}
+	}
+	switch {
+	case shape.Is(t, types.IsString):
+		return b.tainted(noConcatenation, t)
+	case shape.Width(t) == 0:
+		return b.refused(noFloats, t)
+	}
+	x, y := b.get(v.X)[0], b.get(v.Y)[0]
+	switch v.Op {
+	case token.AND_NOT:
+		return value{b.Binary(ir.And, x, b.Not(y))}
+	case token.SHL, token.SHR:
+		return value{b.shift(v, x, y)}
+	case token.QUO:
+		return value{b.divide(ir.Div, t, x, y)}
+	case token.REM:
+		return value{b.divide(ir.Rem, t, x, y)}
+	}
+	return value{b.Binary(plainOps[v.Op], x, y)}
+}
+
+func (b *builder) negative(x *ir.Value) *ir.Value { return b.WithConst(ir.Slt, x, 0) }
+
+func (b *builder) shift(v *ssa.BinOp, x, count *ir.Value) *ir.Value {
+	if shape.Signed(v.Y.Type()) {
+		b.require(b.Not(b.negative(count)))
+	}
+	switch {
+	case v.Op == token.SHL:
+		return b.Binary(ir.Shl, x, count)
+	case shape.Signed(v.X.Type()):
+		return b.Binary(ir.Sar, x, count)
+	}
+	return b.Binary(ir.Shr, x, count)
+}
+
+// divide works on magnitudes. That of the most negative number is right as an
+// unsigned value, so dividing it by -1 wraps as Go requires.
+func (b *builder) divide(op ir.Op, t types.Type, x, y *ir.Value) *ir.Value {
+	b.require(b.nonZero(y))
+	if !shape.Signed(t) {
+		return b.Binary(op, x, y)
+	}
+	negateIf := func(cond, v *ir.Value) *ir.Value { return b.Select(cond, b.Neg(v), v) }
+	xSign, ySign := b.negative(x), b.negative(y)
+	magnitude := b.Binary(op, negateIf(xSign, x), negateIf(ySign, y))
+	if op == ir.Rem {
+		return negateIf(xSign, magnitude)
+	}
+	return negateIf(b.Binary(ir.Xor, xSign, ySign), magnitude)
+}
+
+func (b *builder) less(t types.Type, x, y value) *ir.Value {
+	switch {
+	case shape.Is(t, types.IsString):
+		return b.negative(b.portable("Compare", x, y)[0])
+	case shape.Width(t) == 0:
+		return b.refused(noFloats, types.Typ[types.Bool])[0]
+	case shape.Signed(t):
+		return b.Binary(ir.Slt, x[0], y[0])
+	}
+	return b.Binary(ir.Ult, x[0], y[0])
+}
+
+func (b *builder) convert(v *ssa.Convert) value {
+	from, to, x := v.X.Type(), v.Type(), b.get(v.X)
+	switch {
+	case shape.Width(from) > 0 && shape.Width(to) > 0:
+		return value{b.resize(x[0], from, shape.Width(to))}
+	case shape.Is(from, types.IsFloat|types.IsComplex) || shape.Is(to, types.IsFloat|types.IsComplex):
+		return b.refused(noFloats, to)
+	case isBytes(from) && shape.Is(to, types.IsString) && borrowed(v):
+		return x[:3:3]
+	case shape.Is(from, types.IsString) && isBytes(to) && borrowed(v):
+		return append(x[:3:3], x.len())
+	case shape.Is(from, types.IsString) && isBytes(to) && x.len().Op == ir.Const:
+		bytes := b.newArray(types.Typ[types.Byte], x.len(), int(x.len().Aux))
+		b.copyElements(bytes, x, x.len(), types.Typ[types.Byte])
+		return bytes
+	case shape.Is(from, types.IsString) || shape.Is(to, types.IsString):
+		return b.tainted(noStringConversion, to)
+	}
+	return b.refused(noUnsafe, to)
+}
+
+func isBytes(t types.Type) bool {
+	slice, ok := t.Underlying().(*types.Slice)
+	return ok && shape.Width(slice.Elem()) == 8
+}
+
+// borrowed reports whether a conversion between string and []byte can share
+// its operand's bytes: it is only read, and before anything can be written.
+func borrowed(v *ssa.Convert) bool {
+	for _, use := range *v.Referrers() {
+		if !onlyReads(use, v) || !isBytes(v.Type()) && writesBetween(v, use) {
+			return false
+		}
+	}
+	return true
+}
+
+func onlyReads(use ssa.Instruction, v ssa.Value) bool {
+	switch use := use.(type) {
+	case *ssa.BinOp:
+		return use.Op != token.ADD && !isBytes(v.Type())
+	case *ssa.Index, *ssa.DebugRef:
+		return true
+	case *ssa.Call:
+		if builtin, ok := use.Call.Value.(*ssa.Builtin); ok {
+			return builtin.Name() == "len" || builtin.Name() == "copy" && use.Call.Args[0] != v
+		}
+		callee := use.Call.StaticCallee()
+		return callee != nil && slices.Contains(readers, nameOf(callee))
+	}
+	return false
+}
+
+// writesBetween reports whether memory might change after from and before to, which it dominates.
+func writesBetween(from, to ssa.Instruction) bool {
+	block := to.Block()
+	instrs := block.Instrs[:slices.Index(block.Instrs, to)]
+	for {
+		for _, instr := range slices.Backward(instrs) {
+			switch instr := instr.(type) {
+			case *ssa.Store, *ssa.RunDefers:
+				return true
+			case *ssa.Call:
+				if builtin, ok := instr.Call.Value.(*ssa.Builtin); !ok || builtin.Name() != "len" {
+					return true
+				}
+			}
+			if instr == from {
+				return false
+			}
+		}
+		if len(block.Preds) != 1 {
+			return true
+		}
+		block = block.Preds[0]
+		instrs = block.Instrs
+	}
+}

@@ -1,0 +1,124 @@
+package lower
+
+import (
+	"go/types"
+	"slices"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/shape"
+)
+
+func isNil(v ssa.Value) bool {
+	c, ok := v.(*ssa.Const)
+	return ok && c.IsNil()
+}
+
+func (b *builder) equalOperands(x, y ssa.Value) *ir.Value {
+	if isNil(x) {
+		x, y = y, x
+	}
+	if opaque := b.shapes.Of(x.Type()).Opaque; opaque != nil {
+		return b.refused(problemWith(opaque), types.Typ[types.Bool])[0]
+	}
+	if isNil(y) {
+		return b.WithConst(ir.Eq, b.get(x)[0], 0)
+	}
+	return b.equal(x.Type(), b.get(x), b.get(y))
+}
+
+func (b *builder) equal(t types.Type, x, y value) *ir.Value {
+	same := b.Bool(true)
+	switch u := t.Underlying().(type) {
+	case *types.Struct:
+		s := b.shapes.Of(t)
+		for i := range u.NumFields() {
+			if field := u.Field(i); field.Name() != "_" {
+				same = b.Binary(ir.And, same, b.equal(field.Type(), x.field(s, i), y.field(s, i)))
+			}
+		}
+		return same
+	case *types.Array:
+		return b.equalArrays(u, x, y)
+	case *types.Interface:
+		b.refuseTroubled(x[0])
+		b.refuseTroubled(y[0])
+	}
+	if shape.Is(t, types.IsString) {
+		return b.equalStrings(x, y)
+	}
+	for i := range x {
+		same = b.Binary(ir.And, same, b.Binary(ir.Eq, x[i], y[i]))
+	}
+	return same
+}
+
+func (b *builder) refuseTroubled(tag *ir.Value) {
+	b.inspect(tag, func(types []*object) {
+		for _, o := range types {
+			if o.trouble != nil {
+				b.refuseAt(o.blame, *o.trouble)
+			}
+		}
+	})
+}
+
+func (b *builder) equalArrays(t *types.Array, x, y value) *ir.Value {
+	leaves, n := b.leaves(t), b.int(int(t.Len()))
+	at := func(i *ir.Value) *ir.Value { return b.equal(t.Elem(), b.element(x, t, i), b.element(y, t, i)) }
+	if !slices.ContainsFunc(leaves, long) {
+		same := b.Bool(true)
+		for i := 0; i < int(t.Len()) && slots(leaves...) > 0; i++ {
+			same = b.Binary(ir.And, same, at(b.int(i)))
+		}
+		return same
+	}
+	if shape.Width(t.Elem()) == 8 && !x.to().IsConst(0) && !y.to().IsConst(0) {
+		return b.equalStrings(append(x[:2:2], n), append(y[:2:2], n))
+	}
+	loop, done := &join{leaves: b.leaves(types.Typ[types.Int])}, &join{leaves: b.leaves(types.Typ[types.Bool])}
+	b.arrive(loop, value{b.int(0)})
+	i := b.open(loop)[0]
+	same, next := at(i), b.WithConst(ir.Add, i, 1)
+	more, stop := b.fork(b.Binary(ir.And, same, b.Binary(ir.Ult, next, n)))
+	b.Block = more
+	b.arrive(loop, value{next})
+	b.Block = stop
+	b.arrive(done, value{same})
+	return b.merge(done)[0]
+}
+
+// equalStrings compares without a loop if one length is a small constant.
+func (b *builder) equalStrings(x, y value) *ir.Value {
+	const longest = 4 * ir.MaxLanes
+	if x.len().Op == ir.Const {
+		x, y = y, x
+	}
+	n := y.len()
+	if n.Op != ir.Const || n.Aux > longest {
+		return b.portable("Equal", x, y)[0]
+	}
+	same := b.Binary(ir.Eq, x.len(), n)
+	for i := 0; i < int(n.Aux); i += ir.MaxLanes {
+		lanes := min(int(n.Aux)-i, ir.MaxLanes)
+		same = b.Binary(ir.And, same, b.Binary(ir.Eq, b.loadBytes(x, b.int(i), lanes), b.loadBytes(y, b.int(i), lanes)))
+	}
+	return same
+}
+
+// loadBytes returns some bytes from s[i], the first lowest. Those past the end of s may be anything.
+func (b *builder) loadBytes(s value, i *ir.Value, lanes int) *ir.Value {
+	at := b.Binary(ir.Add, s.at(), i)
+	return b.dispatch(s.to(), []shape.Leaf{{Width: 8 * lanes, Len: 1}}, func(r region) value {
+		m := b.memory(r)
+		if m.Wide() {
+			return value{b.LoadLanes(m, at, lanes)}
+		}
+		word := b.Load(m, at)
+		for k := 1; k < min(lanes, m.Len); k++ {
+			word = b.Concat(b.Load(m, b.WithConst(ir.Add, at, uint64(k))), word)
+		}
+		return value{b.ZExt(word, 8*lanes)}
+	})[0]
+}

@@ -1,0 +1,207 @@
+package lower
+
+import (
+	"fmt"
+	"math/bits"
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/shape"
+)
+
+// maxTargets bounds the things that one use of a pointer or function chooses among.
+const maxTargets = 256
+
+// flow is a points-to analysis in Andersen's style, which runs while the code
+// is built: each new target of a pointer adds code, and that code may add targets.
+type flow struct {
+	values   map[*ir.Value]*targets
+	memories map[*ir.Memory]*targets
+	work     []func()
+	// settlers run once no target can be added.
+	settlers []func()
+	// unfinished holds the blocks at which dispatches wait for more targets.
+	unfinished map[*ir.Block]bool
+}
+
+func newFlow() flow {
+	return flow{values: map[*ir.Value]*targets{}, memories: map[*ir.Memory]*targets{}, unfinished: map[*ir.Block]bool{}}
+}
+
+// targets is the regions, nil aside, that a value or memory may hold.
+type targets struct {
+	regions  []region
+	watchers []func(region)
+}
+
+func refers(leaf shape.Leaf) bool { return leaf.Kind == shape.Region || leaf.Kind == shape.Tag }
+
+func (b *builder) targetsOf(v *ir.Value) *targets {
+	return once(b.values, v, func() *targets {
+		if v.Op == ir.Const && v.Aux>>leafBits != 0 {
+			return &targets{regions: []region{region(v.Aux)}}
+		}
+		return &targets{}
+	})
+}
+
+func (b *builder) targetsIn(m *ir.Memory) *targets {
+	return once(b.memories, m, func() *targets { return &targets{} })
+}
+
+func (b *builder) addTarget(t *targets, r region) {
+	if r == 0 || slices.Contains(t.regions, r) {
+		return
+	}
+	t.regions = append(t.regions, r)
+	for _, watcher := range t.watchers {
+		b.work = append(b.work, func() { watcher(r) })
+	}
+}
+
+// watch has watcher called, later, with each target of t.
+func (b *builder) watch(t *targets, watcher func(region)) {
+	t.watchers = append(t.watchers, watcher)
+	for _, r := range t.regions {
+		b.work = append(b.work, func() { watcher(r) })
+	}
+}
+
+// pipe makes each target of from, moved along by some leaves, a target of to.
+func (b *builder) pipe(from, to *targets, offset int) {
+	b.watch(from, func(r region) { b.addTarget(to, r+region(offset)) })
+}
+
+func (b *builder) solve() {
+	for len(b.work) > 0 && b.stopped == nil {
+		next := b.work[0]
+		b.work = b.work[1:]
+		next()
+	}
+}
+
+func (b *builder) settle() {
+	for _, settler := range b.settlers {
+		settler()
+	}
+}
+
+// offsetRegion returns the region that is some leaves past r.
+func (b *builder) offsetRegion(r *ir.Value, leaves int) *ir.Value {
+	if leaves == 0 {
+		return r
+	}
+	if r.Op == ir.Const {
+		return b.regionConst(region(r.Aux) + region(leaves))
+	}
+	v := b.Block.Append(b.Pos, ir.Add, r.Width, r, b.regionConst(region(leaves)))
+	b.pipe(b.targetsOf(r), b.targetsOf(v), leaves)
+	return v
+}
+
+// resumer returns a function that goes back to the current call and line, in some block.
+func (b *builder) resumer() func(*ir.Block) {
+	frame, pos := b.frame, b.Pos
+	return func(block *ir.Block) { b.Block, b.frame, b.Pos = block, frame, pos }
+}
+
+// dispatch builds body for each target of r, and returns the result of the one
+// that runs. For nil it runs any of them, or none.
+//
+//	r == a? -no-> r == b? -no-> (more to come)
+//	   |             |
+//	body(a)       body(b)
+//	   +------+------+
+func (b *builder) dispatch(r *ir.Value, result []shape.Leaf, body func(region) value) value {
+	guarded := func(target region) value {
+		if o := b.objectAt(target); o.trouble != nil {
+			b.refuseAt(o.blame, *o.trouble)
+			return b.unknown(result)
+		}
+		return body(target)
+	}
+	if b.dead() || r.Op == ir.Const && r.Aux>>leafBits == 0 {
+		return b.zero(result)
+	}
+	if r.Op == ir.Const {
+		return guarded(region(r.Aux))
+	}
+	resume, done, tail := b.resumer(), &join{leaves: result}, b.next()
+	b.unfinished[tail] = true
+	count := 0
+	b.watch(b.targetsOf(r), func(target region) {
+		resume(tail)
+		if count++; count > maxTargets {
+			b.stop(problem{fmt.Sprintf("this may refer to more than %d different things", maxTargets), "put them in one array, and use an index"})
+		}
+		delete(b.unfinished, tail)
+		b.Block, tail = b.fork(b.Block.Append(b.Pos, ir.Eq, 1, r, b.regionConst(target)))
+		b.unfinished[tail] = true
+		b.arrive(done, guarded(target))
+	})
+	b.settlers = append(b.settlers, func() {
+		if count > 0 {
+			dropLastTest(tail)
+			return
+		}
+		resume(tail)
+		b.arrive(done, b.unknown(result))
+	})
+	return b.open(done)
+}
+
+// dropLastTest ends a chain of tests, of which one must hold, by taking the last for granted.
+func dropLastTest(tail *ir.Block) {
+	test := tail.Preds[0]
+	tail.RemovePred(test)
+	test.Kind, test.Controls, test.Succs = ir.Jump, nil, test.Succs[:1]
+}
+
+// inspect has check called with all the targets of r. It may refuse, but not branch.
+func (b *builder) inspect(r *ir.Value, check func([]*object)) {
+	if b.dead() {
+		return
+	}
+	resume, here := b.resumer(), b.Block
+	b.Block = b.next()
+	b.settlers = append(b.settlers, func() {
+		var all []*object
+		for _, target := range b.targetsOf(r).regions {
+			all = append(all, b.objectAt(target))
+		}
+		resume(here)
+		check(all)
+	})
+}
+
+// bounded returns x, an index, length or capacity within the targets of r,
+// masked to the bits that it can need. This tells later passes its range.
+func (b *builder) bounded(x, r *ir.Value) *ir.Value {
+	if x.Op == ir.Const {
+		return x
+	}
+	mask := b.Block.Append(b.Pos, ir.Invalid, x.Width)
+	b.settlers = append(b.settlers, func() {
+		reach := 0
+		for _, target := range b.targetsOf(r).regions {
+			reach = max(reach, b.objectAt(target).reach)
+		}
+		mask.Op, mask.Aux = ir.Const, 1<<bits.Len(uint(reach))-1
+	})
+	return b.Block.Append(b.Pos, ir.And, x.Width, x, mask)
+}
+
+// boundExtents applies bounded to the extents in v.
+func (b *builder) boundExtents(leaves []shape.Leaf, v value) {
+	var regions value
+	for i, part := range v.split(leaves) {
+		switch leaf := leaves[i]; {
+		case leaf.Kind == shape.Region:
+			regions = part
+		case leaf.Kind == shape.Extent && !long(leaf):
+			for k := range part {
+				part[k] = b.bounded(part[k], regions[k])
+			}
+		}
+	}
+}

@@ -1,0 +1,186 @@
+package lower
+
+import (
+	"fmt"
+	"go/token"
+	"slices"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/source"
+)
+
+// maxValues bounds the operations in a design, before optimisation.
+const maxValues = 500_000
+
+// frame is one inlined call.
+type frame struct {
+	fn     *ssa.Function
+	caller *frame
+	site   *ir.Pos // of the call; nil for the top
+	// indirect is set if the call was through a function value.
+	indirect bool
+
+	values map[ssa.Value]value
+	order  *blockOrder
+	joins  []*join // by the place of the block in order
+	next   int     // no block before this place is waiting to be built
+	exit   join
+
+	defers []*deferred
+	// unwind is where a panic goes, if this call or one around it has deferred any.
+	unwind *join
+}
+
+// inline builds a copy of fn's body, and returns its results.
+func (b *builder) inline(fn *ssa.Function, args, captured []value, indirect bool) value {
+	f := &frame{
+		fn: fn, caller: b.frame, site: b.Pos, indirect: indirect, values: map[ssa.Value]value{}, unwind: b.frame.unwind,
+		order: once(b.orders, fn, func() *blockOrder { return orderBlocks(fn) }), exit: join{leaves: b.leaves(fn.Signature.Results())},
+	}
+	if b.frame.fn == nil {
+		f.site = nil
+	}
+	for i, param := range fn.Params {
+		f.values[param] = args[i]
+	}
+	for i, free := range fn.FreeVars {
+		f.values[free] = captured[i]
+	}
+	resume := b.resumer()
+	b.frame, f.joins = f, make([]*join, len(f.order.blocks))
+	b.moveTo(fn.Pos())
+	b.prepareDefers()
+	b.goTo(nil, fn.Blocks[0])
+	for f.next < len(f.joins) && b.withinLimits() {
+		i := f.next
+		if f.next++; f.joins[i] != nil && len(f.joins[i].edges) > 0 {
+			b.buildBlock(f.order.blocks[i], f.joins[i])
+		}
+	}
+	b.buildUnwind()
+	resume(b.void)
+	return b.merge(&f.exit)
+}
+
+func (b *builder) withinLimits() bool {
+	if b.f.NumValues() > maxValues {
+		b.stop(problem{
+			fmt.Sprintf("the design passes the limit of %d operations in this copy of %s", maxValues, b.Pos.Func),
+			"call large functions from a loop, and not from many places",
+		})
+	}
+	if b.stopped == nil {
+		b.stopped = b.ctx.Err()
+	}
+	return b.stopped == nil
+}
+
+func (b *builder) buildBlock(block *ssa.BasicBlock, j *join) {
+	var v value
+	if b.frame.order.reentered[block.Index] {
+		v = b.open(j)
+	} else {
+		v = b.merge(j)
+	}
+	j.edges = nil
+	for _, instr := range block.Instrs {
+		if phi, ok := instr.(*ssa.Phi); ok {
+			n := slots(b.leaves(phi.Type())...)
+			b.frame.values[phi], v = v[:n:n], v[n:]
+			continue
+		}
+		if b.dead() || b.stopped != nil {
+			return
+		}
+		b.moveTo(instr.Pos())
+		b.instruction(instr)
+	}
+}
+
+// goTo ends the current path at the start of a block of the current call.
+func (b *builder) goTo(from, to *ssa.BasicBlock) {
+	if b.dead() {
+		return
+	}
+	f, place := b.frame, b.frame.order.place[to.Index]
+	first := f.joins[place] == nil
+	if first {
+		f.joins[place] = &join{}
+		f.next = min(f.next, place)
+	}
+	j := f.joins[place]
+	var v value
+	for _, instr := range to.Instrs {
+		phi, ok := instr.(*ssa.Phi)
+		if !ok {
+			break
+		}
+		v = append(v, b.get(phi.Edges[slices.Index(to.Preds, from)])...)
+		for _, leaf := range b.leaves(phi.Type()) {
+			if leaf.Path = phi.Comment + leaf.Path; first {
+				j.leaves = append(j.leaves, leaf)
+			}
+		}
+	}
+	b.arrive(j, v)
+}
+
+// moveTo sets the position of the values that follow. Code that users cannot
+// see, such as a wrapper, keeps the position of its call.
+func (b *builder) moveTo(pos token.Pos) {
+	if fn := b.frame.fn; pos.IsValid() && fn.Syntax() != nil && pathOf(fn) != source.PortablePath {
+		b.Pos = b.position(fn, pos, b.frame.site)
+	}
+}
+
+func (b *builder) position(fn *ssa.Function, pos token.Pos, caller *ir.Pos) *ir.Pos {
+	at := b.program.Fset.Position(pos)
+	name := once(b.names, fn, func() *string { return new(b.funcName(fn)) })
+	return &ir.Pos{File: at.Filename, Line: at.Line, Col: at.Column, Func: *name, Caller: caller}
+}
+
+// blockOrder is the order in which to build a function's blocks.
+type blockOrder struct {
+	blocks []*ssa.BasicBlock // in reverse postorder
+	// These two are indexed by BasicBlock.Index.
+	place     []int
+	reentered []bool // a path may come after the block is built
+}
+
+func orderBlocks(fn *ssa.Function) *blockOrder {
+	o := &blockOrder{place: make([]int, len(fn.Blocks)), reentered: make([]bool, len(fn.Blocks))}
+	seen := make([]bool, len(fn.Blocks))
+	var visit func(*ssa.BasicBlock)
+	visit = func(block *ssa.BasicBlock) {
+		if !seen[block.Index] {
+			seen[block.Index] = true
+			for _, succ := range slices.Backward(block.Succs) {
+				visit(succ)
+			}
+			o.blocks = append(o.blocks, block)
+		}
+	}
+	visit(fn.Blocks[0])
+	slices.Reverse(o.blocks)
+	for i, block := range o.blocks {
+		o.place[block.Index] = i
+	}
+	irreducible := false
+	for i, block := range o.blocks {
+		for _, succ := range block.Succs {
+			if o.place[succ.Index] <= i {
+				o.reentered[succ.Index] = true
+				irreducible = irreducible || !succ.Dominates(block)
+			}
+		}
+	}
+	if irreducible {
+		// Folding may leave a loop that is entered only from behind, and so built late.
+		for _, block := range o.blocks {
+			o.reentered[block.Index] = len(block.Preds) > 1
+		}
+	}
+	return o
+}

@@ -1,0 +1,121 @@
+package lower
+
+import (
+	"go/types"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/source"
+)
+
+// intrinsic builds a call of a function whose source is assembly, or makes a poor circuit.
+type intrinsic func(b *builder, fn *ssa.Function, args []value) value
+
+// readers are the functions that neither keep nor change the bytes they are given.
+var readers = []string{
+	"bytes.Equal", "bytes.Compare", "bytes.HasPrefix", "bytes.HasSuffix", "bytes.Index", "bytes.LastIndex", "bytes.Contains", "bytes.EqualFold",
+	"strings.Compare", "strings.HasPrefix", "strings.HasSuffix", "strings.Index", "strings.LastIndex", "strings.Contains", "strings.EqualFold",
+}
+
+func intrinsicFor(fn *ssa.Function) intrinsic {
+	path := pathOf(fn)
+	if path == source.RuntimePath {
+		return (*builder).direct
+	}
+	name, _ := strings.CutPrefix(nameOf(fn), path+".")
+	switch path {
+	case "math/bits":
+		return bitsIntrinsic(name)
+	case "bytes", "strings", "internal/stringslite":
+		return textIntrinsic(name)
+	case "internal/bytealg":
+		if name = strings.TrimSuffix(name, "String"); name == "Count" {
+			return viaPortable(name)
+		}
+		return textIntrinsic(name)
+	}
+	switch path + "." + name {
+	case source.PortablePath + ".at":
+		return func(b *builder, _ *ssa.Function, args []value) value {
+			return value{b.loadBytes(args[0], args[1][0], 1)}
+		}
+	case source.PortablePath + ".word":
+		return (*builder).word
+	case "errors.Is":
+		return (*builder).errorsIs
+	case "slices.pdqsortOrdered":
+		return (*builder).sortOrdered
+	case "fmt.Sprint", "fmt.Sprintf", "fmt.Sprintln", "fmt.Errorf", "strconv.Itoa", "strconv.Quote":
+		// Harmless in the argument of panic, which hardware drops.
+		return func(b *builder, fn *ssa.Function, _ []value) value {
+			return b.tainted(noFormatting(nameOf(fn)), fn.Signature.Results())
+		}
+	}
+	return nil
+}
+
+func textIntrinsic(name string) intrinsic {
+	switch name {
+	case "Equal":
+		return func(b *builder, _ *ssa.Function, args []value) value { return value{b.equalStrings(args[0], args[1])} }
+	case "Compare", "Index", "IndexByte", "IndexRune", "IndexAny", "LastIndex", "LastIndexByte", "LastIndexAny":
+		return viaPortable(name)
+	}
+	return nil
+}
+
+func viaPortable(name string) intrinsic {
+	return func(b *builder, _ *ssa.Function, args []value) value { return b.portable(name, args...) }
+}
+
+// replaced reports whether nothing that fn's body mentions is needed.
+func replaced(fn *ssa.Function) bool {
+	return intrinsicFor(fn) != nil && nameOf(fn) != "slices.pdqsortOrdered"
+}
+
+func (b *builder) replace(fn *ssa.Function, args []value) (value, bool) {
+	build := *once(b.intrinsics, fn, func() *intrinsic { return new(intrinsicFor(fn)) })
+	if build == nil {
+		return nil, false
+	}
+	return build(b, fn, args), true
+}
+
+// portable calls a function of package portable. A slice may stand for a string.
+func (b *builder) portable(name string, args ...value) value {
+	fn := b.program.Portable.Func(name)
+	args = slices.Clone(args)
+	for i, param := range fn.Params {
+		args[i] = slices.Clip(args[i][:slots(b.leaves(param.Type())...)])
+	}
+	return b.call(fn, args, nil)
+}
+
+// word is portable.word.
+func (b *builder) word(_ *ssa.Function, args []value) value {
+	s, i := args[0], args[1][0]
+	left := b.bounded(b.Binary(ir.Sub, s.len(), i), s.to())
+	ones := b.Const(64, ^uint64(0))
+	beyond := b.Binary(ir.Shl, ones, b.Concat(b.Extract(left, 0, 3), b.Const(3, 0)))
+	mask := b.Select(b.WithConst(ir.Ult, left, ir.MaxLanes), b.Not(beyond), ones)
+	return value{b.Binary(ir.And, b.loadBytes(s, i, ir.MaxLanes), mask)}
+}
+
+// sortOrdered stands for the recursive heart of slices.Sort. Integers and
+// strings have one sorted order, so either of its own fallbacks gives the same result.
+func (b *builder) sortOrdered(fn *ssa.Function, args []value) value {
+	const few = 32
+	fallback := "slices.heapSortOrdered"
+	if n := args[0].len(); n.Op == ir.Const && n.Aux <= few {
+		fallback = "slices.insertionSortOrdered"
+	}
+	for _, callee := range callees(fn) {
+		if nameOf(callee) == fallback {
+			return b.call(callee, args[:3], nil)
+		}
+	}
+	return b.refused(problem{"this version of slices.Sort is recursive", "write the sort as a loop"}, types.NewTuple())
+}

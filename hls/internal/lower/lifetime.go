@@ -1,0 +1,189 @@
+package lower
+
+import (
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+// A local variable has one static home, although Go makes a new one each time
+// its declaration runs. That is exact unless a pointer to the old variable is
+// used once the new one exists, in this input or a later one. Go would keep
+// such a variable on the heap.
+
+// begin marks the start of a new instance of o.
+func (b *builder) begin(o *object) {
+	if b.Block = b.next(); !b.dead() {
+		b.births[b.Block] = o
+	}
+}
+
+// lifetimes searches for pointers that are live at the birth of their target.
+type lifetimes struct {
+	*builder
+	exits []*ir.Block
+	// reborn holds the objects of which an earlier instance may still be known.
+	reborn  map[*object]bool
+	uses    map[*ir.Value][]*ir.Block
+	reads   map[*ir.Memory][]*ir.Block
+	refused map[*object]bool
+}
+
+func (b *builder) checkLifetimes() {
+	l := &lifetimes{
+		builder: b, reborn: map[*object]bool{}, uses: map[*ir.Value][]*ir.Block{},
+		reads: map[*ir.Memory][]*ir.Block{}, refused: map[*object]bool{},
+	}
+	l.findReborn()
+	blocks := b.f.ReversePostorder()
+	var pointers []*ir.Value
+	for _, block := range blocks {
+		if len(block.Succs) == 0 && !b.unfinished[block] {
+			l.exits = append(l.exits, block)
+		}
+		for _, v := range block.Values {
+			if v.Op != ir.Const && l.atRisk(b.values[v]) {
+				pointers = append(pointers, v)
+			}
+			l.recordUses(v)
+		}
+	}
+	for _, v := range pointers {
+		l.checkValue(v)
+	}
+	for _, m := range b.f.Mems {
+		if l.atRisk(b.memories[m]) {
+			l.checkMemory(m)
+		}
+	}
+}
+
+func (l *lifetimes) findReborn() {
+	loops := ir.Loops(l.f)
+	for block, o := range l.births {
+		l.reborn[o] = l.reborn[o] || o.directed || loops.Of(block) != nil
+	}
+	for m, t := range l.memories {
+		for _, r := range t.regions {
+			if o := l.objectAt(r); m.Class == ir.Global && o.class == ir.Local {
+				l.reborn[o] = true
+			}
+		}
+	}
+}
+
+func (l *lifetimes) atRisk(t *targets) bool {
+	return t != nil && slices.ContainsFunc(t.regions, func(r region) bool { return l.reborn[l.objectAt(r)] })
+}
+
+func (l *lifetimes) mayHold(t *targets, o *object) bool {
+	return t != nil && l.reborn[o] && slices.ContainsFunc(t.regions, func(r region) bool { return l.objectAt(r) == o })
+}
+
+func (l *lifetimes) recordUses(v *ir.Value) {
+	for i, arg := range v.Args {
+		if arg.Op == ir.Const || l.values[arg] == nil {
+			continue
+		}
+		block := v.Block
+		if v.Op == ir.Phi {
+			block = block.Preds[i]
+		}
+		l.uses[arg] = append(l.uses[arg], block)
+	}
+	if m := readFrom(v); m != nil {
+		l.reads[m] = append(l.reads[m], v.Block)
+	}
+}
+
+// readFrom returns the memory that v reads, or nil.
+func readFrom(v *ir.Value) *ir.Memory {
+	if v.Op == ir.Load {
+		return v.Mem
+	}
+	return v.Src
+}
+
+// walkBack visits blocks, and the predecessors of each for which visit returns true, once each.
+func walkBack(blocks []*ir.Block, preds func(*ir.Block) []*ir.Block, visit func(*ir.Block) bool) {
+	seen := map[*ir.Block]bool{}
+	for work := slices.Clone(blocks); len(work) > 0; work = work[1:] {
+		if block := work[0]; !seen[block] {
+			if seen[block] = true; visit(block) {
+				work = append(work, preds(block)...)
+			}
+		}
+	}
+}
+
+func predecessors(block *ir.Block) []*ir.Block { return block.Preds }
+
+func (l *lifetimes) checkValue(v *ir.Value) {
+	walkBack(l.uses[v], predecessors, func(block *ir.Block) bool {
+		if o := l.births[block]; block != v.Block && l.mayHold(l.values[v], o) {
+			l.outlives(block, o)
+		}
+		return block != v.Block
+	})
+}
+
+// checkMemory looks for a path from a store of a pointer in m, through the
+// birth of its target, to a read of m.
+func (l *lifetimes) checkMemory(m *ir.Memory) {
+	preds := func(block *ir.Block) []*ir.Block {
+		switch {
+		case l.births[block] == l.owners[m]:
+			return nil
+		case block == l.f.Entry() && m.Class == ir.Global:
+			return l.exits
+		}
+		return block.Preds
+	}
+	var starts []*ir.Block
+	for _, block := range l.reads[m] {
+		if first := slices.IndexFunc(block.Values, func(v *ir.Value) bool { return readFrom(v) == m }); !overwrites(block.Values[:first], m) {
+			starts = append(starts, block)
+		}
+	}
+	walkBack(starts, preds, func(block *ir.Block) bool {
+		if !slices.Contains(starts, block) && overwrites(block.Values, m) {
+			return false
+		}
+		if o := l.births[block]; l.mayHold(l.memories[m], o) && l.storedBefore(preds(block), preds, m, o) {
+			l.outlives(block, o)
+		}
+		return true
+	})
+}
+
+// storedBefore reports whether m may hold a pointer to o at the end of one of blocks.
+func (l *lifetimes) storedBefore(blocks []*ir.Block, preds func(*ir.Block) []*ir.Block, m *ir.Memory, o *object) (stored bool) {
+	walkBack(blocks, preds, func(block *ir.Block) bool {
+		for i, v := range slices.Backward(block.Values) {
+			switch {
+			case v.Mem != m:
+			case v.Op == ir.Store && l.mayHold(l.values[v.Args[1]], o), v.Op == ir.Move && l.mayHold(l.memories[v.Src], o):
+				stored = true
+			case overwrites(block.Values[i:i+1], m):
+				return false
+			}
+		}
+		return !stored
+	})
+	return stored
+}
+
+// overwrites reports whether one of values sets all of m.
+func overwrites(values []*ir.Value, m *ir.Memory) bool {
+	return slices.ContainsFunc(values, func(v *ir.Value) bool {
+		return v.Mem == m && (v.Op == ir.Store && m.Len == 1 || (v.Op == ir.Fill || v.Op == ir.Move) && v.Args[2].IsConst(uint64(m.Len)))
+	})
+}
+
+func (l *lifetimes) outlives(birth *ir.Block, o *object) {
+	if !l.refused[o] {
+		l.refused[o] = true
+		l.Block, l.Pos = birth, o.pos
+		l.refuse(noHeap(o))
+	}
+}

@@ -1,0 +1,154 @@
+// Package lower turns a top, and everything that it calls, into one ir.Func.
+//
+// It runs the program symbolically. Calls are inlined, or share one body if
+// they are large and many. Each Go value is split into the leaves of package
+// shape, and each variable becomes an object with a memory for each leaf.
+// Constants fold as they are met, so dead code is never built.
+//
+// Where a pointer, function or interface is not a constant, the code that
+// uses it is built once for each target that it turns out to have (flow.go).
+// What hardware cannot do is built as a marker, and is refused only if the
+// marker survives optimisation (refuse.go).
+package lower
+
+import (
+	"context"
+	"fmt"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/phd-hls/phd/hls/internal/image"
+	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/opt"
+	"github.com/phd-hls/phd/hls/internal/shape"
+	"github.com/phd-hls/phd/hls/internal/source"
+	"github.com/phd-hls/phd/runtime/phd/layout"
+)
+
+// Top compiles a top of p's rewritten source, whose initialisation it runs.
+// Code outside the subset gives an error of type [Refusals]. What can be used
+// again is kept under cacheDir, if given.
+func Top(ctx context.Context, p *source.Program, top string, l *layout.Layout, cacheDir string) (*ir.Func, error) {
+	return compile(ctx, p, top, l, func(globals []*ssa.Global) (*image.Image, error) {
+		return image.Take(ctx, p, globals, cacheDir)
+	})
+}
+
+// Check returns what Top would refuse, without running any of the program.
+func Check(ctx context.Context, p *source.Program, top string) error {
+	_, err := compile(ctx, p, top, &layout.Layout{}, func(globals []*ssa.Global) (*image.Image, error) {
+		return image.Assume(globals), nil
+	})
+	return err
+}
+
+func compile(ctx context.Context, p *source.Program, top string, l *layout.Layout, take snapshot) (*ir.Func, error) {
+	r, err := survey(p, top, take)
+	if err != nil {
+		return nil, err
+	}
+	b := newBuilder(ctx, r, l, true)
+	err = b.design()
+	if err != nil && len(b.shared) > 0 && b.stopped == nil {
+		// A shared body loses the constants that may prove the refused code dead.
+		if plain := newBuilder(ctx, r, l, false); plain.design() == nil {
+			b, err = plain, nil
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	if !r.image.Assumed {
+		opt.Simplify(b.f)
+	}
+	return b.f, nil
+}
+
+// builder is the state of one compilation. Its embedded Builder says where the next value goes.
+type builder struct {
+	ir.Builder
+	*reach
+	ctx    context.Context
+	layout *layout.Layout
+	f      *ir.Func
+	frame  *frame
+	shapes shape.Cache
+	consts map[constKey]*ir.Value
+	// void is the current block where control cannot reach. It is not part of f.
+	void *ir.Block
+	// stopped is why building ended early.
+	stopped error
+
+	objects
+	flow
+	refusals
+	sharing
+	unwinding
+	orders     map[*ssa.Function]*blockOrder
+	intrinsics map[*ssa.Function]*intrinsic
+	names      map[*ssa.Function]*string
+	cells      map[int][]int // the Value cells of each directed variable
+}
+
+type constKey struct {
+	width int
+	value uint64
+}
+
+func newBuilder(ctx context.Context, r *reach, l *layout.Layout, share bool) *builder {
+	b := &builder{
+		reach: r, ctx: ctx, layout: l, f: &ir.Func{Name: r.top.Name(), Exposed: map[int]*ir.Memory{}},
+		shapes: shape.Cache{}, consts: map[constKey]*ir.Value{}, orders: map[*ssa.Function]*blockOrder{},
+		names: map[*ssa.Function]*string{}, intrinsics: map[*ssa.Function]*intrinsic{}, cells: map[int][]int{},
+		objects: newObjects(), flow: newFlow(), refusals: refusals{markers: map[*ir.Memory]*Refusal{}}, sharing: newSharing(share),
+	}
+	b.Place = b.place
+	b.frame = &frame{}
+	b.Pos = b.position(r.top, r.top.Pos(), nil)
+	b.f.NewBlock(ir.Fault, b.Pos)
+	b.void = &ir.Block{Func: b.f}
+	for id, cell := range l.Cells() {
+		if cell.Role == layout.Value {
+			b.cells[cell.Owner] = append(b.cells[cell.Owner], id)
+		}
+	}
+	return b
+}
+
+// place keeps one copy of each constant, in the entry block.
+func (b *builder) place(v ir.Value) *ir.Value {
+	key, block := constKey{v.Width, v.Aux}, b.Block
+	if v.Op == ir.Const {
+		if c := b.consts[key]; c != nil {
+			return c
+		}
+		block = b.f.Entry()
+	}
+	made := block.Append(v.Pos, v.Op, v.Width, v.Args...)
+	made.Aux = v.Aux
+	if v.Op == ir.Const {
+		b.consts[key] = made
+	}
+	return made
+}
+
+func (b *builder) design() error {
+	b.Block = b.f.Entry()
+	if err := b.enterTop(); err != nil {
+		return err
+	}
+	b.solve()
+	if b.stopped != nil {
+		return b.stopped
+	}
+	b.rethrow()
+	b.checkLifetimes()
+	b.settle()
+	b.removeUnreachable()
+	b.repairDominance()
+	b.elideCopies()
+	if err := ir.Verify(b.f); err != nil {
+		return fmt.Errorf("internal error: lowering made malformed IR: %w", err)
+	}
+	return b.surviving()
+}

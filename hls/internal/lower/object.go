@@ -1,0 +1,242 @@
+package lower
+
+import (
+	"fmt"
+	"go/types"
+	"slices"
+
+	"golang.org/x/tools/go/ssa"
+	"golang.org/x/tools/go/types/typeutil"
+
+	"github.com/phd-hls/phd/hls/internal/image"
+	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/shape"
+)
+
+// region is the number of an object above the number of one of its leaves.
+// Object 0 is nil, so that a field of nil is nil too.
+type region uint32
+
+const (
+	leafBits = 12
+	// maxMemoryBits bounds one memory. The SUME's FPGA has 52 Mbit of block RAM in all.
+	maxMemoryBits = 1 << 26
+)
+
+func (r region) leaf() int { return int(r % (1 << leafBits)) }
+
+// object is whatever a Region or Tag can refer to: a variable, a string, a function or a type.
+type object struct {
+	id     int
+	name   string
+	class  ir.Class
+	pos    *ir.Pos
+	leaves []shape.Leaf
+	reach  int
+	mems   []*ir.Memory // made when first used
+
+	initial *image.Object
+	// directed is set for a local that all inlined copies of its function share.
+	directed bool
+
+	fn       *ssa.Function
+	captured []value // by the latest instance of a closure; leaves holds them too
+
+	dynamic types.Type
+	// preset is set for the stand-in for any type that initialisation put in an interface.
+	preset bool
+
+	// trouble is why the object cannot be used.
+	trouble *problem
+	// blame, if set, is where the trouble arose.
+	blame *ir.Pos
+}
+
+func (o *object) region() region { return region(o.id << leafBits) }
+
+type objects struct {
+	all       []*object
+	births    map[*ir.Block]*object // the blocks at whose start a new instance begins
+	owners    map[*ir.Memory]*object
+	globals   map[*ssa.Global]*object
+	statics   map[*image.Object]*object
+	literals  map[string]*object
+	functions map[*ssa.Function]*object
+	locals    map[localKey]*object
+	tags      map[string]*object
+	otherTags *typeutil.Map
+	troubles  map[string]*object
+	presets   map[bool]*object // by whether the value wraps another error
+}
+
+func newObjects() objects {
+	return objects{
+		all: []*object{nil}, births: map[*ir.Block]*object{}, owners: map[*ir.Memory]*object{}, globals: map[*ssa.Global]*object{},
+		statics: map[*image.Object]*object{}, literals: map[string]*object{}, functions: map[*ssa.Function]*object{},
+		locals: map[localKey]*object{}, tags: map[string]*object{}, otherTags: new(typeutil.Map),
+		troubles: map[string]*object{}, presets: map[bool]*object{},
+	}
+}
+
+func (b *builder) objectAt(r region) *object { return b.all[r>>leafBits] }
+
+func (b *builder) newObject(name string, class ir.Class, s *shape.Shape) *object {
+	o := &object{id: len(b.all), name: name, class: class, pos: b.Pos, leaves: s.Leaves, reach: s.Reach}
+	if len(s.Leaves) >= 1<<leafBits {
+		b.stop(problem{fmt.Sprintf("%s has more than %d fields", name, 1<<leafBits-1), "use arrays"})
+		o.leaves = nil
+	}
+	o.mems = make([]*ir.Memory, len(o.leaves))
+	b.all = append(b.all, o)
+	return o
+}
+
+// newMark returns an object that has no contents.
+func (b *builder) newMark(name string) *object { return b.newObject(name, ir.Global, &shape.Shape{}) }
+
+func (b *builder) newTemporary(name string, leaves ...shape.Leaf) *object {
+	return b.newObject(name, ir.Local, &shape.Shape{Leaves: leaves})
+}
+
+// newRegister returns a one-element memory that no pointer reaches.
+func (b *builder) newRegister(name string, width int) *ir.Memory {
+	return b.memory(b.newTemporary(name, shape.Leaf{Width: width, Len: 1}).region())
+}
+
+// once returns table[key], which it first fills if need be.
+func once[K comparable, V any](table map[K]*V, key K, create func() *V) *V {
+	if table[key] == nil {
+		table[key] = create()
+	}
+	return table[key]
+}
+
+func (b *builder) global(g *ssa.Global) *object {
+	return once(b.globals, g, func() (o *object) {
+		if initial := b.image.Globals[g]; initial != nil {
+			o = b.static(initial)
+		} else {
+			o = b.newObject(g.Name(), ir.Global, b.shapes.Of(shape.Elem(g.Type())))
+		}
+		o.pos = b.position(b.top, g.Pos(), nil)
+		return o
+	})
+}
+
+func (b *builder) static(initial *image.Object) *object {
+	return once(b.statics, initial, func() *object {
+		o := b.newObject(initial.Name, ir.Global, b.shapes.Of(initial.Type))
+		o.initial = initial
+		if b.image.Assumed {
+			o.reach = max(o.reach, maxMemoryBits)
+		}
+		return o
+	})
+}
+
+func (b *builder) literal(text string) region {
+	if text == "" {
+		return 0
+	}
+	return once(b.literals, text, func() *object {
+		words := make([]uint64, len(text))
+		for i := range words {
+			words[i] = uint64(text[i])
+		}
+		return b.static(&image.Object{Name: "text", Type: bytesType(len(text)), Leaves: [][]uint64{words}})
+	}).region()
+}
+
+func bytesType(n int) types.Type { return types.NewArray(types.Typ[types.Byte], int64(n)) }
+
+func (b *builder) function(fn *ssa.Function) *object {
+	return once(b.functions, fn, func() *object {
+		o := b.newMark(fn.Name())
+		o.fn = fn
+		return o
+	})
+}
+
+// tag returns the object that stands for a dynamic type.
+func (b *builder) tag(t types.Type) *object {
+	o, _ := b.otherTags.At(t).(*object)
+	if name := shape.TagName(t); name != "" {
+		o = b.namedTag(name)
+	} else if o == nil {
+		o = b.newMark(t.String())
+		b.otherTags.Set(t, o)
+	}
+	o.dynamic = t
+	return o
+}
+
+func (b *builder) namedTag(name string) *object {
+	return once(b.tags, name, func() *object { return b.newMark(name) })
+}
+
+// memory returns the memory of a leaf.
+func (b *builder) memory(r region) *ir.Memory {
+	o := b.objectAt(r)
+	if m := o.mems[r.leaf()]; m != nil {
+		return m
+	}
+	leaf := o.leaves[r.leaf()]
+	m := b.f.AddMemory(&ir.Memory{Name: o.name + leaf.Path, Class: o.class, Width: leaf.Width, Len: max(leaf.Len, 1), Pos: o.pos})
+	o.mems[r.leaf()], b.owners[m] = m, o
+	if m.Len > maxMemoryBits/m.Width {
+		b.forbid(m, problem{fmt.Sprintf("%s is larger than the limit of %d Mbit for one array", m.Name, maxMemoryBits>>20), "make it smaller"})
+	} else if o.initial != nil {
+		b.initialiseMemory(m, leaf, o.initial.Leaves[r.leaf()])
+	}
+	return m
+}
+
+func (b *builder) initialiseMemory(m *ir.Memory, leaf shape.Leaf, words []uint64) {
+	m.Init = words
+	if !refers(leaf) {
+		return
+	}
+	m.Init = slices.Clone(words)
+	if leaf.Kind == shape.Tag {
+		// The check cannot know the type, so neither it nor the compiler may rely on it.
+		b.addTarget(b.targetsIn(m), b.presetTag(false).region())
+	}
+	for i, word := range words {
+		ref := b.image.Refs[word]
+		r := b.resolve(ref, leaf)
+		m.Init[i] = uint64(r)
+		if ref.Wraps {
+			r = b.presetTag(true).region()
+		}
+		if ref.Tag == "" || ref.Wraps {
+			b.addTarget(b.targetsIn(m), r)
+		}
+	}
+}
+
+func (b *builder) presetTag(wraps bool) *object {
+	return once(b.presets, wraps, func() *object {
+		o := b.newMark("preset")
+		o.preset = true
+		return o
+	})
+}
+
+// resolve returns the region of something that initialisation left in leaf.
+func (b *builder) resolve(ref image.Ref, leaf shape.Leaf) region {
+	switch {
+	case ref.Object != nil:
+		return b.static(ref.Object).region() + region(ref.Leaf)
+	case ref.Func != nil:
+		return b.function(ref.Func).region()
+	case ref.Tag != "":
+		return b.namedTag(ref.Tag).region()
+	case ref.Trouble != "":
+		return once(b.troubles, ref.Trouble, func() *object {
+			o := b.newMark(leaf.Path)
+			o.trouble = &problem{"initialisation left " + ref.Trouble + " here, which hardware cannot use", "store a declared function, or plain data"}
+			return o
+		}).region()
+	}
+	return b.literal(ref.Text)
+}

@@ -1,0 +1,88 @@
+package lower
+
+import (
+	"go/types"
+	"strings"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/phd-hls/phd/hls/internal/shape"
+)
+
+// problem is why something is refused, and what to write instead.
+type problem struct{ cause, instead string }
+
+var (
+	badTop             = problem{"a top must be func(*sume.Frame), or take and return booleans and integers", "wrap it in such a function"}
+	noMaps             = problem{"a map is not synthesisable", "use an array, or fill a hash table of your own in init"}
+	noFloats           = problem{"floating point is not synthesisable", "use scaled integers"}
+	noGoroutines       = problem{"a goroutine is not synthesisable", "call the function directly"}
+	noChannels         = problem{"a channel is not synthesisable", "use an array as a queue"}
+	noUnsafe           = problem{"package unsafe is not synthesisable", "use encoding/binary, or a slice of the array"}
+	noRecover          = problem{"recover is not synthesisable", "check first and return an error, or let the panic fault the input"}
+	noPrinting         = problem{"printing is not synthesisable", "use //phd:trace, or guard it with a constant that is false"}
+	noDeferInLoop      = problem{"defer in a loop needs heap allocation", "move the loop's body into a function"}
+	noMake             = problem{"make with a capacity that is not constant is heap allocation", "slice an array of the largest size"}
+	noAppend           = problem{"append may outgrow its slice here, which is heap allocation", "extend the slice within its array, as in s = s[:len(s)+1], and assign or copy"}
+	noConcatenation    = problem{"joining strings is heap allocation", "copy them into a byte array"}
+	noStringConversion = problem{"this string conversion is heap allocation", "keep the bytes as a slice; string(b) works directly in a comparison or switch"}
+	noDynamicTypes     = problem{"a type assertion on an interface set by initialisation is dynamic dispatch", "compare it with a sentinel, or use a concrete type"}
+	noWrappedErrors    = problem{"errors.Is on an error that wraps another is dynamic dispatch", "compare with =="}
+)
+
+func noBoxing(t types.Type) problem {
+	name := types.TypeString(t, (*types.Package).Name)
+	return problem{"putting a " + name + " in an interface is heap allocation", "use the concrete type, a pointer to it, or a package-level sentinel"}
+}
+
+func noDynamicDispatch(method string) problem {
+	return problem{"calling " + method + " through an interface is dynamic dispatch", "use the concrete type, a type parameter, or a switch"}
+}
+
+func noFormatting(function string) problem {
+	return problem{function + " is heap allocation", "use a constant string, or a package-level sentinel error"}
+}
+
+func noHeap(o *object) problem {
+	what := "variable " + o.name
+	switch {
+	case o.fn != nil:
+		what = "closure"
+	case o.name == "new" || o.name == "complit" || o.name == "array" || strings.HasSuffix(o.name, "slice") || o.name == "slicelit":
+		what = "value"
+	}
+	if o.directed {
+		return problem{"two instances of the directed " + what + " may be in use at once", "remove the directive, or declare it at package level"}
+	}
+	return problem{
+		"this " + what + " is still in use when it is next created, which is heap allocation",
+		"declare it at package level, or copy it by value",
+	}
+}
+
+// problemWith says why a type has no leaves.
+func problemWith(t types.Type) problem {
+	switch t.Underlying().(type) {
+	case *types.Map:
+		return noMaps
+	case *types.Chan:
+		return noChannels
+	}
+	if shape.Is(t, types.IsFloat|types.IsComplex) {
+		return noFloats
+	}
+	return noUnsafe
+}
+
+func hostedHint(fn *ssa.Function) string {
+	switch root, _, _ := strings.Cut(pathOf(fn), "/"); root {
+	case "fmt", "log":
+		return noPrinting.instead
+	case "sync":
+		return "use plain variables, since hardware serves one input at a time"
+	}
+	return "call it from init, and keep the result in a package-level variable"
+}
+
+// Signature reports whether r is about the top's own parameters or results.
+func (r *Refusal) Signature() bool { return r.Cause == badTop.cause }

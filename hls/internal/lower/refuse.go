@@ -1,0 +1,201 @@
+package lower
+
+import (
+	"cmp"
+	"fmt"
+	"go/types"
+	"slices"
+	"strings"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/opt"
+	"github.com/phd-hls/phd/hls/internal/shape"
+)
+
+// Refusal is a construct that hardware cannot do exactly.
+type Refusal struct {
+	// Pos is the construct, and the calls that lead to it from the top.
+	Pos            *ir.Pos
+	Cause, Instead string
+	// own is the innermost part of Pos that is in the program's own module.
+	own *ir.Pos
+}
+
+// Message explains r to a reader who is looking at one of the positions in r.Pos.
+func (r *Refusal) Message(at *ir.Pos) string {
+	var chain []string
+	for pos := r.Pos; pos != nil; pos = pos.Caller {
+		chain = append(chain, pos.Func)
+	}
+	slices.Reverse(chain)
+	where := ""
+	if at != r.Pos {
+		where = fmt.Sprintf(", at %s:%d", r.Pos.File, r.Pos.Line)
+	}
+	return fmt.Sprintf("%s; %s (in %s%s)", r.Cause, r.Instead, strings.Join(chain, " -> "), where)
+}
+
+// Refusals is all that stops a top from being compiled, in the order of the source.
+type Refusals []*Refusal
+
+func (all Refusals) Error() string {
+	var lines []string
+	for _, r := range all {
+		at := fmt.Sprintf("%s:%d", r.own.File, r.own.Line)
+		if r.own.Col > 0 {
+			at += fmt.Sprint(":", r.own.Col)
+		}
+		lines = append(lines, at+": "+r.Message(r.own))
+	}
+	return strings.Join(lines, "\n")
+}
+
+// refusals holds the markers. A marker is a memory that no pass may see
+// through, and any use of it that is left after optimisation is refused.
+type refusals struct {
+	markers map[*ir.Memory]*Refusal
+	// anything gives values that no pass can know.
+	anything *ir.Memory
+	draws    int
+}
+
+func (b *builder) refusal(p problem) *Refusal {
+	r := &Refusal{Pos: b.Pos, Cause: p.cause, Instead: p.instead, own: b.Pos}
+	for r.own.Caller != nil && !b.program.OwnFile(r.own.File) {
+		r.own = r.own.Caller
+	}
+	return r
+}
+
+// stop gives up on the design.
+func (b *builder) stop(p problem) {
+	if b.stopped == nil {
+		b.stopped = Refusals{b.refusal(p)}
+	}
+	b.Block = b.void
+}
+
+func (b *builder) forbid(m *ir.Memory, p problem) {
+	m.Class, m.Visible, m.Settable, m.Len = ir.Global, true, true, min(m.Len, 1<<10)
+	b.markers[m] = b.refusal(p)
+}
+
+func (b *builder) newMarker(p problem) *ir.Memory {
+	m := b.newRegister("refused", shape.IntBits)
+	b.forbid(m, p)
+	return m
+}
+
+// refuse objects to control reaching this place.
+func (b *builder) refuse(p problem) {
+	if !b.dead() {
+		b.Store(b.newMarker(p), b.int(0), b.int(1))
+	}
+}
+
+// refuseAt is refuse, but blames another position if it is given one.
+func (b *builder) refuseAt(pos *ir.Pos, p problem) {
+	here := b.Pos
+	b.Pos = cmp.Or(pos, here)
+	b.refuse(p)
+	b.Pos = here
+}
+
+// refused refuses, and returns a value with which to look for more to refuse.
+func (b *builder) refused(p problem, t types.Type) value {
+	b.refuse(p)
+	return b.unknown(b.leaves(t))
+}
+
+func (b *builder) unknown(leaves []shape.Leaf) value {
+	v := b.zero(leaves)
+	for i, part := range v.split(leaves) {
+		for k := 0; k < len(part) && !long(leaves[i]); k++ {
+			part[k] = b.draw(leaves[i].Width)
+		}
+	}
+	return v
+}
+
+func (b *builder) draw(width int) *ir.Value {
+	if b.anything == nil {
+		b.anything = b.f.AddMemory(&ir.Memory{Name: "unknown", Class: ir.Global, Width: shape.IntBits, Len: 64, Visible: true, Settable: true})
+	}
+	b.draws++
+	return b.ZExt(b.Load(b.anything, b.int(b.draws%b.anything.Len)), width)
+}
+
+// tainted returns a string, slice or interface that it objects to being used.
+func (b *builder) tainted(p problem, t types.Type) (v value) {
+	marker, o := b.newMarker(p), b.newMark("refused")
+	o.trouble, o.blame, o.reach = &p, b.Pos, maxMemoryBits
+	for _, leaf := range b.leaves(t) {
+		x := b.ZExt(b.Load(marker, b.int(0)), leaf.Width)
+		if refers(leaf) {
+			b.addTarget(b.targetsOf(x), o.region())
+		}
+		v = append(v, x)
+	}
+	return v
+}
+
+// surviving optimises until no marker is in use, or returns those that stay.
+func (b *builder) surviving() error {
+	found := b.markersInUse()
+	if len(found) > 0 {
+		restore := b.hideGlobals()
+		opt.Simplify(b.f)
+		if found = b.markersInUse(); len(found) > 0 {
+			opt.Run(b.f, opt.Options{}) // for its knowledge of ranges and loops
+			found = b.markersInUse()
+		}
+		restore()
+	}
+	if len(found) > 0 {
+		return found
+	}
+	for _, m := range b.f.Mems {
+		if b.markers[m] != nil || m == b.anything {
+			m.Visible, m.Settable = false, false
+		}
+	}
+	return nil
+}
+
+// hideGlobals keeps the passes from using the values of package-level
+// variables, which Check does not have, so that it and Top agree.
+func (b *builder) hideGlobals() (restore func()) {
+	var hidden []*ir.Memory
+	var before []ir.Memory
+	literals := map[*object]bool{}
+	for _, o := range b.literals {
+		literals[o] = true
+	}
+	for _, m := range b.f.Mems {
+		if m.Class == ir.Global && !literals[b.owners[m]] {
+			hidden, before = append(hidden, m), append(before, *m)
+			m.Visible, m.Settable = true, true
+		}
+	}
+	return func() {
+		for i, m := range hidden {
+			m.Visible, m.Settable = before[i].Visible, before[i].Settable
+		}
+	}
+}
+
+// markersInUse returns one refusal for each cause on each line.
+func (b *builder) markersInUse() (found Refusals) {
+	for _, block := range b.f.Blocks {
+		for _, v := range block.Values {
+			if r := cmp.Or(b.markers[v.Mem], b.markers[v.Src]); r != nil {
+				found = append(found, r)
+			}
+		}
+	}
+	order := func(x, y *Refusal) int {
+		return cmp.Or(cmp.Compare(x.own.File, y.own.File), cmp.Compare(x.own.Line, y.own.Line), cmp.Compare(x.Cause, y.Cause))
+	}
+	slices.SortStableFunc(found, order)
+	return slices.CompactFunc(found, func(x, y *Refusal) bool { return order(x, y) == 0 })
+}

@@ -1,0 +1,79 @@
+package lower
+
+import (
+	"go/types"
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/shape"
+)
+
+const (
+	frameType = "github.com/phd-hls/phd/runtime/sume.Frame"
+	lenBits   = 11
+	portBits  = 8
+)
+
+// The leaves of a sume.Frame.
+const (
+	frameData region = iota
+	frameLen
+	frameSrc
+	frameDst
+)
+
+// enterTop builds the whole design, but for what waits on the targets of pointers.
+func (b *builder) enterTop() error {
+	sig := b.top.Signature
+	frame := sig.Params().Len() == 1 && sig.Results().Len() == 0 && types.Unalias(shape.Elem(sig.Params().At(0).Type())).String() == frameType
+	if frame {
+		b.f.Params, b.f.Results = []int{lenBits, portBits}, []int{lenBits, portBits}
+	} else {
+		b.f.Params, b.f.Results = widths(sig.Params()), widths(sig.Results())
+	}
+	if slices.Contains(b.f.Params, 0) || slices.Contains(b.f.Results, 0) || sig.TypeParams().Len() > 0 {
+		return Refusals{b.refusal(badTop)}
+	}
+	var args []value
+	for i, width := range b.f.Params {
+		param := b.Block.Append(b.Pos, ir.Param, width)
+		param.Aux = uint64(i)
+		args = append(args, value{param})
+	}
+	b.Block = b.next()
+	for _, bind := range b.binders {
+		b.call(bind, []value{nil}, nil)
+	}
+	var results value
+	if frame {
+		results = b.callFrameTop(args[0][0], args[1][0])
+	} else {
+		results = b.call(b.top, args, nil)
+	}
+	b.Block.Kind, b.Block.Controls = ir.Return, results
+	return nil
+}
+
+func widths(vars *types.Tuple) (bits []int) {
+	for v := range vars.Variables() {
+		bits = append(bits, shape.Width(v.Type()))
+	}
+	return bits
+}
+
+func (b *builder) callFrameTop(length, src *ir.Value) value {
+	o := b.newObject("f", ir.Local, b.shapes.Of(shape.Elem(b.top.Params[0].Type())))
+	b.begin(o)
+	at := o.region()
+	data := b.memory(at + frameData)
+	data.Class = ir.Frame
+	b.Store(b.memory(at+frameLen), b.int(0), b.ZExt(length, shape.IntBits))
+	b.Store(b.memory(at+frameSrc), b.int(0), src)
+	b.Store(b.memory(at+frameDst), b.int(0), b.Const(portBits, 0))
+
+	b.call(b.top, []value{b.pointerTo(o)}, nil)
+
+	length = b.Load(b.memory(at+frameLen), b.int(0))
+	b.require(b.atMost(length, b.int(data.Len)))
+	return value{b.ZExt(length, lenBits), b.Load(b.memory(at+frameDst), b.int(0))}
+}

@@ -1,0 +1,113 @@
+// Package source loads a Go program as go/ssa.
+//
+// Only the packages that hardware may run are read from source. The rest, such
+// as whatever parses a file at initialisation, come from the compiler's export
+// data, so that their size costs nothing.
+package source
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"go/ast"
+	"go/token"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/packages"
+	"golang.org/x/tools/go/ssa"
+)
+
+// RuntimePath is the package whose functions rewritten programs call.
+const RuntimePath = "github.com/phd-hls/phd/runtime/phd"
+
+// Config says which package to load, and how the go command would build it.
+type Config struct {
+	Dir, Pattern    string
+	Overlay         map[string][]byte
+	BuildFlags, Env []string
+}
+
+// Program is a package and all that it imports.
+type Program struct {
+	Config Config
+	Fset   *token.FileSet
+	// Root is the package that Config names, and Listed is every package, dependencies first.
+	Root   *packages.Package
+	Listed []*packages.Package
+
+	// These change with each call of Require.
+	SSA      *ssa.Program
+	Sources  []*ssa.Package // those that have bodies, dependencies first
+	Portable *ssa.Package
+
+	wanted map[string]bool
+	own    map[string]bool
+	syntax map[string][]*ast.File
+}
+
+// likely lists the small libraries that are read at once, to spare a second round.
+var likely = []string{"bytes", "cmp", "encoding/binary", "math/bits", "slices", "unicode/utf8"}
+
+// Load reads the package that c names.
+func Load(ctx context.Context, c Config) (*Program, error) {
+	const mode = packages.NeedName | packages.NeedFiles | packages.NeedCompiledGoFiles | packages.NeedImports |
+		packages.NeedDeps | packages.NeedModule | packages.NeedExportFile
+	roots, err := packages.Load(&packages.Config{
+		Context: ctx, Mode: mode, Dir: c.Dir, Overlay: c.Overlay, BuildFlags: c.BuildFlags, Env: c.Env,
+	}, c.Pattern)
+	if err != nil {
+		return nil, err
+	}
+	if len(roots) != 1 {
+		return nil, fmt.Errorf("%s names %d packages; name one", c.Pattern, len(roots))
+	}
+	p := &Program{
+		Config: c, Fset: token.NewFileSet(), Root: roots[0], Listed: slices.Collect(packages.Postorder(roots)),
+		own: map[string]bool{}, syntax: map[string][]*ast.File{},
+	}
+	for _, pkg := range p.Listed {
+		if len(pkg.Errors) > 0 {
+			return nil, errors.New(pkg.Errors[0].Msg)
+		}
+		inModule := pkg.Module != nil && p.Root.Module != nil && pkg.Module.Path == p.Root.Module.Path
+		if pkg == p.Root || inModule && !strings.HasPrefix(pkg.PkgPath, RuntimePath) {
+			p.own[pkg.PkgPath] = true
+		}
+	}
+	p.wanted = maps.Clone(p.own)
+	var libraries []string
+	for _, pkg := range p.Listed {
+		for _, path := range likely {
+			if p.own[pkg.PkgPath] && pkg.Imports[path] != nil {
+				libraries = append(libraries, path)
+			}
+		}
+	}
+	return p, p.Require(libraries)
+}
+
+// Own reports whether the package at path is in the program's own module.
+func (p *Program) Own(path string) bool { return p.own[path] }
+
+// OwnFile reports whether a file is in one of the program's own packages.
+func (p *Program) OwnFile(name string) bool {
+	return slices.ContainsFunc(p.Listed, func(pkg *packages.Package) bool { return p.own[pkg.PkgPath] && pkg.Dir == filepath.Dir(name) })
+}
+
+// HasSource reports whether the functions of the package at path have bodies.
+func (p *Program) HasSource(path string) bool { return p.wanted[path] }
+
+// Main returns the package that Config names.
+func (p *Program) Main() *ssa.Package { return p.Sources[len(p.Sources)-1] }
+
+// Require reads more packages from source. Types and functions obtained before
+// it do not belong to the program after it.
+func (p *Program) Require(paths []string) error {
+	for _, path := range paths {
+		p.wanted[path] = true
+	}
+	return p.build()
+}
