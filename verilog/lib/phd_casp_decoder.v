@@ -26,6 +26,7 @@ module phd_casp_decoder (
     output reg  [7:0]  n = 0,
     output reg  [63:0] arg = 0,
     input  wire        settable,       // arg is the ID of a variable that may be written
+    input  wire        transient,      // or of a cell that means something only at a site
 
     output wire        emitted,        // the fields are whole: store them if in_body, else run them
     output reg         in_body = 0,
@@ -91,7 +92,7 @@ module phd_casp_decoder (
         else if (whole && in_body) body_done <= body_next;
 
         if (request) parks <= 0;
-        else if (whole && writes && settable && !in_body) parks <= 1;
+        else if (whole && !in_body && (writes && settable || is_id && op != PLACE && transient)) parks <= 1;
     end
 endmodule
 

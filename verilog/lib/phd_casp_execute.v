@@ -33,7 +33,7 @@ module phd_casp_execute #(
 
     output reg  [CELL_BITS-1:0]  w_cell = 0, // follows d_arg by two cycles, even without fire
     output reg  [INDEX_BITS-1:0] index = 0,
-    input  wire        w_dead,         // it is a local that was not in scope
+    input  wire        w_dead,         // it is a local that is not in scope
     input  wire        w_array,
     input  wire        w_inside,       // index is below the length of that array
     input  wire        reply_full,

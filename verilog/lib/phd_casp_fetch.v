@@ -105,29 +105,27 @@ module phd_casp_fetch #(
             wire unused = &{1'b0, body_offset, granted, running, launch, launch_slot};
         end else begin : stored
             localparam [SLOT_BITS-1:0] SPARE = SPARE_SLOT[SLOT_BITS-1:0];
-            (* ram_style = "block", no_rw_check *) reg [WORD-1:0] memory [0:(64 << SLOT_BITS) - 1];
-            reg [WORD-1:0]      out = 0;
             reg [SLOT_BITS-1:0] body_slot = 0, running_slot = 0;
             reg [5:0]           pc = 0;
             reg                 staged = 0;
             wire [SLOT_BITS-1:0] read_slot = granted ? SPARE : running ? running_slot : launch_slot;
 
-            assign fetched = out;
-            assign first   = staged || launch;
+            assign first = staged || launch;
 
             always @(posedge clk) begin
                 staged <= rst_n && emitted && !in_body;
                 if (emitted && !in_body) body_slot <= arg[SLOT_BITS-1:0];
-                if (emitted) memory[{in_body ? body_slot : SPARE, body_offset}] <= word;
 
                 if (!running) running_slot <= launch_slot;
                 if (!rst_n || flush && running) pc <= 0;
                 else if (launch || fire && running) pc <= pc + 1'b1;
-                if (first || fire) out <= memory[{read_slot, pc}];
             end
 
-            integer i;
-            initial for (i = 0; i < 64 << SLOT_BITS; i = i + 1) memory[i] = 0;
+            phd_block_ram #(.WIDTH(WORD), .ADDRESS_BITS(SLOT_BITS + 6)) procedures (
+                .clk(clk),
+                .write(emitted), .write_address({in_body ? body_slot : SPARE, body_offset}), .write_data(word),
+                .read(first || fire), .read_address({read_slot, pc}), .read_data(fetched)
+            );
         end
     endgenerate
 endmodule

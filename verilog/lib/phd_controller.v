@@ -36,6 +36,7 @@ module phd_controller #(
     input  wire                  cell_exists,
     input  wire                  cell_writable,
     input  wire                  cell_variable,
+    input  wire                  cell_local,
     input  wire                  cell_fast,
     input  wire                  cell_private,
     input  wire                  probe_placeable,
@@ -128,7 +129,7 @@ module phd_controller #(
         .done(decoded), .malformed(malformed), .parks(parks),
         .next(next), .code(code), .code_end(code_end),
         .op(op), .when(when), .end_flag(end_flag), .is_id(is_id), .n(n), .arg(arg),
-        .settable(cell_exists && cell_writable && cell_variable),
+        .settable(cell_exists && cell_writable && cell_variable), .transient(cell_exists && cell_local),
         .emitted(emitted), .in_body(in_body), .body_offset(body_offset), .body_last(body_last),
         .retired(retired), .ended(ended), .placing(placing)
     );

@@ -39,7 +39,7 @@ module phd_site_control #(
     input  wire              resume,
     input  wire              interrupted
 );
-    reg              acted = 0, served = 0;
+    reg              acted = 0, served = 0, has_stopped = 0;
     reg [PROBES-1:0] current = 0, ran = 0;
 
     assign due = stored & ~ran & (served ? {PROBES{1'b0}} : acted ? EXTENDS : {PROBES{1'b1}});
@@ -47,13 +47,13 @@ module phd_site_control #(
     wire frozen   = granted && steady;
     wire parking  = want && park;
     wire failed   = failure != 0;
-    wire halts    = interrupted || asked != 0;
-    wire complete = acted && !served && !frozen && due == 0 && !running;
+    wire halts    = !has_stopped && (interrupted || asked != 0);
+    wire complete = acted && !frozen && due == 0 && !running;
 
     assign act      = point && !acted && !frozen && !running && (due & ~EXTENDS) == 0;
     assign launch   = due != 0 && !running && !granted;
     assign stopping = complete && halts;
-    assign hold     = stopped || point && (parking || !served && (frozen || halts)) ||
+    assign hold     = stopped || point && (parking || halts || frozen && !served) ||
                       due != 0 || running && !leaving || !acted && stops != 0;
 
     wire released = !rst_n || !hold;
@@ -69,12 +69,13 @@ module phd_site_control #(
 
         if (act) acted <= 1;
         if (complete) served <= 1;
+        if (stopping) has_stopped <= 1;
         if (running && error == 0) error <= failure;
         for (i = 0; i < PROBES; i = i + 1) begin
             if (current[i]) {ran[i], verdict[i]} <= {1'b1, broke};
             if (act && stops[i] || current[i] && (failed || broke && EXTENDS[i])) asked[i] <= 1;
         end
-        if (released) {acted, served, error, ran, verdict, asked} <= 0;
+        if (released) {acted, served, has_stopped, error, ran, verdict, asked} <= 0;
     end
 endmodule
 

@@ -130,7 +130,7 @@ func (b *builder) overdue(p *probe) v.Expr {
 	if b.elapsed == nil {
 		b.elapsed = b.newStopwatch(elapsed.Bits)
 	}
-	elapsed.value = b.elapsed.cycles
+	elapsed.value, elapsed.shown = b.elapsed.cycles, v.Not(v.And(b.elapsed.restarts, b.core.busy))
 	late, _ := b.compare(p.name, elapsed.value, b.parameter(p.cell(layout.Max)), false)
 	return late
 }

@@ -110,6 +110,7 @@ func (b *builder) attributes() []v.Conn {
 		v.Feed("cell_exists", b.Let("cell_exists", member(b.bus.id, b.cells, func(*cell) bool { return true }))),
 		ofCell("cell_writable", func(c *cell) bool { return c.Writable }),
 		ofCell("cell_variable", func(c *cell) bool { return c.Role == layout.Value }),
+		ofCell("cell_local", func(c *cell) bool { return b.local(c) || c.Role == layout.Stack }),
 		ofCell("cell_fast", func(c *cell) bool { return c.fast }),
 		ofCell("cell_private", (*cell).private),
 		v.Feed("probe_placeable", b.Let("probe_placeable", member(b.bus.id, b.probes, (*probe).placeable))),

@@ -1,7 +1,6 @@
 package control
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/phd-hls/phd/runtime/phd/layout"
@@ -51,6 +50,10 @@ func (c *cell) private() bool {
 	return c.Role == layout.Counter || c.Role == layout.Scratch || c.Role == layout.Label
 }
 
+func (b *builder) local(c *cell) bool {
+	return c.Role == layout.Value && b.layout.Vars[c.Owner].Func != layout.None
+}
+
 // own returns one of the controller's own cells.
 func (b *builder) own(role layout.Role) *cell {
 	for _, c := range b.cells {
@@ -98,14 +101,9 @@ func (b *builder) parameter(c *cell) *v.Signal {
 // memory makes c a block RAM that takes data at address when write holds.
 func (b *builder) memory(c *cell, write, address, data v.Expr) {
 	width := v.BitsFor(c.Len)
-	ram := b.Memory(c.Name, c.Bits, 1<<width)
-	ram.Style = "block"
-	b.Contents(ram, nil)
-	out := b.Reg(c.Name+"_out", c.Bits)
-	c.value = out
-	b.always(nil,
-		v.If(write, v.Update(v.Word(ram, v.Resize(address, width)), data)),
-		v.Update(out, v.Word(ram, v.Resize(b.bus.index, width))))
+	ram := b.RAM(c.Name, b.core.clk, v.Shape{Bits: c.Bits, Rows: 1 << width, Style: v.Block, Readers: 1})
+	ram.Write(v.Resize(address, width), data, write)
+	c.value = ram.Read(v.True, v.Resize(b.bus.index, width), false)
 }
 
 func (b *builder) connectVariables() {
@@ -150,8 +148,8 @@ func (b *builder) gate(c *cell, selected v.Expr) v.Expr {
 func (b *builder) checks() []v.Conn {
 	var dead, arrays, inRange []v.Expr
 	for _, c := range b.cells {
-		if c.Role == layout.Value && b.layout.Vars[c.Owner].Func != layout.None {
-			dead = append(dead, v.And(b.selects(c), v.Not(b.wasLive(c))))
+		if b.local(c) {
+			dead = append(dead, v.And(b.selects(c), v.Not(v.Bit(b.core.live, c.Owner))))
 		}
 		if c.Array {
 			arrays = append(arrays, b.selects(c))
@@ -163,23 +161,6 @@ func (b *builder) checks() []v.Conn {
 		v.Feed("is_array", v.Or(arrays...)),
 		v.Feed("in_range", v.Or(inRange...)),
 	}
-}
-
-// wasLive says, as an instruction is checked, whether its local was in scope
-// in the cycle that gave its value: the program may have run on since.
-func (b *builder) wasLive(c *cell) v.Expr {
-	cycles := 3
-	switch {
-	case c.fast:
-		cycles = 2
-	case c.Array:
-		cycles = 4
-	}
-	live := v.Bit(b.core.live, c.Owner)
-	for i := range cycles {
-		live = b.delay(fmt.Sprint(c.Name, "_live", i+1), live)
-	}
-	return live
 }
 
 // below returns x < n as gates, since synthesis would give it a subtracter.

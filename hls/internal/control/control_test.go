@@ -1,0 +1,249 @@
+package control_test
+
+import (
+	"flag"
+	"fmt"
+	"slices"
+	"testing"
+
+	"github.com/phd-hls/phd/internal/testenv"
+	"github.com/phd-hls/phd/runtime/phd/wire"
+)
+
+var seeds = flag.Int("seeds", 4, "how many random scripts of each kind to run in Verilator")
+
+func TestLint(t *testing.T) {
+	testenv.Need(t, "verilator")
+	for _, v := range variants() {
+		// Only the ports of a top module become C++ names, and the controller never is one.
+		command(t, writeController(t, v.layout), "verilator", "--lint-only", "-Wall", "-Wno-SYMRSVDWORD", "control.v")
+	}
+}
+
+// TestIcarus also shows that no output is ever X.
+func TestIcarus(t *testing.T) {
+	for _, v := range variants() {
+		t.Run(v.name, func(t *testing.T) {
+			b := icarus(t, v.layout)
+			testSemantics(t, b, 1, 30)
+			testHostile(t, b, 1, 20)
+		})
+	}
+}
+
+func TestVerilator(t *testing.T) {
+	b := verilator(t, richLayout())
+	for seed := range *seeds {
+		t.Run(fmt.Sprint("semantics/", seed), func(t *testing.T) { testSemantics(t, b, seed, 2000, "+naps") })
+		t.Run(fmt.Sprint("hostile/", seed), func(t *testing.T) { testHostile(t, b, seed, 2000) })
+	}
+	for name, test := range map[string]func(*testing.T, *bench){
+		"free":        testFree,
+		"placed":      testPlaced,
+		"independent": testIndependent,
+		"limits":      testLimits,
+		"sessions":    testSessions,
+		"reset":       testReset,
+	} {
+		t.Run(name, func(t *testing.T) { test(t, b) })
+	}
+}
+
+// testSemantics races random programs and commands against the program.
+func testSemantics(t *testing.T, b *bench, seed, steps int, options ...string) {
+	s := newScript(t, b.layout, seed)
+	for range steps {
+		s.randomStep()
+	}
+	s.readAll(wire.Steady)
+	log := b.run(t, s, options...)
+	replay(t, s, log, newSoftware)
+	replay(t, s, log, newModel)
+}
+
+// testHostile wants the software's very bytes for every packet, however bad.
+func testHostile(t *testing.T, b *bench, seed, steps int) {
+	s := newScript(t, b.layout, seed)
+	for range steps {
+		s.hostileStep()
+	}
+	s.casp("7")
+	if got := last(agreed(t, b, s, "+lockstep")); got.Value().Bits != 7 {
+		t.Errorf("a good request after the bad ones gave %+v", got)
+	}
+}
+
+// agreed runs a script, and checks the hardware against the software.
+func agreed(t *testing.T, b *bench, s *script, options ...string) []event {
+	t.Helper()
+	log := b.run(t, s, options...)
+	replay(t, s, log, newSoftware)
+	return log
+}
+
+func replies(log []event) (all []wire.Reply) {
+	for _, e := range log {
+		if r, err := wire.DecodeReply(e.reply); err == nil {
+			all = append(all, r)
+		}
+	}
+	return all
+}
+
+func last(log []event) wire.Reply {
+	all := replies(log)
+	return all[len(all)-1]
+}
+
+// costs returns the distinct numbers of cycles for which sites were held, after some replies.
+func costs(log []event, after int, sites ...uint64) (held []uint64) {
+	for _, e := range log {
+		after -= count(e.name == "reply")
+		if after <= 0 && e.name == "leave" && slices.Contains(sites, e.args[0]) && !slices.Contains(held, e.args[1]) {
+			held = append(held, e.args[1])
+		}
+	}
+	return held
+}
+
+// testFree shows that armed built-ins and queries cost the program no cycle.
+func testFree(t *testing.T, b *bench) {
+	s := newScript(t, b.layout, 1)
+	s.casp(`v_watch_operand := 77; v_watch_test := 2; v_watch_on := 1; v_writes_on := 1; v_trace_ring := 1; v_trace_on := 1`)
+	s.read(0, "phd_state")
+	for range 20 {
+		s.read(0, "v", "table", "v_trace_data", "v_writes_count")
+	}
+	log := b.run(t, s)
+	if held := costs(log, 3, 0, 1, 2, 3, 4, 5); !slices.Equal(held, []uint64{0}) {
+		t.Errorf("sites were held for %v cycles", held)
+	}
+	if values := last(log).Values; values[len(values)-1] < 100 {
+		t.Errorf("too few writes were counted: %v", values)
+	}
+}
+
+// testPlaced pins the cost of the paper's count and trace.
+func testPlaced(t *testing.T, b *bench) {
+	for program, want := range map[string]uint64{
+		`@L:{if L_c0 > L_c1 then break else {inc L_c0; continue}}`:                             4,
+		`@L:{if L_c0 < L_c1 then {L_a[L_c0] := v; inc L_c0; continue} else {inc L_c2; break}}`: 6,
+		`@L:{continue}`: 0,
+	} {
+		s := newScript(t, b.layout, 1)
+		s.casp("L_c1 := 6;" + program)
+		for range 30 {
+			s.read(0, "L_c0")
+		}
+		if held := costs(agreed(t, b, s, "+lockstep"), 2, 0); !slices.Equal(held, []uint64{want}) {
+			t.Errorf("%s costs %v cycles, want %d", program, held, want)
+		}
+	}
+}
+
+// testIndependent arms several probes of one variable in hardware, and wants
+// each to do what it does in a model where the other commands were never given.
+func testIndependent(t *testing.T, b *bench) {
+	commands := [][]string{ // each with the cells that show what it did
+		{`v_watch_operand := 3; v_watch_test := 2; v_watch_on := 1`, "v_watch_on"}, // and the replay misses no stop
+		{`v_trace_every := 2; v_trace_ring := 1; v_trace_on := 1`, "v_trace_data", "v_trace_head"},
+		{`@#8:{if v < big then break}; v_writes_max := 20; v_writes_test := 8; v_writes_on := 1`, "v_writes_count"},
+		{`@#11:{if v = 1 then {L_a[2] := L_c0; break} else inc L_c0}`, "L_c0", "L_a"},
+	}
+	s := newScript(t, b.layout, 1)
+	owners := []int{none}
+	for i, c := range commands {
+		s.casp(c[0])
+		owners = append(owners, i)
+	}
+	for range 100 {
+		for i, c := range commands {
+			s.read(wire.Steady, c[1:]...)
+			owners = append(owners, i)
+		}
+		s.casp("continue")
+		owners = append(owners, none)
+	}
+	log := agreed(t, b, s)
+	for alone := range commands {
+		replay(t, s, log, func(w *world) oracle { return &solo{newModel(w), alone, owners} })
+	}
+}
+
+// solo is an oracle that hears only the requests of one owner, and those of none.
+type solo struct {
+	oracle
+	owner  int
+	owners []int // of the requests to come
+}
+
+func (s *solo) check(r request, parked bool, reply []byte) error {
+	owner := s.owners[0]
+	s.owners = s.owners[1:]
+	switch owner {
+	case s.owner:
+		return s.oracle.check(r, parked, reply)
+	case none:
+		_ = s.oracle.check(r, parked, reply) // continue gives the label of a stop that it may not have made
+	}
+	return nil
+}
+
+func testLimits(t *testing.T, b *bench) {
+	s := newScript(t, b.layout, 1)
+	var want []wire.Status
+	try := func(status wire.Status, packet []byte) { s.send(packet); want = append(want, status) }
+	for n, status := range []wire.Status{wire.OK, wire.TooLong} {
+		emits := slices.Repeat([]wire.Instr{{Op: wire.Emit, Arg: wire.ID(0)}}, wire.MaxValues+n)
+		try(status, s.encode(wire.Request{Kind: wire.Query, Program: emits}))
+		body := slices.Repeat([]wire.Instr{{Op: wire.Load}}, wire.MaxProcedure+n)
+		try(status, s.next(0, append([]wire.Instr{{Op: wire.Place, Arg: wire.ID(11), N: uint8(len(body))}}, body...)))
+	}
+	longest := append(slices.Repeat([]wire.Instr{{Op: wire.Load}}, 510), wire.Instr{Op: wire.Load, Arg: wire.Const(9)})
+	try(wire.OK, s.next(0, longest))
+	longest[0] = wire.Instr{Op: wire.Branch, When: wire.Always, N: 255}
+	try(wire.OK, s.next(0, longest[:258]))
+	for i, r := range replies(agreed(t, b, s, "+lockstep"))[1:] {
+		if r.Status != want[i] {
+			t.Errorf("request %d: %v, want %v", i, r.Status, want[i])
+		}
+	}
+}
+
+// testSessions repeats a request while other directors come, until its slot is given away.
+func testSessions(t *testing.T, b *bench) {
+	s := newScript(t, b.layout, 1)
+	s.casp("dec L_c0")
+	first := s.requests[1].packet
+	for range wire.Slots {
+		s.send(first)
+		s.attach()
+		s.casp("dec L_c0")
+	}
+	s.send(first)
+	all := replies(agreed(t, b, s, "+lockstep"))
+	for i := range wire.Slots {
+		if again, fresh := all[2+3*i].Value().String(), all[4+3*i].Value().String(); again != "-1" || fresh != fmt.Sprint(-2-i) {
+			t.Fatalf("round %d: the repeat gave %s and the new request %s", i, again, fresh)
+		}
+	}
+	if status := all[len(all)-1].Status; status != wire.Stale {
+		t.Errorf("a director that lost its slot is told %q", status)
+	}
+}
+
+func testReset(t *testing.T, b *bench) {
+	s := newScript(t, b.layout, 1)
+	cells := []string{"L_a", "L_c0", "v_writes_max", "v_writes_on", "F_calls_on", "phd_interrupt", "phd_probe"}
+	s.read(0, cells...)
+	s.casp(`L_a[0] := 1; L_a[5] := 2; v_writes_max := 0; v_writes_on := 1; F_calls_on := 0; @L:{inc L_c0}; break`)
+	s.casp(`phd_interrupt := 1`)
+	s.send(nil)
+	for range 10 {
+		s.read(0, cells...)
+	}
+	log := b.run(t, s, "+lockstep")
+	if before, after := replies(log)[1].Values, last(log).Values; !slices.Equal(before, after) {
+		t.Errorf("at power-up %v, after a reset %v", before, after)
+	}
+}
