@@ -8,6 +8,7 @@ import (
 	"io"
 	"net"
 	"net/netip"
+	"slices"
 
 	"github.com/phd-hls/phd/internal/instance"
 	"github.com/phd-hls/phd/runtime/phd/layout"
@@ -24,27 +25,44 @@ type Options struct {
 	Tap         string // an interface to create or take over
 	AllowRemote bool   // Listen and UDP may be other than loopback
 
-	// The program's addresses, to which UDP sends. Zero means the examples'.
+	// The program's addresses, to which UDP sends.
 	IP  netip.Addr
 	MAC net.HardwareAddr
 
 	Log io.Writer // hears of each address once all are open; may be nil
 }
 
+// Check finds the mistakes that show without opening anything.
+func (o Options) Check() error {
+	if !o.Top.Frame && (len(o.UDP) > 0 || o.Tap != "") {
+		return errors.New("--udp and --tap need a frame top: a func(*sume.Frame) marked //phd:top")
+	}
+	addresses := slices.Clone(o.Listen)
+	for _, b := range o.UDP {
+		addresses = append(addresses, "udp:"+b.Listen)
+	}
+	for _, address := range addresses {
+		if err := transport.Check(address, o.AllowRemote); errors.Is(err, transport.ErrRemote) {
+			return fmt.Errorf("%w; add --allow-remote if you mean it", err)
+		} else if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // Run serves until ctx ends, or the program has exited and no director is left.
 // The instance must have a controller, and stays the caller's to close.
 func Run(ctx context.Context, inst instance.Instance, o Options) error {
-	if !o.Top.Frame && (len(o.UDP) > 0 || o.Tap != "") {
-		return errors.New("UDP and tap traffic needs a frame top: a func(*sume.Frame) marked //phd:top")
+	if err := o.Check(); err != nil {
+		return err
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	h := newHub(ctx, inst, o)
 	defer h.close()
 	opened, err := h.open(ctx, o)
-	if errors.Is(err, transport.ErrRemote) {
-		return fmt.Errorf("%w; add --allow-remote if you mean it", err)
-	} else if err != nil {
+	if err != nil {
 		return err
 	}
 	for _, line := range opened {
@@ -60,7 +78,7 @@ func Run(ctx context.Context, inst instance.Instance, o Options) error {
 
 // open returns a line about each address.
 func (h *hub) open(ctx context.Context, o Options) (opened []string, err error) {
-	h.udp = newUDP(o.IP, o.MAC)
+	h.udp = &udp{ip: o.IP.AsSlice(), mac: o.MAC, ports: map[client]int{}}
 	for _, b := range o.UDP {
 		bound, err := h.udp.listen(b, o.AllowRemote, h.admit(ctx))
 		if err != nil {

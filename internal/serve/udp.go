@@ -40,9 +40,12 @@ const (
 	maxPayload = 1472 // fills a frame of 1514 bytes
 )
 
-var (
-	gatewayMAC, gatewayIP = net.HardwareAddr{2, 0, 0, 0, 0, 0xfe}, net.IP{192, 0, 2, 254}
-	exampleMAC, exampleIP = net.HardwareAddr{2, 0, 0, 0, 0, 0x0a}, net.IP{192, 0, 2, 10}
+var gatewayMAC, gatewayIP = net.HardwareAddr{2, 0, 0, 0, 0, 0xfe}, net.IP{192, 0, 2, 254}
+
+// The addresses at which the examples answer.
+const (
+	ExampleIP  = "192.0.2.10"
+	ExampleMAC = "02:00:00:00:00:0a"
 )
 
 type client struct {
@@ -60,17 +63,6 @@ type udp struct {
 	clients []client // by port; a new one replaces the oldest
 	ports   map[client]int
 	next    int
-}
-
-func newUDP(ip netip.Addr, mac net.HardwareAddr) *udp {
-	u := &udp{ip: exampleIP, mac: exampleMAC, ports: map[client]int{}}
-	if ip.IsValid() {
-		u.ip = ip.AsSlice()
-	}
-	if mac != nil {
-		u.mac = mac
-	}
-	return u
 }
 
 func (u *udp) listen(b Bridge, remote bool, admit func([]byte, uint8)) (net.Addr, error) {

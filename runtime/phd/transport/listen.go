@@ -16,34 +16,53 @@ var ErrRemote = errors.New("not a loopback address, so other machines could reac
 // MaxSocketPath is the longest path of a Unix socket that every system takes.
 const MaxSocketPath = 103
 
+// Check reports why [Server.Listen] would refuse an address without trying it.
+func Check(address string, remote bool) (err error) {
+	switch scheme, rest, _ := strings.Cut(address, ":"); {
+	case rest == "" || scheme != "unix" && scheme != "udp":
+		err = errors.New("write unix:PATH or udp:HOST:PORT")
+	case scheme == "udp":
+		_, err = resolve(rest, remote)
+	case rest[0] == '@':
+		err = errors.New("any user can open an abstract socket; name a file")
+	}
+	return cannotListen(address, err)
+}
+
+func cannotListen(address string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("cannot listen on %q: %w", address, err)
+}
+
 // Listen accepts directors at unix:PATH or udp:HOST:PORT, and returns the
 // address with its port chosen. Only its owner can open the socket, and the
 // host must be loopback unless remote is set.
 func (s *Server) Listen(address string, remote bool) (string, error) {
-	var err error
-	bound := address
-	switch scheme, rest, _ := strings.Cut(address, ":"); {
-	case scheme == "unix" && rest != "":
-		err = s.listenUnix(rest)
-	case scheme == "udp" && rest != "":
-		bound, err = s.listenUDP(rest, remote)
-	default:
-		err = errors.New("write unix:PATH or udp:HOST:PORT")
+	if err := Check(address, remote); err != nil {
+		return "", err
 	}
-	if err != nil {
-		return "", fmt.Errorf("cannot listen on %q: %w", address, err)
+	if path, ok := strings.CutPrefix(address, "unix:"); ok {
+		return address, cannotListen(address, s.listenUnix(path))
 	}
-	return bound, nil
+	bound, err := s.listenUDP(strings.TrimPrefix(address, "udp:"), remote)
+	return bound, cannotListen(address, err)
+}
+
+func resolve(hostPort string, remote bool) (*net.UDPAddr, error) {
+	addr, err := net.ResolveUDPAddr("udp", hostPort)
+	if err == nil && !remote && !addr.IP.IsLoopback() {
+		return nil, ErrRemote
+	}
+	return addr, err
 }
 
 // ListenUDP opens a socket, which must be on loopback unless remote is set.
 func ListenUDP(hostPort string, remote bool) (*net.UDPConn, error) {
-	addr, err := net.ResolveUDPAddr("udp", hostPort)
+	addr, err := resolve(hostPort, remote)
 	if err != nil {
 		return nil, err
-	}
-	if !remote && !addr.IP.IsLoopback() {
-		return nil, ErrRemote
 	}
 	return net.ListenUDP("udp", addr)
 }
@@ -59,9 +78,6 @@ func (s *Server) listenUDP(hostPort string, remote bool) (string, error) {
 }
 
 func (s *Server) listenUnix(path string) error {
-	if path[0] == '@' {
-		return errors.New("any user can open an abstract socket; name a file")
-	}
 	if err := removeStale(path); err != nil {
 		return err
 	}
