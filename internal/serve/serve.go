@@ -6,10 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net"
-	"net/netip"
 	"slices"
 
+	"github.com/phd-hls/phd/internal/frames"
 	"github.com/phd-hls/phd/internal/instance"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 	"github.com/phd-hls/phd/runtime/phd/transport"
@@ -25,9 +24,7 @@ type Options struct {
 	Tap         string // an interface to create or take over
 	AllowRemote bool   // Listen and UDP may be other than loopback
 
-	// The program's addresses, to which UDP sends.
-	IP  netip.Addr
-	MAC net.HardwareAddr
+	Program frames.Host // to which UDP sends
 
 	Log io.Writer // hears of each address once all are open; may be nil
 }
@@ -78,13 +75,13 @@ func Run(ctx context.Context, inst instance.Instance, o Options) error {
 
 // open returns a line about each address.
 func (h *hub) open(ctx context.Context, o Options) (opened []string, err error) {
-	h.udp = &udp{ip: o.IP.AsSlice(), mac: o.MAC, ports: map[client]int{}}
+	h.udp = &udp{program: o.Program, ports: map[client]int{}}
 	for _, b := range o.UDP {
 		bound, err := h.udp.listen(b, o.AllowRemote, h.admit(ctx))
 		if err != nil {
 			return nil, fmt.Errorf("cannot listen on %s: %w", b.Listen, err)
 		}
-		opened = append(opened, fmt.Sprintf("serving UDP on %s, as %s port %d", bound, h.udp.ip, b.Port))
+		opened = append(opened, fmt.Sprintf("serving UDP on %s, as %s port %d", bound, o.Program.IP, b.Port))
 	}
 	if o.Tap != "" {
 		tap, name, err := openTap(o.Tap)

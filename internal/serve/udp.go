@@ -12,6 +12,7 @@ import (
 	"github.com/gopacket/gopacket"
 	"github.com/gopacket/gopacket/layers"
 
+	"github.com/phd-hls/phd/internal/frames"
 	"github.com/phd-hls/phd/runtime/phd/transport"
 )
 
@@ -37,15 +38,6 @@ const (
 	udpSource  = 0x01
 	firstPort  = 1024
 	maxClients = 1<<16 - firstPort
-	maxPayload = 1472 // fills a frame of 1514 bytes
-)
-
-var gatewayMAC, gatewayIP = net.HardwareAddr{2, 0, 0, 0, 0, 0xfe}, net.IP{192, 0, 2, 254}
-
-// The addresses at which the examples answer.
-const (
-	ExampleIP  = "192.0.2.10"
-	ExampleMAC = "02:00:00:00:00:0a"
 )
 
 type client struct {
@@ -55,9 +47,8 @@ type client struct {
 
 // udp translates between sockets and frames, as a NAT does.
 type udp struct {
-	ip    net.IP
-	mac   net.HardwareAddr
-	conns []*net.UDPConn
+	program frames.Host
+	conns   []*net.UDPConn
 
 	mu      sync.Mutex
 	clients []client // by port; a new one replaces the oldest
@@ -77,14 +68,18 @@ func (u *udp) listen(b Bridge, remote bool, admit func([]byte, uint8)) (net.Addr
 }
 
 func (u *udp) read(conn *net.UDPConn, port uint16, admit func([]byte, uint8)) {
-	payload, frame := make([]byte, 1<<16), gopacket.NewSerializeBuffer()
+	payload := make([]byte, 1<<16)
 	for {
 		n, from, err := conn.ReadFromUDPAddrPort(payload)
 		if errors.Is(err, net.ErrClosed) {
 			return
 		}
-		if err == nil && n <= maxPayload && u.wrap(frame, u.port(client{conn, from}), port, payload[:n]) == nil {
-			admit(frame.Bytes(), udpSource)
+		if err != nil {
+			continue
+		}
+		// A datagram that is too long for one frame is lost.
+		if frame, err := frames.UDP(frames.Client, u.program, u.port(client{conn, from}), port, payload[:n]); err == nil {
+			admit(frame, udpSource)
 		}
 	}
 }
@@ -104,17 +99,6 @@ func (u *udp) port(c client) uint16 {
 	return uint16(firstPort + i)
 }
 
-func (u *udp) wrap(frame gopacket.SerializeBuffer, from, to uint16, payload []byte) error {
-	eth := &layers.Ethernet{SrcMAC: gatewayMAC, DstMAC: u.mac, EthernetType: layers.EthernetTypeIPv4}
-	ip := &layers.IPv4{Version: 4, TTL: 64, Protocol: layers.IPProtocolUDP, SrcIP: gatewayIP, DstIP: u.ip}
-	datagram := &layers.UDP{SrcPort: layers.UDPPort(from), DstPort: layers.UDPPort(to)}
-	if err := datagram.SetNetworkLayerForChecksum(ip); err != nil {
-		return err
-	}
-	options := gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}
-	return gopacket.SerializeLayers(frame, options, eth, ip, datagram, gopacket.Payload(payload))
-}
-
 // deliver sends a frame's payload to the client that it is for, if there is one.
 func (u *udp) deliver(frame []byte) bool {
 	var (
@@ -123,7 +107,7 @@ func (u *udp) deliver(frame []byte) bool {
 		datagram layers.UDP
 	)
 	if eth.DecodeFromBytes(frame, gopacket.NilDecodeFeedback) != nil || eth.EthernetType != layers.EthernetTypeIPv4 ||
-		ip.DecodeFromBytes(eth.Payload, gopacket.NilDecodeFeedback) != nil || ip.Protocol != layers.IPProtocolUDP || !ip.DstIP.Equal(gatewayIP) ||
+		ip.DecodeFromBytes(eth.Payload, gopacket.NilDecodeFeedback) != nil || ip.Protocol != layers.IPProtocolUDP || !ip.DstIP.Equal(frames.Client.IP.AsSlice()) ||
 		datagram.DecodeFromBytes(ip.Payload, gopacket.NilDecodeFeedback) != nil {
 		return false
 	}

@@ -11,21 +11,15 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
-	"strconv"
 	"strings"
 
 	"github.com/phd-hls/phd/internal/generate"
+	"github.com/phd-hls/phd/internal/gomod"
 )
 
 // build makes the executable in dir, where go leaves one that is up to date alone.
 func build(ctx context.Context, r *generate.Result, dir string) (string, error) {
 	files, target, err := withHost(r)
-	if err != nil {
-		return "", err
-	}
-	sources := filepath.Join(dir, "sources")
-	defer os.RemoveAll(sources)
-	overlay, err := writeOverlay(sources, files)
 	if err != nil {
 		return "", err
 	}
@@ -37,33 +31,15 @@ func build(ctx context.Context, r *generate.Result, dir string) (string, error) 
 	if !strings.Contains(os.Getenv("GOFLAGS")+strings.Join(r.BuildFlags, " "), "-ldflags") {
 		args = append(args, "-ldflags=-w") // DWARF is a third of the time to link
 	}
-	cmd := exec.CommandContext(ctx, "go", append(args, "-buildvcs=false", "-overlay", overlay, "-o", exe, target)...)
-	cmd.Dir = r.Dir
-	if out, err := cmd.CombinedOutput(); ctx.Err() != nil {
-		return "", ctx.Err()
-	} else if err != nil {
-		return "", fmt.Errorf("building the software instance: %w\n%s", err, strings.TrimSpace(string(out)))
-	}
-	return exe, nil
-}
-
-func writeOverlay(dir string, files map[string][]byte) (string, error) {
-	if err := os.MkdirAll(dir, 0o700); err != nil {
-		return "", err
-	}
-	overlay := struct{ Replace map[string]string }{map[string]string{}}
-	for path, content := range files {
-		overlay.Replace[path] = filepath.Join(dir, strconv.Itoa(len(overlay.Replace))+filepath.Ext(path))
-		if err := os.WriteFile(overlay.Replace[path], content, 0o600); err != nil {
-			return "", err
+	return exe, files.With(func(overlay string) error {
+		cmd := exec.CommandContext(ctx, "go", append(args, "-buildvcs=false", overlay, "-o", exe, target)...)
+		cmd.Dir = r.Dir
+		out, err := cmd.CombinedOutput()
+		if err != nil && ctx.Err() == nil {
+			return fmt.Errorf("building the software instance: %w\n%s", err, strings.TrimSpace(string(out)))
 		}
-	}
-	text, err := json.Marshal(overlay)
-	if err != nil {
-		return "", err
-	}
-	name := filepath.Join(dir, "overlay.json")
-	return name, os.WriteFile(name, text, 0o600)
+		return ctx.Err()
+	})
 }
 
 // hostSource goes into the program's own package, where it can name unexported
@@ -82,9 +58,9 @@ const (
 )
 
 // withHost returns r's overlay with the host added, and the package to build.
-func withHost(r *generate.Result) (files map[string][]byte, target string, err error) {
+func withHost(r *generate.Result) (files gomod.Overlay, target string, err error) {
 	m := r.Manifest
-	files, target = map[string][]byte{}, "."
+	files, target = gomod.Overlay{}, "."
 	maps.Copy(files, r.Overlay)
 	pkg := "main"
 	if !m.Main {
