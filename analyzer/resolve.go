@@ -37,6 +37,10 @@ func (c *checker) admit(d *located, at analysis.Range, v *Var) []*Var {
 	if !c.supported(d, at, v) {
 		return nil
 	}
+	if onlyInSignature(d.file, v.Root) {
+		c.report(at, "", "%s belongs to a function without a body, so it never has a value", v.Name)
+		return nil
+	}
 	for _, known := range c.vars[v.Root] {
 		if slices.Equal(known.Path, v.Path) {
 			return []*Var{known}
@@ -45,6 +49,29 @@ func (c *checker) admit(d *located, at analysis.Range, v *Var) []*Var {
 	c.vars[v.Root] = append(c.vars[v.Root], v)
 	c.plan.Vars = append(c.plan.Vars, v)
 	return []*Var{v}
+}
+
+// onlyInSignature reports whether v is a parameter or result of a function type,
+// or of a function that is written in assembly.
+func onlyInSignature(file *ast.File, v *types.Var) bool {
+	if v.Kind() == types.PackageVar || v.Kind() == types.LocalVar {
+		return false
+	}
+	for _, n := range slices.Backward(enclosing(file, v.Pos())) {
+		switch n := n.(type) {
+		case *ast.FuncDecl:
+			return n.Body == nil
+		case *ast.FuncLit:
+			return false
+		case *ast.Field:
+			if !slices.ContainsFunc(n.Names, func(id *ast.Ident) bool { return id.Pos() == v.Pos() }) {
+				return true
+			}
+		case ast.Stmt, ast.Spec:
+			return true
+		}
+	}
+	return true
 }
 
 // named resolves d's operand as a variable and a path of fields.

@@ -17,7 +17,7 @@ const addedName = "0-phd"
 
 // The interface hides Bind's references from Go's initialisation order.
 var addedFile = template.Must(template.New("").Parse(generatedHeader + `package {{.Package}}
-{{range .After}}
+{{with .After}}
 import _ {{printf "%q" .}} // keeps the order of initialisation
 {{end}}{{if .Layout}}
 import {{.Runtime}} "` + runtimePath + `"
@@ -36,9 +36,9 @@ func ({{.Type}}) Bind() {
 // added describes a file that is added to a package.
 type added struct {
 	Package string
-	After   []string // packages to initialise first
-	Runtime string   // the name under which package phd is imported
-	Layout  string   // a string literal, or "" not to load the controller
+	After   string // a package to initialise first
+	Runtime string // the name under which package phd is imported
+	Layout  string // a string literal, or "" not to load the controller
 	Type    string
 	Globals []global
 }
@@ -79,7 +79,7 @@ func (p *program) addFiles(files map[string][]byte) error {
 }
 
 // added returns the file to add beside u's ordinary files or its test files, if any.
-func (p *program) added(u *unit, test bool, layout string, after []string) (path string, file *added) {
+func (p *program) added(u *unit, test bool, layout, after string) (path string, file *added) {
 	first := slices.IndexFunc(u.sources, func(s *source) bool { return s.isTest() == test })
 	if first < 0 {
 		return "", nil
@@ -98,7 +98,7 @@ func (p *program) added(u *unit, test bool, layout string, after []string) (path
 	}
 	if len(file.Globals) > 0 || u.directed() && test == onlyTests {
 		file.Layout = layout
-	} else if len(file.After) == 0 {
+	} else if file.After == "" {
 		return "", nil
 	}
 	return filepath.Join(filepath.Dir(u.sources[first].path), name), file

@@ -1,9 +1,10 @@
 package rewrite
 
 import (
-	"go/ast"
-	"go/types"
+	"bytes"
+	"cmp"
 	"maps"
+	"os"
 	"path"
 	"slices"
 	"strings"
@@ -11,41 +12,37 @@ import (
 	"golang.org/x/tools/go/packages"
 )
 
-// keepOrder returns the imports that keep the program's packages initialising
+// keepOrder returns the extra imports that keep the program's packages initialising
 // in their original order.
 //
 // Go takes next the first package, by path, whose imports are done. A package
 // that imports the controller waits longer, and others overtake it. So each
 // package is made to import the one that came before it, wherever Go allows that
 // and it adds nothing to a binary.
-func (p *program) keepOrder() map[*unit][]string {
-	g := p.importGraph()
-	units := map[string]*unit{}
-	for _, u := range p.units {
-		units[u.PkgPath] = u
+func (p *program) keepOrder() map[*unit]string {
+	if len(p.units) < 3 || !slices.ContainsFunc(p.units[1:], (*unit).directed) {
+		return nil // the program's own package comes last in any case
 	}
-	after := map[*unit][]string{}
-	var earlier []*unit
-	delayed := false
+	g := p.importGraph()
+	after := map[*unit]string{}
+	var delayed []*unit // from the first package that waits for the controller on
 	for _, pkg := range g.initOrder() {
-		u := units[pkg]
-		if u == nil {
+		i := slices.IndexFunc(p.units, func(u *unit) bool { return u.PkgPath == pkg })
+		waits := func(u *unit) bool { return u.directed() && g.needs(pkg)[u.PkgPath] }
+		if i < 0 || len(delayed) == 0 && !slices.ContainsFunc(p.units, waits) {
 			continue
 		}
-		delayed = delayed || u.directed()
-		if !initialises(u.Package) {
-			continue
-		}
-		for _, prev := range slices.Backward(earlier) {
-			if !delayed || g.needs(pkg)[prev.PkgPath] {
+		u := p.units[i]
+		for _, earlier := range slices.Backward(delayed) {
+			if g.needs(pkg)[earlier.PkgPath] {
 				break
 			}
-			if mayImport(u, prev) && !slices.ContainsFunc(p.units, g.separates(pkg, prev.PkgPath)) {
-				after[u] = []string{prev.PkgPath}
+			if mayImport(u, earlier) && !slices.ContainsFunc(p.units, g.separates(pkg, earlier.PkgPath)) {
+				after[u] = earlier.PkgPath
 				break
 			}
 		}
-		earlier = append(earlier, u)
+		delayed = append(delayed, u)
 	}
 	return after
 }
@@ -97,71 +94,38 @@ func (g *importGraph) separates(pkg, other string) func(*unit) bool {
 	}
 }
 
-// initOrder sorts the packages as the linker does, which waits for none that
-// has nothing to initialise.
+// initTask ends the name of the symbol that initialises a package.
+const initTask = "..inittask"
+
+// initOrder returns the packages that have something to initialise, in the order
+// that the linker gives them.
 func (g *importGraph) initOrder() []string {
-	works := map[string]bool{}
+	var order, waiting []string
 	for path, pkg := range g.pkgs {
-		works[path] = initialises(pkg)
-	}
-	var order []string
-	waiting := slices.Sorted(maps.Keys(g.pkgs))
-	done := map[string]bool{}
-	for _, path := range waiting {
-		done[path] = !slices.ContainsFunc(slices.Collect(maps.Keys(g.needs(path))), func(dep string) bool { return works[dep] })
-	}
-	ready := func(path string) bool {
-		for _, imported := range g.pkgs[path].Imports {
-			if !done[imported.PkgPath] {
-				return false
-			}
+		if hasInitTask(pkg) {
+			waiting = append(waiting, path)
 		}
-		return true
+	}
+	slices.SortFunc(waiting, func(a, b string) int { return cmp.Compare(a+initTask, b+initTask) })
+	ready := func(path string) bool {
+		return !slices.ContainsFunc(waiting, func(other string) bool { return other != path && g.needs(path)[other] })
 	}
 	for i := slices.IndexFunc(waiting, ready); i >= 0; i = slices.IndexFunc(waiting, ready) {
-		order, done[waiting[i]] = append(order, waiting[i]), true
+		order = append(order, waiting[i])
 		waiting = slices.Delete(waiting, i, i+1)
 	}
 	return order
 }
 
-// initialises reports whether pkg may run code when it is initialised.
-func initialises(pkg *packages.Package) bool {
-	if pkg.TypesInfo == nil {
+// hasInitTask reports whether pkg, or a package that it imports, runs code when
+// it is initialised. That depends on what the compiler could work out statically,
+// so its archive is asked. Without one, the language's own order is the best guess.
+func hasInitTask(pkg *packages.Package) bool {
+	archive, err := os.ReadFile(pkg.ExportFile)
+	if err != nil {
 		return pkg.PkgPath != "unsafe"
 	}
-	for _, file := range pkg.Syntax {
-		for _, decl := range file.Decls {
-			if fn, ok := decl.(*ast.FuncDecl); ok && fn.Recv == nil && fn.Name.Name == "init" {
-				return true
-			}
-		}
-	}
-	return slices.ContainsFunc(pkg.TypesInfo.InitOrder, func(init *types.Initializer) bool {
-		return !static(pkg.TypesInfo, init.Rhs)
-	})
-}
-
-// static reports whether the linker can lay out the value of x.
-func static(info *types.Info, x ast.Expr) bool {
-	if info.Types[x].Value != nil {
-		return true
-	}
-	switch x := ast.Unparen(x).(type) {
-	case *ast.Ident:
-		_, variable := info.Uses[x].(*types.Var)
-		return !variable
-	case *ast.FuncLit:
-		return true
-	case *ast.UnaryExpr:
-		return static(info, x.X)
-	case *ast.KeyValueExpr:
-		return static(info, x.Value)
-	case *ast.CompositeLit:
-		_, isMap := info.TypeOf(x).Underlying().(*types.Map)
-		return !isMap && !slices.ContainsFunc(x.Elts, func(elt ast.Expr) bool { return !static(info, elt) })
-	}
-	return false
+	return bytes.Contains(archive, []byte(initTask))
 }
 
 // mayImport applies Go's rules on main and internal packages.

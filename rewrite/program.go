@@ -56,10 +56,16 @@ func newProgram(pkgs []*packages.Package, plans map[*packages.Package]*analyzer.
 		sites:  map[*analyzer.Point]int{},
 	}
 	qualifiers := names{}
-	for i, pkg := range distinct(pkgs) {
+	pkgs = distinct(pkgs)
+	for i, pkg := range pkgs {
 		u := &unit{Package: pkg}
 		if plan := plans[pkg]; plan != nil {
 			u.plan = *plan
+		}
+		if usesCgo(pkg) {
+			if err := u.analyzeOriginals(pkgs); err != nil {
+				return nil, err
+			}
 		}
 		if o.Plain {
 			u.plan = analyzer.Plan{Tops: u.plan.Tops}

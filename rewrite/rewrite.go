@@ -39,7 +39,8 @@ type Result struct {
 }
 
 // Apply rewrites a program. Its packages, of which the first is the program's
-// own, must be free of errors and loaded with syntax, types, imports and module.
+// own, must be free of errors and loaded with syntax, types and module. To keep
+// the order of initialisation it needs all that they import, with export files.
 // They may include test variants, whose test files are then rewritten too.
 func Apply(pkgs []*packages.Package, plans map[*packages.Package]*analyzer.Plan, o Options) (*Result, error) {
 	if len(pkgs) == 0 {

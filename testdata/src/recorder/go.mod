@@ -1,0 +1,3 @@
+module github.com/phd-hls/phd
+
+go 1.26
