@@ -5,6 +5,7 @@ import (
 	"go/token"
 	"go/types"
 	"slices"
+	"strings"
 )
 
 // read records in p the directed variables whose values n uses. It also reports
@@ -67,13 +68,29 @@ func (w *walker) method(p *Point, e *ast.SelectorExpr) bool {
 }
 
 // alias notes that at takes the address of vars.
-func (w *walker) alias(at ast.Expr, how string, vars []*Var) {
+func (w *walker) alias(at ast.Node, how string, vars []*Var) {
 	for _, v := range vars {
 		v.Aliased = v.Root.Kind() != types.PackageVar
 	}
 	if i := slices.IndexFunc(vars, func(v *Var) bool { return v.reads || v.writes }); i >= 0 {
 		w.report(at, "", "%s takes the address of %s, which is watched, traced or counted, and accesses through a pointer "+
 			"would be missed: work on a copy and assign it back", how, vars[i].Name)
+	}
+}
+
+// linknames treats a variable that is shared by //go:linkname as aliased.
+func (w *walker) linknames(file *ast.File) {
+	for _, group := range file.Comments {
+		for _, comment := range group.List {
+			args, ok := strings.CutPrefix(comment.Text, "//go:linkname ")
+			if !ok {
+				continue
+			}
+			name, _, _ := strings.Cut(strings.TrimSpace(args), " ")
+			if root, ok := w.Pkg.Scope().Lookup(name).(*types.Var); ok {
+				w.alias(comment, "//go:linkname", w.vars[root])
+			}
+		}
 	}
 }
 

@@ -20,6 +20,7 @@ type walker struct {
 
 func (c *checker) findPoints(file *ast.File) {
 	w := walker{checker: c, info: c.TypesInfo}
+	w.linknames(file)
 	for _, decl := range file.Decls {
 		switch decl := decl.(type) {
 		case *ast.FuncDecl:

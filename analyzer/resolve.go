@@ -21,6 +21,10 @@ func (c *checker) variables(d *located) []*Var {
 		return nil
 	}
 	roots := c.declaredBy(d.on)
+	if field, ok := d.on.(*ast.Field); ok && len(roots) == 0 && len(field.Names) > 0 {
+		c.report(d.comment, "", "%v belongs on a variable, not in a type: name the field of one, as in %[1]v v.%s", d.Kind, field.Names[0].Name)
+		return nil
+	}
 	if _, onFunc := d.on.(*ast.FuncDecl); onFunc || len(roots) == 0 {
 		c.report(d.comment, "", "%v needs a variable: name one, or put the directive on its declaration", d.Kind)
 		return nil

@@ -1,6 +1,7 @@
 package directives
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -52,7 +53,7 @@ func (s syntax) parseOptions(words []word) (Options, *Error) {
 		name, _, _ := strings.Cut(w.text, "=")
 		o, ok := s.option(name)
 		if !ok {
-			return parsed, s.unknownOption(word{name, w.start})
+			return parsed, s.unknownOption(word{cmp.Or(name, w.text), w.start})
 		}
 		if _, twice := seen[name]; twice {
 			return parsed, w.errorf("option %s is given twice", name)
@@ -81,9 +82,14 @@ func (o option) parse(w word) (uint64, *Error) {
 	if value == "" {
 		return 0, w.errorf("option %s needs a number: write %v, without spaces", o.name, o)
 	}
+	at := word{value, w.end() - len(value)}
+	if decimal := strings.TrimLeft(value, "0_"); decimal != value && strings.IndexAny(decimal, "123456789") == 0 {
+		err := at.errorf("%s has a leading zero, which Go would read as octal: write %s", value, decimal)
+		err.Fix = decimal
+		return 0, err
+	}
 	n, err := strconv.ParseUint(value, 0, 64)
 	if err != nil || n < o.min || n > o.max {
-		at := word{value, w.end() - len(value)}
 		return 0, at.errorf("%s must be a number from %d to %d, not %s", o.name, o.min, o.max, value)
 	}
 	return n, nil
@@ -95,7 +101,7 @@ func (s syntax) unknownOption(w word) *Error {
 	}
 	var names, usage []string
 	for _, o := range s.options {
-		names, usage = append(names, o.name), append(usage, fmt.Sprint(o))
+		names, usage = append(names, o.name), append(usage, o.String())
 	}
 	return w.unknown(fmt.Sprintf("unknown option %q of %v", w.text, s.kind), names, usage)
 }

@@ -6,12 +6,13 @@ import (
 	"strings"
 )
 
-var loosePrefix = regexp.MustCompile(`^(?://+|/\*+)[\s\pZ]*((?i:phd))[\s\pZ]*(:?)[\s\pZ]*([A-Za-z]+)`)
+var loosePrefix = regexp.MustCompile(`^(?://+|/\*+)\s*((?i:phd))[\s\pZ]*(:?)[\s\pZ]*([A-Za-z]+)`)
 
 // nearMiss reports a comment that was meant as a directive but that Go's tools
 // take for prose. gofmt makes such comments out of //phd:Trace and //phd: trace.
 func nearMiss(comment string) *Error {
-	if !strings.ContainsAny(comment[:min(len(comment), 24)], "pP") {
+	// Vet reads every comment of every dependency, so most must leave at once.
+	if text := strings.TrimLeft(comment, "/* \t"); len(text) < 3 || !strings.EqualFold(text[:3], "phd") {
 		return nil
 	}
 	m := loosePrefix.FindStringSubmatch(comment)
@@ -19,7 +20,7 @@ func nearMiss(comment string) *Error {
 		return nil
 	}
 	verb := Nearest(m[3], verbs)
-	if verb == "" {
+	if verb == "" || m[2] == "" && !strings.HasPrefix(comment, "//phd ") {
 		return nil
 	}
 	rest, miss := comment[len(m[0]):], word{m[0], 0}

@@ -10,7 +10,6 @@ import (
 
 	"github.com/dave/dst"
 	"github.com/dave/dst/decorator"
-	"golang.org/x/tools/go/types/typeutil"
 
 	"github.com/phd-hls/phd/analyzer"
 )
@@ -58,16 +57,10 @@ func (p *program) rewriteFile(u *unit, src *source) ([]byte, error) {
 	if err := e.decorate(); err != nil {
 		return nil, err
 	}
+	e.indexBranches()
 	e.nameResults()
 	e.editTree()
-	for _, call := range exits {
-		call := e.node(call).(*dst.CallExpr)
-		call.Args = []dst.Expr{e.call("Exiting", call.Args...)}
-	}
-	if main != nil {
-		wait := &dst.DeferStmt{Call: &dst.CallExpr{Fun: e.call("Main")}}
-		prepend(&e.node(main.Body).(*dst.BlockStmt).List, e.at(main.Pos(), wait))
-	}
+	e.announceEnds(main, exits)
 	if e.err != nil {
 		return nil, e.err
 	}
@@ -76,24 +69,21 @@ func (p *program) rewriteFile(u *unit, src *source) ([]byte, error) {
 }
 
 func (e *editor) indexPoints() {
+	hasSites := map[ast.Node]bool{}
 	for _, point := range e.src.points {
-		if _, site := e.sites[point]; site || len(point.Changes) > 0 {
+		_, site := e.sites[point]
+		if site {
+			hasSites[point.Func] = true
+		}
+		if site || len(point.Changes) > 0 {
 			key := anchor{point.Place, point.Node}
 			e.points[key] = append(e.points[key], point)
 		}
 	}
 	for _, v := range e.plan.Vars {
 		e.locals[v.Func] = append(e.locals[v.Func], v)
-	}
-	// A literal with sites may run when its parent has returned, so it tells the
-	// controller itself of the variables that it captures.
-	hasSites := map[ast.Node]bool{}
-	for _, point := range e.src.points {
-		if _, site := e.sites[point]; site {
-			hasSites[point.Func] = true
-		}
-	}
-	for _, v := range e.plan.Vars {
+		// A literal may run when its parent has returned, so if it can stop, it
+		// tells the controller itself of the variables that it captures.
 		for _, lit := range v.Closures {
 			if hasSites[lit] {
 				e.locals[lit] = append(e.locals[lit], v)
@@ -102,29 +92,14 @@ func (e *editor) indexPoints() {
 	}
 }
 
-func (e *editor) decorate() (err error) {
-	e.dec = decorator.NewDecorator(e.Fset)
-	if e.file, err = e.dec.DecorateFile(e.src.File); err != nil {
-		return err
-	}
-	for _, point := range e.src.points {
-		if probe := assertion(point); probe != nil {
-			if _, err := e.dec.DecorateNode(probe.Cond); err != nil {
-				return err
-			}
-		}
-	}
+func (e *editor) indexBranches() {
 	for n := range ast.Preorder(e.src.File) {
 		if branch, ok := n.(*ast.BranchStmt); ok && branch.Label != nil {
 			label := e.TypesInfo.Uses[branch.Label]
 			e.branches[label] = append(e.branches[label], branch)
 		}
 	}
-	return nil
 }
-
-// node returns the decorated copy of n.
-func (e *editor) node(n ast.Node) dst.Node { return e.dec.Dst.Nodes[n] }
 
 // editTree works from the inside out, so that a statement is restructured with
 // its body finished.
@@ -160,41 +135,6 @@ func (e *editor) function(fn ast.Node, body *ast.BlockStmt) {
 		}
 	}
 	prepend(&e.node(body).(*dst.BlockStmt).List, append(entry, e.code(analyzer.Entry, fn)...)...)
-}
-
-// mainFunc returns the program's main function if it is in this file.
-func (e *editor) mainFunc() *ast.FuncDecl {
-	for _, decl := range e.src.Decls {
-		if fn, ok := decl.(*ast.FuncDecl); ok && e.Name == "main" && fn.Name.Name == "main" && fn.Recv == nil && fn.Body != nil {
-			return fn
-		}
-	}
-	return nil
-}
-
-// exits returns the calls of os.Exit that end a program with a main function.
-// One that is deferred has its argument evaluated too early to tell.
-func (e *editor) exits() []*ast.CallExpr {
-	if !slices.ContainsFunc(e.units, func(u *unit) bool { return u.Name == "main" }) {
-		return nil
-	}
-	var calls []*ast.CallExpr
-	for n := range ast.Preorder(e.src.File) {
-		if s, ok := n.(*ast.ExprStmt); ok {
-			call, ok := ast.Unparen(s.X).(*ast.CallExpr)
-			if ok && e.callee(call) == "os.Exit" {
-				calls = append(calls, call)
-			}
-		}
-	}
-	return calls
-}
-
-func (e *editor) callee(call *ast.CallExpr) string {
-	if fn := typeutil.StaticCallee(e.TypesInfo, call); fn != nil {
-		return fn.FullName()
-	}
-	return ""
 }
 
 func (e *editor) importRuntime() {

@@ -40,7 +40,7 @@ func (e *editor) print() ([]byte, error) {
 		return nil, fmt.Errorf("the result does not parse: %w", err)
 	}
 	have, want := skeleton(printed), skeleton(restored)
-	if !slices.EqualFunc(have, want, func(a, b ast.Node) bool { return reflect.TypeOf(a) == reflect.TypeOf(b) }) {
+	if !slices.EqualFunc(have, want, sameType) {
 		return nil, errors.New("printing changed the program's structure: move comments out of statement headers")
 	}
 	lines := newLineFixer(text.Bytes(), fset.File(printed.Pos()), printed)
@@ -49,6 +49,8 @@ func (e *editor) print() ([]byte, error) {
 	}
 	return lines.fix(), nil
 }
+
+func sameType(a, b ast.Node) bool { return reflect.TypeOf(a) == reflect.TypeOf(b) }
 
 // mark tells lines where the printed node n, which was d, belongs.
 func (e *editor) mark(lines *lineFixer, n ast.Node, d dst.Node) {
@@ -65,8 +67,8 @@ func (e *editor) mark(lines *lineFixer, n ast.Node, d dst.Node) {
 	}
 }
 
-// skeleton lists the nodes of file, but for imports, which have no code, and for
-// what the printer may add or drop.
+// skeleton lists the nodes of file, but for its header, which has no code, and
+// for what the printer may add or drop.
 func skeleton(file *ast.File) []ast.Node {
 	var nodes []ast.Node
 	ast.Inspect(file, func(n ast.Node) bool {
@@ -75,6 +77,10 @@ func skeleton(file *ast.File) []ast.Node {
 			return false
 		case *ast.File, *ast.ParenExpr, *ast.EmptyStmt, *ast.FieldList:
 			return true
+		case *ast.Ident:
+			if n == file.Name {
+				return false
+			}
 		case *ast.GenDecl:
 			if n.Tok == token.IMPORT {
 				return false

@@ -18,11 +18,12 @@ type reach struct {
 	named   map[string][]declaration // by package path and F, T, T.M, or T.* for all methods
 	initial []declaration            // init functions and package-level variables
 	reached map[ast.Node]bool
+	opened  map[types.Type]bool
 	work    []declaration
 }
 
 func (p *program) reachable() map[ast.Node]bool {
-	r := &reach{named: map[string][]declaration{}, reached: map[ast.Node]bool{}}
+	r := &reach{named: map[string][]declaration{}, reached: map[ast.Node]bool{}, opened: map[types.Type]bool{}}
 	for _, u := range p.units {
 		for _, src := range u.sources {
 			for _, decl := range src.Decls {
@@ -88,42 +89,43 @@ func (r *reach) scan(d declaration) {
 				r.add(r.named[obj.Pkg().Path()+" "+funcName(obj.Origin())]...)
 			}
 		case *types.TypeName:
-			if obj.Pkg() != nil {
-				key := obj.Pkg().Path() + " " + obj.Name()
-				r.add(r.named[key]...)
-				r.add(r.named[key+".*"]...)
-			}
+			r.addType(obj)
 		case *types.Var:
-			if obj.Kind() == types.PackageVar && mayHoldCode(obj.Type(), map[types.Type]bool{}) {
-				r.add(r.initial...)
+			if obj.Kind() == types.PackageVar {
+				r.addContents(obj.Type())
 			}
 		}
 	}
 }
 
-// mayHoldCode reports whether a value of type t can lead to a function.
-func mayHoldCode(t types.Type, seen map[types.Type]bool) bool {
-	if seen[t] {
-		return false
+func (r *reach) addType(name *types.TypeName) {
+	if name.Pkg() != nil {
+		key := name.Pkg().Path() + " " + name.Name()
+		r.add(r.named[key]...)
+		r.add(r.named[key+".*"]...)
 	}
-	seen[t] = true
-	if named, ok := types.Unalias(t).(*types.Named); ok && named.NumMethods() > 0 {
-		return true
+}
+
+// addContents adds the code to which a package-level variable of type t can lead.
+func (r *reach) addContents(t types.Type) {
+	if r.opened[t] {
+		return
+	}
+	r.opened[t] = true
+	if named, ok := types.Unalias(t).(*types.Named); ok {
+		r.addType(named.Obj())
 	}
 	switch t := t.Underlying().(type) {
-	case *types.Basic:
-		return false
+	case *types.Signature, *types.Interface:
+		r.add(r.initial...)
 	case *types.Struct:
 		for f := range t.Fields() {
-			if mayHoldCode(f.Type(), seen) {
-				return true
-			}
+			r.addContents(f.Type())
 		}
-		return false
 	case *types.Map:
-		return mayHoldCode(t.Key(), seen) || mayHoldCode(t.Elem(), seen)
+		r.addContents(t.Key())
+		r.addContents(t.Elem())
 	case interface{ Elem() types.Type }:
-		return mayHoldCode(t.Elem(), seen)
+		r.addContents(t.Elem())
 	}
-	return true
 }
