@@ -10,11 +10,11 @@ var n = counters.Shown
 //phd:break L // want `//phd:break belongs before a statement, inside a function`
 //phd:watch // want `//phd:watch needs a variable`
 //phd:watchdog // want `//phd:watchdog belongs on a top, and plain has no //phd:top`
-//phd:print later // want `undefined: later is not in scope here: move the directive below its declaration at misplaced.go:15`
+//phd:print later // want `undefined: later is not in scope here: move the directive below its declaration at misplaced.go:16`
 func plain(arg int) {
 	//phd:break twice
 	later := 0
-	//phd:extend twice // want `duplicate label twice: it is already used at misplaced.go:14`
+	//phd:extend twice // want `duplicate label twice: it is already used at misplaced.go:15`
 	later++
 	n = max(
 		//phd:assert n > 0 // want `belongs before a statement`
