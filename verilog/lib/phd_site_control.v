@@ -54,7 +54,7 @@ module phd_site_control #(
     assign launch   = due != 0 && !running && !granted;
     assign stopping = complete && halts;
     assign hold     = stopped || point && (parking || halts || frozen && !served) ||
-                      due != 0 || running && !leaving || !acted && stops != 0;
+                      due != 0 || running && !(leaving && acted) || !acted && stops != 0;
 
     wire released = !rst_n || !hold;
 

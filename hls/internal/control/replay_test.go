@@ -75,7 +75,12 @@ func (s software) check(r request, parked bool, reply []byte) error {
 	}
 	got, _ := wire.DecodeReply(reply)
 	wanted, _ := wire.DecodeReply(want)
-	return fmt.Errorf("hardware: %x\n  %+v\nsoftware: %x\n  %+v", reply, got, want, wanted)
+	for i := range min(len(r.reads), len(got.Values), len(wanted.Values)) {
+		if got.Values[i] != wanted.Values[i] {
+			return fmt.Errorf("%v is %d in hardware and %d in software", r.reads[i], got.Values[i], wanted.Values[i])
+		}
+	}
+	return fmt.Errorf("to %x\nhardware: %+v\nsoftware: %+v", r.packet, got, wanted)
 }
 
 // replayer takes an oracle through the events of a log.
@@ -86,6 +91,7 @@ type replayer struct {
 	log      []event
 	requests []request
 	answered int
+	passed   bool // the probes of the site have acted
 	executed bool // the request in flight has been checked
 }
 
@@ -124,11 +130,17 @@ func (r *replayer) step() string {
 	case "change":
 		w.Write(&w.cells[e.args[0]], int(e.args[1]), e.args[2])
 	case "arrive":
-		w.site = int(e.args[0])
+		w.site, r.passed = int(e.args[0]), false
 	case "pass":
-		w.now, w.elapsed = e.args[1], e.args[2]
+		if r.passed {
+			r.t.Fatalf("before request %d the probes of site %d acted twice", r.answered, w.site)
+		}
+		w.now, w.elapsed, r.passed = e.args[1], e.args[2], true
 		r.oracle.Pass(w.site, r.whileParked)
 	case "leave":
+		if !r.passed {
+			r.t.Fatalf("before request %d the probes of site %d never acted", r.answered, w.site)
+		}
 		w.site = layout.None
 	case "finish":
 		w.elapsed = e.args[1]
@@ -161,6 +173,6 @@ func (r *replayer) whileParked() {
 func (r *replayer) check(parked bool) {
 	req := r.requests[r.answered]
 	if err := r.oracle.check(req, parked, r.next("reply").reply); err != nil {
-		r.t.Fatalf("request %d: %v\n%x\n%v", r.answered, req.program, req.packet, err)
+		r.t.Fatalf("request %d: %v\n%v", r.answered, req.program, err)
 	}
 }

@@ -49,7 +49,7 @@ func (s *script) send(packet []byte) { s.requests = append(s.requests, request{p
 
 // attach starts just below a power of two, so that carries are tried.
 func (s *script) attach() {
-	s.slot, s.seq = s.attaches%wire.Slots, uint32(uint64(1)<<(8+8*s.IntN(4))-3)
+	s.slot, s.seq = s.attaches%wire.Slots, uint32(uint64(1)<<(8+8*s.IntN(4))-3-2*uint64(s.attaches))
 	s.attaches++
 	s.send(s.encode(wire.Request{Kind: wire.Attach, Seq: s.seq}))
 }
