@@ -2,6 +2,7 @@ package image
 
 import (
 	"encoding/binary"
+	"fmt"
 	"go/types"
 	"reflect"
 	"strings"
@@ -60,7 +61,7 @@ func (r *reader) intern(target Ref) uint64 {
 func (r *reader) pointer(addr uint64, elem types.Type, count uint64) []uint64 {
 	if sizeof(elem) == 0 || count == 0 {
 		// There is nothing to read, but it is not nil.
-		return []uint64{r.intern(Ref{Object: r.blob(0, max(count, uint64(r.shapes.Of(elem).Reach)))}), 0}
+		return []uint64{r.intern(Ref{Object: r.hollow(fmt.Sprint(count, elem), types.NewArray(elem, int64(count)))}), 0}
 	}
 	target, index, ok := r.locate(addr, elem)
 	if !ok {
@@ -69,17 +70,12 @@ func (r *reader) pointer(addr uint64, elem types.Type, count uint64) []uint64 {
 	return []uint64{r.intern(target), index}
 }
 
-// blob returns an object without contents, which stands for addr and has at least n elements.
-func (r *reader) blob(addr, n uint64) *Object {
-	o := r.blobs[addr]
-	if o == nil {
-		o = &Object{Name: "sentinel"}
-		r.blobs[addr] = o
-	} else {
-		n = max(n, uint64(o.Type.(*types.Array).Len()))
+// hollow returns an object of size zero, the same one for the same key.
+func (r *reader) hollow(key string, t types.Type) *Object {
+	if r.hollows[key] == nil {
+		r.hollows[key] = r.newObject("empty", t)
 	}
-	o.Type = types.NewArray(types.NewStruct(nil, nil), int64(n))
-	return o
+	return r.hollows[key]
 }
 
 // stringPool holds all the strings that one leaf points to.
@@ -124,7 +120,7 @@ func (r *reader) dynamic(v probe.Reply) []uint64 {
 			ref, index, ok = r.locate(v.Word, t)
 		}
 		if !ok {
-			ref, index = Ref{Object: r.blob(v.Word, 1)}, 0
+			ref, index = Ref{Object: r.hollow(fmt.Sprint(v.Word), types.NewStruct(nil, nil))}, 0 // only its address matters
 		}
 		target, word = r.intern(ref), index
 	}

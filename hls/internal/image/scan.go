@@ -24,12 +24,12 @@ type reader struct {
 	err     error // the first; after it, the child reads as zeros
 	total   uint64
 
-	spans []*span
-	outer []*span // by address
-	seen  map[spanKey]bool
-	refs  map[Ref]uint64
-	blobs map[uint64]*Object // what interfaces point to, where only the address matters
-	pools map[string]*stringPool
+	spans   []*span
+	outer   []*span // by address
+	seen    map[spanKey]bool
+	refs    map[Ref]uint64
+	hollows map[string]*Object
+	pools   map[string]*stringPool
 
 	literals []*ssa.Function
 }
@@ -54,7 +54,7 @@ type spanKey struct {
 func newReader(p *source.Program, c *child) *reader {
 	return &reader{
 		program: p, child: c, image: newImage(), shapes: shape.Cache{}, offsets: map[*types.Struct][]int64{},
-		seen: map[spanKey]bool{}, refs: map[Ref]uint64{}, blobs: map[uint64]*Object{}, pools: map[string]*stringPool{},
+		seen: map[spanKey]bool{}, refs: map[Ref]uint64{}, hollows: map[string]*Object{}, pools: map[string]*stringPool{},
 	}
 }
 

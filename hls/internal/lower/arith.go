@@ -3,7 +3,6 @@ package lower
 import (
 	"go/token"
 	"go/types"
-	"slices"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -101,14 +100,10 @@ func (b *builder) convert(v *ssa.Convert) value {
 		return value{b.resize(x[0], from, shape.Width(to))}
 	case shape.Is(from, types.IsFloat|types.IsComplex) || shape.Is(to, types.IsFloat|types.IsComplex):
 		return b.refused(noFloats, to)
-	case isBytes(from) && shape.Is(to, types.IsString) && borrowed(v):
-		return x[:3:3]
-	case shape.Is(from, types.IsString) && isBytes(to) && borrowed(v):
-		return append(x[:3:3], x.len())
-	case shape.Is(from, types.IsString) && isBytes(to) && x.len().Op == ir.Const:
-		bytes := b.newArray(types.Typ[types.Byte], x.len(), int(x.len().Aux))
-		b.copyElements(bytes, x, x.len(), types.Typ[types.Byte])
-		return bytes
+	case isBytes(from) && shape.Is(to, types.IsString):
+		return append(b.cloneBytes(x), x.len())
+	case shape.Is(from, types.IsString) && isBytes(to):
+		return append(b.cloneBytes(x), x.len(), x.len())
 	case shape.Is(from, types.IsString) || shape.Is(to, types.IsString):
 		return b.tainted(noStringConversion, to)
 	}
@@ -120,55 +115,24 @@ func isBytes(t types.Type) bool {
 	return ok && shape.Width(slice.Elem()) == 8
 }
 
-// borrowed reports whether a conversion between string and []byte can share
-// its operand's bytes: it is only read, and before anything can be written.
-func borrowed(v *ssa.Convert) bool {
-	for _, use := range *v.Referrers() {
-		if !onlyReads(use, v) || !isBytes(v.Type()) && writesBetween(v, use) {
-			return false
-		}
+// cloneBytes returns a pointer, never nil, to a copy of s in an array as large
+// as the one that s is in. elideCopies removes it if neither changes.
+func (b *builder) cloneBytes(s value) value {
+	clone := func(size int) *object {
+		o := b.newObject("conversion", ir.Local, b.shapes.Of(bytesType(size)))
+		b.begin(o)
+		return o
 	}
-	return true
-}
-
-func onlyReads(use ssa.Instruction, v ssa.Value) bool {
-	switch use := use.(type) {
-	case *ssa.BinOp:
-		return use.Op != token.ADD && !isBytes(v.Type())
-	case *ssa.Index, *ssa.DebugRef:
-		return true
-	case *ssa.Call:
-		if builtin, ok := use.Call.Value.(*ssa.Builtin); ok {
-			return builtin.Name() == "len" || builtin.Name() == "copy" && use.Call.Args[0] != v
+	pointer := b.leaves(types.NewPointer(bytesType(0)))[:1]
+	to := b.dispatchOr(s.to(), pointer, func() value { return b.pointerTo(clone(0))[:1] }, func(r region) value {
+		from := b.memory(r)
+		size := from.Len
+		if s.len().Op == ir.Const {
+			size = min(size, int(s.len().Aux))
 		}
-		callee := use.Call.StaticCallee()
-		return callee != nil && slices.Contains(readers, nameOf(callee))
-	}
-	return false
-}
-
-// writesBetween reports whether memory might change after from and before to, which it dominates.
-func writesBetween(from, to ssa.Instruction) bool {
-	block := to.Block()
-	instrs := block.Instrs[:slices.Index(block.Instrs, to)]
-	for {
-		for _, instr := range slices.Backward(instrs) {
-			switch instr := instr.(type) {
-			case *ssa.Store, *ssa.RunDefers:
-				return true
-			case *ssa.Call:
-				if builtin, ok := instr.Call.Value.(*ssa.Builtin); !ok || builtin.Name() != "len" {
-					return true
-				}
-			}
-			if instr == from {
-				return false
-			}
-		}
-		if len(block.Preds) != 1 {
-			return true
-		}
-		block = block.Preds[0]
-		instrs = block.Instrs
-	}
+		o := clone(size)
+		b.move(o.leaves[0], b.memory(o.region()), b.int(0), from, s.at(), s.len())
+		return b.pointerTo(o)[:1]
+	})
+	return value{to[0], b.int(0)}
 }

@@ -34,7 +34,7 @@ func (b *builder) elideCopies() {
 	for _, move := range moves {
 		copied := move.Mem
 		private := copied.Class == ir.Local && !copied.Visible && len(writes[copied]) == 1 && move.Src != copied
-		if !private || !overwrites([]*ir.Value{move}, copied) || b.markers[copied] != nil {
+		if !private || !move.Args[0].IsConst(0) || copied.Wide() && !move.Src.Wide() || b.markers[copied] != nil {
 			continue
 		}
 		elsewhere := func(read *ir.Value) bool { return !dom.Dominates(move.Block, read.Block) }

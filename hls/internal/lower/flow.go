@@ -113,6 +113,11 @@ func (b *builder) resumer() func(*ir.Block) {
 //	body(a)       body(b)
 //	   +------+------+
 func (b *builder) dispatch(r *ir.Value, result []shape.Leaf, body func(region) value) value {
+	return b.dispatchOr(r, result, func() value { return b.unknown(result) }, body)
+}
+
+// dispatchOr is dispatch, with the result to give if r has no target.
+func (b *builder) dispatchOr(r *ir.Value, result []shape.Leaf, none func() value, body func(region) value) value {
 	guarded := func(target region) value {
 		if o := b.objectAt(target); o.trouble != nil {
 			b.refuseAt(o.blame, *o.trouble)
@@ -121,7 +126,7 @@ func (b *builder) dispatch(r *ir.Value, result []shape.Leaf, body func(region) v
 		return body(target)
 	}
 	if b.dead() || r.Op == ir.Const && r.Aux>>leafBits == 0 {
-		return b.zero(result)
+		return none()
 	}
 	if r.Op == ir.Const {
 		return guarded(region(r.Aux))
@@ -145,7 +150,7 @@ func (b *builder) dispatch(r *ir.Value, result []shape.Leaf, body func(region) v
 			return
 		}
 		resume(tail)
-		b.arrive(done, b.unknown(result))
+		b.arrive(done, none())
 	})
 	return b.open(done)
 }

@@ -85,7 +85,7 @@ func (b *builder) buildBlock(block *ssa.BasicBlock, j *join) {
 		v = b.merge(j)
 	}
 	j.edges = nil
-	for _, instr := range block.Instrs {
+	for _, instr := range b.frame.order.instrs[block.Index] {
 		if phi, ok := instr.(*ssa.Phi); ok {
 			n := slots(b.leaves(phi.Type())...)
 			b.frame.values[phi], v = v[:n:n], v[n:]
@@ -139,48 +139,4 @@ func (b *builder) position(fn *ssa.Function, pos token.Pos, caller *ir.Pos) *ir.
 	at := b.program.Fset.Position(pos)
 	name := once(b.names, fn, func() *string { return new(b.funcName(fn)) })
 	return &ir.Pos{File: at.Filename, Line: at.Line, Col: at.Column, Func: *name, Caller: caller}
-}
-
-// blockOrder is the order in which to build a function's blocks.
-type blockOrder struct {
-	blocks []*ssa.BasicBlock // in reverse postorder
-	// These two are indexed by BasicBlock.Index.
-	place     []int
-	reentered []bool // a path may come after the block is built
-}
-
-func orderBlocks(fn *ssa.Function) *blockOrder {
-	o := &blockOrder{place: make([]int, len(fn.Blocks)), reentered: make([]bool, len(fn.Blocks))}
-	seen := make([]bool, len(fn.Blocks))
-	var visit func(*ssa.BasicBlock)
-	visit = func(block *ssa.BasicBlock) {
-		if !seen[block.Index] {
-			seen[block.Index] = true
-			for _, succ := range slices.Backward(block.Succs) {
-				visit(succ)
-			}
-			o.blocks = append(o.blocks, block)
-		}
-	}
-	visit(fn.Blocks[0])
-	slices.Reverse(o.blocks)
-	for i, block := range o.blocks {
-		o.place[block.Index] = i
-	}
-	irreducible := false
-	for i, block := range o.blocks {
-		for _, succ := range block.Succs {
-			if o.place[succ.Index] <= i {
-				o.reentered[succ.Index] = true
-				irreducible = irreducible || !succ.Dominates(block)
-			}
-		}
-	}
-	if irreducible {
-		// Folding may leave a loop that is entered only from behind, and so built late.
-		for _, block := range o.blocks {
-			o.reentered[block.Index] = len(block.Preds) > 1
-		}
-	}
-	return o
 }

@@ -14,12 +14,6 @@ import (
 // intrinsic builds a call of a function whose source is assembly, or makes a poor circuit.
 type intrinsic func(b *builder, fn *ssa.Function, args []value) value
 
-// readers are the functions that neither keep nor change the bytes they are given.
-var readers = []string{
-	"bytes.Equal", "bytes.Compare", "bytes.HasPrefix", "bytes.HasSuffix", "bytes.Index", "bytes.LastIndex", "bytes.Contains", "bytes.EqualFold",
-	"strings.Compare", "strings.HasPrefix", "strings.HasSuffix", "strings.Index", "strings.LastIndex", "strings.Contains", "strings.EqualFold",
-}
-
 func intrinsicFor(fn *ssa.Function) intrinsic {
 	path := pathOf(fn)
 	if path == source.RuntimePath {

@@ -2,6 +2,7 @@ package lower
 
 import (
 	"go/types"
+	"slices"
 	"strings"
 
 	"golang.org/x/tools/go/ssa"
@@ -25,7 +26,7 @@ var (
 	noMake             = problem{"make with a capacity that is not constant is heap allocation", "slice an array of the largest size"}
 	noAppend           = problem{"append may outgrow its slice here, which is heap allocation", "extend the slice within its array, as in s = s[:len(s)+1], and assign or copy"}
 	noConcatenation    = problem{"joining strings is heap allocation", "copy them into a byte array"}
-	noStringConversion = problem{"this string conversion is heap allocation", "keep the bytes as a slice; string(b) works directly in a comparison or switch"}
+	noStringConversion = problem{"converting between runes and a string is heap allocation", "range over the string, or use unicode/utf8 on a byte array"}
 	noDynamicTypes     = problem{"a type assertion on an interface set by initialisation is dynamic dispatch", "compare it with a sentinel, or use a concrete type"}
 	noWrappedErrors    = problem{"errors.Is on an error that wraps another is dynamic dispatch", "compare with =="}
 )
@@ -43,12 +44,15 @@ func noFormatting(function string) problem {
 	return problem{function + " is heap allocation", "use a constant string, or a package-level sentinel error"}
 }
 
+// unnamed lists what go/ssa and this package call the objects that are not variables.
+var unnamed = []string{"new", "complit", "makeslice", "slicelit", "varargs", "array", "conversion"}
+
 func noHeap(o *object) problem {
 	what := "variable " + o.name
 	switch {
 	case o.fn != nil:
 		what = "closure"
-	case o.name == "new" || o.name == "complit" || o.name == "array" || strings.HasSuffix(o.name, "slice") || o.name == "slicelit":
+	case slices.Contains(unnamed, o.name):
 		what = "value"
 	}
 	if o.directed {

@@ -1,0 +1,53 @@
+package lower
+
+import (
+	"slices"
+
+	"golang.org/x/tools/go/ssa"
+)
+
+// blockOrder is the order in which to build a function's blocks.
+type blockOrder struct {
+	blocks []*ssa.BasicBlock // in reverse postorder
+	// The rest are indexed by BasicBlock.Index.
+	place     []int
+	reentered []bool // a path may come after the block is built
+	instrs    [][]ssa.Instruction
+}
+
+func orderBlocks(fn *ssa.Function) *blockOrder {
+	o := &blockOrder{place: make([]int, len(fn.Blocks)), reentered: make([]bool, len(fn.Blocks))}
+	seen := make([]bool, len(fn.Blocks))
+	var visit func(*ssa.BasicBlock)
+	visit = func(block *ssa.BasicBlock) {
+		if !seen[block.Index] {
+			seen[block.Index] = true
+			for _, succ := range slices.Backward(block.Succs) {
+				visit(succ)
+			}
+			o.blocks = append(o.blocks, block)
+		}
+	}
+	visit(fn.Blocks[0])
+	slices.Reverse(o.blocks)
+	for i, block := range o.blocks {
+		o.place[block.Index] = i
+	}
+	irreducible := false
+	for i, block := range o.blocks {
+		for _, succ := range block.Succs {
+			if o.place[succ.Index] <= i {
+				o.reentered[succ.Index] = true
+				irreducible = irreducible || !succ.Dominates(block)
+			}
+		}
+	}
+	if irreducible {
+		// Folding may leave a loop that is entered only from behind, and so built late.
+		for _, block := range o.blocks {
+			o.reentered[block.Index] = len(block.Preds) > 1
+		}
+	}
+	o.delayOperands(fn)
+	return o
+}

@@ -1,0 +1,85 @@
+package subset
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"math/bits"
+	"slices"
+	"strings"
+	"unicode/utf8"
+)
+
+// Bits uses the counting and rotating functions of math/bits.
+func Bits(a, b uint64) uint64 {
+	h := uint64(bits.Len64(a)<<24 | bits.LeadingZeros16(uint16(a))<<16 | bits.TrailingZeros32(uint32(b))<<8 | bits.OnesCount(uint(b)))
+	h = mix(h, bits.Reverse64(a)^uint64(bits.ReverseBytes32(uint32(b))))
+	h = mix(h, uint64(bits.Len8(uint8(b))+bits.TrailingZeros8(uint8(a))<<8))
+	return mix(h, uint64(bits.RotateLeft16(uint16(a), int(b)))+bits.RotateLeft64(a, -13))
+}
+
+// WideArithmetic uses the double-width functions of math/bits.
+func WideArithmetic(a, b uint64) uint64 {
+	hi, lo := bits.Mul64(a, b)
+	sum, carry := bits.Add64(hi, lo, a&1)
+	diff, borrow := bits.Sub64(a, b, carry)
+	quo, rem := bits.Div64(a>>8, sum, b)
+	return mix(mix(quo, rem), diff+borrow)
+}
+
+// Binary uses byte orders and varints.
+func Binary(a, b uint64) uint64 {
+	var buf [18]byte
+	n := binary.PutUvarint(buf[:], a)
+	binary.PutVarint(buf[n:], int64(b)>>(a%64))
+	buf[b%16] ^= 0x80
+	x, used := binary.Uvarint(buf[:a%19])
+	y, _ := binary.Varint(buf[n:])
+	binary.BigEndian.PutUint32(buf[b%16:], uint32(y))
+	header := binary.BigEndian.AppendUint16(buf[:1], uint16(used))
+	return mix(x, binary.LittleEndian.Uint64(buf[a%8:])) + uint64(len(header))
+}
+
+// UTF8 encodes and decodes, rightly and wrongly.
+func UTF8(a, b uint64) uint64 {
+	var buf [8]byte
+	n := utf8.EncodeRune(buf[:], rune(a)>>(b%32))
+	buf[b%8] ^= byte(b >> 8)
+	r, size := utf8.DecodeRune(buf[:n])
+	last, _ := utf8.DecodeLastRune(buf[:n])
+	return uint64(r)<<40 ^ uint64(last)<<16 | uint64(size<<8|utf8.RuneLen(r)<<4&0xf0|utf8.RuneCount(buf[:n])<<1) | bit(utf8.Valid(buf[:]))
+}
+
+// SlicesPackage searches, sorts and edits in place.
+func SlicesPackage(a, b uint64) (h uint64) {
+	var store [8]int8
+	for i := range store {
+		store[i] = int8(a>>(3*i)&7) - 3
+	}
+	s, key := store[:1+b%8], int8(b>>3&3)
+	h = uint64(slices.Index(s, key)+1) | uint64(slices.Max(s))<<8
+	slices.Sort(s)
+	at, found := slices.BinarySearch(s, key)
+	s = slices.Compact(s)
+	slices.Reverse(s)
+	s = slices.Delete(s, 0, int(b>>5&1))
+	h = mix(h, uint64(at)<<2|bit(found)<<1|bit(slices.IsSortedFunc(s, cmp.Compare)))
+	for i, x := range slices.Backward(s) {
+		h = mix(h, uint64(x)+uint64(i))
+	}
+	return h + bit(slices.Equal(s, store[1:2])) + bit(slices.ContainsFunc(s, func(x int8) bool { return x < key }))
+}
+
+// BytesPackage searches and compares.
+func BytesPackage(a, b uint64) uint64 {
+	var hay [24]byte
+	var needle [3]byte
+	spell(hay[:], a)
+	spell(needle[:], b)
+	s, sep := hay[:b>>6%25], needle[:b>>12%4]
+	before, _, found := bytes.Cut(s, sep)
+	h := uint64(bytes.IndexByte(s, 'B')+1)<<8 | uint64(len(before))<<16 | uint64(bytes.Compare(s, sep)+1)<<24
+	h |= uint64(bytes.LastIndex(s, sep)+1)<<32 | uint64(bytes.Count(s, sep))<<40 | uint64(len(bytes.TrimLeft(s, "ab")))<<48
+	h |= uint64(strings.IndexByte("ABab", hay[0]))<<56 | uint64(bytes.IndexAny(s, "AB")&3)<<60
+	return h | bit(found) | bit(bytes.Equal(s, hay[a%2*4:][:min(len(s), 20)]))<<1 | bit(bytes.HasPrefix(s, []byte("ab")))<<2 | bit(bytes.HasSuffix(s, sep))<<3
+}
