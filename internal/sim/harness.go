@@ -31,6 +31,7 @@ const (
 	reportDirect   = 'D' // a byte left by the direction stream
 	reportTaken    = 'T' // the first word of an input was taken
 	reportSense    = 'S' // the outputs that belong to no stream
+	reportWatch    = 'W' // the watched signals changed
 	reportEnd      = 'E' // the run is over; the word holds the lengths of both queues
 	reportUnknown  = 'X' // a handshake signal is X or Z
 	reportUnstable = 'U' // a stalled output changed

@@ -36,6 +36,7 @@ type Instance struct {
 	frame      assembler
 	reply      []byte
 
+	watch            watcher
 	sense, liteSense string
 	liteReset        bool
 }
@@ -47,6 +48,7 @@ type order struct {
 
 func (m *Model) start(ctx context.Context, design int, wave string) (*Instance, error) {
 	in := &Instance{design: m.designs[design], slice: m.slice, wave: wave, garbage: rand.NewChaCha8([32]byte{})}
+	in.watch.activity = make([]Activity, m.watched)
 	command := m.command
 	var err error
 	if wave != "" {

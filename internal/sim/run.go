@@ -101,6 +101,9 @@ func (in *Instance) take(r report) error {
 	switch r.letter {
 	case reportEnd:
 		in.inputs, in.requests = int(binary.LittleEndian.Uint32(word)), int(binary.LittleEndian.Uint32(word[4:]))
+	case reportWatch:
+		in.watch.advance(r.edge)
+		in.watch.levels = word
 	case reportTaken:
 		in.taken = r.edge
 		if !in.design.Top.Frame {

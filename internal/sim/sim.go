@@ -66,7 +66,10 @@ type BuildOptions struct {
 	Designs []Design
 	// Brief says that the model will run for few cycles, so that optimising it
 	// would cost more than it saves.
-	Brief    bool
+	Brief bool
+	// Watch names one-bit signals inside the only design, as core.state1, for
+	// [Instance.Activity]. It is for profiles: a director must not peek.
+	Watch    []string
 	Waves    bool
 	Progress io.Writer
 }
@@ -74,6 +77,7 @@ type BuildOptions struct {
 // Model is a built simulator, from which any number of instances can start.
 type Model struct {
 	designs []Design
+	watched int
 	command []string
 	slice   int // the edges that take a few milliseconds
 }
@@ -86,7 +90,7 @@ func Build(ctx context.Context, o BuildOptions) (*Model, error) {
 	if o.Progress == nil {
 		o.Progress = io.Discard
 	}
-	model := &Model{designs: o.Designs}
+	model := &Model{designs: o.Designs, watched: len(o.Watch)}
 	var err error
 	switch o.Simulator {
 	case Verilator:
@@ -120,7 +124,7 @@ func (o BuildOptions) defines() []string {
 
 // source returns the bench, the device and the designs as one file.
 func (o BuildOptions) source() string {
-	source := benchSource + string(device(o.Designs))
+	source := watchMacros(o.Watch) + benchSource + string(device(o.Designs))
 	for _, d := range o.Designs {
 		source += string(d.Verilog) + "\n"
 	}

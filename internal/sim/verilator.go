@@ -21,6 +21,9 @@ import (
 // then once a model.
 const compiler = "c++"
 
+// runtimeKind is the part of the cache that all models share.
+const runtimeKind = "verilator-runtime"
+
 const (
 	runtimeHeader = `#include "verilated.h"
 #include "verilated_vcd_c.h"
@@ -28,7 +31,6 @@ const (
 	runtimeSource = `#include "verilated.cpp"
 #include "verilated_threads.cpp"
 `
-	// A build with waves is rare, so it compiles their writer itself.
 	wavesSource = `#include "verilated_vcd_c.cpp"
 `
 )
@@ -90,15 +92,18 @@ func compileModel(ctx context.Context, work, stamp, level string, waves bool) er
 	if err != nil {
 		return err
 	}
+	shared := []string{runtimeSource}
 	if waves {
-		model += wavesSource
+		shared = append(shared, wavesSource)
 	}
-	var object string
+	objects := make([]string, len(shared))
 	var group errgroup.Group
-	group.Go(func() (err error) {
-		object, err = compileShared(ctx, stamp, "runtime.cpp", runtimeSource, "runtime.o", append(slices.Clip(flags), "-Og"))
-		return err
-	})
+	for i, source := range shared {
+		group.Go(func() (err error) {
+			objects[i], err = compileShared(ctx, stamp, "runtime.cpp", source, "runtime.o", append(slices.Clip(flags), "-Og"))
+			return err
+		})
+	}
 	group.Go(func() error {
 		flags := append(slices.Clip(flags), level)
 		header, err := compileShared(ctx, stamp, "runtime.h", runtimeHeader, "runtime.h.gch", flags)
@@ -114,7 +119,7 @@ func compileModel(ctx context.Context, work, stamp, level string, waves bool) er
 	if err := group.Wait(); err != nil {
 		return err
 	}
-	_, err = tool.Run(ctx, work, compiler, "-pthread", "-o", filepath.Join("..", executable()), "model.o", object)
+	_, err = tool.Run(ctx, work, compiler, append(objects, "model.o", "-pthread", "-o", filepath.Join("..", executable()))...)
 	return err
 }
 
@@ -133,7 +138,7 @@ func oneUnit(dir string) (string, error) {
 // compileShared compiles a file that all models use, and returns the result's path.
 func compileShared(ctx context.Context, stamp, name, source, result string, flags []string) (string, error) {
 	args := slices.Concat(flags, []string{"-c", name, "-o", result})
-	dir, err := cache.Entry(ctx, "verilator-runtime", cache.Sum(append(args, stamp, source)...), func(dir string) error {
+	dir, err := cache.Entry(ctx, runtimeKind, cache.Sum(append(args, stamp, source)...), func(dir string) error {
 		if err := write(dir, name, source); err != nil {
 			return err
 		}

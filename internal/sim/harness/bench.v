@@ -136,12 +136,25 @@ module phd_sim_bench (input wire clk);
 
     always @(posedge clk) begin
         if (pins[0]) observe;
+`ifdef WATCH
+        if (pins[0]) watch;
+`endif
         if (left != 0) left = left - 1;
         if (left == 0 || until_news && news && in_head == in_tail && rx_head == rx_tail) obey;
         if (ended) $finish;
         drive;
         now = now + 1;
     end
+
+`ifdef WATCH
+    reg [`WATCH_BITS-1:0] watched = 0;
+    task watch;
+        if (`WATCH != watched) begin
+            watched = `WATCH;
+            $fwrite(STDOUT, "@W %0h %h\n", now, watched);
+        end
+    endtask
+`endif
 
 `ifdef WAVES
     initial if ($test$plusargs("wave")) begin
