@@ -6,12 +6,9 @@ import (
 	"go/parser"
 	"go/token"
 	"go/types"
-	"maps"
 	"slices"
 	"strings"
 
-	"golang.org/x/tools/go/analysis"
-	"golang.org/x/tools/go/analysis/checker"
 	"golang.org/x/tools/go/packages"
 
 	"github.com/phd-hls/phd/analyzer"
@@ -31,7 +28,7 @@ func (u *unit) analyzeOriginals(program []*packages.Package) error {
 	if err != nil {
 		return err
 	}
-	graph, err := checker.Analyze([]*analysis.Analyzer{analyzer.Analyzer}, []*packages.Package{within(pkg, program)}, nil)
+	graph, err := Analyze(append([]*packages.Package{pkg}, program...))
 	if err != nil {
 		return err
 	}
@@ -45,29 +42,6 @@ func (u *unit) analyzeOriginals(program []*packages.Package) error {
 	}
 	u.Package, u.plan = pkg, *action.Result.(*analyzer.Plan)
 	return nil
-}
-
-// within returns a copy of pkg that imports only packages of the program, for
-// no other has syntax from which to draw facts.
-func within(pkg *packages.Package, program []*packages.Package) *packages.Package {
-	copies := map[string]*packages.Package{}
-	var prune func(*packages.Package) *packages.Package
-	prune = func(pkg *packages.Package) *packages.Package {
-		if copies[pkg.ID] == nil {
-			pruned := *pkg
-			pruned.Imports = maps.Clone(pkg.Imports)
-			for path, imported := range pkg.Imports {
-				if slices.ContainsFunc(program, func(own *packages.Package) bool { return own.PkgPath == imported.PkgPath }) {
-					pruned.Imports[path] = prune(imported)
-				} else {
-					delete(pruned.Imports, path)
-				}
-			}
-			copies[pkg.ID] = &pruned
-		}
-		return copies[pkg.ID]
-	}
-	return prune(pkg)
 }
 
 func checkOriginals(processed *packages.Package) (*packages.Package, error) {

@@ -3,7 +3,6 @@ package rewrite_test
 import (
 	"bytes"
 	"encoding/json"
-	"go/types"
 	"io/fs"
 	"os"
 	"os/exec"
@@ -12,8 +11,6 @@ import (
 	"strconv"
 	"testing"
 
-	"golang.org/x/tools/go/analysis"
-	"golang.org/x/tools/go/analysis/checker"
 	"golang.org/x/tools/go/packages"
 
 	"github.com/phd-hls/phd/analyzer"
@@ -22,7 +19,6 @@ import (
 
 // program is a loaded and analysed module.
 type program struct {
-	dir   string
 	pkgs  []*packages.Package
 	plans map[*packages.Package]*analyzer.Plan
 }
@@ -36,16 +32,11 @@ func load(t *testing.T, dir string, tests bool) *program {
 		t.Fatalf("loading %s: %v", dir, err)
 	}
 	slices.SortStableFunc(pkgs, func(a, b *packages.Package) int { return len(a.PkgPath) - len(b.PkgPath) })
-	for pkg := range packages.Postorder(pkgs) {
-		if !slices.Contains(pkgs, pkg) {
-			pkg.Types, pkg.Syntax = types.NewPackage(pkg.PkgPath, pkg.Name), nil // no facts are wanted of it
-		}
-	}
-	graph, err := checker.Analyze([]*analysis.Analyzer{analyzer.Analyzer}, pkgs, nil)
+	graph, err := rewrite.Analyze(pkgs)
 	if err != nil {
 		t.Fatal(err)
 	}
-	p := &program{dir, pkgs, map[*packages.Package]*analyzer.Plan{}}
+	p := &program{pkgs, map[*packages.Package]*analyzer.Plan{}}
 	for _, action := range graph.Roots {
 		if action.Err != nil {
 			t.Fatal(action.Err)

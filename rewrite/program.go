@@ -56,8 +56,7 @@ func newProgram(pkgs []*packages.Package, plans map[*packages.Package]*analyzer.
 		sites:  map[*analyzer.Point]int{},
 	}
 	qualifiers := names{}
-	pkgs = distinct(pkgs)
-	for i, pkg := range pkgs {
+	for i, pkg := range distinct(pkgs) {
 		u := &unit{Package: pkg}
 		if plan := plans[pkg]; plan != nil {
 			u.plan = *plan
