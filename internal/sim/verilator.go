@@ -95,6 +95,7 @@ func compileModel(ctx context.Context, work, stamp, level string, waves bool) er
 	shared := []string{runtimeSource}
 	if waves {
 		shared = append(shared, wavesSource)
+		model = "#define VM_TRACE 1\n" + model
 	}
 	objects := make([]string, len(shared))
 	var group errgroup.Group

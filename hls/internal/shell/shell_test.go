@@ -1,0 +1,78 @@
+package shell
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/phd-hls/phd/internal/testenv"
+	"github.com/phd-hls/phd/internal/tool"
+	"github.com/phd-hls/phd/runtime/phd/layout"
+	"github.com/phd-hls/phd/verilog"
+)
+
+func portNames(m *verilog.Module) (names []string) {
+	for _, p := range m.Ports {
+		names = append(names, p.Name)
+	}
+	return names
+}
+
+func TestFunctionPorts(t *testing.T) {
+	octet := layout.Type{Bits: 8}
+	top := layout.Top{Name: "done", Results: []layout.Type{octet, octet}}
+	for _, name := range []string{"a", "1", "é", "u00e9", "wire"} {
+		top.Params = append(top.Params, layout.Field{Name: name, Type: octet})
+	}
+	core := verilog.NewModule("done_core", "")
+	want := "clk rst_n start ready arg_a arg_1 arg_u00e9 arg_u00e9_2 arg_wire done ret0 ret1 fault"
+	if m := Build(top, core, nil, Options{}); m.Name != "done" || strings.Join(portNames(m), " ") != want {
+		t.Errorf("module %s has the ports %v", m.Name, portNames(m))
+	}
+	want += " dir_rx_data dir_rx_valid dir_rx_last dir_rx_ready dir_tx_data dir_tx_valid dir_tx_last dir_tx_ready"
+	if m := Build(top, core, verilog.NewModule("done_control", ""), Options{}); strings.Join(portNames(m), " ") != want {
+		t.Errorf("directed, it has the ports %v", portNames(m))
+	}
+}
+
+func TestFramePorts(t *testing.T) {
+	want := []string{"axis_aclk", "axis_resetn"}
+	for _, name := range strings.Fields("tdata tkeep tuser tvalid tready tlast") {
+		want = append(want, "s_axis_"+name, "m_axis_"+name)
+	}
+	for _, name := range strings.Fields("ACLK ARESETN AWADDR AWVALID WDATA WSTRB WVALID BREADY ARADDR ARVALID RREADY ARREADY RDATA RRESP RVALID WREADY BRESP BVALID AWREADY") {
+		want = append(want, "S_AXI_"+name)
+	}
+	slices.Sort(want)
+	for _, control := range []*verilog.Module{nil, verilog.NewModule("Handle_control", "")} {
+		got := portNames(Build(layout.Top{Name: "Handle", Frame: true}, verilog.NewModule("Handle_core", ""), control, Options{}))
+		if slices.Sort(got); !slices.Equal(got, want) {
+			t.Errorf("got  %v\nwant %v", got, want)
+		}
+	}
+}
+
+// saveMover writes the design to Mover.v in a new directory.
+func saveMover(t *testing.T, directed bool) (path string) {
+	path = filepath.Join(t.TempDir(), "Mover.v")
+	if err := os.WriteFile(path, mover(t, directed, Options{}).Verilog, 0o666); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func TestLiteAlwaysAnswers(t *testing.T) {
+	testenv.Need(t, "iverilog")
+	const want = "read 00000000 0\nidle 1\nread 50684401 0\nread 00000000 2\nread 00000000 2\nwrote 0\nwrote 0\nread 00000000 0\n"
+	for _, directed := range []bool{false, true} {
+		path := saveMover(t, directed)
+		if out, err := tool.Run(t.Context(), ".", "iverilog", "-o", path+"vp", path, "testdata/lite_bench.v"); err != nil || out != "" {
+			t.Fatal(out, err)
+		}
+		if got, err := tool.Run(t.Context(), ".", "vvp", "-n", path+"vp"); err != nil || !strings.HasPrefix(got, want) {
+			t.Errorf("error %v; got:\n%swant:\n%s", err, got, want)
+		}
+	}
+}
