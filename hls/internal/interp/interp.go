@@ -19,7 +19,7 @@ var ErrLimit = errors.New("the call ran too long")
 type Machine struct {
 	// OnPoint, if set, is called at each Point. It may use Memory.
 	OnPoint func(site int)
-	// OnBlock, if set, is called as each block begins.
+	// OnBlock, if set, is called once the ops of a block have run. It may use Value.
 	OnBlock func(*ir.Block)
 	// Limit is the most blocks that a call may run.
 	Limit int
@@ -52,6 +52,9 @@ func New(f *ir.Func) *Machine {
 // Memory returns the elements of mem, which the caller may change.
 func (m *Machine) Memory(mem *ir.Memory) []uint64 { return m.mems[mem.ID] }
 
+// Value returns the latest result of v.
+func (m *Machine) Value(v *ir.Value) uint64 { return m.values[v.ID] }
+
 // Frame returns the elements of the Frame memory, or nil if there is none. The
 // caller fills them before a call, and reads them after it.
 func (m *Machine) Frame() []uint64 {
@@ -73,6 +76,9 @@ func (m *Machine) Call(args ...uint64) (Outcome, error) {
 	for range m.Limit {
 		if err := m.runBlock(b, args); err != nil {
 			return Outcome{}, err
+		}
+		if m.OnBlock != nil {
+			m.OnBlock(b)
 		}
 		if b.Kind == ir.Fault {
 			return Outcome{Faulted: true, Pos: b.Pos}, nil
@@ -120,9 +126,6 @@ func (m *Machine) takeEdge(from, to *ir.Block) {
 }
 
 func (m *Machine) runBlock(b *ir.Block, params []uint64) error {
-	if m.OnBlock != nil {
-		m.OnBlock(b)
-	}
 	var buffer [3]uint64
 	for _, v := range b.Values[len(b.Phis()):] {
 		args := m.gather(buffer[:0], v.Args)

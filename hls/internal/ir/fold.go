@@ -70,7 +70,7 @@ func (b *Builder) foldByOp(v *Value) *Value {
 
 // foldChoice moves a comparison with a constant into a choice of constants.
 func (b *Builder) foldChoice(v *Value) *Value {
-	if v.Op != Eq && v.Op != Ult && v.Op != Slt {
+	if !v.Op.Compares() {
 		return nil
 	}
 	for i, a := range v.Args {
@@ -246,7 +246,7 @@ func (b *Builder) foldSelect(cond, x, y *Value) *Value {
 	case y.Op == Select && y.Args[1] == x:
 		return b.Select(b.Binary(Or, cond, y.Args[0]), x, y.Args[2])
 	}
-	if n := max(unsignedBits(x), unsignedBits(y)); n < x.Width {
+	if n := max(x.UnsignedBits(), y.UnsignedBits()); n < x.Width {
 		return b.ZExt(b.Select(cond, b.ZExt(x, n), b.ZExt(y, n)), x.Width)
 	}
 	return nil

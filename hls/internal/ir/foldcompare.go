@@ -2,8 +2,8 @@ package ir
 
 import "math/bits"
 
-// unsignedBits returns how many low bits of v, by its form, may be other than 0.
-func unsignedBits(v *Value) int {
+// UnsignedBits returns how many low bits of v, by its form, may be other than 0.
+func (v *Value) UnsignedBits() int {
 	switch v.Op {
 	case Const:
 		return max(1, bits.Len64(v.Aux))
@@ -13,8 +13,8 @@ func unsignedBits(v *Value) int {
 	return v.Width
 }
 
-// signedBits returns how many low bits of v, by its form, give the rest by sign extension.
-func signedBits(v *Value) int {
+// SignedBits returns how many low bits of v, by its form, give the rest by sign extension.
+func (v *Value) SignedBits() int {
 	switch v.Op {
 	case Const:
 		x := Signed(v.Aux, v.Width)
@@ -29,11 +29,11 @@ func signedBits(v *Value) int {
 
 // narrowCompare compares only the bits of extended arguments that matter.
 func (b *Builder) narrowCompare(op Op, x, y *Value) *Value {
-	n := max(unsignedBits(x), unsignedBits(y))
+	n := max(x.UnsignedBits(), y.UnsignedBits())
 	if n < x.Width && op == Slt {
 		op = Ult
 	}
-	if n = min(n, max(signedBits(x), signedBits(y))); n < x.Width {
+	if n = min(n, max(x.SignedBits(), y.SignedBits())); n < x.Width {
 		return b.Binary(op, b.ZExt(x, n), b.ZExt(y, n))
 	}
 	return nil
@@ -55,7 +55,7 @@ func (b *Builder) foldEq(x, y *Value) *Value {
 	case x.Op == Not:
 		return b.WithConst(Eq, x.Args[0], ^y.Aux)
 	default:
-		if zeros, ones := fixedBits(x); y.Aux&zeros != 0 || ^y.Aux&ones != 0 {
+		if zeros, ones := x.FixedBits(); y.Aux&zeros != 0 || ^y.Aux&ones != 0 {
 			return b.Bool(false)
 		}
 		if x.Op == Concat && x.Args[1].Op == Const {
@@ -66,8 +66,8 @@ func (b *Builder) foldEq(x, y *Value) *Value {
 }
 
 func (b *Builder) foldUlt(x, y *Value) *Value {
-	xZeros, xLeast := fixedBits(x)
-	yZeros, yLeast := fixedBits(y)
+	xZeros, xLeast := x.FixedBits()
+	yZeros, yLeast := y.FixedBits()
 	xMost, yMost := Mask(x.Width)&^xZeros, Mask(y.Width)&^yZeros
 	switch {
 	case x == y, xLeast >= yMost:

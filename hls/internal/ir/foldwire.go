@@ -79,18 +79,18 @@ func adjacent(hi, lo *Value) bool {
 	return hi.Op == Const && lo.Op == Const
 }
 
-// fixedBits returns the bits of v that are wired to 0, and to 1.
-func fixedBits(v *Value) (zeros, ones uint64) {
+// FixedBits returns the bits of v that are wired to 0, and to 1.
+func (v *Value) FixedBits() (zeros, ones uint64) {
 	switch v.Op {
 	case Const:
 		return Mask(v.Width) &^ v.Aux, v.Aux
 	case ZExt:
-		zeros, ones = fixedBits(v.Args[0])
+		zeros, ones = v.Args[0].FixedBits()
 		return zeros | Mask(v.Width)&^Mask(v.Args[0].Width), ones
 	case Concat:
 		n := v.Args[1].Width
-		hiZeros, hiOnes := fixedBits(v.Args[0])
-		zeros, ones = fixedBits(v.Args[1])
+		hiZeros, hiOnes := v.Args[0].FixedBits()
+		zeros, ones = v.Args[1].FixedBits()
 		return hiZeros<<n | zeros, hiOnes<<n | ones
 	}
 	return 0, 0
@@ -160,8 +160,8 @@ func (b *Builder) piece(r run, op Op, x, y *Value, value uint64) *Value {
 // bitSources returns the bits of x op y that come from each source, and the
 // value of those that are constant.
 func bitSources(op Op, x, y *Value) (from [numSources]uint64, value uint64) {
-	xZeros, xOnes := fixedBits(x)
-	yZeros, yOnes := fixedBits(y)
+	xZeros, xOnes := x.FixedBits()
+	yZeros, yOnes := y.FixedBits()
 	fixed := (xZeros | xOnes) & (yZeros | yOnes)
 	xNeutral, yNeutral := xZeros, yZeros
 	switch op {

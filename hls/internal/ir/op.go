@@ -73,3 +73,6 @@ func (op Op) Effect() bool { return op >= Store && op <= Point }
 func (op Op) Commutative() bool {
 	return op == Add || op == Mul || op == And || op == Or || op == Xor || op == Eq
 }
+
+// Compares reports whether the op is a comparison.
+func (op Op) Compares() bool { return op == Eq || op == Ult || op == Slt }

@@ -1,6 +1,11 @@
 package opt
 
-import "github.com/phd-hls/phd/hls/internal/ir"
+import (
+	"math/bits"
+
+	"github.com/phd-hls/phd/hls/internal/bounds"
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
 
 // What the back end keeps in registers, which have any number of ports.
 const (
@@ -14,4 +19,102 @@ func isSmall(m *ir.Memory) bool { return m.Class != ir.Frame && m.Len*m.Width <=
 // isRegister reports whether an access at a constant index needs no port.
 func isRegister(m *ir.Memory, index uint64) bool {
 	return isSmall(m) || m.Class == ir.Frame && index < frameRegisters
+}
+
+// inRegister reports whether v is a Load or Store that needs no port.
+func inRegister(v *ir.Value) bool {
+	if v.Op != ir.Load && v.Op != ir.Store {
+		return false
+	}
+	return isSmall(v.Mem) || v.Args[0].Op == ir.Const && isRegister(v.Mem, v.Args[0].Aux+uint64(v.Lanes())-1)
+}
+
+// isWiring reports whether v is no logic at all.
+func isWiring(v *ir.Value) bool {
+	switch v.Op {
+	case ir.Const, ir.Param, ir.ZExt, ir.SExt, ir.Extract, ir.Concat:
+		return true
+	}
+	return false
+}
+
+// isSlow reports whether v may need a shared unit, and several cycles.
+func isSlow(v *ir.Value) bool { return v.Op == ir.Div || v.Op == ir.Rem || v.Op == ir.Mul }
+
+// delay guesses how long v takes, in levels of LUTs: about half a nanosecond.
+func delay(v *ir.Value) int {
+	switch {
+	case isWiring(v), v.Op == ir.Not, isFixed(v) && inRegister(v), v.Op == ir.Store:
+		return 0
+	case isSlow(v):
+		return 20
+	case v.Op == ir.Load && !inRegister(v) && v.Mem.Class != ir.Frame:
+		return 10
+	case v.Op == ir.Add, v.Op == ir.Sub:
+		return 3 + v.Width/24
+	case v.Op.Compares():
+		return 1 + min(2, v.Args[0].Width/7)
+	case v.Op == ir.Load, v.Op == ir.Shl, v.Op == ir.Shr, v.Op == ir.Sar:
+		return 4
+	}
+	return 1
+}
+
+// Guesses of area, in LUTs.
+const (
+	branchArea = 6
+	portArea   = 100 // a further user of a memory's port, which saves few cycles
+	unitArea   = 200 // likewise of a multiplier or divider
+)
+
+// area guesses the LUTs of v, if only the bits that can vary need logic.
+func area(v *ir.Value, known *bounds.Result) int {
+	varying := func(s bounds.Span) int { return bits.OnesCount64(s.Unknown()) }
+	n := varying(known.Of(v))
+	if v.Mem != nil {
+		return accessArea(v, known.Arg(v, 0), n)
+	}
+	if n == 0 || isWiring(v) || v.Op == ir.Not {
+		return 0
+	}
+	x, y := varying(known.Arg(v, 0)), varying(known.Arg(v, len(v.Args)-1))
+	switch v.Op {
+	case ir.Add, ir.Sub:
+		return n
+	case ir.And, ir.Or, ir.Xor:
+		return (min(x, y) + 1) / 2
+	case ir.Eq, ir.Ult, ir.Slt:
+		return (x+y)/6 + 1
+	case ir.Shl, ir.Shr, ir.Sar:
+		return n * ((min(y, 6) + 1) / 2)
+	case ir.Select:
+		return x * (n + 1) / 2
+	case ir.Phi:
+		return (n + 1) / 2
+	}
+	if v.Op == ir.Mul && min(x, y) == 0 {
+		return 2 * n
+	}
+	return unitArea
+}
+
+// accessArea is for an op on a memory, which gives n bits that can vary.
+func accessArea(v *ir.Value, index bounds.Span, n int) int {
+	m := v.Mem
+	at, fixed := index.Const()
+	switch {
+	case index.Empty(), v.Op == ir.Load && n == 0:
+		return 0
+	case isBulk(v):
+		return maxUnrolledLUTs
+	case fixed && isRegister(m, at) && (v.Op == ir.Load || m.Class == ir.Local):
+		return 0
+	case fixed && isRegister(m, at):
+		return m.Width / 2
+	case isSmall(m):
+		return m.Len * m.Width / 4
+	case m.Wide():
+		return portArea * v.Lanes() / ir.MaxLanes // It will probably be merged.
+	}
+	return portArea
 }

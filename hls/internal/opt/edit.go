@@ -163,7 +163,15 @@ func newPhi(b *ir.Block, pos *ir.Pos, width int, args ...*ir.Value) *ir.Value {
 	return phi
 }
 
-// constant returns a value that every block but the entry may use.
+// constant returns a value that any op may use.
 func constant(f *ir.Func, width int, x uint64) *ir.Value {
-	return (&ir.Builder{Block: f.Entry()}).Const(width, x)
+	entry := f.Entry()
+	v := entry.Make(nil, ir.Const, width)
+	v.Aux = x
+	entry.Values = slices.Insert(slices.Clip(entry.Values), 0, v)
+	return v
+}
+
+func hasOp(f *ir.Func, wanted func(*ir.Value) bool) bool {
+	return slices.ContainsFunc(f.Blocks, func(b *ir.Block) bool { return slices.ContainsFunc(b.Values, wanted) })
 }

@@ -12,11 +12,9 @@ const maxFixedCopy = 128
 // fold folds constants and branches, shares common subexpressions, reads
 // memories that are never written, and spells out copies between registers.
 func fold(f *ir.Func) {
-	constant, fixed := make([]bool, len(f.Mems)), make([]bool, len(f.Mems))
+	tables, fixed := findTables(f), make([]bool, len(f.Mems))
 	for id, ops := range accesses(f) {
 		m := f.Mems[id]
-		written := slices.ContainsFunc(ops, func(v *ir.Value) bool { return isWrite(v) && v.Mem == m })
-		constant[id] = m.Class == ir.Global && !m.Settable && !written
 		fixed[id] = !m.Visible && m.Class != ir.Frame && all(ops, func(v *ir.Value) bool { return hasFixedPlace(v, m) })
 	}
 	inRegisters := func(m *ir.Memory, index *ir.Value, n uint64) bool {
@@ -25,7 +23,7 @@ func fold(f *ir.Func) {
 	rewrite(f, func(b *ir.Builder, v *ir.Value) *ir.Value {
 		switch v.Op {
 		case ir.Load:
-			if index := v.Args[0]; constant[v.Mem.ID] && (index.Op == ir.Const || v.Mem.Len <= 1) {
+			if index := v.Args[0]; tables[v.Mem.ID] && (index.Op == ir.Const || v.Mem.Len <= 1) {
 				return b.Const(v.Width, initialValue(v.Mem, index, v.Lanes()))
 			}
 			return splitLanes(b, v, inRegisters(v.Mem, v.Args[0], uint64(v.Lanes())))
@@ -34,7 +32,7 @@ func fold(f *ir.Func) {
 		case ir.Move, ir.Fill:
 			n := v.Args[2]
 			if n.IsConst(0) || n.IsConst(1) || n.Op == ir.Const && n.Aux <= maxFixedCopy && inRegisters(v.Mem, v.Args[0], n.Aux) &&
-				(v.Op == ir.Fill || inRegisters(v.Src, v.Args[1], n.Aux) || constant[v.Src.ID] && v.Args[1].Op == ir.Const) {
+				(v.Op == ir.Fill || inRegisters(v.Src, v.Args[1], n.Aux) || tables[v.Src.ID] && v.Args[1].Op == ir.Const) {
 				spellOut(b, v, int(n.Aux))
 				return gone
 			}
@@ -45,7 +43,7 @@ func fold(f *ir.Func) {
 
 // hasFixedPlace reports whether the elements of m that v touches are few, and known.
 func hasFixedPlace(v *ir.Value, m *ir.Memory) bool {
-	if v.Op == ir.Move || v.Op == ir.Fill {
+	if isBulk(v) {
 		if n := v.Args[2]; n.Op != ir.Const || n.Aux > maxFixedCopy || v.Src == m && v.Args[1].Op != ir.Const {
 			return false
 		}

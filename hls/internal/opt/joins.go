@@ -38,13 +38,13 @@ func newJoinFinder(f *ir.Func, dom *ir.DomTree) *joinFinder {
 	return j
 }
 
-// joins takes the ops on one variable, of which the loads are its uses and the rest define it.
-func (j *joinFinder) joins(ops []*ir.Value) (found []*ir.Block) {
+// joins takes the ops on one variable, of which all but loads define it.
+func (j *joinFinder) joins(ops []*ir.Value, isUse func(*ir.Value) bool) (found []*ir.Block) {
 	j.round++
 	lastUse := -1
 	var work []*ir.Block
 	for _, v := range ops {
-		if v.Op == ir.Load || maskOf(v) != nil {
+		if isUse(v) {
 			lastUse = max(lastUse, j.rank[v.Block.ID])
 		}
 		if v.Op != ir.Load {
@@ -60,30 +60,4 @@ func (j *joinFinder) joins(ops []*ir.Value) (found []*ir.Block) {
 		}
 	}
 	return found
-}
-
-// scoped is a table whose changes are undone on leaving a dominator subtree.
-type scoped[T any] struct {
-	at   []T
-	undo []change[T]
-}
-
-type change[T any] struct {
-	index int
-	old   T
-}
-
-func (s *scoped[T]) set(i int, x T) {
-	s.undo = append(s.undo, change[T]{i, s.at[i]})
-	s.at[i] = x
-}
-
-// mark returns the argument with which restore comes back to this state.
-func (s *scoped[T]) mark() int { return len(s.undo) }
-
-func (s *scoped[T]) restore(mark int) {
-	for i := len(s.undo) - 1; i >= mark; i-- {
-		s.at[s.undo[i].index] = s.undo[i].old
-	}
-	s.undo = s.undo[:mark]
 }

@@ -82,3 +82,17 @@ func both(b *ir.Builder, x, y *ir.Value) *ir.Value {
 	}
 	return b.Binary(ir.And, x, y)
 }
+
+// findTables reports, by ID, which memories always hold their initial values.
+func findTables(f *ir.Func) []bool {
+	tables := make([]bool, len(f.Mems))
+	for i, m := range f.Mems {
+		tables[i] = m.Class == ir.Global && !m.Settable
+	}
+	for v := range values(f) {
+		if isWrite(v) {
+			tables[v.Mem.ID] = false
+		}
+	}
+	return tables
+}

@@ -1,30 +1,52 @@
 // Package opt improves IR, for a back end that chains operations across blocks
-// and counts its area in LUTs.
+// and counts its area in LUTs. The table below lists the passes; each is one
+// function, at the head of its own file.
+//
+// The passes that reason about indexes come first, while sums are still as wide
+// as Go made them. Narrowing follows, and then the passes that judge by delay.
 package opt
 
 import "github.com/phd-hls/phd/hls/internal/ir"
 
-// maxRounds bounds each repetition of passes, to keep compile time linear.
-const maxRounds = 10
-
-// repeat runs the passes in turn until they no longer change f's size.
-func repeat(f *ir.Func, passes ...func(*ir.Func)) {
-	for range maxRounds {
-		before := size(f)
-		for _, pass := range passes {
-			pass(f)
-		}
-		if size(f) == before {
-			return
-		}
-	}
+type pass struct {
+	name string
+	run  []func(*ir.Func) // each is followed by Simplify
+	// rounds is how often the pass may run, while it changes the function's size.
+	rounds int
 }
 
-// Simplify folds constants and branches, merges blocks, removes dead and
-// repeated code, and promotes Local memories to SSA values. It adds and
-// renumbers no memory.
-func Simplify(f *ir.Func) {
-	repeat(f, fold, promote, trivialPhis, deadCode, mergeBlocks)
+func once(name string, run ...func(*ir.Func)) pass { return pass{name, run, 1} }
+
+func repeated(name string, run ...func(*ir.Func)) pass { return pass{name, run, maxRounds} }
+
+var passes = []pass{
+	once("simplify", Simplify, rebase),
+	repeated("thread", flattenJoins, thread),
+	once("prove", prove),
+	once("forward", forward, deadStores, splitMemories),
+	repeated("unroll", unroll),
+	once("reprove", flattenJoins, thread, prove),
+	once("expand", expand, prove),
+	once("reforward", forward, deadStores, splitMemories),
+	repeated("rethread", flattenJoins, thread),
+	once("merge", prove, mergeLoads, mergeStores),
+	once("balance", balance),
+	once("narrow", narrow, shrink, narrowMemories),
+	once("strength", reduceStrength),
+	repeated("ifconvert", ifConvert, flattenJoins),
+	once("renarrow", bypassLogic, narrow, shrink),
+	once("share", shareAcrossBranches, balance, bypassLogic),
+}
+
+// maxRounds bounds each repetition, to keep compile time linear.
+const maxRounds = 8
+
+// Passes returns the names of the passes, in the order in which they run.
+func Passes() (names []string) {
+	for _, p := range passes {
+		names = append(names, p.name)
+	}
+	return names
 }
 
 // Options are the choices of Run.
@@ -33,11 +55,40 @@ type Options struct {
 	After func(pass string, f *ir.Func)
 }
 
-// Run optimises a function whose lowering has ended.
+// Run optimises f. Afterwards it has no Move or Fill, every block can be reached,
+// and f.Blocks is in reverse postorder.
 func Run(f *ir.Func, o Options) {
-	Simplify(f)
-	deadMemories(f)
-	if o.After != nil {
-		o.After("simplify", f)
+	for _, p := range passes {
+		untilStable(f, p.rounds, func() {
+			for _, step := range p.run {
+				step(f)
+				Simplify(f)
+				deadMemories(f)
+			}
+		})
+		if o.After != nil {
+			o.After(p.name, f)
+		}
+	}
+}
+
+// Simplify folds constants and branches, merges blocks, removes dead and repeated
+// code, and promotes Local memories to SSA values. It renumbers no memory.
+func Simplify(f *ir.Func) {
+	untilStable(f, maxRounds, func() {
+		fold(f)
+		promote(f)
+		trivialPhis(f)
+		deadCode(f)
+		mergeBlocks(f)
+	})
+}
+
+func untilStable(f *ir.Func, rounds int, change func()) {
+	for range rounds {
+		before := size(f)
+		if change(); size(f) == before {
+			return
+		}
 	}
 }

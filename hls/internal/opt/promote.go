@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/scope"
 )
 
 // promote turns the elements of Local memories into SSA values, where every
@@ -17,14 +18,14 @@ func promote(f *ir.Func) {
 		return
 	}
 	p.dom, p.replaced, p.phis = ir.Dominators(f), newSubstitution(f), make([][]variablePhi, f.NumBlocks())
-	p.current.at = make([]*ir.Value, len(variables))
+	p.current = scope.New[*ir.Value](len(variables))
 	finder := newJoinFinder(f, p.dom)
 	var initial []*ir.Value
 	for n, ops := range variables[1:] {
 		m := ops[0].Mem
-		p.current.at[n+1] = f.Entry().Make(nil, ir.Const, m.Width)
-		initial = append(initial, p.current.at[n+1])
-		for _, b := range finder.joins(ops) {
+		p.current.At[n+1] = f.Entry().Make(nil, ir.Const, m.Width)
+		initial = append(initial, p.current.At[n+1])
+		for _, b := range finder.joins(ops, func(v *ir.Value) bool { return v.Op == ir.Load || maskOf(v) != nil }) {
 			phi := b.Make(ops[0].Pos, ir.Phi, m.Width, make([]*ir.Value, len(b.Preds))...)
 			phi.Name = m.Name
 			p.phis[b.ID] = append(p.phis[b.ID], variablePhi{n + 1, phi})
@@ -40,7 +41,7 @@ type promoter struct {
 	dom      *ir.DomTree
 	variable []int           // by the ID of a Load or Store; 0 if it is not promoted
 	phis     [][]variablePhi // by block ID
-	current  scoped[*ir.Value]
+	current  scope.Table[*ir.Value]
 	replaced substitution
 }
 
@@ -71,35 +72,35 @@ func (p *promoter) findVariables() [][]*ir.Value {
 }
 
 func (p *promoter) visit(b *ir.Block) {
-	mark := p.current.mark()
+	mark := p.current.Mark()
 	old := b.Values
 	b.Values = make([]*ir.Value, 0, len(old)+len(p.phis[b.ID]))
 	for _, vp := range p.phis[b.ID] {
 		b.Values = append(b.Values, vp.phi)
-		p.current.set(vp.variable, vp.phi)
+		p.current.Set(vp.variable, vp.phi)
 	}
 	for _, v := range old {
 		b.Values = append(b.Values, v)
 		switch n := p.variable[v.ID]; {
 		case n == 0:
 		case v.Op == ir.Load:
-			p.replaced[v.ID] = p.current.at[n]
+			p.replaced[v.ID] = p.current.At[n]
 		case maskOf(v) != nil:
-			p.current.set(n, b.Append(v.Pos, ir.Select, v.Mem.Width, v.Args[2], v.Args[1], p.current.at[n]))
+			p.current.Set(n, b.Append(v.Pos, ir.Select, v.Mem.Width, v.Args[2], v.Args[1], p.current.At[n]))
 		default:
-			p.current.set(n, v.Args[1])
+			p.current.Set(n, v.Args[1])
 		}
 	}
 	for _, next := range b.Succs {
 		if phis := p.phis[next.ID]; len(phis) > 0 {
 			i := slices.Index(next.Preds, b)
 			for _, vp := range phis {
-				vp.phi.Args[i] = p.current.at[vp.variable]
+				vp.phi.Args[i] = p.current.At[vp.variable]
 			}
 		}
 	}
 	for _, c := range p.dom.Children(b) {
 		p.visit(c)
 	}
-	p.current.restore(mark)
+	p.current.Restore(mark)
 }

@@ -64,6 +64,14 @@ func (r *rewriter) run(f *ir.Func) {
 	dropUnreachable(f)
 }
 
+// current returns what has become of an old value that dominates this place.
+func (r *rewriter) current(v *ir.Value) *ir.Value {
+	if r.replaced.has(v) {
+		return r.replaced[v.ID]
+	}
+	return v
+}
+
 func (r *rewriter) visit(b *ir.Block, live bool) {
 	// Folded branches may have left b only its own back edges.
 	live = live && (b == r.f.Entry() || slices.ContainsFunc(b.Preds, func(p *ir.Block) bool { return !r.dom.Dominates(b, p) }))
@@ -81,7 +89,7 @@ func (r *rewriter) visit(b *ir.Block, live bool) {
 func (r *rewriter) block(b *ir.Block) {
 	old := b.Values
 	r.Block, b.Values = b, append(make([]*ir.Value, 0, len(old)), b.Phis()...)
-	entered := !slices.ContainsFunc(b.Preds, func(p *ir.Block) bool { return !r.done[p.ID] })
+	entered := r.incoming == nil && !slices.ContainsFunc(b.Preds, func(p *ir.Block) bool { return !r.done[p.ID] })
 	for _, v := range old {
 		r.Pos, r.name = v.Pos, v.Name
 		if v.Op == ir.Phi && entered {

@@ -1,0 +1,116 @@
+package bounds
+
+import (
+	"math"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+// maxInference bounds the steps taken to draw the consequences of one condition.
+const maxInference = 256
+
+// assume notes that cond has a value, and reports whether it can have.
+func (a *analysis) assume(cond *ir.Value, holds bool) bool {
+	a.inference = maxInference
+	return a.restrict(cond, truth(holds))
+}
+
+// restrict notes that v lies in s, with what follows for its arguments, and
+// reports whether it can.
+func (a *analysis) restrict(v *ir.Value, s Span) bool {
+	old := a.own(v)
+	if s = old.meet(s); s.Empty() {
+		return false
+	}
+	if s == old || v.Op == ir.Const {
+		return true
+	}
+	a.spans.Set(v.ID, s)
+	a.inference--
+	return a.inference < 0 || !v.Op.Pure() || a.restrictArgs(v, s)
+}
+
+func (a *analysis) restrictArgs(v *ir.Value, s Span) bool {
+	x, y := v.Args[0], v.Args[len(v.Args)-1]
+	switch v.Op {
+	case ir.Not:
+		return a.restrict(x, s.not())
+	case ir.And:
+		set := Any(v.Width).withBits(0, s.Ones)
+		return a.restrict(x, set) && a.restrict(y, set)
+	case ir.Or:
+		unset := Any(v.Width).withBits(s.Zeros, 0)
+		return a.restrict(x, unset) && a.restrict(y, unset)
+	case ir.Add:
+		return a.restrict(x, s.sub(a.own(y))) && a.restrict(y, s.sub(a.own(x)))
+	case ir.Sub:
+		return a.restrict(x, s.add(a.own(y), 0)) && a.restrict(y, a.own(x).sub(s))
+	case ir.ZExt, ir.SExt:
+		return a.restrict(x, s.extract(0, x.Width))
+	case ir.Concat:
+		return a.restrict(x, s.extract(y.Width, x.Width)) && a.restrict(y, s.extract(0, y.Width))
+	case ir.Extract:
+		return a.restrict(x, wholeOf(v, s, a.get(x)))
+	case ir.Eq:
+		return a.assumeEqual(x, y, s.UMin == 1)
+	case ir.Ult, ir.Slt:
+		if s.UMin == 1 {
+			return a.assumeOrder(v.Op, x, y, 1)
+		}
+		return a.assumeOrder(v.Op, y, x, 0)
+	}
+	return true
+}
+
+// wholeOf narrows the span of an Extract's argument, given that of its result.
+func wholeOf(v *ir.Value, part, whole Span) Span {
+	if whole.UnsignedBits() <= int(v.Aux)+v.Width {
+		whole = whole.meet(unsigned(whole.Width, part.UMin<<v.Aux, part.UMax<<v.Aux|ir.Mask(int(v.Aux))))
+	}
+	return whole.withBits(part.Zeros<<v.Aux, part.Ones<<v.Aux)
+}
+
+func (a *analysis) assumeEqual(x, y *ir.Value, equal bool) bool {
+	xs, ys := a.get(x), a.get(y)
+	if equal {
+		return a.restrict(x, ys) && a.restrict(y, xs) && a.assumeGap(x, y, 0) && a.assumeGap(y, x, 0)
+	}
+	if k, ok := ys.Const(); ok {
+		return a.restrict(x, xs.without(k))
+	}
+	if a.provesGap(x, y, 0) {
+		return a.assumeGap(x, y, 1)
+	}
+	return !a.provesGap(y, x, 0) || a.assumeGap(y, x, 1)
+}
+
+// assumeOrder notes that y exceeds x by least, which is 0 or 1, in the order of op.
+func (a *analysis) assumeOrder(op ir.Op, x, y *ir.Value, least int64) bool {
+	xs, ys, w := a.get(x), a.get(y), x.Width
+	if never, ok := compare(op, xs, ys).Const(); least == 1 && ok && never == 0 {
+		return false
+	}
+	below, above := signed(w, math.MinInt64, ys.SMax-least), signed(w, xs.SMin+least, math.MaxInt64)
+	if op == ir.Ult {
+		below, above = unsigned(w, 0, ys.UMax-uint64(least)), unsigned(w, xs.UMin+uint64(least), math.MaxUint64)
+	}
+	return a.restrict(x, below) && a.restrict(y, above) && (!ordersNumbers(op, a.get(x), a.get(y)) || a.assumeGap(x, y, least))
+}
+
+// ordersNumbers reports whether op orders x and y as Linear reads them.
+func ordersNumbers(op ir.Op, x, y Span) bool {
+	return op == ir.Eq || (op == ir.Slt) == (x.Width == 64) || x.SMin >= 0 && y.SMin >= 0
+}
+
+// decide settles a comparison by the facts, where the spans alone do not.
+func (a *analysis) decide(op ir.Op, x, y *ir.Value) Span {
+	switch {
+	case op != ir.Eq && a.provesGap(x, y, 1):
+		return truth(true)
+	case op != ir.Eq && a.provesGap(y, x, 0), op == ir.Eq && (a.provesGap(x, y, 1) || a.provesGap(y, x, 1)):
+		return truth(false)
+	case op == ir.Eq && a.provesGap(x, y, 0) && a.provesGap(y, x, 0):
+		return truth(true)
+	}
+	return Any(1)
+}

@@ -1,0 +1,308 @@
+// Package bounds works out which values each op of a function can take.
+//
+// It walks the dominator tree. For each value it keeps a [Span], which the
+// branches on the way narrow, and where it can a [Linear] form, through which
+// conditions such as off+4 <= len prove others. At a loop it guesses the spans
+// of the header's phis, and runs the body until the guess holds.
+package bounds
+
+import (
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/scope"
+)
+
+// Result holds for the values that existed when it was computed.
+type Result struct {
+	values []valueInfo // by ID
+	taken  [][2]bool   // by block ID and successor
+}
+
+type valueInfo struct {
+	span   Span
+	args   []Span
+	linear Linear
+}
+
+// Of returns what v can be. It is empty if v never runs.
+func (r *Result) Of(v *ir.Value) Span {
+	if v.Op == ir.Const {
+		return Exactly(v.Width, v.Aux)
+	}
+	return r.values[v.ID].span
+}
+
+// Arg returns what argument i can be when v runs; for a phi, on edge i.
+func (r *Result) Arg(v *ir.Value, i int) Span {
+	if args := r.values[v.ID].args; args != nil {
+		return args[i]
+	}
+	return Span{}
+}
+
+// Linear returns v as a sum of values that dominate it, or as itself.
+func (r *Result) Linear(v *ir.Value) Linear {
+	if v.Op == ir.Const {
+		if n, _ := r.Of(v).Numbers(); within(n, maxOffset) {
+			return Linear{Offset: n}
+		}
+	} else if info := &r.values[v.ID]; !info.span.Empty() {
+		return info.linear
+	}
+	return atom(v)
+}
+
+// Difference returns the second argument of the comparison v less the first, if
+// v's result depends on the sign of that alone.
+func (r *Result) Difference(v *ir.Value) (Linear, bool) {
+	l, ok := r.Linear(v.Args[1]).Plus(-1, r.Linear(v.Args[0]))
+	return l, ok && !r.Of(v).Empty() && ordersNumbers(v.Op, r.Arg(v, 0), r.Arg(v, 1))
+}
+
+// Taken reports whether control can pass from b to its successor next.
+func (r *Result) Taken(b, next *ir.Block) bool { return r.taken[b.ID][slices.Index(b.Succs, next)] }
+
+// Options are the choices of Analyze.
+type Options struct {
+	// Contents asks for the spans of memories that are written, at thrice the cost.
+	Contents bool
+	// OnInnerLoop, if set, is called for each reducible innermost loop. It may
+	// call step again and again, to follow the loop from its start. After each
+	// call the Result describes that one iteration, and step reports whether
+	// another can follow.
+	OnInnerLoop func(l *ir.Loop, r *Result, step func() bool)
+}
+
+// Analyze examines f, all of whose blocks must be reachable.
+func Analyze(f *ir.Func, o Options) *Result {
+	n := f.NumValues()
+	a := &analysis{
+		Result: Result{values: make([]valueInfo, n), taken: make([][2]bool, f.NumBlocks())},
+		f:      f, dom: ir.Dominators(f), loops: ir.Loops(f), onLoop: o.OnInnerLoop,
+		spans: scope.New[Span](n), facts: scope.New[*fact](n), drift: map[*ir.Value]stride{},
+	}
+	a.findContents(o.Contents)
+	a.visit(f.Entry(), nil, true)
+	return &a.Result
+}
+
+type analysis struct {
+	Result
+	f      *ir.Func
+	dom    *ir.DomTree
+	loops  *ir.Forest
+	onLoop func(*ir.Loop, *Result, func() bool)
+
+	spans    scope.Table[Span]  // by value ID: what is known here
+	facts    scope.Table[*fact] // by the ID of each term
+	contents []Span             // by memory ID
+	tables   []bool             // by memory ID: it is never written
+	drift    map[*ir.Value]stride
+
+	inference int // steps left to restrict
+	trials    int // loops around this place whose guesses are being tried
+}
+
+// nested runs do, and then forgets what that assumed.
+func (a *analysis) nested(do func()) {
+	spans, facts := a.spans.Mark(), a.facts.Mark()
+	do()
+	a.spans.Restore(spans)
+	a.facts.Restore(facts)
+}
+
+// own returns what has been noted of v itself.
+func (a *analysis) own(v *ir.Value) Span {
+	if v.Op == ir.Const {
+		return Exactly(v.Width, v.Aux)
+	}
+	return a.spans.At[v.ID]
+}
+
+// get returns what is known of v here, with what has been learnt of its terms.
+func (a *analysis) get(v *ir.Value) Span {
+	s := a.own(v)
+	if l := &a.values[v.ID].linear; v.Op != ir.Const && l.Terms[0].Value != v {
+		lo, hi, _ := a.ends(*l, 1)
+		if better := s.meet(between(v.Width, lo, hi)); !better.Empty() {
+			return better
+		}
+	}
+	return s
+}
+
+// visit examines b and the blocks that it dominates, staying in a loop if one is given.
+func (a *analysis) visit(b *ir.Block, only *ir.Loop, live bool) {
+	a.nested(func() {
+		if live = live && a.enter(b); live {
+			a.setPhis(b, a.phiSpans(b))
+			a.relatePhis(b)
+		}
+		a.run(b, only, live)
+	})
+}
+
+// run is visit, once the phis are set.
+func (a *analysis) run(b *ir.Block, only *ir.Loop, live bool) {
+	for _, v := range b.Values {
+		if !live {
+			a.values[v.ID] = valueInfo{}
+		} else if v.Op != ir.Phi && v.Op != ir.Const {
+			a.evaluate(v)
+		}
+	}
+	for i, next := range b.Succs {
+		a.taken[b.ID][i] = false
+		if live {
+			a.nested(func() { a.leave(b, i, next) })
+		}
+	}
+	for _, c := range a.dom.Children(b) {
+		if only == nil || a.loops.Contains(only, c) {
+			a.visit(c, only, live)
+		}
+	}
+}
+
+func (a *analysis) assumeEdge(b, next *ir.Block) bool {
+	return b.Kind != ir.If || a.assume(b.Controls[0], next == b.Succs[0])
+}
+
+func (a *analysis) leave(b *ir.Block, i int, next *ir.Block) {
+	a.taken[b.ID][i] = a.assumeEdge(b, next)
+	phis := next.Phis()
+	if len(phis) == 0 || !a.taken[b.ID][i] {
+		return
+	}
+	edge := slices.Index(next.Preds, b)
+	for _, phi := range phis {
+		a.argsOf(phi)[edge] = a.get(phi.Args[edge])
+	}
+}
+
+func (a *analysis) argsOf(v *ir.Value) []Span {
+	info := &a.values[v.ID]
+	if info.args == nil {
+		info.args = make([]Span, len(v.Args))
+	}
+	return info.args
+}
+
+func (a *analysis) isIrreducible(b *ir.Block) bool {
+	return a.loops.IsHeader(b) && a.loops.Of(b).Irreducible
+}
+
+// entries returns the numbers of the edges by which control can come to b from above.
+func (a *analysis) entries(b *ir.Block) (edges []int) {
+	for i, p := range b.Preds {
+		if !a.dom.Dominates(b, p) && a.Taken(p, b) {
+			edges = append(edges, i)
+		}
+	}
+	return edges
+}
+
+// enter reports whether b can run, and assumes the branch that leads to it.
+func (a *analysis) enter(b *ir.Block) bool {
+	if b == a.f.Entry() || a.isIrreducible(b) {
+		return true
+	}
+	edges := a.entries(b)
+	if len(edges) == 1 && b.Preds[edges[0]] == a.dom.Idom(b) {
+		// The edge was found possible in this same state, so this cannot fail.
+		a.assumeEdge(a.dom.Idom(b), b)
+	}
+	return len(edges) > 0
+}
+
+func (a *analysis) phiSpans(b *ir.Block) []Span {
+	phis := b.Phis()
+	if a.isIrreducible(b) || a.loops.IsHeader(b) && a.trials >= maxTrials {
+		return a.anything(phis)
+	}
+	spans := make([]Span, len(phis))
+	for _, edge := range a.entries(b) {
+		for i, phi := range phis {
+			spans[i] = spans[i].join(a.Arg(phi, edge))
+		}
+	}
+	if a.loops.IsHeader(b) {
+		return a.solve(a.loops.Of(b), spans)
+	}
+	return spans
+}
+
+func (a *analysis) setPhis(b *ir.Block, spans []Span) {
+	for i, phi := range b.Phis() {
+		a.define(phi, spans[i], atom(phi))
+	}
+}
+
+func (a *analysis) define(v *ir.Value, s Span, l Linear) {
+	if s.Empty() {
+		s = Any(v.Width) // The code cannot run, but no branch shows that.
+	}
+	a.spans.Set(v.ID, s)
+	a.values[v.ID].span, a.values[v.ID].linear = s, l
+}
+
+func (a *analysis) evaluate(v *ir.Value) {
+	args := a.argsOf(v)
+	for i, arg := range v.Args {
+		args[i] = a.get(arg)
+	}
+	switch {
+	case v.Op == ir.Select:
+		a.evaluateSelect(v, args)
+	case v.Op.Pure():
+		a.evaluatePure(v, args[0], args[len(args)-1])
+	case v.Op == ir.Load:
+		a.define(v, a.load(v, args[0]), atom(v))
+	case v.Op == ir.Param:
+		a.define(v, Any(v.Width), atom(v))
+	}
+}
+
+func (a *analysis) evaluatePure(v *ir.Value, x, y Span) {
+	s, l := apply(v, x, y), atom(v)
+	if v.Op.Compares() && s == Any(1) && ordersNumbers(v.Op, x, y) {
+		s = a.decide(v.Op, v.Args[0], v.Args[1])
+	}
+	if sum, ok := a.modular(v); ok {
+		least, most := Any(v.Width).Numbers()
+		if lo, hi, finite := a.ends(sum, 1); finite && least <= lo && hi <= most {
+			s, l = s.meet(between(v.Width, lo, hi)), sum
+		}
+	}
+	a.define(v, s, l)
+	if v.Op == ir.Rem && y.UMin > 0 {
+		a.inference = maxInference
+		a.assumeOrder(ir.Ult, v, v.Args[1], 1)
+	}
+}
+
+// evaluateSelect looks at each arm under its condition, and knows a minimum and a maximum.
+func (a *analysis) evaluateSelect(v *ir.Value, args []Span) {
+	cond, x, y := v.Args[0], v.Args[1], v.Args[2]
+	for i, holds := range []bool{true, false} {
+		a.nested(func() {
+			if args[1+i] = (Span{}); a.assume(cond, holds) {
+				args[1+i] = a.get(v.Args[1+i])
+			}
+		})
+	}
+	a.define(v, args[1].join(args[2]), atom(v))
+	if cond.Op != ir.Ult && cond.Op != ir.Slt || !ordersNumbers(cond.Op, a.get(cond.Args[0]), a.get(cond.Args[1])) {
+		return
+	}
+	a.inference = maxInference
+	switch [2]Linear{a.Linear(cond.Args[0]), a.Linear(cond.Args[1])} {
+	case [2]Linear{a.Linear(x), a.Linear(y)}:
+		a.assumeGap(v, x, 0)
+		a.assumeGap(v, y, 0)
+	case [2]Linear{a.Linear(y), a.Linear(x)}:
+		a.assumeGap(x, v, 0)
+		a.assumeGap(y, v, 0)
+	}
+}

@@ -1,0 +1,95 @@
+package bounds
+
+import "github.com/phd-hls/phd/hls/internal/ir"
+
+// maxScan is the most elements of a table that one load examines.
+const maxScan = 32
+
+// load returns what v can read. Out of range it is free to give the same.
+func (a *analysis) load(v *ir.Value, index Span) Span {
+	m := v.Mem
+	switch {
+	case v.Lanes() > 1:
+		return Any(v.Width)
+	case a.tables[m.ID] && index.UMax < uint64(m.Len) && index.UMax-index.UMin < maxScan:
+		return initial(m, int(index.UMin), int(index.UMax)+1)
+	}
+	return a.contents[m.ID]
+}
+
+// initial covers m's elements from start to end after reset.
+func initial(m *ir.Memory, start, end int) (s Span) {
+	if m.Class != ir.Global {
+		return s
+	}
+	for i := start; i < min(end, len(m.Init)+1); i++ {
+		s = s.join(Exactly(m.Width, m.At(i)))
+	}
+	if end > len(m.Init) {
+		s = s.join(Exactly(m.Width, 0))
+	}
+	return s
+}
+
+// findContents bounds the memories that are never written and, if asked, tries the rest.
+func (a *analysis) findContents(written bool) {
+	writes := make([][]*ir.Value, len(a.f.Mems))
+	for _, b := range a.f.Blocks {
+		for _, v := range b.Values {
+			if v.Mem != nil && v.Op != ir.Load {
+				writes[v.Mem.ID] = append(writes[v.Mem.ID], v)
+			}
+		}
+	}
+	a.contents, a.tables = make([]Span, len(writes)), make([]bool, len(writes))
+	var guessed []*ir.Memory
+	for i, m := range a.f.Mems {
+		a.contents[i] = Any(m.Width)
+		switch {
+		case m.Settable || m.Class == ir.Frame:
+		case m.Class == ir.Global && writes[i] == nil:
+			a.contents[i], a.tables[i] = initial(m, 0, m.Len), true
+		case written && m.Width > 8:
+			a.contents[i] = unsigned(m.Width, 0, roomy(m.Width))
+			guessed = append(guessed, m)
+		}
+	}
+	a.confirm(guessed, writes)
+}
+
+// confirm tries the guess that some memories never hold a negative or huge number,
+// which is what bounds a counter that lasts from input to input.
+func (a *analysis) confirm(guessed []*ir.Memory, writes [][]*ir.Value) {
+	const maxRounds = 3
+	for round := 0; len(guessed) > 0 && round < maxRounds; round++ {
+		a.visit(a.f.Entry(), nil, true)
+		held := true
+		found := make([]Span, len(guessed))
+		for i, m := range guessed {
+			if found[i] = a.stored(m, writes[m.ID]); !a.contents[m.ID].covers(found[i]) {
+				a.contents[m.ID], held = Any(m.Width), false
+			}
+		}
+		if held {
+			for i, m := range guessed {
+				a.contents[m.ID] = found[i]
+			}
+			return
+		}
+	}
+	for _, m := range guessed {
+		a.contents[m.ID] = Any(m.Width)
+	}
+}
+
+// stored covers what m begins with, and what the writes put there.
+func (a *analysis) stored(m *ir.Memory, writes []*ir.Value) Span {
+	s := initial(m, 0, m.Len)
+	for _, v := range writes {
+		if v.Op == ir.Move {
+			return Any(m.Width)
+		}
+		s = s.join(a.Arg(v, 1))
+	}
+	return s
+}

@@ -1,0 +1,113 @@
+package opt
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+// demote lets regions of blocks be copied. It passes each value that leaves a
+// region through a new Local scalar, which promote later turns into phis.
+func demote(f *ir.Func, regions [][]*ir.Block) {
+	d := demoter{region: make([]int, f.NumBlocks()), slot: make([]*ir.Memory, f.NumValues()), zero: constant(f, 1, 0)}
+	for i, blocks := range regions {
+		for _, b := range blocks {
+			d.region[b.ID] = i + 1
+		}
+	}
+	for _, b := range f.Blocks {
+		d.reload(b)
+	}
+	for _, b := range slices.Concat(regions...) {
+		old := b.Values
+		phis := b.Phis()
+		b.Values = slices.Clone(phis)
+		for i, v := range old {
+			if i >= len(phis) {
+				b.Values = append(b.Values, v)
+			}
+			if v.ID < len(d.slot) && d.slot[v.ID] != nil {
+				(&ir.Builder{Block: b, Pos: v.Pos}).Store(d.slot[v.ID], d.zero, v)
+			}
+		}
+	}
+}
+
+type demoter struct {
+	region []int        // by block ID; 0 for none
+	slot   []*ir.Memory // by value ID
+	zero   *ir.Value
+}
+
+// reload makes b read from their slots the values that it takes from other regions.
+func (d *demoter) reload(b *ir.Block) {
+	use := func(args []*ir.Value) {
+		for i, a := range args {
+			if from := d.region[a.Block.ID]; from == 0 || from == d.region[b.ID] {
+				continue
+			}
+			if d.slot[a.ID] == nil {
+				d.slot[a.ID] = b.Func.AddMemory(&ir.Memory{Name: a.Name, Width: a.Width, Len: 1})
+			}
+			args[i] = (&ir.Builder{Block: b, Pos: a.Pos}).Load(d.slot[a.ID], d.zero)
+		}
+	}
+	old := b.Values
+	b.Values = slices.Clone(b.Phis())
+	for _, v := range old[len(b.Values):] {
+		use(v.Args)
+		b.Values = append(b.Values, v)
+	}
+	use(b.Controls)
+	for _, next := range b.Succs {
+		if phis := next.Phis(); len(phis) > 0 {
+			edge := slices.Index(next.Preds, b)
+			for _, phi := range phis {
+				use(phi.Args[edge : edge+1])
+			}
+		}
+	}
+}
+
+// cloneFor copies a demoted region, which is entered only at its first block, and
+// leads the edges from entries into the copy. Edges from inside the copy to the
+// first block go to the original. It returns the copy's first block.
+func cloneFor(entries, region []*ir.Block) *ir.Block {
+	first := region[0]
+	blocks, copies := map[*ir.Block]*ir.Block{}, map[*ir.Value]*ir.Value{}
+	mapped := func(args []*ir.Value) []*ir.Value {
+		args = slices.Clone(args)
+		for i, a := range args {
+			args[i] = cmp.Or(copies[a], a)
+		}
+		return args
+	}
+	for _, b := range region {
+		c := b.Func.NewBlock(b.Kind, b.Pos)
+		blocks[b] = c
+		for _, v := range b.Values {
+			w := c.Append(v.Pos, v.Op, v.Width)
+			w.Aux, w.Mem, w.Src, w.Name, copies[v] = v.Aux, v.Mem, v.Src, v.Name, w
+		}
+	}
+	for _, b := range region {
+		c := blocks[b]
+		c.Controls = mapped(b.Controls)
+		for _, v := range b.Values[len(b.Phis()):] {
+			copies[v].Args = mapped(v.Args)
+		}
+		for _, next := range b.Succs {
+			to := next
+			if next != first {
+				to = cmp.Or(blocks[next], next)
+			}
+			c.Succs = append(c.Succs, to)
+			addPred(to, c, mapped(phiArgs(next, b)))
+		}
+	}
+	for _, p := range entries {
+		redirect(p, first, blocks[first], phiArgs(first, p))
+	}
+	return blocks[first]
+}

@@ -1,0 +1,131 @@
+package opt
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/bounds"
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+// Limits on a Move or Fill that becomes straight code.
+const (
+	maxMaskedCopy = 32 // elements, if the count is not constant
+	maxCopyPorts  = 4  // accesses to one memory's port
+)
+
+// expand replaces each Move and Fill: a short one by loads and stores of single
+// elements, which later passes merge, and any other by a loop.
+func expand(f *ir.Func) {
+	if !hasOp(f, isBulk) {
+		return
+	}
+	known, tables := analyze(f, bounds.Options{}), findTables(f)
+	for _, block := range f.Blocks {
+		old, ending := block.Values, f.NewBlock(ir.Fault, nil)
+		block.Values = nil
+		moveEnding(block, ending)
+		b := &ir.Builder{Block: block}
+		for i, v := range old {
+			if !isBulk(v) {
+				adopt(b.Block, old[i:i+1])
+				continue
+			}
+			b.Pos = v.Pos
+			limit := min(known.Arg(v, 2).UMax, uint64(v.Mem.Len))
+			if v.Op == ir.Move {
+				limit = min(limit, uint64(v.Src.Len))
+			}
+			if isShort(v, int(limit), tables) {
+				spellOut(b, v, int(limit))
+			} else {
+				copyLoop(b, v, limit)
+			}
+		}
+		moveEnding(ending, b.Block)
+	}
+	dropUnreachable(f)
+}
+
+func isBulk(v *ir.Value) bool { return v.Op == ir.Move || v.Op == ir.Fill }
+
+// isShort reports whether straight code for v is no larger than a loop, or not much.
+func isShort(v *ir.Value, limit int, tables []bool) bool {
+	most, elements := maxCopyPorts, maxFixedCopy
+	reads, writes := 0, portAccesses(v.Mem, v.Args[0], limit)
+	if v.Op == ir.Move && (!tables[v.Src.ID] || v.Args[1].Op != ir.Const) {
+		reads = portAccesses(v.Src, v.Args[1], limit)
+	}
+	if v.Args[2].Op != ir.Const {
+		elements = maxMaskedCopy
+		if writes > 0 {
+			most = 1
+		}
+	}
+	return limit <= elements && max(reads, writes) <= most
+}
+
+// portAccesses returns how many accesses at a run-time place it takes to reach n elements.
+func portAccesses(m *ir.Memory, index *ir.Value, n int) int {
+	for first := index.Aux; index.Op == ir.Const && n > 0 && isRegister(m, first); first++ {
+		n--
+	}
+	if m.Wide() && !isSmall(m) {
+		return (n + ir.MaxLanes - 1) / ir.MaxLanes
+	}
+	return n
+}
+
+// copyLoop does v in a loop of one block, and leaves b in a new block after it.
+// A Move to a higher place in the same memory runs from the end.
+func copyLoop(b *ir.Builder, v *ir.Value, limit uint64) {
+	lanes := uint64(1)
+	if v.Mem.Wide() && (v.Op == ir.Fill || v.Src.Wide()) {
+		lanes = ir.MaxLanes
+	}
+	// One step below 0 wraps to more than any count.
+	w := bits.Len64(limit + 2*lanes)
+	n, to := b.ZExt(v.Args[2], w), b.ZExt(v.Args[0], 64)
+	backwards := b.Bool(false)
+	if v.Src == v.Mem {
+		backwards = b.Binary(ir.Ult, b.ZExt(v.Args[1], 64), to)
+	}
+	last := b.WithConst(ir.And, b.WithConst(ir.Add, n, ^uint64(0)), -lanes)
+	first := b.Select(b.Binary(ir.And, backwards, b.Not(b.WithConst(ir.Eq, n, 0))), last, b.Const(w, 0))
+	step := b.Select(backwards, b.Const(w, -lanes), b.Const(w, lanes))
+
+	f := b.Block.Func
+	loop, after := f.NewBlock(ir.If, v.Pos), f.NewBlock(ir.Fault, v.Pos)
+	b.Jump(loop)
+	b.Block = loop
+	offset := loop.Append(v.Pos, ir.Phi, w, first)
+	var data *ir.Value
+	if v.Op == ir.Move {
+		data = b.LoadLanes(v.Src, b.Binary(ir.Add, b.ZExt(v.Args[1], 64), b.ZExt(offset, 64)), int(lanes))
+	} else {
+		data = pack(b, slices.Repeat(v.Args[1:2], int(lanes)))
+	}
+	var mask *ir.Value
+	if n.Op != ir.Const || n.Aux%lanes != 0 {
+		mask = firstLanes(b, b.Binary(ir.Sub, n, offset), int(lanes))
+	}
+	storeIf(b, v.Mem, b.Binary(ir.Add, to, b.ZExt(offset, 64)), data, mask)
+	next := b.Binary(ir.Add, offset, step)
+	offset.Args = append(offset.Args, next)
+	b.Branch(b.Binary(ir.Ult, next, n), loop, after)
+	b.Block = after
+}
+
+// firstLanes returns a mask with the low n of its lanes set. There are 1 or 8.
+func firstLanes(b *ir.Builder, n *ir.Value, lanes int) *ir.Value {
+	full := b.Binary(ir.Ult, b.Const(n.Width, uint64(lanes-1)), n)
+	if lanes == 1 {
+		return full
+	}
+	few := b.Extract(n, 0, bits.TrailingZeros(uint(lanes)))
+	mask := make([]*ir.Value, lanes)
+	for i := range mask {
+		mask[i] = b.Binary(ir.Or, full, b.Binary(ir.Ult, b.Const(few.Width, uint64(i)), few))
+	}
+	return pack(b, mask)
+}

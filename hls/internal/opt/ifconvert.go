@@ -1,0 +1,112 @@
+package opt
+
+import (
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+// Limits on a block that is made to run whether it is needed or not.
+const (
+	maxArmValues = 256
+	maxArmDelay  = 10 // in the units of delay: about a cycle
+)
+
+// ifConvert turns short branches into selects and masked stores. Its one step
+// joins an arm to the block that branches to it, if both can go on to the same block:
+//
+//	b                     b, arm
+//	| \                     | \
+//	|  arm        =>        |  \
+//	| /   \                 |   \
+//	join  (other)         join (other)
+func ifConvert(f *ir.Func) {
+	dropUnreachable(f)
+	for _, b := range slices.Backward(f.Blocks) {
+		for b.Kind == ir.If && (convertSide(b, 0) || convertSide(b, 1)) {
+		}
+	}
+	dropUnreachable(f)
+}
+
+func convertSide(b *ir.Block, side int) bool {
+	arm, other := b.Succs[side], b.Succs[1-side]
+	switch {
+	case len(arm.Preds) != 1:
+		return false
+	case slices.Contains(arm.Succs, other) && canSpeculate(arm):
+		absorb(b, side)
+		return true
+	case arm.Kind == ir.Jump && len(other.Preds) == 1 && slices.Contains(other.Succs, arm.Succs[0]) && canSpeculate(arm) && canSpeculate(other):
+		// A diamond. With this arm gone, the other is as in the picture.
+		speculate(b, side)
+		redirect(b, arm, arm.Succs[0], phiArgs(arm.Succs[0], arm))
+		detach(arm)
+		return true
+	}
+	return false
+}
+
+func canSpeculate(b *ir.Block) bool {
+	if len(b.Values) > maxArmValues {
+		return false
+	}
+	ready := map[*ir.Value]int{}
+	for _, v := range b.Values {
+		if !(v.Op.Pure() && !isSlow(v) || inRegister(v)) {
+			return false
+		}
+		for _, a := range v.Args {
+			ready[v] = max(ready[v], ready[a])
+		}
+		if ready[v] += delay(v); ready[v] > maxArmDelay {
+			return false
+		}
+	}
+	return true
+}
+
+// speculate moves the values of an arm into b, and returns the condition for taking it.
+func speculate(block *ir.Block, side int) *ir.Value {
+	b, arm := &ir.Builder{Block: block, Pos: block.Pos}, block.Succs[side]
+	taken := block.Controls[0]
+	if side == 1 {
+		taken = b.Not(taken)
+	}
+	for i, v := range arm.Values {
+		if v.Op == ir.Store {
+			v.Args = append(v.Args[:2:2], both(b, maskOf(v), b.SExt(taken, v.Lanes())))
+		}
+		adopt(block, arm.Values[i:i+1])
+	}
+	arm.Values = nil
+	return taken
+}
+
+func absorb(block *ir.Block, side int) {
+	arm, join := block.Succs[side], block.Succs[1-side]
+	b := &ir.Builder{Block: block, Pos: block.Pos}
+	taken := speculate(block, side)
+	direct, viaArm := slices.Index(join.Preds, block), slices.Index(join.Preds, arm)
+	for _, phi := range join.Phis() {
+		phi.Args[viaArm] = b.Select(taken, phi.Args[viaArm], phi.Args[direct])
+	}
+	if arm.Kind == ir.If {
+		if arm.Succs[0] == join {
+			arm.Controls[0] = b.Binary(ir.Or, b.Not(taken), arm.Controls[0])
+		} else {
+			arm.Controls[0] = b.Binary(ir.And, taken, arm.Controls[0])
+		}
+	}
+	detach(block)
+	moveEnding(arm, block)
+	// Take in the rest of a block that nothing else leads to, for the branch above.
+	if block.Kind == ir.Jump && len(join.Preds) == 1 && len(join.Values) <= maxArmValues {
+		for _, phi := range join.Phis() {
+			phi.Op, phi.Args = ir.Or, []*ir.Value{phi.Args[0], phi.Args[0]} // A copy, until it is folded.
+		}
+		adopt(block, join.Values)
+		detach(block)
+		moveEnding(join, block)
+	}
+}

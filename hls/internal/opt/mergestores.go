@@ -1,0 +1,135 @@
+package opt
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/bounds"
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+// mergeStores delays stores to join their neighbours in one word. A store waits
+// until something may read or overwrite it. It may wait past a check, if its
+// memory is dead when the check fails.
+func mergeStores(f *ir.Func) {
+	if !hasOp(f, func(v *ir.Value) bool { return v.Op == ir.Store && usesWidePort(v) }) {
+		return
+	}
+	m := storeMerger{known: analyze(f, bounds.Options{}), word: make([][]pendingStore, f.NumValues())}
+	carried := make([][]pendingStore, f.NumBlocks())
+	for _, b := range f.Blocks {
+		m.pending = carried[b.ID]
+		for _, v := range b.Values {
+			m.step(v)
+		}
+		next := pastCheck(b)
+		m.flush(func(p place) bool { return next == nil || p.mem.Class == ir.Global })
+		if next != nil {
+			carried[next.ID] = m.pending
+		}
+	}
+	rewrite(f, func(b *ir.Builder, v *ir.Value) *ir.Value {
+		word := m.word[v.ID]
+		if word == nil {
+			return nil
+		}
+		if v == slices.MaxFunc(word, func(x, y pendingStore) int { return x.order - y.order }).store {
+			storeWord(b, word)
+		}
+		return gone
+	})
+}
+
+// pastCheck returns the block that follows b unless it faults at once, if nothing else leads there.
+func pastCheck(b *ir.Block) *ir.Block {
+	for i, next := range b.Succs {
+		if len(next.Preds) == 1 && (b.Kind == ir.Jump || isBareFault(b.Succs[1-i])) {
+			return next
+		}
+	}
+	return nil
+}
+
+func isBareFault(b *ir.Block) bool { return b.Kind == ir.Fault && len(b.Values) == 0 }
+
+type pendingStore struct {
+	place
+	store *ir.Value
+	order int
+}
+
+type storeMerger struct {
+	known   *bounds.Result
+	pending []pendingStore   // no two of which may overlap
+	word    [][]pendingStore // by the ID of each store in it, in order of offset
+	stores  int
+}
+
+// maxPending bounds the work on one access.
+const maxPending = 256
+
+func (m *storeMerger) step(v *ir.Value) {
+	switch {
+	case v.Op == ir.Point:
+		m.flush(func(p place) bool { return p.mem.Visible || p.mem.Settable })
+	case isBulk(v):
+		m.flush(func(p place) bool { return p.mem == v.Mem || p.mem == v.Src })
+	case v.Mem != nil:
+		at := placeOf(v, m.known)
+		m.flush(func(p place) bool { return p.mayOverlap(at) || len(m.pending) == maxPending })
+		// A word may begin with a store that is masked out, but not below index 0.
+		if v.Op == ir.Store && usesWidePort(v) && (at.least >= 0 || maskOf(v) == nil) {
+			m.stores++
+			m.pending = append(m.pending, pendingStore{at, v, m.stores})
+		}
+	}
+}
+
+// flush forms words of the pending stores that must wait no longer, and of all with the same base.
+func (m *storeMerger) flush(due func(place) bool) {
+	for {
+		i := slices.IndexFunc(m.pending, func(s pendingStore) bool { return due(s.place) })
+		if i < 0 {
+			return
+		}
+		var stores []pendingStore
+		shared := m.pending[i].base
+		m.pending = slices.DeleteFunc(m.pending, func(s pendingStore) bool {
+			if s.base == shared {
+				stores = append(stores, s)
+			}
+			return s.base == shared
+		})
+		m.formWords(stores)
+	}
+}
+
+func (m *storeMerger) formWords(stores []pendingStore) {
+	slices.SortFunc(stores, func(x, y pendingStore) int { return cmp.Compare(x.offset, y.offset) })
+	for len(stores) > 0 {
+		n := 1
+		for n < len(stores) && stores[n].offset+int64(stores[n].lanes) <= stores[0].offset+ir.MaxLanes {
+			n++
+		}
+		for _, s := range stores[:n] {
+			if n > 1 {
+				m.word[s.store.ID] = stores[:n]
+			}
+		}
+		stores = stores[n:]
+	}
+}
+
+func storeWord(b *ir.Builder, word []pendingStore) {
+	var data, mask []*ir.Value
+	mem, next := word[0].mem, word[0].offset
+	for _, s := range word {
+		if gap := int(s.offset - next); gap > 0 {
+			data, mask = append(data, b.Const(gap*mem.Width, 0)), append(mask, b.Const(gap, 0))
+		}
+		data = append(data, s.store.Args[1])
+		mask = append(mask, cmp.Or(maskOf(s.store), b.Const(s.lanes, ^uint64(0))))
+		next = s.offset + int64(s.lanes)
+	}
+	storeIf(b, mem, word[0].store.Args[0], pack(b, data), pack(b, mask))
+}

@@ -1,0 +1,111 @@
+package opt
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+// A Local memory with run-time indexes becomes plain values if it has at most
+// maxTiny elements, or if only loads have such indexes and they choose among at
+// most maxChoices in all.
+const (
+	maxTiny    = 4
+	maxChoices = 64
+)
+
+// splitMemories takes arrays apart. A Global whose indexes are all constant
+// becomes scalars, a small Local gets constant indexes for promote, and a Local
+// that only ever holds a table of constants becomes a ROM.
+func splitMemories(f *ir.Func) {
+	selected := make([]bool, len(f.Mems))
+	zero := constant(f, 1, 0)
+	for id, ops := range accesses(f) {
+		m := f.Mems[id]
+		switch {
+		case !isPrivate(m) || m.Len < 2 || !all(ops, isElementwise):
+		case all(ops, isFixed):
+			if m.Class == ir.Global {
+				intoScalars(f, ops, zero)
+			}
+		case m.Class == ir.Local && !intoTable(m, ops, zero):
+			selected[id] = isWorthSelecting(m, ops)
+		}
+	}
+	rewrite(f, func(b *ir.Builder, v *ir.Value) *ir.Value {
+		m := v.Mem
+		switch {
+		case m == nil || m.ID >= len(selected) || !selected[m.ID] || isFixed(v):
+			return nil
+		case v.Op == ir.Load:
+			return selectElement(b, m, b.ZExt(v.Args[0], indexBits(m)), 0, indexBits(m))
+		}
+		for i := range uint64(m.Len) {
+			chosen := b.WithConst(ir.Eq, b.ZExt(v.Args[0], indexBits(m)), i)
+			storeIf(b, m, b.Const(64, i), v.Args[1], both(b, maskOf(v), chosen))
+		}
+		return gone
+	})
+}
+
+func intoScalars(f *ir.Func, ops []*ir.Value, zero *ir.Value) {
+	m, scalars := ops[0].Mem, map[uint64]*ir.Memory{}
+	for _, v := range ops {
+		i := v.Args[0].Aux
+		if i >= uint64(m.Len) {
+			continue
+		}
+		if scalars[i] == nil {
+			scalars[i] = f.AddMemory(&ir.Memory{
+				Name: fmt.Sprintf("%s[%d]", m.Name, i), Class: ir.Global, Width: m.Width, Len: 1, Init: []uint64{m.At(int(i))}, Pos: m.Pos,
+			})
+		}
+		v.Mem, v.Args[0] = scalars[i], zero
+	}
+}
+
+// intoTable makes m a Global that is never written, if no element gets two values.
+func intoTable(m *ir.Memory, ops []*ir.Value, zero *ir.Value) bool {
+	stores := slices.DeleteFunc(slices.Clone(ops), func(v *ir.Value) bool { return v.Op != ir.Store })
+	if !all(stores, func(v *ir.Value) bool { return isFixed(v) && v.Args[0].Aux < uint64(m.Len) && v.Args[1].Op == ir.Const }) {
+		return false
+	}
+	table := make([]uint64, m.Len)
+	for _, v := range stores {
+		table[v.Args[0].Aux] = v.Args[1].Aux
+	}
+	if !all(stores, func(v *ir.Value) bool { return table[v.Args[0].Aux] == v.Args[1].Aux }) {
+		return false
+	}
+	m.Class, m.Init = ir.Global, table
+	for _, v := range stores {
+		v.Args = append(v.Args[:2:2], zero) // Masked out, it will be dropped.
+	}
+	return true
+}
+
+func isWorthSelecting(m *ir.Memory, ops []*ir.Value) bool {
+	choices := 0
+	for _, v := range ops {
+		if isFixed(v) {
+			continue
+		}
+		if choices += m.Len; v.Op == ir.Store || choices > maxChoices {
+			return m.Len <= maxTiny
+		}
+	}
+	return true
+}
+
+// selectElement picks among the 1<<n elements from first, by the low n bits of index.
+func selectElement(b *ir.Builder, m *ir.Memory, index *ir.Value, first, n int) *ir.Value {
+	if n == 0 {
+		return b.Load(m, b.Const(64, uint64(first)))
+	}
+	low, middle := selectElement(b, m, index, first, n-1), first+1<<(n-1)
+	if middle >= m.Len {
+		return low
+	}
+	return b.Select(b.Extract(index, n-1, 1), selectElement(b, m, index, middle, n-1), low)
+}

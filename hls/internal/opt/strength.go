@@ -1,0 +1,102 @@
+package opt
+
+import (
+	"math/big"
+	"math/bits"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+// maxShiftAddLUTs is the most that a product with a constant may cost as adders.
+const maxShiftAddLUTs = 384
+
+// reduceStrength turns division by a constant into multiplication, and a product
+// with a constant into shifts and adds if that takes few.
+func reduceStrength(f *ir.Func) {
+	rewrite(f, func(b *ir.Builder, v *ir.Value) *ir.Value {
+		if !isSlow(v) || v.Args[1].Op != ir.Const || bits.OnesCount64(v.Args[1].Aux) < 2 {
+			return nil
+		}
+		x, k := v.Args[0], v.Args[1].Aux
+		switch v.Op {
+		case ir.Mul:
+			return multiply(b, x, k)
+		case ir.Div:
+			return divide(b, x, k)
+		}
+		n := bits.Len64(k - 1)
+		return b.ZExt(b.Binary(ir.Sub, b.ZExt(x, n), multiply(b, b.ZExt(divide(b, x, k), n), k)), v.Width)
+	})
+}
+
+// multiply writes k with the digits 1, 0 and -1, no two neighbours other than 0.
+func multiply(b *ir.Builder, x *ir.Value, k uint64) *ir.Value {
+	var plus, minus []int
+	for i, rest := 0, k; i < x.Width; i, rest = i+1, rest>>1 {
+		switch {
+		case rest&3 == 3 && i < x.Width-1:
+			minus, rest = append(minus, i), rest+1
+		case rest&1 == 1:
+			plus = append(plus, i)
+		}
+	}
+	if (len(plus)+len(minus)-1)*min(x.Width, x.UnsignedBits()+2) > maxShiftAddLUTs {
+		return b.WithConst(ir.Mul, x, k)
+	}
+	return b.Binary(ir.Sub, sumShifted(b, x, plus), sumShifted(b, x, minus))
+}
+
+func sumShifted(b *ir.Builder, x *ir.Value, shifts []int) *ir.Value {
+	switch len(shifts) {
+	case 0:
+		return b.Const(x.Width, 0)
+	case 1:
+		return b.Binary(ir.Shl, x, b.Const(8, uint64(shifts[0])))
+	}
+	half := len(shifts) / 2
+	return b.Binary(ir.Add, sumShifted(b, x, shifts[:half]), sumShifted(b, x, shifts[half:]))
+}
+
+// divide returns x/d, for a d that is no power of two, as x*m >> shift.
+func divide(b *ir.Builder, x *ir.Value, d uint64) *ir.Value {
+	n := x.UnsignedBits()
+	if d > ir.Mask(n)/2 {
+		return b.ZExt(b.Not(b.WithConst(ir.Ult, x, d)), x.Width)
+	}
+	m, shift := reciprocal(d, n, 0)
+	if w := n + m.BitLen(); w <= 64 {
+		return b.ZExt(b.Extract(multiply(b, b.ZExt(x, w), m.Uint64()), shift, w-shift), x.Width)
+	}
+	m, shift = reciprocal(d, n, 64)
+	wide := b.ZExt(x, 64)
+	high := highProduct(b, wide, new(big.Int).SetBit(m, 64, 0).Uint64())
+	if m.Bit(64) == 1 {
+		// (x + high) / 2, without the carry out.
+		high = b.Binary(ir.Add, b.WithConst(ir.Shr, b.Binary(ir.Sub, wide, high), 1), high)
+		shift--
+	}
+	return b.ZExt(b.WithConst(ir.Shr, high, uint64(shift-64)), x.Width)
+}
+
+// reciprocal returns m = ceil(2^shift / d), for the first shift from least on at
+// which the error that this rounding gives any dividend of n bits is below 1/d.
+func reciprocal(d uint64, n, least int) (m *big.Int, shift int) {
+	divisor, most := new(big.Int).SetUint64(d), new(big.Int).SetUint64(ir.Mask(n))
+	for shift = least; ; shift++ {
+		power := new(big.Int).Lsh(big.NewInt(1), uint(shift))
+		m, rest := new(big.Int).DivMod(power, divisor, new(big.Int))
+		if excess := rest.Sub(divisor, rest); excess.Mul(excess, most).Cmp(power) < 0 {
+			return m.Add(m, big.NewInt(1)), shift
+		}
+	}
+}
+
+// highProduct returns x*k >> 64, from products of halves.
+func highProduct(b *ir.Builder, x *ir.Value, k uint64) *ir.Value {
+	low := func(v *ir.Value) *ir.Value { return b.WithConst(ir.And, v, ir.Mask(32)) }
+	high := func(v *ir.Value) *ir.Value { return b.WithConst(ir.Shr, v, 32) }
+	k0, k1 := k&ir.Mask(32), k>>32
+	middle := b.Binary(ir.Add, multiply(b, high(x), k0), high(multiply(b, low(x), k0)))
+	carry := high(b.Binary(ir.Add, multiply(b, low(x), k1), low(middle)))
+	return b.Binary(ir.Add, b.Binary(ir.Add, multiply(b, high(x), k1), high(middle)), carry)
+}
