@@ -46,7 +46,7 @@ func TestOrdinaryComments(t *testing.T) {
 	for _, comment := range []string{
 		"//", "// phd", "//go:noinline", "// PhD: print the frames that arrive", "// PhD traces variables.",
 		"//\t//phd:top", "// //phd:trace x", "// phd: something else", "// phdvet: top", "/* see //phd:top */",
-		"// PhD step", "// phd print x",
+		"// PhD step", "// phd print x", "// phd: stop the program",
 	} {
 		if d, err := Parse(comment); d != nil || err != nil {
 			t.Errorf("Parse(%q) = %v, %v; want an ordinary comment", comment, d, err)

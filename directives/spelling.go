@@ -30,9 +30,9 @@ func nearMiss(comment string) *Error {
 		// A // comment in its place could swallow the code after it.
 		miss.text, fix = comment, ""
 	}
-	if m[1]+m[2] != "phd:" {
-		// "PhD: print ..." may well be prose, unless all of it is a directive.
-		if _, err := parse(prefix + verb + rest); err != nil || !strings.EqualFold(verb, m[3]) {
+	if m[1]+m[2] != "phd:" || !strings.EqualFold(verb, m[3]) {
+		// "PhD: print the frames" is prose; it takes a whole directive to say otherwise.
+		if _, err := parse(prefix + verb + rest); err != nil {
 			return nil
 		}
 	}

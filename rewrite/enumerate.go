@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"go/ast"
 	"go/types"
+	"math"
 	"slices"
 
 	"github.com/phd-hls/phd/analyzer"
@@ -46,10 +47,13 @@ func (p *program) checkLimits() error {
 		return fmt.Errorf("the program has %d sites and %d probes, and may have %d of each: remove some directives",
 			len(l.Sites), len(l.Probes), layout.MaxSites)
 	}
-	for _, site := range l.Sites {
-		if layout.Unpack(site.Pos.Pack()) != site.Pos {
-			return fmt.Errorf("%s:%d: the controller cannot report a position so far into a file or a program",
-				l.Files[site.Pos.File], site.Pos.Line)
+	if !l.Directed() && len(p.tops) == 0 {
+		return nil
+	}
+	for _, f := range l.Funcs {
+		if end := (layout.Pos{File: f.Pos.File, Line: f.End}); layout.Unpack(end.Pack()) != end {
+			last := layout.Unpack(math.MaxUint32)
+			return fmt.Errorf("%s:%d: an instance reports positions in at most %d files of %d lines", l.Files[end.File], end.Line, last.File+1, last.Line)
 		}
 	}
 	return nil

@@ -2,8 +2,12 @@ package rewrite_test
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
+	"go/scanner"
+	"go/token"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -60,4 +64,59 @@ func checkEvents(t *testing.T, dir, log string) {
 			t.Errorf("%s: got events %q, want %q", at, got[at], want[at])
 		}
 	}
+}
+
+// Comments and line breaks may stand between any two tokens, and must not upset
+// the statements that are restructured.
+func TestCommentsEverywhere(t *testing.T) {
+	testenv.Need(t, "gcc")
+	dir := copyFixture(t, "sites", func(text []byte) []byte {
+		if bytes.Contains(text, []byte(`import "C"`)) {
+			return text
+		}
+		return sprinkle(text)
+	})
+	original, _ := goCommand(t, dir, "run", ".")
+	output, events := goCommand(t, dir, "run", overlay(t, load(t, dir, false).apply(t, rewrite.Options{}).Files), ".")
+	if output != original {
+		t.Errorf("the original prints\n%s\nbut the rewritten program prints\n%s", original, output)
+	}
+	want := 0
+	for _, text := range goFiles(t, dir) {
+		for _, m := range regexp.MustCompile(` // → (.*)`).FindAllSubmatch(text, -1) {
+			want += len(bytes.Fields(m[1]))
+		}
+	}
+	if got := strings.Count(events, "\n"); got != want || strings.Contains(events, "called-from") {
+		t.Errorf("got %d events, want %d, each on its own line:\n%s", got, want, events)
+	}
+}
+
+// sprinkle puts a comment after each token, with a line break where Go allows
+// one. It spares lines with directives, which go by what shares their line.
+func sprinkle(text []byte) []byte {
+	var s scanner.Scanner
+	file := token.NewFileSet().AddFile("", -1, len(text))
+	s.Init(file, text, nil, 0)
+	var out []byte
+	copied := 0
+	for {
+		pos, tok, lit := s.Scan()
+		if tok == token.EOF {
+			return append(out, text[copied:]...)
+		}
+		end := file.Offset(pos) + len(cmp.Or(lit, tok.String()))
+		if lit == "\n" || bytes.Contains(bytes.SplitN(text[end:], []byte("\n"), 2)[0], []byte("//phd:")) {
+			continue
+		}
+		out, copied = append(append(out, text[copied:end]...), " /* a */ "...), end
+		if !tok.IsLiteral() && !slices.Contains(endsLine, tok) {
+			out = append(out, "// b\n\n\n/* c\n */"...)
+		}
+	}
+}
+
+// endsLine holds the tokens, besides literals, after which a line break ends the statement.
+var endsLine = []token.Token{
+	token.RPAREN, token.RBRACK, token.RBRACE, token.INC, token.DEC, token.BREAK, token.CONTINUE, token.FALLTHROUGH, token.RETURN,
 }

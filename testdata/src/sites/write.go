@@ -180,8 +180,8 @@ func closures() {
 	shown := 1 //phd:print
 	p := &shown
 	*p = 2
-	var table [2]uint8 //phd:print
+	var table [1]uint8 //phd:print
 	copy(table[:], "\x07")
 	//phd:break aliased
-	fmt.Println(shown) // → aliased(shown=2,table=[7 0])
+	fmt.Println(shown) // → aliased(shown=2,table=[7])
 }
