@@ -149,12 +149,20 @@ type contents struct {
 	memory *Signal
 	words  []Expr
 	index  string
+	blank  bool
 }
 
 // Contents gives a memory its power-up contents. Words that are nil or past
 // the end of the list are 0.
 func (m *Module) Contents(memory *Signal, words []Expr) {
-	m.items = append(m.items, contents{memory, words, m.names.fresh(memory.Name + "_i")})
+	m.items = append(m.items, contents{memory: memory, words: words, index: m.names.fresh(memory.Name + "_i")})
+}
+
+// Blank zeroes a memory in simulators only, where that keeps X out. It is for
+// memories that are written before it matters what they hold: Yosys spends
+// seconds on each few thousand initial words.
+func (m *Module) Blank(memory *Signal) {
+	m.items = append(m.items, contents{memory: memory, index: m.names.fresh(memory.Name + "_i"), blank: true})
 }
 
 type heading string

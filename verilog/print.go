@@ -157,7 +157,12 @@ func (a always) print(p *printer) {
 
 func (c contents) print(p *printer) {
 	// Yosys takes quadratic time over one long initial block.
-	const chunk = 256
+	chunk := 256
+	if c.blank {
+		chunk = c.memory.words
+		p.line("`ifndef SYNTHESIS")
+		defer p.line("`endif")
+	}
 	p.line("integer ", c.index, ";")
 	for first := 0; first < c.memory.words; first += chunk {
 		end := min(first+chunk, c.memory.words)

@@ -18,6 +18,7 @@ type Shape struct {
 	Style      Style
 	Readers    int    // how many times Read will be called
 	Init       []Expr // as for Contents
+	Blank      bool   // as for Blank, instead
 	Comment    string
 }
 
@@ -54,7 +55,11 @@ func (m *Module) RAM(name string, clock *Signal, s Shape) *RAM {
 			for i, w := range init {
 				words[i] = Slice(w, low, tile.Bits)
 			}
-			m.Contents(tile, words)
+			if s.Blank {
+				m.Blank(tile)
+			} else {
+				m.Contents(tile, words)
+			}
 			page = append(page, tile)
 		}
 		r.pages = append(r.pages, page)

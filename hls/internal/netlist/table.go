@@ -1,0 +1,46 @@
+package netlist
+
+import (
+	"github.com/phd-hls/phd/hls/internal/ir"
+	v "github.com/phd-hls/phd/verilog"
+)
+
+// table is a small constant memory, which becomes logic at each read.
+type table struct {
+	c *core
+	m *ir.Memory
+	// byLanes holds a ROM for each width of access. Word i begins at element i.
+	byLanes map[int]*v.Signal
+}
+
+func (t *table) load(op *ir.Value) v.Expr {
+	return t.at(t.c.read(op.Args[0], t.c.s.Home(op)), op.Lanes())
+}
+
+func (t *table) at(index v.Expr, lanes int) v.Expr {
+	bits := v.BitsFor(t.m.Len)
+	index = v.Resize(index, bits)
+	if i, constant := v.Constant(index); constant {
+		return initial(t.m, int(i), lanes)
+	}
+	if t.byLanes[lanes] == nil {
+		rom := t.c.Memory(shorten(t.m.Name), lanes*t.m.Width, 1<<bits)
+		rom.Style, rom.Comment = string(v.Logic), t.c.Where(t.m.Pos)
+		words := make([]v.Expr, t.m.Len)
+		for i := range words {
+			words[i] = initial(t.m, i, lanes)
+		}
+		t.c.Contents(rom, words)
+		t.byLanes[lanes] = rom
+	}
+	return v.Word(t.byLanes[lanes], index)
+}
+
+func (t *table) peek(index v.Expr) v.Expr {
+	return t.c.delayed(shorten(t.m.Name)+"_peek", t.at(index, 1))
+}
+
+// The storage plan makes a table only of what nothing writes.
+func (t *table) store(write)         { panic("netlist: store to the table " + t.m.Name) }
+func (t *table) poke(_, _, _ v.Expr) { panic("netlist: the table " + t.m.Name + " is settable") }
+func (t *table) finish()             {}

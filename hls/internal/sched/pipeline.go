@@ -1,0 +1,124 @@
+package sched
+
+import (
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+// maxRounds bounds how many times pipelining is tried. Each round can add a
+// stage to any loops that are not nested in one another.
+const maxRounds = 6
+
+// pipeline overlaps the iterations of loops. The work of an iteration's first
+// cycle that needs nothing from the rest of the loop is done an iteration ahead,
+// and handed on through registers. No logic is copied: the loop goes round once
+// more, and the first time it skips its body.
+//
+//	for {              for primed := false; ; primed = true {
+//	    x := early()       next := early()
+//	    late(x)      =>    if primed { late(x) }
+//	}                      x = next
+//	                   }
+//
+// The early work has no effect, so running it once too often does no harm. A
+// trial on a copy of the function shows which loops get faster.
+func pipeline(f *ir.Func, period float64) {
+	settled := map[int]bool{} // by header
+	for range maxRounds {
+		stages := schedule(f, period).stages(settled)
+		if len(stages) == 0 {
+			return
+		}
+		trial := f.Clone()
+		runAhead(trial, stages)
+		after := schedule(trial, period)
+		for _, l := range ir.Loops(trial).Loops {
+			if s, ok := stages[l.Header.ID]; ok && after.interval(l) >= s.interval {
+				delete(stages, l.Header.ID)
+				settled[l.Header.ID] = true
+			}
+		}
+		runAhead(f, stages)
+	}
+}
+
+// stage is what can run ahead in one loop.
+type stage struct {
+	early    map[int]bool // value IDs, with the header's phis that they step
+	interval int          // before the change
+}
+
+// stages returns, by header, a stage for the innermost loops that have one.
+func (s *Schedule) stages(settled map[int]bool) map[int]stage {
+	stages, waits := map[int]stage{}, map[*ir.Loop]bool{}
+	for _, l := range slices.Backward(ir.Loops(s.Func).Loops) {
+		if !waits[l] && !settled[l.Header.ID] && !l.Irreducible && s.interval(l) > 1 {
+			if early := s.earlyValues(l); early != nil {
+				stages[l.Header.ID], waits[l] = stage{early, s.interval(l)}, true
+			}
+		}
+		waits[l.Parent] = waits[l.Parent] || waits[l]
+	}
+	return stages
+}
+
+// interval returns how many states the longest way round a loop is sure to pass.
+func (s *Schedule) interval(l *ir.Loop) int {
+	head, most := s.first[l.Header.ID].State, 0
+	for _, pred := range l.Header.Preds {
+		most = max(most, s.last[pred.ID].State.depth-head.depth+1)
+	}
+	return most
+}
+
+// earlyValues returns the values of l that can run ahead, or nil.
+func (s *Schedule) earlyValues(l *ir.Loop) map[int]bool {
+	inside, changed := map[*ir.Block]bool{}, map[*ir.Memory]bool{}
+	for _, b := range l.Blocks {
+		inside[b] = true
+		for _, v := range b.Values {
+			if v.Op.Effect() {
+				changed[v.Mem] = true // nil for a Point
+			}
+		}
+	}
+	head := s.first[l.Header.ID].State
+	var candidates []*ir.Value // each after its operands, phis aside
+	early := map[int]bool{}
+	for _, b := range l.Blocks {
+		for _, v := range b.Values {
+			steady := v.Op == ir.Load && !changed[v.Mem] && !(v.Mem.Settable && changed[nil])
+			stepped := v.Op == ir.Phi && b == l.Header && len(stepsOf(v, inside)) == 1
+			if s.Home(v).depth <= head.depth && (v.Op.Pure() || steady || stepped) {
+				candidates, early[v.ID] = append(candidates, v), true
+			}
+		}
+	}
+
+	// Drop whatever needs something that stays behind, until nothing does.
+	behind := func(v *ir.Value) bool { return inside[v.Block] && !early[v.ID] }
+	for size := -1; size != len(early); {
+		size = len(early)
+		for _, v := range candidates {
+			if slices.ContainsFunc(v.Args, behind) {
+				delete(early, v.ID)
+			}
+		}
+	}
+	if !slices.ContainsFunc(candidates, func(v *ir.Value) bool { return early[v.ID] && v.Op != ir.Phi && !Wiring(v) }) {
+		return nil
+	}
+	return early
+}
+
+// stepsOf returns the different values that a header's phi takes round the loop.
+func stepsOf(phi *ir.Value, inside map[*ir.Block]bool) []*ir.Value {
+	var steps []*ir.Value
+	for i, arg := range phi.Args {
+		if inside[phi.Block.Preds[i]] && !slices.Contains(steps, arg) {
+			steps = append(steps, arg)
+		}
+	}
+	return steps
+}

@@ -1,0 +1,137 @@
+// Package sched assigns the operations of a design to the states of a machine.
+//
+// A state is one clock cycle. It has one entry, its head, and holds as much of
+// the control-flow graph below that as fits the period: a block joins the state
+// in which all its predecessors end, so branches cost logic and not cycles.
+//
+// Operations without an effect do not wait for their block. Each runs in the
+// first state, among those that dominate its block, in which its operands are
+// ready. Effects stay in their block, under its predicate.
+package sched
+
+import (
+	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/storage"
+)
+
+// Schedule is a design as a state machine.
+type Schedule struct {
+	Func   *ir.Func
+	Plan   storage.Plan
+	States []*State // the first is idle: it takes the arguments and does nothing else
+
+	slots       []slot     // by value ID
+	first, last []*Segment // by block ID
+}
+
+// State is one clock cycle.
+type State struct {
+	ID       int
+	Segments []*Segment  // the head first, each after those that lead to it
+	Values   []*ir.Value // what it computes, wiring aside, each after its operands
+	Delay    float64     // its estimated longest path in ns, from register to register
+
+	parent *State // its immediate dominator
+	depth  int
+	reads  map[*ir.Memory]int // ports in use
+	writes map[*ir.Memory]bool
+	starts map[Unit]bool
+}
+
+// Segment is the part of a block that lies in one state.
+type Segment struct {
+	Block   *ir.Block
+	State   *State
+	Effects []*ir.Value // in program order; includes the ops that start a Unit
+	Next    *Segment    // in the same block and the next cycle, or nil at the block's end
+
+	guard  guard
+	passed bool // a Point may have come before this segment's end, in its state
+}
+
+// Edge is a step from one segment to another.
+type Edge struct {
+	From, To *Segment
+	Pred     int // the index of From.Block in To.Block.Preds; -1 within a block
+}
+
+// Unit is a shared multi-cycle circuit. The machine stalls while one is busy.
+type Unit uint8
+
+// The units.
+const (
+	NoUnit Unit = iota
+	Divider
+	Multiplier
+)
+
+// slot says when a value is ready.
+type slot struct {
+	state *State
+	time  float64 // after the registers' outputs
+	early bool    // known on the edge that enters the state, as a head phi is
+	port  int
+	unit  Unit
+}
+
+// Home returns the state in which v is computed; for wiring, the latest among
+// its operands'. Other states read it from a register.
+func (s *Schedule) Home(v *ir.Value) *State { return s.slots[v.ID].state }
+
+// Port returns which of its memory's read ports a Load uses. The address is
+// presented on every edge into the load's home.
+func (s *Schedule) Port(v *ir.Value) int { return s.slots[v.ID].port }
+
+// Unit returns the unit that computes v, if any.
+func (s *Schedule) Unit(v *ir.Value) Unit { return s.slots[v.ID].unit }
+
+// Head reports whether seg begins its state.
+func (seg *Segment) Head() bool { return seg.State.Segments[0] == seg }
+
+// First returns the segment in which b begins.
+func (s *Schedule) First(b *ir.Block) *Segment { return s.first[b.ID] }
+
+// Into returns the edges that lead to seg.
+func (s *Schedule) Into(seg *Segment) []Edge {
+	if seg != s.first[seg.Block.ID] {
+		from := seg.State.parent.Segments
+		for i := len(from) - 1; ; i-- {
+			if from[i].Next == seg {
+				return []Edge{{from[i], seg, -1}}
+			}
+		}
+	}
+	edges := make([]Edge, len(seg.Block.Preds))
+	for i, pred := range seg.Block.Preds {
+		edges[i] = Edge{s.last[pred.ID], seg, i}
+	}
+	return edges
+}
+
+// Writes reports whether the state may write to m through its port.
+func (st *State) Writes(m *ir.Memory) bool { return st.writes[m] }
+
+// Wiring reports whether v only rearranges or inverts bits. Wiring takes no
+// time and no register: each use rebuilds it from its operands.
+func Wiring(v *ir.Value) bool {
+	switch v.Op {
+	case ir.Const, ir.Not, ir.ZExt, ir.SExt, ir.Extract, ir.Concat:
+		return true
+	}
+	return false
+}
+
+// Significant returns how many low bits of v can be other than 0.
+func Significant(v *ir.Value) int {
+	switch v.Op {
+	case ir.ZExt:
+		return v.Args[0].Width
+	case ir.Const:
+		n := 1
+		for v.Aux>>n != 0 {
+			n++
+		}
+		return n
+	}
+	return v.Width
+}

@@ -1,0 +1,174 @@
+package sched
+
+import (
+	"github.com/phd-hls/phd/hls/internal/delay"
+	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/storage"
+)
+
+// timing prices operations for one design and one clock.
+type timing struct {
+	plan   storage.Plan
+	budget float64 // for logic, in each cycle
+	loads  map[*ir.Memory]int
+	// addresses holds the phis from which a port's address is wired.
+	addresses map[*ir.Value]bool
+}
+
+func newTiming(f *ir.Func, period float64) *timing {
+	t := &timing{
+		plan: storage.Choose(f), budget: period - delay.Of(delay.Register, 1),
+		loads: map[*ir.Memory]int{}, addresses: map[*ir.Value]bool{},
+	}
+	for _, b := range f.Blocks {
+		for _, v := range b.Values {
+			if v.Op == ir.Load && t.plan.Ported(v) {
+				t.loads[v.Mem]++
+				t.markAddress(v.Args[0])
+			}
+		}
+	}
+	return t
+}
+
+func (t *timing) markAddress(v *ir.Value) {
+	if t.addresses[v] {
+		return
+	}
+	t.addresses[v] = true
+	if Wiring(v) {
+		for _, arg := range v.Args {
+			t.markAddress(arg)
+		}
+	}
+}
+
+// cost returns the time from the operands of a pure op or a Load to its
+// result. For a load through a port it counts from the start of the cycle.
+func (t *timing) cost(v *ir.Value) float64 {
+	if Wiring(v) {
+		return 0
+	}
+	width := v.Args[0].Width
+	constant := len(v.Args) == 2 && (v.Args[0].Op == ir.Const || v.Args[1].Op == ir.Const)
+	switch v.Op {
+	case ir.Add, ir.Sub:
+		return delay.Of(delay.Add, width)
+	case ir.Mul:
+		return delay.Of(delay.Multiply, max(Significant(v.Args[0]), Significant(v.Args[1])))
+	case ir.Eq:
+		if constant {
+			return delay.Of(delay.All, width)
+		}
+		return delay.Of(delay.Equal, width)
+	case ir.Ult, ir.Slt:
+		return delay.Of(delay.Less, width)
+	case ir.Shl, ir.Shr, ir.Sar:
+		return delay.Of(delay.Shift, min(width, 1<<min(v.Args[1].Width, 6)))
+	case ir.Select:
+		return delay.Of(delay.Select, 1)
+	case ir.Load:
+		return t.read(v)
+	}
+	if constant {
+		return 0
+	}
+	return delay.Of(delay.Bitwise, 1)
+}
+
+func (t *timing) read(v *ir.Value) float64 {
+	m, l := v.Mem, t.plan[v.Mem]
+	switch {
+	case l.Kind == storage.RAM:
+		ns := delay.Of(delay.Table, m.Len/l.Lanes)
+		if l.Block {
+			ns = delay.Of(delay.BlockRAM, m.Len/l.Lanes)
+		}
+		if _, known := storage.Lane(v); l.Lanes > 1 && !known {
+			ns += delay.Of(delay.Pick, l.Lanes)
+		}
+		if l.Block && !l.Constant {
+			ns += delay.Of(delay.Select, 1) // the bypass from the write port
+		}
+		return ns
+	case t.plan.Ported(v):
+		// The frame: its LUT RAM, the choice of words, and their rotation.
+		return delay.Of(delay.Table, 64) + delay.Of(delay.Pick, 8) + delay.Of(delay.Pick, 8)
+	case v.Args[0].Op == ir.Const:
+		return 0
+	case l.Kind == storage.Table:
+		return delay.Of(delay.Table, m.Len)
+	}
+	return delay.Of(delay.Pick, m.Len)
+}
+
+// The methods below give how long before the clock edge a signal must be ready.
+
+// address is for the address of a read port.
+func (t *timing) address(m *ir.Memory) float64 {
+	ns := choice(t.loads[m])
+	if t.plan[m].Banked && m.Class != ir.Frame {
+		ns += delay.Of(delay.Add, 8) + delay.Of(delay.Select, 1)
+	}
+	if t.plan[m].Block {
+		ns += delay.Of(delay.Select, 1)
+	}
+	return ns
+}
+
+// effect is for the operands and the predicate of an effect.
+func (t *timing) effect(v *ir.Value) float64 {
+	if v.Op != ir.Store {
+		return choice(4)
+	}
+	l := t.plan[v.Mem]
+	switch {
+	case t.plan.Ported(v) && (l.Lanes > 1 || l.Kind == storage.Frame):
+		return choice(l.Stores) + delay.Of(delay.Pick, 8) + choice(4)
+	case t.plan.Ported(v):
+		return choice(l.Stores+1) + choice(2)
+	case l.Kind == storage.Frame:
+		return choice(4) + choice(2)
+	case v.Args[0].Op == ir.Const:
+		return choice(l.Stores/v.Mem.Len + 2)
+	}
+	return choice(l.Stores+1) + delay.Of(delay.Pick, 8)
+}
+
+// move is for an argument of a phi.
+func (t *timing) move(phi *ir.Value) float64 {
+	if t.addresses[phi] {
+		return choice(8)
+	}
+	return choice(len(phi.Args))
+}
+
+// choice returns the time to pick one of n values.
+func choice(n int) float64 {
+	switch {
+	case n <= 1:
+		return 0
+	case n == 2:
+		return delay.Of(delay.Select, 1)
+	}
+	return delay.Of(delay.OneHot, n)
+}
+
+// guard is the timing of a predicate: a function of some conditions, which
+// synthesis arranges as a tree whatever the order of the branches.
+type guard struct {
+	latest float64 // when the last condition is ready
+	terms  int
+}
+
+func (g guard) and(ready float64) guard { return guard{max(g.latest, ready), g.terms + 1} }
+
+// or joins two paths, which share most of their terms.
+func (g guard) or(h guard) guard { return guard{max(g.latest, h.latest), max(g.terms, h.terms) + 1} }
+
+func (g guard) time() float64 {
+	if g.terms == 0 {
+		return 0
+	}
+	return g.latest + delay.Of(delay.All, g.terms+1)
+}

@@ -1,0 +1,120 @@
+// Package storage decides what each memory is built from. The scheduler and the
+// netlist both follow its plan.
+package storage
+
+import "github.com/phd-hls/phd/hls/internal/ir"
+
+// Kind is a way to build a memory.
+type Kind uint8
+
+// The kinds.
+const (
+	Registers Kind = iota // any number of accesses a cycle, each with its own logic
+	Table                 // a small ROM in logic, copied for each read
+	RAM                   // or ROM: Ports reads and one write a cycle, the address a cycle ahead
+	Frame                 // the shell's buffer: registers below HeadBytes, and one port each way
+)
+
+// The shell's frame buffer.
+const (
+	HeadBytes = 80
+	FrameBits = 11 // of an address
+)
+
+const (
+	maxRegisterBits = 512
+	maxMuxInputs    = 64   // elements times run-time indexes, past which ports are smaller than muxes
+	maxLUTBits      = 2048 // a memory this small goes into LUTs,
+	maxLUTWords     = 64   // as does one this shallow
+)
+
+// Layout says how one memory is built.
+type Layout struct {
+	Kind     Kind
+	Constant bool // nothing writes to it
+	Stores   int  // how many Store ops it has
+	Ports    int  // for reading
+	Lanes    int  // elements a word
+	Banked   bool // an access may span two words, so each lane has its own address
+	Block    bool // block RAM rather than LUTs
+
+	indexed int // accesses at a run-time index
+}
+
+// Plan holds the Layout of each memory.
+type Plan map[*ir.Memory]*Layout
+
+// Choose plans the memories of f.
+func Choose(f *ir.Func) Plan {
+	plan := Plan{}
+	for _, m := range f.Mems {
+		plan[m] = &Layout{Ports: 1, Lanes: 1}
+	}
+	for _, b := range f.Blocks {
+		for _, v := range b.Values {
+			if v.Op == ir.Load || v.Op == ir.Store {
+				plan[v.Mem].note(v)
+			}
+		}
+	}
+	for m, l := range plan {
+		l.decide(m)
+	}
+	return plan
+}
+
+func (l *Layout) note(v *ir.Value) {
+	if v.Op == ir.Store {
+		l.Stores++
+	}
+	if v.Args[0].Op != ir.Const {
+		l.indexed++
+	}
+	if v.Lanes() > 1 {
+		l.Lanes = ir.MaxLanes
+		lane, known := Lane(v)
+		l.Banked = l.Banked || !known || lane+v.Lanes() > ir.MaxLanes
+	}
+}
+
+func (l *Layout) decide(m *ir.Memory) {
+	bits := m.Width * m.Len
+	small := bits <= maxLUTBits || m.Len <= maxLUTWords*l.Lanes
+	l.Constant = l.Stores == 0 && !m.Settable
+	switch {
+	case m.Class == ir.Frame:
+		l.Kind = Frame
+	case l.Constant && (bits <= maxLUTBits || m.Len <= maxLUTWords):
+		l.Kind = Table
+	case m.Len <= 2 || bits <= maxRegisterBits && l.indexed*m.Len <= maxMuxInputs:
+		l.Kind = Registers
+	default:
+		l.Kind, l.Block = RAM, l.Constant || !small
+		// A block ROM has a second port anyway, and a small RAM is cheap to double.
+		if l.Lanes == 1 && (l.Constant || bits <= maxLUTBits) {
+			l.Ports = 2
+		}
+	}
+}
+
+// Ported reports whether a Load or Store goes through one of its memory's ports.
+func (p Plan) Ported(v *ir.Value) bool {
+	switch p[v.Mem].Kind {
+	case RAM:
+		return true
+	case Frame:
+		index := v.Args[0]
+		return index.Op != ir.Const || index.Aux > uint64(HeadBytes-v.Lanes())
+	}
+	return false
+}
+
+// Lane returns an access's index modulo ir.MaxLanes, if that is a constant.
+func Lane(v *ir.Value) (lane int, known bool) {
+	const laneBits = 3
+	index := v.Args[0]
+	for index.Op == ir.ZExt || index.Op == ir.Concat && index.Args[1].Width >= laneBits {
+		index = index.Args[len(index.Args)-1]
+	}
+	return int(index.Aux % ir.MaxLanes), index.Op == ir.Const
+}
