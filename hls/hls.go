@@ -71,7 +71,7 @@ func (p *Program) Compile(ctx context.Context, top layout.Top, l *layout.Layout,
 	if !(o.Period >= MinPeriod && o.Period <= MaxPeriod) {
 		return nil, fmt.Errorf("a clock period of %v ns is outside %v to %v", o.Period, MinPeriod, MaxPeriod)
 	}
-	source := newPositions(p.source.Root, l)
+	source := newPositions(p.root, l)
 	watch, err := newWatcher(o, source)
 	if err != nil {
 		return nil, err
