@@ -1,0 +1,91 @@
+// Phdvet is PhD's compile-time tool. It checks //phd: directives, alone or under
+// go vet, and generates a package's software instance and Verilog.
+// Run phdvet -help for its usage.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"os/exec"
+	"os/signal"
+	"syscall"
+
+	"golang.org/x/tools/go/analysis/multichecker"
+
+	"github.com/phd-hls/phd/analyzer"
+	"github.com/phd-hls/phd/hls"
+	"github.com/phd-hls/phd/internal/generate"
+	"github.com/phd-hls/phd/internal/gocmd"
+	"github.com/phd-hls/phd/internal/version"
+)
+
+const usage = `phdvet checks //phd: directives, and generates what they ask for.
+
+Usage:
+  phdvet [-fix] [-json] PACKAGES          report mistakes, or fix those that have a fix
+  phdvet generate [flags] [PACKAGES]      write the software instance and the Verilog to _phd
+  phdvet go build|install|run|test ARGS   generate, then run go on the rewritten program
+  phdvet help generate|phd|hls            describe generate's flags, or one of the checks
+  phdvet version
+
+Examples:
+  phdvet ./...
+  go vet -vettool=$(which phdvet) ./...
+  phdvet generate -period 6.25 ./examples/dns
+  PHD_LISTEN=unix:app.sock phdvet go run .
+`
+
+// errUsage stands for a mistake on the command line that has been reported.
+var errUsage = errors.New("usage")
+
+func main() {
+	args := os.Args[1:]
+	if len(args) == 0 {
+		fmt.Fprint(os.Stderr, usage)
+		os.Exit(2)
+	}
+	switch args[0] {
+	case "generate":
+		os.Exit(run(runGenerate, args[1:]))
+	case "go":
+		os.Exit(run(gocmd.Run, args[1:]))
+	case "version", "-version", "--version":
+		fmt.Println("phdvet version", version.String())
+		return
+	case "help", "-h", "-help", "--help":
+		if len(args) == 1 || args[1] == "go" {
+			fmt.Print(usage)
+			return
+		}
+		if args[1] == "generate" {
+			os.Exit(run(runGenerate, []string{"-help"}))
+		}
+	}
+	multichecker.Main(analyzer.Analyzer, hls.Analyzer)
+}
+
+// run runs a subcommand, and returns the exit status.
+func run(command func(context.Context, []string) error, args []string) int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second signal ends even a stage that does not listen
+
+	err := command(ctx, args)
+	if exit, ok := err.(*exec.ExitError); ok {
+		return max(exit.ExitCode(), 1)
+	}
+	switch {
+	case err == nil || errors.Is(err, flag.ErrHelp):
+		return 0
+	case errors.Is(err, errUsage):
+		return 2
+	case errors.Is(err, generate.ErrFindings):
+		fmt.Fprintln(os.Stderr, err)
+	default:
+		fmt.Fprintln(os.Stderr, "phdvet:", err)
+	}
+	return 1
+}
