@@ -120,8 +120,8 @@ func (l *loader) addList(list ...answer) uint16 {
 }
 
 func (l *loader) addName(name string, exact, below uint16) {
-	slot := uint16(start)
-	for _, word := range words(wireName(name)) {
+	slot, wire := uint16(start), wireName(name)
+	for _, word := range words(wire[:max(len(wire)-1, 1)]) { // only the root needs its final zero
 		if l.usedSteps == maxSteps-1 { // a search needs a free slot to end at
 			l.err = errors.New("the zone is too large; raise stepBits")
 			return
@@ -133,7 +133,8 @@ func (l *loader) addName(name string, exact, below uint16) {
 		}
 		slot = next
 	}
-	l.steps[slot].exact, l.steps[slot].below = exact, below
+	s := &l.steps[slot]
+	s.last, s.exact, s.below = true, exact, below
 }
 
 // fill copies items into the free part of an array whose length is the named constant.

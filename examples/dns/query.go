@@ -4,7 +4,7 @@ import "github.com/phd-hls/phd/runtime/sume"
 
 // query is as much of a request as could be understood.
 type query struct {
-	nameEnd int // the name is Data[question:nameEnd]
+	nameEnd int // where the zero that ends the name lies
 	end     int // of the question, or where it should have begun
 	qtype   uint16
 
@@ -25,11 +25,11 @@ func parse(f *sume.Frame, end int) (query, rcode) {
 
 func (q *query) parseSections(f *sume.Frame, end int) rcode {
 	nameEnd, ok := skipName(f)
-	if !ok || nameEnd+4 > end || get16(f, headerQuestions) != 1 {
+	if !ok || nameEnd+5 > end || get16(f, headerQuestions) != 1 {
 		return formatError
 	}
-	typeClass := get32(f, nameEnd)
-	q.nameEnd, q.end, q.qtype = nameEnd, nameEnd+4, uint16(typeClass>>16)
+	typeClass := get32(f, nameEnd+1)
+	q.nameEnd, q.end, q.qtype = nameEnd, nameEnd+5, uint16(typeClass>>16)
 
 	additionals := get16(f, headerAdditionals)
 	if get16(f, headerAnswers) != 0 || get16(f, headerAuthorities) != 0 || additionals > 1 {
@@ -46,13 +46,13 @@ func (q *query) parseSections(f *sume.Frame, end int) rcode {
 	return noError
 }
 
-// skipName returns the offset after the question's name. That name comes first
-// in its message, so a compression pointer in it would have nothing to point at.
+// skipName returns the offset of the zero that ends the question's name. That name
+// comes first, so a compression pointer in it would have nothing to point at.
 func skipName(f *sume.Frame) (end int, ok bool) {
 	for at := question; at < question+maxName; {
 		length := int(f.Data[at])
 		if length == 0 || length > maxLabel {
-			return at + 1, length == 0
+			return at, length == 0
 		}
 		at += 1 + length
 	}

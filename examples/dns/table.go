@@ -31,8 +31,9 @@ type step struct {
 	parent uint16 // the slot of the step before, or start
 	used   bool
 
-	// On a name's last step: the lists of answers for that name, and for unknown
+	// A name's last step has the lists of answers for that name, and for unknown
 	// names below it.
+	last         bool
 	exact, below uint16
 }
 
@@ -69,15 +70,14 @@ func (t *table) find(f *sume.Frame, q query) answer {
 	}
 }
 
-// lookup returns the last step of the name in Data[at:end].
+// lookup returns the last step of the name whose labels are Data[at:end].
 func (t *table) lookup(f *sume.Frame, at, end int) (step, bool) {
 	parent := uint16(start)
 	for {
-		word := lower(get64(f, at)) & leading(end-at)
-		slot, s := t.probe(parent, word)
+		slot, s := t.probe(parent, get64(f, at)&leading(end-at))
 		at += 8
 		if !s.used || at >= end {
-			return s, s.used
+			return s, s.last
 		}
 		parent = slot
 	}
@@ -85,9 +85,10 @@ func (t *table) lookup(f *sume.Frame, at, end int) (step, bool) {
 
 // probe returns the step from parent by word, or else the free slot for it.
 func (t *table) probe(parent uint16, word uint64) (uint16, step) {
+	small := lower(word)
 	for slot := hash(parent, word); ; slot++ {
 		slot %= maxSteps
-		if s := t.steps[slot]; !s.used || s.parent == parent && s.word == word {
+		if s := t.steps[slot]; !s.used || s.parent == parent && s.word == small {
 			return slot, s
 		}
 	}
@@ -103,7 +104,9 @@ func (t *table) choose(i, qtype uint16) answer {
 }
 
 // hash has only shifts and exclusive ors, which cost hardware almost nothing.
+// It leaves out the bit that tells a letter's case, so need not wait for lower.
 func hash(parent uint16, word uint64) uint16 {
+	word &^= 0x2020202020202020
 	mixed := word ^ word>>stepBits ^ word>>(2*stepBits) ^ word>>(3*stepBits) ^ word>>(4*stepBits)
 	return uint16(mixed) ^ bits.Reverse16(parent)>>(16-stepBits)
 }

@@ -65,21 +65,23 @@ func (h *Host) Receive(f *sume.Frame, port uint16) (Datagram, bool) {
 		h.answerARP(f)
 		return Datagram{}, false
 	}
-	end, ok := ethEnd+int(get16(f, ipLength)), h.acceptsIPv4(f)
 	udp := f.Data[ipProtocol] == protocolUDP
+	end := ethEnd + int(get16(f, ipLength))
 	if udp {
-		ok = ok && udpFits(f, port)
 		end = ipEnd + int(get16(f, udpLength))
 	}
-	if !ok {
+	if !h.acceptsIPv4(f) || udp && !udpFits(f, port) {
 		return Datagram{}, false
 	}
 
-	// An echo request's header is as long as UDP's, so one pass sums either payload.
-	if end < f.Len {
-		clear(f.Data[end:f.Len])
+	// An echo request's header is as long as UDP's, so one sum serves for either.
+	for at := end; at < f.Len; at++ {
+		f.Data[at] = 0
 	}
 	d := Datagram{End: end, Sum: sumPayload(f, end)}
+	if !h.ipv4Intact(f) {
+		return Datagram{}, false
+	}
 	if !udp {
 		h.answerPing(f, d)
 		return Datagram{}, false

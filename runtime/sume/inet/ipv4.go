@@ -30,14 +30,17 @@ const (
 // Sender returns the IPv4 address that f came from, its first byte highest.
 func Sender(f *sume.Frame) uint32 { return get32(f, ipSrc) }
 
-// acceptsIPv4 reports whether f holds a whole, intact packet for h that has room
-// for a UDP or ICMP header.
+// acceptsIPv4 reports whether f holds a whole packet for h that has room for a
+// UDP or ICMP header.
 func (h *Host) acceptsIPv4(f *sume.Frame) bool {
 	length := int(get16(f, ipLength))
-	sum := Sum64(get64(f, ipVersion)) + Sum64(get64(f, ipTTL)) + Sum32(h.ip())
 	return get16(f, ethType) == typeIPv4 && f.Data[ipVersion] == plainIPv4 &&
 		length >= Payload-ethEnd && length <= mtu && ethEnd+length <= f.Len &&
-		get16(f, ipFragment)&fragmented == 0 && get32(f, ipDst) == h.ip() && sum.valid()
+		get16(f, ipFragment)&fragmented == 0 && get32(f, ipDst) == h.ip()
+}
+
+func (h *Host) ipv4Intact(f *sume.Frame) bool {
+	return (Sum64(get64(f, ipVersion)) + Sum64(get64(f, ipTTL)) + Sum32(h.ip())).valid()
 }
 
 // replyIPv4 sends Data[ipEnd:end] to the sender of f.

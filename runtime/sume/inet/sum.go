@@ -54,13 +54,19 @@ func (s Sum) valid() bool {
 	return once == 0xffff || once == 2*0xffff
 }
 
-// sumPayload sums Data[Payload:end], a word at a time; zeros must follow it.
+// registers is how many of a frame's bytes hardware can read all at once.
+const registers = 80
+
+// sumPayload sums Data[Payload:end], which zeros must follow. A short payload
+// takes no turn of the first loop, and the second is unrolled.
 func sumPayload(f *sume.Frame, end int) Sum {
-	var high, low Sum
-	for at := Payload; at < end; at += 8 {
-		word := get64(f, at)
-		high += Sum32(uint32(word >> 32))
-		low += Sum32(uint32(word))
+	var rest Sum
+	for at := registers; at < end; at += 4 {
+		rest += Sum32(get32(f, at))
 	}
-	return high + low
+	var head Sum
+	for at := Payload; at < registers; at += 2 {
+		head += Sum(get16(f, at))
+	}
+	return head + rest
 }
