@@ -7,7 +7,7 @@ import (
 )
 
 // maxInference bounds the steps taken to draw the consequences of one condition.
-const maxInference = 256
+const maxInference = 512
 
 // assume notes that cond has a value, and reports whether it can have.
 func (a *analysis) assume(cond *ir.Value, holds bool) bool {
@@ -27,12 +27,22 @@ func (a *analysis) restrict(v *ir.Value, s Span) bool {
 	}
 	a.spans.Set(v.ID, s)
 	a.inference--
-	return a.inference < 0 || !v.Op.Pure() || a.restrictArgs(v, s)
+	return a.inference < 0 || a.restrictArgs(v, s)
 }
 
 func (a *analysis) restrictArgs(v *ir.Value, s Span) bool {
+	if v.Op == ir.Param {
+		return true
+	}
 	x, y := v.Args[0], v.Args[len(v.Args)-1]
 	switch v.Op {
+	case ir.Phi:
+		return a.retrace(v, s)
+	case ir.Select:
+		if s.meet(a.Arg(v, 1)).Empty() {
+			return a.restrict(x, truth(false)) && a.restrict(y, s)
+		}
+		return !s.meet(a.Arg(v, 2)).Empty() || a.restrict(x, truth(true)) && a.restrict(v.Args[1], s)
 	case ir.Not:
 		return a.restrict(x, s.not())
 	case ir.And:

@@ -81,6 +81,7 @@ func Analyze(f *ir.Func, o Options) *Result {
 		Result: Result{values: make([]valueInfo, n), taken: make([][2]bool, f.NumBlocks())},
 		f:      f, dom: ir.Dominators(f), loops: ir.Loops(f), onLoop: o.OnInnerLoop,
 		spans: scope.New[Span](n), facts: scope.New[*fact](n), drift: map[*ir.Value]stride{},
+		marks: make([]marks, f.NumBlocks()), paths: make([][]path, f.NumBlocks()),
 	}
 	a.findContents(o.Contents)
 	a.visit(f.Entry(), nil, true)
@@ -98,6 +99,8 @@ type analysis struct {
 	facts    scope.Table[*fact] // by the ID of each term
 	contents []Span             // by memory ID
 	tables   []bool             // by memory ID: it is never written
+	marks    []marks            // by block ID: the tables at its end
+	paths    [][]path           // by block ID and edge
 	drift    map[*ir.Value]stride
 
 	inference int // steps left to restrict
@@ -152,6 +155,7 @@ func (a *analysis) run(b *ir.Block, only *ir.Loop, live bool) {
 			a.evaluate(v)
 		}
 	}
+	a.marks[b.ID] = marks{a.spans.Mark(), a.facts.Mark()}
 	for i, next := range b.Succs {
 		a.taken[b.ID][i] = false
 		if live {
@@ -179,6 +183,7 @@ func (a *analysis) leave(b *ir.Block, i int, next *ir.Block) {
 	for _, phi := range phis {
 		a.argsOf(phi)[edge] = a.get(phi.Args[edge])
 	}
+	a.remember(next, edge)
 }
 
 func (a *analysis) argsOf(v *ir.Value) []Span {
@@ -259,6 +264,8 @@ func (a *analysis) evaluate(v *ir.Value) {
 		a.evaluatePure(v, args[0], args[len(args)-1])
 	case v.Op == ir.Load:
 		a.define(v, a.load(v, args[0]), atom(v))
+	case v.Op == ir.Param && v.Aux < uint64(len(a.f.Limits)):
+		a.define(v, unsigned(v.Width, 0, a.f.Limits[v.Aux]), atom(v))
 	case v.Op == ir.Param:
 		a.define(v, Any(v.Width), atom(v))
 	}

@@ -182,7 +182,7 @@ func (b *Builder) foldShift(op Op, x, count *Value) *Value {
 		return b.shiftBy(op, x, int(min(count.Aux, uint64(x.Width))))
 	case x.IsConst(0):
 		return x
-	case count.Op == ZExt:
+	case count.Op == ZExt, count.Op == SExt && count.Args[0].Width >= 8: // a negative count is past any width
 		return b.Binary(op, x, count.Args[0])
 	case op != Shl && x.Op == ZExt:
 		return b.ZExt(b.Binary(Shr, x.Args[0], count), x.Width)

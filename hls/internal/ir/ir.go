@@ -14,6 +14,7 @@ import (
 type Func struct {
 	Name    string
 	Params  []int    // widths
+	Limits  []uint64 // the greatest values of the first parameters, if any are known
 	Results []int    // widths
 	Blocks  []*Block // the first is the entry, which has no predecessor
 	Mems    []*Memory

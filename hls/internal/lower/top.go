@@ -67,6 +67,7 @@ func (b *builder) callFrameTop(length, src *ir.Value) value {
 	at := o.region()
 	data := b.memory(at + frameData)
 	data.Class = ir.Frame
+	b.f.Limits = []uint64{uint64(data.Len)}
 	b.Store(b.memory(at+frameLen), b.int(0), b.ZExt(length, shape.IntBits))
 	b.Store(b.memory(at+frameSrc), b.int(0), src)
 	b.Store(b.memory(at+frameDst), b.int(0), b.Const(portBits, 0))

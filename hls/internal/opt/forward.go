@@ -51,9 +51,22 @@ func (fw *forwarder) access(v *ir.Value) {
 	}
 	fw.budget = maxLookups
 	if fw.replaced[v.ID] = fw.find(now, p, v.Block, v.Pos); fw.replaced[v.ID] == nil {
-		c := content{now, p.address}
-		fw.earlier[c] = append(fw.earlier[c], v)
+		fw.note(v, content{now, p.address})
 	}
+}
+
+// note records a load. If another branch reads the same register, that load moves
+// up to serve both, which is free, and lets them share what they compute from it.
+func (fw *forwarder) note(v *ir.Value, c content) {
+	if len(fw.earlier[c]) == 0 || !isFixed(v) || !inRegister(v) {
+		fw.earlier[c] = append(fw.earlier[c], v)
+		return
+	}
+	twin := fw.earlier[c][0]
+	common := fw.dom.Common(twin.Block, v.Block)
+	shared := (&ir.Builder{Block: common, Pos: twin.Pos}).Load(v.Mem, v.Args[0])
+	fw.replaced = append(fw.replaced, make(substitution, common.Func.NumValues()-len(fw.replaced))...)
+	fw.replaced[twin.ID], fw.replaced[v.ID], fw.earlier[c][0] = shared, shared, shared
 }
 
 // find returns a value, available at the end of b, that now holds at p; or nil.

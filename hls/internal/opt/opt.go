@@ -33,8 +33,9 @@ var passes = []pass{
 	once("balance", balance),
 	once("narrow", narrow, shrink, narrowMemories),
 	once("strength", reduceStrength),
-	repeated("ifconvert", ifConvert, flattenJoins),
-	once("renarrow", bypassLogic, narrow, shrink),
+	repeated("ifconvert", ifConvert, flattenJoins, thread),
+	once("vectorize", vectorize),
+	once("renarrow", bypassLogic, narrow, shrink, narrowMemories),
 	once("share", shareAcrossBranches, balance, bypassLogic),
 }
 

@@ -2,6 +2,8 @@
 // undone on leaving a subtree.
 package scope
 
+import "iter"
+
 // Table maps small numbers to values. Read At directly, and write it with Set.
 type Table[T any] struct {
 	At   []T
@@ -24,6 +26,17 @@ func (t *Table[T]) Set(i int, x T) {
 
 // Mark returns the argument with which Restore comes back to this state.
 func (t *Table[T]) Mark() int { return len(t.undo) }
+
+// Since yields the index of each change since a Mark.
+func (t *Table[T]) Since(mark int) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for _, c := range t.undo[mark:] {
+			if !yield(c.index) {
+				return
+			}
+		}
+	}
+}
 
 // Restore undoes the changes since a Mark.
 func (t *Table[T]) Restore(mark int) {

@@ -1,0 +1,145 @@
+package opt
+
+import (
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+// build puts the loop that goes a word at a time before the old one.
+func (l *vectorLoop) build() {
+	header := l.Header
+	f, phis := header.Func, header.Phis()
+	ahead, after := f.NewBlock(ir.If, header.Pos), f.NewBlock(ir.Jump, header.Pos)
+	l.Block, l.Pos = ahead, header.Pos
+	for _, phi := range phis {
+		l.lanes[lane{phi, 0}] = ahead.Append(phi.Pos, ir.Phi, phi.Width)
+		l.lanes[lane{phi, 0}].Name = phi.Name
+	}
+	for _, p := range entriesOf(l.Blocks) {
+		redirect(p, header, ahead, phiArgs(header, p))
+	}
+	passed := l.passedLanes()
+	l.storeLanes(passed)
+	advanced := func(count *ir.Value) (args []*ir.Value) {
+		for _, phi := range phis {
+			op := ir.Add
+			if l.steps[phi] < 0 {
+				op = ir.Sub
+			}
+			args = append(args, l.Binary(op, l.at(phi, 0), l.ZExt(count, phi.Width)))
+		}
+		return args
+	}
+	addPred(ahead, ahead, advanced(l.Const(4, ir.MaxLanes)))
+	ahead.Controls, ahead.Succs = passed[ir.MaxLanes-1:], []*ir.Block{ahead}
+	ahead.AddEdge(after)
+	l.Block, after.Succs = after, []*ir.Block{header}
+	addPred(header, after, advanced(l.countOf(passed)))
+}
+
+// passedLanes returns, for each lane, whether it and all before it go round again.
+func (l *vectorLoop) passedLanes() (passed []*ir.Value) {
+	so := l.Bool(true)
+	for n := range ir.MaxLanes {
+		again := l.Bool(true)
+		for _, b := range l.Blocks {
+			if b.Kind != ir.If {
+				continue
+			}
+			stays := l.at(b.Controls[0], n)
+			if !slices.Contains(l.Blocks, b.Succs[0]) {
+				stays = l.Not(stays)
+			}
+			again = l.Binary(ir.And, again, stays)
+		}
+		so = l.Binary(ir.And, so, again)
+		passed = append(passed, so)
+	}
+	return passed
+}
+
+// countOf returns how many of 7 lanes passed. Those that did come first.
+func (l *vectorLoop) countOf(p []*ir.Value) *ir.Value {
+	four := p[3]
+	two := l.Select(four, p[5], p[1])
+	return pack(&l.Builder, []*ir.Value{l.Select(two, l.Select(four, p[6], p[2]), l.Select(four, p[4], p[0])), two, four})
+}
+
+func (l *vectorLoop) storeLanes(passed []*ir.Value) {
+	var stores [][]*ir.Value // each old one, then its new arguments
+	for _, b := range l.Blocks {
+		for _, v := range b.Values {
+			if v.Op != ir.Store {
+				continue
+			}
+			data, mask := make([]*ir.Value, ir.MaxLanes), slices.Clone(passed)
+			for n := range data {
+				if data[n] = l.at(v.Args[1], n); maskOf(v) != nil {
+					mask[n] = l.Binary(ir.And, mask[n], l.at(maskOf(v), n))
+				}
+			}
+			stores = append(stores, []*ir.Value{v, l.at(v.Args[0], 0), pack(&l.Builder, data), pack(&l.Builder, mask)})
+		}
+	}
+	for _, s := range stores { // after all the loads
+		l.Effect(ir.Store, s[0].Mem, s[1:]...).Pos = s[0].Pos
+	}
+}
+
+// at returns what v is n iterations on, if the loop gets that far.
+func (l *vectorLoop) at(v *ir.Value, n int) *ir.Value {
+	varies, inside := l.varies[v]
+	if !inside {
+		return v
+	}
+	if !varies {
+		n = 0
+	}
+	if l.lanes[lane{v, n}] == nil {
+		l.compute(v, n)
+	}
+	return l.lanes[lane{v, n}]
+}
+
+func (l *vectorLoop) compute(v *ir.Value, n int) {
+	defer func(pos *ir.Pos) { l.Pos = pos }(l.Pos)
+	l.Pos = v.Pos
+	switch {
+	case v.Op == ir.Phi:
+		l.lanes[lane{v, n}] = l.WithConst(ir.Add, l.at(v, 0), uint64(int64(n)*l.steps[v]))
+	case l.walks(v):
+		l.spread(v, l.LoadLanes(v.Mem, l.at(v.Args[0], 0), ir.MaxLanes))
+	case l.closing(v) != 0:
+		l.spread(v, l.compareLanes(v))
+	case v.Op == ir.Load:
+		l.lanes[lane{v, n}] = l.LoadLanes(v.Mem, l.at(v.Args[0], n), v.Lanes())
+	default:
+		args := make([]*ir.Value, len(v.Args))
+		for i, a := range v.Args {
+			args[i] = l.at(a, n)
+		}
+		l.lanes[lane{v, n}] = l.Pure(v.Op, v.Width, v.Aux, args...)
+	}
+}
+
+func (l *vectorLoop) spread(v, all *ir.Value) {
+	for n := range ir.MaxLanes {
+		l.lanes[lane{v, n}] = l.Extract(all, n*v.Width, v.Width)
+	}
+}
+
+// compareLanes does a comparison for all lanes with one subtraction: it changes
+// its result when the difference runs out.
+func (l *vectorLoop) compareLanes(v *ir.Value) *ir.Value {
+	x, y := l.ZExt(l.at(v.Args[0], 0), 64), l.ZExt(l.at(v.Args[1], 0), 64)
+	left := l.Binary(ir.Sub, y, x)
+	if l.closing(v) > 0 {
+		left = l.WithConst(ir.Add, l.Binary(ir.Sub, x, y), 1)
+	}
+	before := l.Binary(ir.And, firstLanes(&l.Builder, left, ir.MaxLanes), l.SExt(l.Not(l.Extract(left, 63, 1)), ir.MaxLanes))
+	if l.closing(v) > 0 {
+		return l.Not(before)
+	}
+	return before
+}
