@@ -57,7 +57,7 @@ func Random(seed uint64, frame bool) *ir.Func {
 	return g.f
 }
 
-func pick[T int | uint64 | ir.Op | *ir.Memory | *ir.Block](g *generator, from ...T) T {
+func pick[T any](g interface{ IntN(int) int }, from ...T) T {
 	return from[g.IntN(len(from))]
 }
 
