@@ -14,7 +14,7 @@ func TestText(t *testing.T) {
 	for want, e := range map[string]Expr{
 		"(a + b) - a":                   Sub(Add(a, b), a),
 		"a & b & a":                     And(a, b, a),
-		"a ^ {$signed(b) >>> c}":        Xor(a, Sar(b, c)),
+		"a ^ ({$signed(b) >>> c})":      Xor(a, Sar(b, c)),
 		"$signed(a) < $signed(b)":       SignedLess(a, b),
 		"{{4{a[7]}}, a}":                SignExtend(a, 12),
 		"{a[1:0], b[7:6]}":              Slice(Concat(a, b), 6, 4),
