@@ -1,0 +1,139 @@
+// Package oracle is linked with random programs, and records what they do in native Go.
+package oracle
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"reflect"
+	"runtime"
+	"strings"
+	"time"
+
+	"github.com/phd-hls/phd/runtime/sume"
+)
+
+// Input is the arguments of a call, or a frame and its source.
+type Input struct {
+	Args  []uint64 `json:",omitempty"`
+	Frame []byte   `json:",omitempty"`
+	Src   uint8    `json:",omitempty"`
+}
+
+// Outcome is what an input led to.
+type Outcome struct {
+	Results []uint64 // zero-extended
+	Frame   []byte   // nil if it was dropped
+	Dst     uint8
+	Faulted bool
+	Line    int // of a panic
+}
+
+// Record is all that one program did.
+type Record struct {
+	Outcomes []Outcome
+	// Events holds, for each directed name, the values written or a zero for each call.
+	Events map[string][]uint64
+	// Endless is set, and the rest is not, if the program ran too long.
+	Endless bool
+}
+
+// Note is what a program calls after a directed write, or on entry to a directed function.
+type Note func(name string, value uint64)
+
+// Program is a top, and the variable through which it reports events.
+type Program struct {
+	Top  reflect.Value
+	Note *Note
+}
+
+// Main reads the inputs of each program from standard input, and writes their records to standard output.
+func Main(programs []Program) {
+	var inputs [][]Input
+	var records []Record
+	err := json.NewDecoder(os.Stdin).Decode(&inputs)
+	for i := range inputs {
+		records = append(records, programs[i].runBriefly(inputs[i]))
+	}
+	if err == nil {
+		err = json.NewEncoder(os.Stdout).Encode(records)
+	}
+	if err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+}
+
+// runBriefly allows for a program whose loop was made endless by shrinking.
+func (p Program) runBriefly(inputs []Input) Record {
+	const limit, mostEvents = 2 * time.Second, 1 << 16
+	done := make(chan Record, 1)
+	go func() {
+		r := Record{Events: map[string][]uint64{}}
+		*p.Note = func(name string, value uint64) {
+			if len(r.Events[name]) == mostEvents {
+				runtime.Goexit()
+			}
+			r.Events[name] = append(r.Events[name], value)
+		}
+		for _, input := range inputs {
+			r.Outcomes = append(r.Outcomes, p.run(input))
+		}
+		done <- r
+	}()
+	select {
+	case r := <-done:
+		return r
+	case <-time.After(limit):
+		return Record{Endless: true}
+	}
+}
+
+func (p Program) run(input Input) (o Outcome) {
+	defer func() {
+		if recover() != nil {
+			o = Outcome{Faulted: true, Line: panicLine()}
+		}
+	}()
+	if handle, ok := p.Top.Interface().(func(*sume.Frame)); ok {
+		return runFrame(handle, input)
+	}
+	var args []reflect.Value
+	for i, arg := range input.Args {
+		if t := p.Top.Type().In(i); t.Kind() == reflect.Bool {
+			args = append(args, reflect.ValueOf(arg != 0))
+		} else {
+			args = append(args, reflect.ValueOf(arg).Convert(t))
+		}
+	}
+	for _, result := range p.Top.Call(args) {
+		bits := result.Convert(reflect.TypeFor[uint64]()).Uint()
+		o.Results = append(o.Results, bits&(1<<result.Type().Bits()-1))
+	}
+	return o
+}
+
+func runFrame(handle func(*sume.Frame), input Input) Outcome {
+	const shortest = 60
+	f := sume.Frame{Len: len(input.Frame), Src: sume.Ports(input.Src)}
+	copy(f.Data[:], input.Frame)
+	handle(&f)
+	switch {
+	case f.Len < 0 || f.Len > len(f.Data):
+		return Outcome{Faulted: true}
+	case f.Dst == 0:
+		return Outcome{}
+	}
+	sent := make([]byte, max(f.Len, shortest))
+	copy(sent, f.Data[:f.Len])
+	return Outcome{Frame: sent, Dst: uint8(f.Dst)}
+}
+
+func panicLine() int {
+	stack := make([]uintptr, 64)
+	for frames := runtime.CallersFrames(stack[:runtime.Callers(0, stack)]); ; {
+		if frame, more := frames.Next(); strings.HasPrefix(frame.Function, "main.") || !more {
+			return frame.Line
+		}
+	}
+}

@@ -1,0 +1,221 @@
+package program
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"go/types"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/packages"
+)
+
+// Shrinker finds smaller programs that are still valid Go.
+type Shrinker struct{ imports map[string]*types.Package }
+
+// NewShrinker loads what programs import, from a directory of this module.
+func NewShrinker(ctx context.Context, dir string) (*Shrinker, error) {
+	file, err := parser.ParseFile(token.NewFileSet(), "", header, 0)
+	if err != nil {
+		return nil, err
+	}
+	var paths []string
+	for _, spec := range file.Imports {
+		paths = append(paths, strings.Trim(spec.Path.Value, `"`))
+	}
+	pkgs, err := packages.Load(&packages.Config{Context: ctx, Dir: dir, Mode: packages.NeedName | packages.NeedTypes}, paths...)
+	s := &Shrinker{map[string]*types.Package{}}
+	for _, pkg := range pkgs {
+		s.imports[pkg.PkgPath] = pkg.Types
+	}
+	return s, err
+}
+
+// Import implements types.Importer.
+func (s *Shrinker) Import(path string) (*types.Package, error) {
+	if pkg := s.imports[path]; pkg != nil {
+		return pkg, nil
+	}
+	return nil, fmt.Errorf("programs may not import %s", path)
+}
+
+// check parses source so that a position is an offset plus one.
+func (s *Shrinker) check(source string) (*ast.File, *types.Info, error) {
+	fset := token.NewFileSet()
+	file, err := parser.ParseFile(fset, "p.go", source, parser.ParseComments)
+	if err != nil {
+		return nil, nil, err
+	}
+	info := &types.Info{Types: map[ast.Expr]types.TypeAndValue{}}
+	_, err = (&types.Config{Importer: s}).Check("p", fset, []*ast.File{file}, info)
+	return file, info, err
+}
+
+// edit replaces a range of the source.
+type edit struct {
+	from, to token.Pos
+	text     string
+}
+
+func (e edit) gain() int { return int(e.to-e.from) - len(e.text) }
+
+func (e edit) overlaps(other edit) bool { return e.from < other.to && other.from < e.to }
+
+func apply(source string, edits ...edit) string {
+	for _, e := range slices.SortedFunc(slices.Values(edits), func(a, b edit) int { return cmp.Compare(b.from, a.from) }) {
+		source = source[:e.from-1] + e.text + source[e.to-1:]
+	}
+	return source
+}
+
+// Shrink returns a small variant of p that still fails. fails is given many
+// programs at once, since a build costs more than a program does.
+func (s *Shrinker) Shrink(p Program, fails func([]Program) []bool) Program {
+	const batch = 16
+	useless := map[string]bool{}
+	for {
+		edits := s.edits(p.Source, useless, batch)
+		if len(edits) == 0 {
+			return p
+		}
+		var singles []Program
+		for _, e := range edits {
+			singles = append(singles, p.with(e))
+		}
+		var good []edit
+		for i, failed := range fails(singles) {
+			if useless[edits[i].key(p.Source)] = !failed; failed && !slices.ContainsFunc(good, edits[i].overlaps) {
+				good = append(good, edits[i])
+			}
+		}
+		p = s.combine(p, good, fails)
+	}
+}
+
+// combine applies as many as it can of edits, each of which works alone.
+func (s *Shrinker) combine(p Program, edits []edit, fails func([]Program) []bool) Program {
+	var several []Program
+	for n := len(edits); n > 1; n-- {
+		if _, _, err := s.check(p.with(edits[:n]...).Source); err == nil {
+			several = append(several, p.with(edits[:n]...))
+		}
+	}
+	if len(several) > 0 {
+		if i := slices.Index(fails(several), true); i >= 0 {
+			return several[i]
+		}
+	}
+	return p.with(edits[:min(1, len(edits))]...)
+}
+
+func (p Program) with(edits ...edit) Program {
+	p.Source = apply(p.Source, edits...)
+	return p
+}
+
+// key recognises an edit again after others have moved it.
+func (e edit) key(source string) string {
+	start := strings.LastIndexByte(source[:e.from-1], '\n') + 1
+	return source[start:e.to-1] + "\x00" + e.text
+}
+
+// edits returns up to n valid edits that have not been tried, the largest first.
+func (s *Shrinker) edits(source string, tried map[string]bool, n int) (valid []edit) {
+	file, info, err := s.check(source)
+	if err != nil {
+		return nil
+	}
+	c := collector{source: source, info: info}
+	ast.Inspect(file, c.visit)
+	slices.SortStableFunc(c.edits, func(a, b edit) int { return b.gain() - a.gain() })
+	for _, e := range c.edits {
+		if len(valid) == n || e.gain() <= 0 {
+			break
+		}
+		if !tried[e.key(source)] && int(e.from) > len(header) {
+			if _, _, err := s.check(apply(source, e)); err == nil {
+				valid = append(valid, e)
+			}
+		}
+	}
+	return valid
+}
+
+type collector struct {
+	source string
+	info   *types.Info
+	edits  []edit
+}
+
+func (c *collector) replace(n ast.Node, text string) {
+	c.edits = append(c.edits, edit{n.Pos(), n.End(), text})
+}
+
+func (c *collector) text(n ast.Node) string { return c.source[n.Pos()-1 : n.End()-1] }
+
+func (c *collector) visit(n ast.Node) bool {
+	switch n := n.(type) {
+	case *ast.FuncDecl:
+		if n.Name.Name != Top {
+			c.declaration(n, n.Doc)
+		}
+	case *ast.GenDecl:
+		c.declaration(n, n.Doc)
+	case *ast.BlockStmt:
+		c.statements(n.List)
+	case *ast.CaseClause:
+		c.replace(n, "")
+		c.statements(n.Body)
+	case *ast.CompositeLit:
+		c.replace(n, c.text(n.Type)+"{}")
+	case ast.Expr:
+		c.expression(n)
+	}
+	return true
+}
+
+func (c *collector) declaration(n ast.Node, doc *ast.CommentGroup) {
+	if doc == nil {
+		c.replace(n, "")
+		return
+	}
+	c.replace(doc, "")
+	c.edits = append(c.edits, edit{doc.Pos(), n.End(), ""})
+}
+
+func (c *collector) statements(list []ast.Stmt) {
+	for i, stmt := range list {
+		// A declaration needs the use that follows it, and a goto its labels.
+		for _, last := range list[i:min(i+5, len(list))] {
+			c.edits = append(c.edits, edit{stmt.Pos(), last.End(), ""})
+		}
+		if branch, ok := stmt.(*ast.IfStmt); ok && branch.Init == nil {
+			c.replace(stmt, c.text(branch.Body))
+			if branch.Else != nil {
+				c.replace(stmt, c.text(branch.Else))
+			}
+		}
+	}
+}
+
+func (c *collector) expression(e ast.Expr) {
+	tv := c.info.Types[e]
+	if _, basic := tv.Type.(*types.Basic); !basic || !tv.IsValue() || tv.Value != nil {
+		return
+	}
+	for _, simple := range []string{"0", "1", "true", "false"} {
+		c.replace(e, simple)
+	}
+	ast.Inspect(e, func(n ast.Node) bool {
+		part, ok := n.(ast.Expr)
+		if ok && part != e && c.info.Types[part].IsValue() && types.Identical(c.info.Types[part].Type, tv.Type) {
+			c.replace(e, c.text(part))
+			return false
+		}
+		return true
+	})
+}
