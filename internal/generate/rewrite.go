@@ -3,11 +3,8 @@ package generate
 import (
 	"context"
 	"fmt"
-	"maps"
 	"slices"
 
-	"golang.org/x/tools/go/analysis"
-	"golang.org/x/tools/go/analysis/checker"
 	"golang.org/x/tools/go/packages"
 
 	"github.com/phd-hls/phd/analyzer"
@@ -26,7 +23,7 @@ func (p *program) rewrite(ctx context.Context, plain bool) (*rewritten, error) {
 	if err != nil {
 		return nil, err
 	}
-	graph, err := checker.Analyze([]*analysis.Analyzer{analyzer.Analyzer}, pkgs, nil)
+	graph, err := rewrite.Analyze(pkgs)
 	if err == nil {
 		err = diagnostics(graph)
 	}
@@ -54,7 +51,7 @@ func (p *program) rewrite(ctx context.Context, plain bool) (*rewritten, error) {
 // parse type-checks the module's packages in the program, and returns them root
 // first. The types of all others come from the go command's build cache.
 func (p *program) parse(ctx context.Context) ([]*packages.Package, error) {
-	const mode = packages.LoadSyntax | packages.NeedModule
+	const mode = packages.LoadSyntax | packages.NeedModule | packages.NeedExportFile
 	var pkgs []*packages.Package
 	var err error
 	if p.files != nil || p.tests {
@@ -78,8 +75,6 @@ func (p *program) parse(ctx context.Context) ([]*packages.Package, error) {
 		return nil, fmt.Errorf("%s changed while it was being read; try again", ids[i])
 	}
 	for _, pkg := range own {
-		// The checker would look for facts in every import.
-		maps.DeleteFunc(pkg.Imports, func(_ string, imported *packages.Package) bool { return !slices.Contains(own, imported) })
 		if pkg.Module == nil {
 			pkg.Module = &packages.Module{Path: p.module.Path, Dir: p.module.Dir, Main: true}
 		}

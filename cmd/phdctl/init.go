@@ -1,0 +1,36 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/phd-hls/phd/internal/scaffold"
+)
+
+func newInitCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "init DIR",
+		Short: "Write a working module to start from",
+		Long: `Init writes a Go module with an annotated function, a unit test and a script.
+The module needs nothing from the network. Init replaces no file.`,
+		Example: "  phdctl init demo && cd demo && phdctl run script.yaml --on software,verilator",
+		Args:    oneArgument("a directory"),
+		RunE: func(_ *cobra.Command, args []string) error {
+			if err := scaffold.Write(args[0]); err != nil {
+				return err
+			}
+			fmt.Printf("Wrote a module. Try:\n  cd %s\n  phdctl run %s --on software,verilator\n  phdctl debug .\n", shellWord(args[0]), scaffold.Script)
+			return nil
+		},
+	}
+}
+
+// shellWord quotes a path, if a shell would make anything else of it.
+func shellWord(path string) string {
+	if !strings.ContainsAny(path, " \t\n!\"#$&'()*;<>?[]`{|}~") {
+		return path
+	}
+	return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
+}
