@@ -14,6 +14,7 @@ import (
 
 	"github.com/phd-hls/phd/internal/atomicfile"
 	"github.com/phd-hls/phd/internal/command"
+	"github.com/phd-hls/phd/internal/director"
 	"github.com/phd-hls/phd/internal/launch"
 	"github.com/phd-hls/phd/internal/script"
 )
@@ -22,6 +23,7 @@ import (
 type run struct {
 	instanceFlags
 	attach, manifest string
+	fresh            bool // instances are to be started
 	json             bool
 	junitPath        string
 	timeout          time.Duration
@@ -53,20 +55,18 @@ first step where they differ is reported. A script looks like this:
 		RunE: func(cmd *cobra.Command, args []string) error {
 			ctx, stop := untilSignal(cmd.Context(), os.Interrupt)
 			defer stop()
+			r.fresh = r.attach == "" || cmd.Flags().Changed("on") || r.options.Wave != ""
 			return r.execute(ctx, args[0])
 		},
 	}
 	r.register(cmd)
 	flags := cmd.Flags()
 	flags.Lookup("on").Usage = "the `instances`, with commas between: software, verilator, icarus"
-	flags.StringVar(&r.attach, "attach", "", "run on the instance at this `address`, and start none")
+	flags.StringVar(&r.attach, "attach", "", "run on the instance at this `address`, beside any that --on names")
 	flags.StringVar(&r.manifest, "manifest", "", "with --attach, the instance's manifest `file`, in place of the script's program")
 	flags.BoolVar(&r.json, "json", false, "print a JSON object for each step and instance")
 	flags.StringVar(&r.junitPath, "junit", "", "write a JUnit report to this `file`")
 	flags.DurationVar(&r.timeout, "timeout", 0, "the `time` that a step may take, in place of the script's (default 1m)")
-	for _, fresh := range []string{"on", "wave", "period"} {
-		cmd.MarkFlagsMutuallyExclusive("attach", fresh)
-	}
 	return cmd
 }
 
@@ -116,32 +116,52 @@ func (r *run) script(ctx context.Context, path string) error {
 	if r.json {
 		r.options.Stdout = os.Stderr // standard output is for the objects alone
 	}
-	prepare := r.start
-	if r.attach != "" {
-		prepare = r.connect
+	target, kinds, err := r.prepare(ctx, s)
+	if err != nil {
+		return errors.Join(s.Err(), err)
 	}
-	if err := prepare(ctx, s); err != nil {
+	if err := r.start(ctx, s, target, kinds); err != nil {
 		return err
 	}
 	return s.Run(ctx, r.instances, r.report)
 }
 
-// start checks the script, and then starts its instances.
-func (r *run) start(ctx context.Context, s *script.Script) error {
-	kinds, err := r.kinds()
-	if err != nil {
-		return err
+// prepare generates the script's program, unless an attached instance is to say
+// what that is, and returns the kinds of instance to start.
+func (r *run) prepare(ctx context.Context, s *script.Script) (target *launch.Target, kinds []string, err error) {
+	if !r.fresh && (s.Program == "" || r.manifest != "") {
+		return nil, nil, nil
 	}
-	target, err := launch.Generate(ctx, r.options)
-	for _, kind := range kinds {
-		if err == nil {
-			err = target.Check(kind)
+	if r.fresh {
+		if kinds, err = r.kinds(); err != nil {
+			return nil, nil, err
 		}
 	}
-	if err != nil {
-		return errors.Join(s.Err(), err)
+	if target, err = launch.Generate(ctx, r.options); err != nil {
+		return nil, nil, s.Blame(err)
 	}
-	if err := s.Check(target.Program); err != nil {
+	for _, kind := range kinds {
+		if err := target.Check(kind); err != nil {
+			return nil, nil, s.Blame(err)
+		}
+	}
+	return target, kinds, nil
+}
+
+// start attaches, checks the script, and only then builds the fresh instances.
+func (r *run) start(ctx context.Context, s *script.Script, target *launch.Target, kinds []string) error {
+	var program *director.Program
+	if r.attach == "" {
+		program = target.Program
+	} else {
+		session, err := launch.Attach(ctx, launch.Remote{Address: r.attach, Top: r.options.Top, Target: target, Manifest: r.manifest})
+		if err != nil {
+			return errors.Join(s.Err(), err)
+		}
+		program = session.Program
+		r.add(r.attach, session, "")
+	}
+	if err := s.Check(program); err != nil {
 		return err
 	}
 	for _, kind := range kinds {
@@ -149,29 +169,17 @@ func (r *run) start(ctx context.Context, s *script.Script) error {
 		if err != nil {
 			return err
 		}
-		shell := &command.Shell{Session: session, Out: io.Discard}
-		if len(kinds) > 1 {
-			shell.Tag = kind
+		tag := kind
+		if len(kinds) == 1 && r.attach == "" {
+			tag = ""
 		}
-		r.instances = append(r.instances, script.Instance{Name: kind, Shell: shell})
+		r.add(kind, session, tag)
 	}
 	return nil
 }
 
-// connect attaches, and then checks the script against what the instance runs.
-func (r *run) connect(ctx context.Context, s *script.Script) (err error) {
-	remote := launch.Remote{Address: r.attach, Top: r.options.Top, Manifest: r.manifest}
-	if s.Program != "" && r.manifest == "" {
-		if remote.Target, err = launch.Generate(ctx, r.options); err != nil {
-			return errors.Join(s.Err(), err)
-		}
-	}
-	session, err := launch.Attach(ctx, remote)
-	if err != nil {
-		return errors.Join(s.Err(), err)
-	}
-	r.instances = []script.Instance{{Name: r.attach, Shell: &command.Shell{Session: session, Out: io.Discard}}}
-	return s.Check(session.Program)
+func (r *run) add(name string, session *director.Session, tag string) {
+	r.instances = append(r.instances, script.Instance{Name: name, Shell: &command.Shell{Session: session, Out: io.Discard, Tag: tag}})
 }
 
 func (r *run) report(outcomes []script.Outcome) {

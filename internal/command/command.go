@@ -24,13 +24,13 @@ import (
 
 // command is a row of the table.
 type command struct {
-	name           string
-	aliases        []string
-	forms          []form
-	help           string
-	parse          func(*parser) action
-	complete       completer
-	repeats, waits bool // as in Statement
+	name                  string
+	aliases               []string
+	forms                 []form
+	help                  string
+	parse                 func(*parser) action
+	complete              completer
+	repeats, waits, state bool // as in Statement
 }
 
 // form is one way to write a command.
@@ -77,6 +77,7 @@ type Statement struct {
 	Waits bool
 
 	run   action
+	state bool          // its value is one
 	limit time.Duration // its own time limit, if it has one
 }
 
@@ -93,7 +94,7 @@ func (p *parser) statement(line string) (*Statement, error) {
 	name, format, _ := strings.Cut(p.match(commandPattern), "/")
 	c := lookup(name)
 	if c == nil {
-		return nil, unknownCommand(name + p.match(restOfWordPattern))
+		return nil, unknownCommand(wordPattern.FindString(strings.TrimSpace(line)))
 	}
 	p.command, p.hex = c, strings.EqualFold(format, "x")
 	if format != "" && (!p.hex || c.name != "print" && c.name != "display") {
@@ -106,7 +107,7 @@ func (p *parser) statement(line string) (*Statement, error) {
 	if p.err != nil {
 		return nil, p.err
 	}
-	return &Statement{Repeats: c.repeats, Waits: c.waits, run: run, limit: p.limit}, nil
+	return &Statement{Repeats: c.repeats, Waits: c.waits, state: c.state, run: run, limit: p.limit}, nil
 }
 
 func lookup(name string) *command {
@@ -132,6 +133,14 @@ func unknownCommand(name string) error {
 		return errors.New("the command is empty")
 	}
 	return fmt.Errorf("unknown command %q%s; help lists them all", name, spell.Hint(name, commandNames()))
+}
+
+// CheckExpected reports a misspelling in what a script expects of the statement.
+func (s *Statement) CheckExpected(want value.Value) error {
+	if m, ok := want.(value.Map); ok && s.state {
+		return director.CheckState(m)
+	}
+	return nil
 }
 
 // DefaultLimit is the time that a command may take where nobody can press Ctrl-C.

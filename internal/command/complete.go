@@ -59,13 +59,6 @@ func locations(p *director.Program) []string {
 	return names
 }
 
-func cellNames(p *director.Program, _ []string) (names []string) {
-	for _, c := range p.Cells() {
-		names = append(names, c.Name)
-	}
-	return names
-}
-
 // subjects completes the name of a probe, and then its condition and options.
 func subjects(kind layout.Kind, options ...string) completer {
 	return func(p *director.Program, before []string) []string {

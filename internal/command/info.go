@@ -44,7 +44,9 @@ func parseInfo(p *parser) action {
 			}
 			lines = append(append(lines, sh.paint(bold, topic)), columns(rows)...)
 		}
-		return text(lines...), nil
+		r := text(lines...)
+		r.Varies = true // a time limit is in the instance's own unit
+		return r, nil
 	}
 }
 
@@ -133,7 +135,7 @@ func (sh *Shell) showSettings(id int, r director.Reading) string {
 	add(r[layout.Full] != 0, "full")
 	add(probe.Counters > 0, plural(probe.Counters, "counter"))
 	add(probe.Array > 0, fmt.Sprint("an array of ", probe.Array))
-	add(probe.Kind == layout.Watchdog || probe.Kind == layout.Deadline, fmt.Sprint("limit ", r[layout.Max]))
+	add((probe.Kind == layout.Watchdog || probe.Kind == layout.Deadline) && r[layout.Max] < sh.Limit(id), fmt.Sprint("limit ", r[layout.Max], " ", sh.Clock))
 	return strings.Join(parts, ", ")
 }
 

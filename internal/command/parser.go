@@ -30,9 +30,8 @@ type parser struct {
 }
 
 var (
-	commandPattern    = regexp.MustCompile(`^(\?|\w+(/\w+)?)`)
-	restOfWordPattern = regexp.MustCompile(`^\S*`)
-	wordPattern       = regexp.MustCompile(`^("(\\.|[^"\\])*"|'(\\.|[^'\\])*'|\S+)`)
+	commandPattern = regexp.MustCompile(`^(\?|\w+(/\w+)?)`)
+	wordPattern    = regexp.MustCompile(`^("(\\.|[^"\\])*"|'(\\.|[^'\\])*'|\S+)`)
 	// An operand is a character, a number, or a name with its selectors.
 	operandPattern = regexp.MustCompile(`^('(\\.|[^'\\])+'|[-+]?[\pL\pN_]([\pL\pN_.@]|\[[^\]]*\]?)*)`)
 )
@@ -72,7 +71,7 @@ func (p *parser) keyword(words ...string) string {
 func (p *parser) choice(words ...string) string {
 	word := p.keyword(words...)
 	if word == "" {
-		p.misuse(p.expected(strings.Join(words, ", ")) + spell.Hint(p.peek(), words))
+		p.misuse(p.expected(strings.Join(words[:len(words)-1], ", ")+" or "+words[len(words)-1]) + spell.Hint(p.peek(), words))
 	}
 	return word
 }

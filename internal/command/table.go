@@ -32,12 +32,12 @@ func commands() (all []*command) {
 
 func runningCommands() []*command {
 	return []*command{{
-		name: "call", parse: parseCall, waits: true, complete: first((*director.Program).TopNames),
+		name: "call", parse: parseCall, state: true, waits: true, complete: first((*director.Program).TopNames),
 		forms: []form{{"call F ARG... [&]", "Calls a function top"}},
 		help: "Gives the state when the call has stopped or ended. With a final `&` it gives `running` at once, " +
 			"and `wait` or `interrupt` takes over. `call F(12, 18)` works too.",
 	}, {
-		name: "send", parse: parseSend, waits: true, complete: oneOf("udp", "dns"),
+		name: "send", parse: parseSend, state: true, waits: true, complete: oneOf("udp", "dns"),
 		forms: []form{
 			{"send HEX [from PORT] [&]", "Gives a frame to a frame top"},
 			{"send FILE.pcap [from PORT] [&]", "Gives it each frame of a pcap or pcapng file"},
@@ -48,24 +48,24 @@ func runningCommands() []*command {
 			"at a stop the rest wait for `continue`. After a fault the rest go in too, and the state gives the first fault. " +
 			"A datagram goes from 192.0.2.254 to 192.0.2.10 at 02:00:00:00:00:0a; `to` takes another IP address or MAC address, and can be given for each.",
 	}, {
-		name: "continue", aliases: []string{"c", "cont", "run"}, parse: parseContinue, waits: true, repeats: true,
+		name: "continue", aliases: []string{"c", "cont", "run"}, parse: parseContinue, state: true, waits: true, repeats: true,
 		forms: []form{{"continue [&]", "Lets a stopped program go on"}},
 		help:  "Gives the state when the program has stopped again or finished its input. With `&` it gives `running` at once.",
 	}, {
-		name: "step", aliases: []string{"s", "next", "n"}, parse: parseStep, waits: true, repeats: true,
+		name: "step", aliases: []string{"s", "next", "n"}, parse: parseStep, state: true, waits: true, repeats: true,
 		forms: []form{{"step", "Runs to the next statement of a `//phd:step` function"}},
 		help:  "Stops just before that statement. Between inputs it gives `idle`, and the next input stops at its first such statement.",
 	}, {
-		name: "interrupt", parse: parseInterrupt,
+		name: "interrupt", parse: parseInterrupt, state: true,
 		forms: []form{{"interrupt", "Stops the program at its next point, or between inputs"}},
 		help:  "A point is any place where a directive acts, armed or not. `//phd:watchdog` puts one in every loop. At the prompt, Ctrl-C does the same.",
 	}, {
-		name: "wait", parse: parseWait, waits: true,
+		name: "wait", parse: parseWait, state: true, waits: true,
 		forms: []form{{"wait [TIME]", "Waits until the program stops or finishes its input"}},
 		help: "On an attached instance that others feed, it waits for a stop however many inputs finish. " +
 			"It is an error if TIME, such as `500ms` or `10s`, passes first.",
 	}, {
-		name: "status", parse: parseStatus,
+		name: "status", parse: parseStatus, state: true,
 		forms: []form{{"status", "Gives the state now, and the totals since reset"}},
 		help: "The totals are `inputs`, `dropped` frames and `faults`, with the `file` and `line` of the `last_fault`. " +
 			"The state is `faulted` for as long as the latest input is known to have faulted.",
@@ -182,9 +182,10 @@ func dataCommands() []*command {
 		forms: []form{{"info [TOPIC]", "Shows what the build offers, and what is armed"}},
 		help:  "The topics are `variables`, `locals`, `probes`, `breakpoints`, `watchpoints`, `traces`, `counts` and `cells`, or the start of one.",
 	}, {
-		name: "casp", parse: parseCASP, complete: cellNames,
-		forms: []form{{"casp PROGRAM", "Runs a CASP program on the controller, and gives its value"}},
-		help:  "`casp @L:{...}` places a program at a `//phd:extend` label. `info cells` lists the names that a program can use.",
+		name: "casp", parse: parseCASP,
+		complete: func(p *director.Program, _ []string) []string { return p.CellNames() },
+		forms:    []form{{"casp PROGRAM", "Runs a CASP program on the controller, and gives its value"}},
+		help:     "`casp @L:{...}` places a program at a `//phd:extend` label. `info cells` lists the names that a program can use.",
 	}}
 }
 

@@ -10,6 +10,7 @@ import (
 
 	"github.com/phd-hls/phd/internal/spell"
 	"github.com/phd-hls/phd/runtime/phd/layout"
+	"github.com/phd-hls/phd/runtime/phd/wire"
 )
 
 // Use is something that a command does to a variable, spelt as the directive
@@ -42,6 +43,19 @@ func (p *Program) advice(use Use, name string, id int) string {
 
 func adviceAt(use Use, name, where string) string {
 	return fmt.Sprintf("add //phd:%s %s by its declaration at %s, and rebuild", use, name, where)
+}
+
+// readOnlyAdvice names the first variable that code may write and should not.
+func (p *Program) readOnlyAdvice(code []wire.Instr) string {
+	for _, in := range code {
+		if !in.Op.Writes() {
+			continue
+		}
+		if c := p.cells[in.Arg.Value]; c.Role == layout.Value && !c.Writable {
+			return "; " + p.advice(UseSet, p.Vars[c.Owner].Name, c.Owner)
+		}
+	}
+	return ""
 }
 
 // undirected explains a name that no directive mentions.

@@ -104,8 +104,10 @@ func untilFree(request func() (wire.Reply, error)) (wire.Reply, error) {
 			return reply, err
 		case reply.Status == wire.WrongHash:
 			return reply, errors.New("the instance now runs another build; attach again")
-		case reply.Status != wire.Busy && reply.Status != wire.Stale, tries > 0 && time.Since(start) > busyWait:
+		case reply.Status != wire.Busy && reply.Status != wire.Stale:
 			return reply, reply.Status
+		case tries > 0 && time.Since(start) > busyWait:
+			return reply, fmt.Errorf("%w; it is blocked, or in a loop with no directive, where //phd:break LABEL would give it one", reply.Status)
 		}
 	}
 }

@@ -62,6 +62,15 @@ func (p *Program) TopNames() []string {
 	return names
 }
 
+// CellNames returns the names that a CASP program can use.
+func (p *Program) CellNames() []string {
+	var names []string
+	for _, c := range p.cells {
+		names = append(names, c.Name)
+	}
+	return names
+}
+
 // cell returns the ID of a probe's cell or, for layout.None, of the
 // controller's own.
 func (p *Program) cell(probe int, role layout.Role) int { return p.ids[cellKey{role, probe, 0}] }

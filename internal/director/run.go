@@ -42,6 +42,7 @@ func (s *Session) reportWhen(ctx context.Context, done func(snapshot) bool) (Sta
 	if err != nil {
 		return State{}, err
 	}
+	s.told = snap
 	return s.report(snap), nil
 }
 
@@ -72,6 +73,7 @@ func (s *Session) Status(ctx context.Context) (State, error) {
 	if !s.outcome.ours {
 		s.outcome = outcome{}
 	}
+	s.told = snap
 	st := s.report(snap)
 	if st.Phase == Idle && s.lastFaulted {
 		st.Phase, st.Pos = Faulted, snap.LastFault
@@ -79,24 +81,23 @@ func (s *Session) Status(ctx context.Context) (State, error) {
 	return st, nil
 }
 
-// News returns the state if, since the session last looked, the program has
-// stopped, exited, or finished an input that the session gave it.
+// News returns the state if the program has stopped, exited, or finished an
+// input that the session gave it, and that has not been reported.
 func (s *Session) News(ctx context.Context) (st State, ok bool, err error) {
-	before := s.last
-	if !s.shared && !s.busy() && before.state != layout.Running {
-		return State{}, false, nil // asking would only make a simulator's clock run
+	if s.Clock == Cycles && (!s.busy() || s.told.state == layout.Stopped) {
+		return State{}, false, nil // asking would only make the simulator's clock run
 	}
 	snap, err := s.until(ctx, func(snapshot) bool { return true })
 	if err != nil {
 		return State{}, false, err
 	}
 	if snap.state == layout.Stopped || snap.state == layout.Exited {
-		before.Dropped = snap.Dropped
-		ok = snap != before
+		s.told.Dropped = snap.Dropped
+		ok = snap != s.told
 	} else {
 		ok = s.outcome.ours && !s.busy()
 	}
-	if ok {
+	if s.told = snap; ok {
 		st = s.report(snap)
 	}
 	return st, ok, nil
@@ -121,7 +122,7 @@ func (s *Session) resume(ctx context.Context, first ...casp.Program) (bool, erro
 	// A stop that comes after the snapshot has not been seen, and must stand.
 	if snap.state == layout.Stopped {
 		first = append(first, casp.Continue{})
-		s.last.state = layout.Running
+		s.told = snapshot{}
 	}
 	if len(first) > 0 {
 		err = s.do(ctx, first...)
@@ -164,7 +165,6 @@ const holdWait = 500 * time.Millisecond
 // unless it has a reason of its own to stop. A program that is blocked runs f
 // with the interrupt pending, so it stops at its first site if it wakes.
 func (s *Session) whileHeld(ctx context.Context, f func() error) error {
-	seen := s.last
 	before, err := s.snapshot(ctx)
 	if err != nil {
 		return err
@@ -179,7 +179,6 @@ func (s *Session) whileHeld(ctx context.Context, f func() error) error {
 	if _, err = s.until(ctx, func(snapshot) bool { return time.Since(start) > holdWait }); err == nil {
 		err = f()
 	}
-	s.last.state = seen.state // News has yet to tell of a stop that is the program's own
 	release := casp.If{Cond: casp.Compare{Op: casp.Eq, X: s.ref(layout.None, layout.StopProbe), Y: casp.Uint(0)}, Then: casp.Continue{}}
 	return errors.Join(err, s.do(context.WithoutCancel(ctx), s.assign(layout.None, layout.Interrupt, 0), release))
 }

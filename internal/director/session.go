@@ -10,6 +10,7 @@ import (
 	"fmt"
 
 	"github.com/phd-hls/phd/internal/instance"
+	"github.com/phd-hls/phd/internal/spell"
 	"github.com/phd-hls/phd/internal/value"
 	"github.com/phd-hls/phd/runtime/phd/casp"
 	"github.com/phd-hls/phd/runtime/phd/layout"
@@ -49,6 +50,7 @@ type Session struct {
 	shared   bool
 	exitCode int
 	last     snapshot
+	told     snapshot // the latest that was reported, unless the program has been resumed since
 	traffic
 }
 
@@ -101,7 +103,14 @@ func (p *Program) Check(program casp.Program) error {
 }
 
 func (p *Program) compile(program casp.Program) ([]wire.Instr, error) {
-	return casp.Compile(program, p.Layout)
+	code, err := casp.Compile(program, p.Layout)
+	if unknown, ok := errors.AsType[*casp.NameError](err); ok {
+		err = fmt.Errorf("%w%s", err, spell.Hint(unknown.Name, append(p.CellNames(), p.VarNames(func(int) bool { return true })...)))
+	}
+	if err == nil {
+		_, err = wire.Request{Kind: wire.Run, Program: code}.Encode()
+	}
+	return code, err
 }
 
 // Run runs a CASP program on the controller, and returns its value.
@@ -111,8 +120,8 @@ func (s *Session) Run(ctx context.Context, program casp.Program) (value.Int, err
 		return value.Int{}, err
 	}
 	n, err := s.client.run(ctx, s.flagsFor(code), code)
-	if errors.Is(err, wire.Busy) {
-		err = fmt.Errorf("%w; give it a //phd:break label that it will pass, or try again between inputs", err)
+	if errors.Is(err, wire.ReadOnly) {
+		err = fmt.Errorf("%w%s", err, s.readOnlyAdvice(code))
 	}
 	if n.Neg {
 		return value.Int{Negative: true, Abs: -n.Bits}, err

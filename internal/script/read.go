@@ -1,6 +1,7 @@
 package script
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -100,6 +101,7 @@ func (r *reader) script(root *yaml.Node) {
 	}
 	fields := r.fields(root, scriptKeys)
 	r.Program, r.Top, r.Timeout = r.text(fields["program"]), r.text(fields["top"]), r.duration(fields["timeout"])
+	r.programLine = cmp.Or(fields["program"], fields["top"], root).Line
 	for _, arg := range r.list(fields["args"]) {
 		r.Args = append(r.Args, r.scalar(arg))
 	}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/phd-hls/phd/internal/command"
@@ -19,7 +20,7 @@ const (
 	maxNesting  = 16         // of steps within steps
 	maxWritten  = 100_000    // steps, with aliases written out
 	maxRun      = 10_000_000 // steps, with repeats carried out
-	maxMistakes = 20         // that are listed
+	maxMistakes = 50         // that are listed
 )
 
 // Script is a script that has been read.
@@ -30,8 +31,9 @@ type Script struct {
 	Args    []string
 	Timeout time.Duration // of each step; 0 if the script gives none
 
-	steps    []*step
-	mistakes []mistake
+	programLine int
+	steps       []*step
+	mistakes    []mistake
 }
 
 // step is a command, or a group of steps.
@@ -76,6 +78,15 @@ func (s *Script) Err() error {
 	return errors.Join(errs...)
 }
 
+// Blame places an error about the script's program or top at its line. One
+// that has a place of its own, in the program's source, is left as it is.
+func (s *Script) Blame(err error) error {
+	if strings.Contains(err.Error(), ".go:") {
+		return err
+	}
+	return fmt.Errorf("%s:%d: %w", s.Path, s.programLine, err)
+}
+
 func (s *Script) mistake(line int, err error) {
 	if err != nil {
 		s.mistakes = append(s.mistakes, mistake{line, err})
@@ -97,6 +108,9 @@ func (s *Script) check(steps []*step, p *director.Program) {
 		st.statement, st.refusal = command.Parse(st.command, p, s.Dir())
 		if st.refusal != nil && !st.expects(st.refusal) {
 			s.mistake(st.line, st.refusal)
+		}
+		if st.refusal == nil && st.expect != nil {
+			s.mistake(st.expect.line, st.statement.CheckExpected(st.expect.value))
 		}
 	}
 }

@@ -25,6 +25,8 @@ func (s Style) Format(v Value) string {
 		return strconv.FormatBool(bool(v))
 	case Text:
 		return string(v)
+	case Word:
+		return string(v)
 	case Literal:
 		return string(v)
 	case Bytes:
@@ -54,7 +56,7 @@ func (s Style) integer(n Int) string {
 // JSON returns v on one line. Integers keep all their digits.
 func JSON(v Value) string {
 	switch v := v.(type) {
-	case Text, Literal, Bytes:
+	case Text, Word, Literal, Bytes:
 		return quote(Format(v))
 	case List:
 		return "[" + join(v, ",", JSON) + "]"

@@ -128,8 +128,9 @@ func (l Literal) denotes(v Value) bool {
 		b, ok := ParseBool(text)
 		return ok && b == bool(v)
 	case Text:
-		// The words of states are in lower case, and may be expected in capitals.
-		return text == string(v) || text == strings.ToUpper(text) && strings.ToLower(text) == string(v)
+		return text == string(v)
+	case Word:
+		return strings.EqualFold(text, string(v))
 	case Bytes:
 		ok, _ := path.Match(HexDigits(text), Format(v))
 		return ok

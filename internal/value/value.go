@@ -27,8 +27,11 @@ type (
 	// Bool is a boolean.
 	Bool bool
 
-	// Text is a word, a name or some lines for people to read.
+	// Text is a name, or some lines for people to read.
 	Text string
+
+	// Word is a keyword, which may be expected in any case.
+	Word string
 
 	// Bytes is a frame, which prints as lower-case hex.
 	Bytes []byte
@@ -53,6 +56,7 @@ type Entry struct {
 func (Int) value()     {}
 func (Bool) value()    {}
 func (Text) value()    {}
+func (Word) value()    {}
 func (Bytes) value()   {}
 func (List) value()    {}
 func (Map) value()     {}

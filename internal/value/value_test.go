@@ -36,7 +36,7 @@ func TestParseScalar(t *testing.T) {
 }
 
 func TestMatch(t *testing.T) {
-	got := Map{}.With("state", Text("idle")).With("n", Unsigned(1<<64-1)).
+	got := Map{}.With("state", Word("idle")).With("n", Unsigned(1<<64-1)).
 		With("frames", List{Bytes{0x00, 0x10}, Bytes{0x12, 0xe3}})
 	for want, where := range map[string]string{
 		"{}":                                    "",

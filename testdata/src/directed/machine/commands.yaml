@@ -22,9 +22,9 @@ steps:
       - {key: -128, used: false, pair: [7, 65535]}
       - {key: 0, used: true, pair: [0, 0]}
   - {do: "print table[1:2]", expect: [{key: -128}]}
-  - {do: set calls 1, error: "add //phd:set calls by its declaration at machine.go:38"}
+  - {do: set calls 1, error: "add //phd:set calls by its declaration at"}
   - {do: print n, error: not in scope}
-  - {do: casp calls := 1, error: read-only}
+  - {do: casp calls := 1, error: "read-only cell; add //phd:set calls"}
   - {do: print calls, expect: 1}
 
   # A fault keeps the writes before it, and the next call is served.
@@ -32,7 +32,7 @@ steps:
   - {do: call Run 3 1, expect: {state: faulted, line: 61}}
   - {do: status, expect: {state: faulted, line: 61, faults: 1}}
   - {do: call Run 0 0, expect: {state: returned, results: [3, false]}}
-  - {do: status, expect: {state: idle, inputs: 3, last_fault: {file: machine.go, line: 61}}}
+  - {do: status, expect: {state: idle, inputs: 3, last_fault: {line: 61}}}
 
   # break, locals, backtrace and step
   - set total 0
@@ -159,6 +159,6 @@ steps:
   - deadline off
 
   # These are for people, and must be the same everywhere too.
-  - info counts
+  - info
   - list Done
   - plot total

@@ -1,0 +1,72 @@
+package main
+
+import (
+	"flag"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/phd-hls/phd/internal/cache"
+	"github.com/phd-hls/phd/internal/testenv"
+)
+
+var update = flag.Bool("update", false, "rewrite the expected output in testdata/script")
+
+func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"phdctl": main}) }
+
+// TestScripts runs the terminal sessions in testdata/script, each in a directory
+// outside the checkout. $ROOT is the checkout, and $PROGRAMS holds programs that
+// several of them direct.
+func TestScripts(t *testing.T) {
+	root, err := filepath.Abs("../..")
+	if err != nil {
+		t.Fatal(err)
+	}
+	phdCache, err := cache.Dir("")
+	if err != nil {
+		t.Fatal(err)
+	}
+	vars := []string{"ROOT=" + root, "PROGRAMS=" + filepath.Join(root, "testdata", "src", "directed"), cache.Env + "=" + phdCache, "GOPROXY=off"}
+	for _, name := range []string{"GOCACHE", "GOMODCACHE", "GOFLAGS"} {
+		value, err := exec.Command("go", "env", name).Output()
+		if err != nil {
+			t.Fatal(err)
+		}
+		vars = append(vars, name+"="+strings.TrimSpace(string(value)))
+	}
+	testscript.Run(t, testscript.Params{
+		Dir: filepath.Join("testdata", "script"), UpdateScripts: *update,
+		Setup: func(env *testscript.Env) error {
+			env.Vars, env.Values["test"] = append(env.Vars, vars...), env.T()
+			return nil
+		},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"need": need, "status": status, "await": await},
+	})
+}
+
+// need TOOL... skips the script, or in CI fails it, unless the tools are installed.
+func need(ts *testscript.TestScript, _ bool, tools []string) {
+	testenv.Need(ts.Value("test").(testing.TB), tools...)
+}
+
+// status N PROGRAM ARG... runs a program that must exit with status N.
+func status(ts *testscript.TestScript, _ bool, args []string) {
+	if err := ts.Exec(args[1], args[2:]...); err == nil || err.Error() != "exit status "+args[0] {
+		ts.Fatalf("got %v, want exit status %s", err, args[0])
+	}
+}
+
+// await FILE waits for a program in the background to make a file.
+func await(ts *testscript.TestScript, _ bool, args []string) {
+	for start := time.Now(); time.Since(start) < 3*time.Minute; time.Sleep(20 * time.Millisecond) {
+		if _, err := os.Stat(ts.MkAbs(args[0])); err == nil {
+			return
+		}
+	}
+	ts.Fatalf("%s did not appear", args[0])
+}
