@@ -66,7 +66,7 @@ module phd_casp_execute #(
     reg [3:0]           w_op = 0;
     reg [2:0]           w_when = 0;
     reg [65:0]          w_sum = 0;
-    reg [64:0]          w_operand = 0;
+    reg [INDEX_BITS:0]  w_index = 0;
 
     reg [64:0] acc = 0;
     reg        index_far = 0;          // index has lost bits
@@ -80,7 +80,11 @@ module phd_casp_execute #(
     wire        d_subtracts = d_op == NEGATE || d_op == SUB || d_op == BRANCH;
     wire        d_loads     = d_op != SUB && d_op != BRANCH && d_op != STORE && d_op != PLACE && d_op != SEEK;
     wire [64:0] operand     = x_operand | {1'b0, x_const};
-    wire [65:0] sum         = {acc[64], acc} + ({operand[64], operand} ^ {66{x_invert}}) + {65'd0, x_carry};
+
+    // Written as a subtraction, synthesis feeds the carry chain from acc, and needs one LUT a bit.
+    wire [66:0] total  = {acc[64], acc, x_carry} - {{operand[64], operand} ^ {66{!x_invert}}, 1'b1};
+    wire [65:0] sum    = total[66:1];
+    wire        unused = total[0];
 
     wire zero      = w_sum[64:0] == 0;
     wire taken     = !w_branch ? was_taken : w_sum[65] ? w_when[0] : zero ? w_when[1] : w_when[2];
@@ -135,7 +139,7 @@ module phd_casp_execute #(
         {w_end, w_last} <= leaving ? 2'b00 : {x_end, x_last};
         {w_private, w_no_cell, w_read_only, w_too_long, w_op, w_when, w_id, w_cell} <=
             {x_private, x_no_cell, x_read_only, x_too_long, x_op, x_when, x_id, x_cell};
-        w_operand <= operand;
+        w_index <= {operand[64:INDEX_BITS] != 0, operand[INDEX_BITS-1:0]};
         w_sum <= !rst_n || clearing ? 66'd0 : sum;
     end
 
@@ -144,8 +148,7 @@ module phd_casp_execute #(
     always @(posedge clk) begin
         clearing <= CLEAR_BITS > 0 && (!rst_n || clearing && (index & SWEPT) != SWEPT);
         if (!rst_n || idle && !clearing) {index_far, index} <= 0;
-        else if (w_live && (w_op == INDEX || w_op == SEEK))
-            {index_far, index} <= {w_operand[64:INDEX_BITS] != 0, w_operand[INDEX_BITS-1:0]};
+        else if (w_live && (w_op == INDEX || w_op == SEEK)) {index_far, index} <= w_index;
         else if (clearing || emit && w_id && w_array) index <= index + 1'b1;
     end
 endmodule

@@ -42,20 +42,21 @@ module phd_direction_session (
     localparam [3:0] OK = 0, BAD_VERSION = 1, WRONG_HASH = 2, MALFORMED = 3, STALE = 4, BUSY = 5;
 
     reg        accepted = 0, waiting = 0, commit = 0;
-    reg [2:0]  lookup = 0;
+    reg [3:0]  lookup = 0;
     reg [12:0] patience = 0;
 
-    // One comparator serves twice: with lookup[1], match says that seq is the
-    // slot's, and with lookup[2] that it is the next.
+    // One comparator serves twice: with lookup[2], match says that seq is the
+    // slot's, and with lookup[3] that it is the next.
     (* ram_style = "block" *) reg [36:0] slots [0:31];
     reg [31:0] stored_seq = 0, expected = 0;
+    reg [10:0] alike = 0;              // three bits each, which is what a LUT compares
     reg [3:0]  stored_status = 0;
     reg        stored_negative = 0, match = 0;
 
     wire refused  = request && (bad_version || wrong_hash || bad_header);
     wire checked  = decoded && !executing && !malformed;
-    wire repeated = lookup[1] && match;
-    wire stale    = lookup[2] && !match;
+    wire repeated = lookup[2] && match;
+    wire stale    = lookup[3] && !match;
     wire start    = waiting && granted;
     wire give_up  = waiting && !granted && patience[12];
 
@@ -70,8 +71,8 @@ module phd_direction_session (
 
     always @(posedge clk) begin
         accepted  <= request && !refused;
-        lookup    <= {lookup[1] && !match, lookup[0] && run, checked};
-        waiting   <= lookup[0] && !run || lookup[2] && match || waiting && !granted && !give_up;
+        lookup    <= {lookup[2] && !match, lookup[1], lookup[0] && run, checked};
+        waiting   <= lookup[0] && !run || lookup[3] && match || waiting && !granted && !give_up;
         executing <= start || executing && !decoded;
         commit    <= executing && decoded || give_up;
         finish    <= refused || decoded && malformed || repeated || stale || commit;
@@ -92,14 +93,16 @@ module phd_direction_session (
         else if (commit || repeated) negative <= commit ? signed_result : stored_negative;
     end
 
+    wire [32:0] difference = {1'b0, expected ^ seq};
+    integer i;
     always @(posedge clk) begin
         if (value_we) slots[slot] <= {signed_result, status, seq};
         else {stored_negative, stored_status, stored_seq} <= slots[slot];
         expected <= stored_seq + {31'd0, lookup[0]};
-        match    <= expected == seq;
+        for (i = 0; i < 11; i = i + 1) alike[i] <= difference[3 * i +: 3] == 0;
+        match    <= &alike;
     end
 
-    integer i;
     initial for (i = 0; i < 32; i = i + 1) slots[i] = 0;
 endmodule
 

@@ -87,12 +87,11 @@ func (b *builder) trace(p *probe, armed v.Expr) {
 	p.stops = v.And(sampled, refuses)
 	records := b.Let(p.name+"_records", v.And(b.bus.act, sampled, v.Not(refuses)))
 
-	// Choosing first and then adding 0 or -1 takes one LUT a bit.
 	write := b.Let(p.name+"_skip_written", b.writes(skipCell))
 	chosen := v.Mux(write, b.written(skipCell), v.Mux(skipping, skip, b.parameter(p.cell(layout.Every))))
 	step := v.Repeat(skip.Bits, b.Let(p.name+"_skip_falls", v.And(skipping, v.Not(write))))
 	changes := v.Or(write, records, v.And(b.bus.act, matches, skipping))
-	b.always([]v.Stmt{set(skip, 0)}, v.If(changes, v.Update(skip, v.Add(step, chosen))))
+	b.always([]v.Stmt{set(skip, 0)}, v.If(changes, v.Update(skip, b.sum(p.name+"_skip_next", step, chosen))))
 
 	head := b.register(p.cell(layout.Head))
 	b.drive(p.cell(layout.Head), v.If(records, increment(head)), v.If(v.And(records, equals(head, p.Depth-1)), set(head, 0)))
@@ -104,6 +103,12 @@ func (b *builder) trace(p *probe, armed v.Expr) {
 		}
 		b.memory(stamps, records, head, b.now)
 	}
+}
+
+// sum returns x + y as x - ^y - 1. Synthesis then feeds the carry chain from x,
+// and the logic of y shares the adder's one LUT a bit.
+func (b *builder) sum(name string, x, y v.Expr) v.Expr {
+	return v.Slice(b.Let(name, v.Sub(v.Concat(x, v.False), v.Concat(v.Not(y), v.True))), 1, x.Width())
 }
 
 func (b *builder) extend(p *probe) {

@@ -119,18 +119,26 @@ func (b *builder) connectVariables() {
 // where a multiplexer would merge four.
 func (b *builder) operand() v.Expr {
 	b.Heading("The read path.")
+	readable := slices.DeleteFunc(slices.Clone(b.cells), func(c *cell) bool { return c.value == nil })
+	slices.SortStableFunc(readable, func(x, y *cell) int { return y.value.Width() - x.value.Width() })
 	var fast, slow []v.Expr
-	for _, c := range b.cells {
-		switch {
-		case c.value == nil: // an empty stack
-		case c.fast:
+	for _, c := range readable {
+		if c.fast {
 			fast = append(fast, b.gate(c, v.And(b.bus.readFast, equals(b.bus.fastCell, c.id))))
-		default:
+		} else {
 			slow = append(slow, b.gate(c, b.selects(c)))
 		}
 	}
-	merged := b.delay("slow_operand", v.Mux(b.bus.readSlow, v.Or(slow...), v.Lit(operandBits, 0)))
-	return b.Let("operand", v.Or(append(fast, merged)...))
+	// Without fast cells the adder's own LUTs have room for three operands: the
+	// hash, which comes first, the six widest cells, and the rest.
+	groups := [][]v.Expr{slow}
+	if len(fast) == 0 {
+		groups = [][]v.Expr{slow[:1], slow[1:7], slow[7:]}
+	}
+	for _, group := range groups {
+		fast = append(fast, b.delay("slow_operand", v.Mux(b.bus.readSlow, v.Or(group...), v.Lit(operandBits, 0))))
+	}
+	return b.Let("operand", v.Or(fast...))
 }
 
 func (b *builder) gate(c *cell, selected v.Expr) v.Expr {
