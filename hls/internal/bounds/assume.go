@@ -27,7 +27,11 @@ func (a *analysis) restrict(v *ir.Value, s Span) bool {
 	}
 	a.spans.Set(v.ID, s)
 	a.inference--
-	return a.inference < 0 || a.restrictArgs(v, s)
+	if a.inference < 0 {
+		return true
+	}
+	join := a.decides.At[v.ID]
+	return a.restrictArgs(v, s) && (join == nil || a.retrace(join))
 }
 
 func (a *analysis) restrictArgs(v *ir.Value, s Span) bool {
@@ -37,7 +41,7 @@ func (a *analysis) restrictArgs(v *ir.Value, s Span) bool {
 	x, y := v.Args[0], v.Args[len(v.Args)-1]
 	switch v.Op {
 	case ir.Phi:
-		return a.retrace(v, s)
+		return a.restrictPhi(v, s)
 	case ir.Select:
 		if s.meet(a.Arg(v, 1)).Empty() {
 			return a.restrict(x, truth(false)) && a.restrict(y, s)

@@ -7,6 +7,7 @@
 package bounds
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/phd-hls/phd/hls/internal/ir"
@@ -81,6 +82,7 @@ func Analyze(f *ir.Func, o Options) *Result {
 		Result: Result{values: make([]valueInfo, n), taken: make([][2]bool, f.NumBlocks())},
 		f:      f, dom: ir.Dominators(f), loops: ir.Loops(f), onLoop: o.OnInnerLoop,
 		spans: scope.New[Span](n), facts: scope.New[*fact](n), drift: map[*ir.Value]stride{},
+		chosen: scope.New[*ir.Value](n), decides: scope.New[*ir.Block](n), retracing: make([]bool, f.NumBlocks()),
 		marks: make([]marks, f.NumBlocks()), paths: make([][]path, f.NumBlocks()),
 	}
 	a.findContents(o.Contents)
@@ -103,14 +105,20 @@ type analysis struct {
 	paths    [][]path           // by block ID and edge
 	drift    map[*ir.Value]stride
 
+	chosen    scope.Table[*ir.Value] // by the ID of a phi: the argument that it is known to have taken
+	decides   scope.Table[*ir.Block] // by the ID of a condition: the last join of paths that parted on it
+	retracing []bool                 // by block ID
+
 	inference int // steps left to restrict
 	trials    int // loops around this place whose guesses are being tried
 }
 
 // nested runs do, and then forgets what that assumed.
 func (a *analysis) nested(do func()) {
-	spans, facts := a.spans.Mark(), a.facts.Mark()
+	spans, facts, chosen, decides := a.spans.Mark(), a.facts.Mark(), a.chosen.Mark(), a.decides.Mark()
 	do()
+	a.chosen.Restore(chosen)
+	a.decides.Restore(decides)
 	a.spans.Restore(spans)
 	a.facts.Restore(facts)
 }
@@ -126,6 +134,9 @@ func (a *analysis) own(v *ir.Value) Span {
 // get returns what is known of v here, with what has been learnt of its terms.
 func (a *analysis) get(v *ir.Value) Span {
 	s := a.own(v)
+	if v.Op == ir.Phi && a.chosen.At[v.ID] != nil {
+		return cmp.Or(s.meet(a.get(a.chosen.At[v.ID])), s)
+	}
 	if l := &a.values[v.ID].linear; v.Op != ir.Const && l.Terms[0].Value != v {
 		lo, hi, _ := a.ends(*l, 1)
 		if better := s.meet(between(v.Width, lo, hi)); !better.Empty() {
@@ -141,6 +152,9 @@ func (a *analysis) visit(b *ir.Block, only *ir.Loop, live bool) {
 		if live = live && a.enter(b); live {
 			a.setPhis(b, a.phiSpans(b))
 			a.relatePhis(b)
+			if fork := a.dom.Idom(b); a.isRetraceable(b) && fork.Kind == ir.If && len(b.Phis()) > 0 {
+				a.decides.Set(fork.Controls[0].ID, b)
+			}
 		}
 		a.run(b, only, live)
 	})
@@ -174,16 +188,16 @@ func (a *analysis) assumeEdge(b, next *ir.Block) bool {
 }
 
 func (a *analysis) leave(b *ir.Block, i int, next *ir.Block) {
-	a.taken[b.ID][i] = a.assumeEdge(b, next)
-	phis := next.Phis()
-	if len(phis) == 0 || !a.taken[b.ID][i] {
+	if a.taken[b.ID][i] = a.assumeEdge(b, next); !a.taken[b.ID][i] {
 		return
 	}
 	edge := slices.Index(next.Preds, b)
-	for _, phi := range phis {
+	for _, phi := range next.Phis() {
 		a.argsOf(phi)[edge] = a.get(phi.Args[edge])
 	}
-	a.remember(next, edge)
+	if a.isRetraceable(next) {
+		a.remember(next, edge)
+	}
 }
 
 func (a *analysis) argsOf(v *ir.Value) []Span {
@@ -217,6 +231,8 @@ func (a *analysis) enter(b *ir.Block) bool {
 	if len(edges) == 1 && b.Preds[edges[0]] == a.dom.Idom(b) {
 		// The edge was found possible in this same state, so this cannot fail.
 		a.assumeEdge(a.dom.Idom(b), b)
+	} else if len(edges) > 0 && a.isRetraceable(b) {
+		a.keepCommon(b, edges)
 	}
 	return len(edges) > 0
 }
@@ -272,7 +288,7 @@ func (a *analysis) evaluate(v *ir.Value) {
 }
 
 func (a *analysis) evaluatePure(v *ir.Value, x, y Span) {
-	s, l := apply(v, x, y), atom(v)
+	s, l := Apply(v, x, y), atom(v)
 	if v.Op.Compares() && s == Any(1) && ordersNumbers(v.Op, x, y) {
 		s = a.decide(v.Op, v.Args[0], v.Args[1])
 	}

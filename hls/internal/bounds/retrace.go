@@ -1,125 +1,160 @@
 package bounds
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/phd-hls/phd/hls/internal/ir"
-	"github.com/phd-hls/phd/hls/internal/scope"
 )
 
-// A flag carries facts past a join. After
+// Facts can outlive a join. After
 //
 //	ok := n <= 1500 && valid(f)
 //
 // nothing is known of n, but wherever ok is true, control came by the edge on
 // which n <= 1500. So the analysis keeps what it knew on each edge into a small
-// join, and takes that up again when it learns something of one of the phis.
+// join. It takes that up again when it learns more of one of the phis, or of the
+// condition on which the paths parted.
 
 // Limits on the joins whose edges are remembered.
 const (
 	maxPaths      = 16
-	maxPathLength = 1024
+	maxPathLength = 512
 )
 
 type marks struct{ spans, facts int }
 
 // path is what was learnt between a join's dominator and one edge into the join.
 type path struct {
-	spans []noted[Span]
-	facts []noted[*fact]
+	spans []notedSpan // in order of ID
+	facts []notedFact
 }
 
-type noted[T Span | *fact] struct {
+type notedSpan struct {
 	id   int
-	what T
+	span Span
 }
 
-func since[T Span | *fact](t *scope.Table[T], mark int) (list []noted[T]) {
-	for id := range t.Since(mark) {
-		list = append(list, noted[T]{id, t.At[id]})
-	}
-	return list
+type notedFact struct {
+	id   int
+	fact *fact
 }
 
 func (a *analysis) isRetraceable(join *ir.Block) bool {
 	in := a.loops.Of(join)
-	return len(join.Preds) <= maxPaths && (in == nil || in.Header != join && !in.Irreducible)
+	return len(join.Preds) > 1 && len(join.Preds) <= maxPaths && (in == nil || in.Header != join && !in.Irreducible)
 }
 
 func (a *analysis) remember(join *ir.Block, edge int) {
-	if !a.isRetraceable(join) {
-		return
-	}
 	if a.paths[join.ID] == nil {
 		a.paths[join.ID] = make([]path, len(join.Preds))
 	}
 	from, p := a.marks[a.dom.Idom(join).ID], &a.paths[join.ID][edge]
-	if *p = (path{}); a.spans.Mark()-from.spans <= maxPathLength {
-		*p = path{since(&a.spans, from.spans), since(&a.facts, from.facts)}
+	if p.spans, p.facts = p.spans[:0], p.facts[:0]; a.spans.Mark()-from.spans > maxPathLength {
+		return
+	}
+	for _, id := range a.spans.Since(from.spans) {
+		s := a.spans.At[id]
+		if chosen := a.chosen.At[id]; chosen != nil {
+			s = cmp.Or(s.meet(a.get(chosen)), s)
+		}
+		p.spans = append(p.spans, notedSpan{id, s})
+	}
+	for _, id := range a.facts.Since(from.facts) {
+		p.facts = append(p.facts, notedFact{id, a.facts.At[id]})
 	}
 }
 
-// replay assumes that control came by an edge on which phi got a value in s.
-func (a *analysis) replay(phi *ir.Value, edge int, s Span) bool {
-	p := a.paths[phi.Block.ID][edge]
-	if p.spans == nil && a.own(phi.Args[edge]).Empty() {
-		return true // The path was too long to remember.
+// keepCommon keeps, of the older values, what every way into a join has learnt.
+func (a *analysis) keepCommon(join *ir.Block, edges []int) {
+	paths := a.paths[join.ID]
+	for _, n := range paths[edges[0]].spans {
+		old := a.spans.At[n.id]
+		for _, edge := range edges[1:] {
+			spans := paths[edge].spans
+			i, found := slices.BinarySearchFunc(spans, n.id, func(n notedSpan, id int) int { return n.id - id })
+			if !found {
+				old = Span{}
+				break
+			}
+			n.span = n.span.join(spans[i].span)
+		}
+		if s := old.meet(n.span); !s.Empty() && s != old {
+			a.spans.Set(n.id, s)
+		}
 	}
+}
+
+// replay assumes that control came to a join by an edge, and reports whether it can have.
+func (a *analysis) replay(join *ir.Block, edge int) bool {
+	p := a.paths[join.ID][edge]
 	a.inference -= len(p.spans) / 16
 	for _, n := range p.spans {
 		if now := a.spans.At[n.id]; !now.Empty() {
-			if n.what = n.what.meet(now); n.what.Empty() {
+			if n.span = n.span.meet(now); n.span.Empty() {
 				return false
 			}
 		}
-		a.spans.Set(n.id, n.what)
+		a.spans.Set(n.id, n.span)
 	}
 	for _, n := range p.facts {
-		a.facts.Set(n.id, &fact{n.what.sum, a.facts.At[n.id]})
+		a.facts.Set(n.id, &fact{n.fact.sum, a.facts.At[n.id]})
 	}
-	return a.restrict(phi.Args[edge], s)
+	for _, phi := range join.Phis() {
+		// An argument is unknown if the path was too long to remember.
+		if arg := phi.Args[edge]; !a.own(arg).Empty() {
+			if a.chosen.Set(phi.ID, arg); !a.restrict(arg, a.own(phi)) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
-// retrace draws the consequences of a phi's lying in s, and reports whether it can.
-func (a *analysis) retrace(phi *ir.Value, s Span) bool {
-	join := phi.Block
-	if !a.isRetraceable(join) {
+// restrictPhi draws the consequences of a phi's lying in s, and reports whether it can.
+func (a *analysis) restrictPhi(phi *ir.Value, s Span) bool {
+	if arg := a.chosen.At[phi.ID]; arg != nil {
+		return a.restrict(arg, s)
+	}
+	excludes := func(edge int) bool { return s.meet(a.Arg(phi, edge)).Empty() }
+	if !a.isRetraceable(phi.Block) || phi.Width > 1 && !slices.ContainsFunc(a.entries(phi.Block), excludes) {
 		return true
 	}
-	all := a.entries(join)
-	edges := slices.DeleteFunc(slices.Clone(all), func(i int) bool { return s.meet(a.Arg(phi, i)).Empty() })
-	if len(edges) == len(all) && phi.Width > 1 {
-		return true
-	}
+	return a.retrace(phi.Block)
+}
+
+// retrace narrows the phis of a join to the edges that are still possible, and
+// reports whether any is.
+func (a *analysis) retrace(join *ir.Block) bool {
 	phis := join.Phis()
+	if a.retracing[join.ID] {
+		return true
+	}
+	a.retracing[join.ID] = true
+	defer func() { a.retracing[join.ID] = false }()
+
 	spans := make([]Span, len(phis))
-	edges = slices.DeleteFunc(edges, func(edge int) (impossible bool) {
+	edges := slices.DeleteFunc(a.entries(join), func(edge int) (impossible bool) {
+		if slices.ContainsFunc(phis, func(phi *ir.Value) bool { return a.own(phi).meet(a.Arg(phi, edge)).Empty() }) {
+			return true
+		}
 		a.nested(func() {
-			if impossible = !a.replay(phi, edge, s); !impossible {
-				for i, other := range phis {
-					spans[i] = spans[i].join(a.passed(other, edge))
+			if impossible = !a.replay(join, edge); !impossible {
+				for i, phi := range phis {
+					spans[i] = spans[i].join(a.get(phi).meet(a.Arg(phi, edge)))
 				}
 			}
 		})
 		return impossible
 	})
-	if len(edges) == 0 || len(edges) == 1 && !a.replay(phi, edges[0], s) {
+	if len(edges) == 0 || len(edges) == 1 && !a.replay(join, edges[0]) {
 		return false
 	}
-	for i, other := range phis {
-		narrowed := a.own(other).meet(spans[i])
-		if narrowed.Empty() {
+	for i, phi := range phis {
+		if spans[i].Empty() {
 			return false
 		}
-		a.spans.Set(other.ID, narrowed)
+		a.spans.Set(phi.ID, spans[i])
 	}
 	return true
-}
-
-// passed returns what phi got on an edge that has been replayed.
-func (a *analysis) passed(phi *ir.Value, edge int) Span {
-	if arg := phi.Args[edge]; !a.own(arg).Empty() {
-		return a.get(arg)
-	}
-	return a.Arg(phi, edge)
 }

@@ -43,7 +43,7 @@ func TestApplyCoversEval(t *testing.T) {
 		}
 		x, xs := randomSpan(random, v.Args[0].Width)
 		y, ys := randomSpan(random, v.Args[1].Width)
-		got := apply(v, x, y)
+		got := Apply(v, x, y)
 		for _, a := range xs {
 			for _, b := range ys {
 				if !got.Has(ir.Eval(v, a, b)) {

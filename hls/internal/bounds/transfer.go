@@ -6,10 +6,11 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// apply returns what the pure op v may give for arguments in x and y, which are not empty.
-func apply(v *ir.Value, x, y Span) Span {
+// Apply returns what the pure op v may give for a first argument in x and a last
+// in y, which are not empty.
+func Apply(v *ir.Value, x, y Span) Span {
 	a, aConst := x.Const()
-	if b, bConst := y.Const(); aConst && (bConst || len(v.Args) == 1) {
+	if b, bConst := y.Const(); aConst && v.Op != ir.Select && (bConst || len(v.Args) == 1) {
 		return Exactly(v.Width, ir.Eval(v, a, b))
 	}
 	switch v.Op {

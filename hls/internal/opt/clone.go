@@ -76,13 +76,6 @@ func (d *demoter) reload(b *ir.Block) {
 func cloneFor(entries, region []*ir.Block) *ir.Block {
 	first := region[0]
 	blocks, copies := map[*ir.Block]*ir.Block{}, map[*ir.Value]*ir.Value{}
-	mapped := func(args []*ir.Value) []*ir.Value {
-		args = slices.Clone(args)
-		for i, a := range args {
-			args[i] = cmp.Or(copies[a], a)
-		}
-		return args
-	}
 	for _, b := range region {
 		c := b.Func.NewBlock(b.Kind, b.Pos)
 		blocks[b] = c
@@ -93,9 +86,9 @@ func cloneFor(entries, region []*ir.Block) *ir.Block {
 	}
 	for _, b := range region {
 		c := blocks[b]
-		c.Controls = mapped(b.Controls)
+		c.Controls = renamed(copies, b.Controls)
 		for _, v := range b.Values[len(b.Phis()):] {
-			copies[v].Args = mapped(v.Args)
+			copies[v].Args = renamed(copies, v.Args)
 		}
 		for _, next := range b.Succs {
 			to := next
@@ -103,11 +96,20 @@ func cloneFor(entries, region []*ir.Block) *ir.Block {
 				to = cmp.Or(blocks[next], next)
 			}
 			c.Succs = append(c.Succs, to)
-			addPred(to, c, mapped(phiArgs(next, b)))
+			addPred(to, c, renamed(copies, phiArgs(next, b)))
 		}
 	}
 	for _, p := range entries {
 		redirect(p, first, blocks[first], phiArgs(first, p))
 	}
 	return blocks[first]
+}
+
+// renamed returns a copy of args, with the new names that there are.
+func renamed(names map[*ir.Value]*ir.Value, args []*ir.Value) []*ir.Value {
+	args = slices.Clone(args)
+	for i, a := range args {
+		args[i] = cmp.Or(names[a], a)
+	}
+	return args
 }

@@ -123,9 +123,5 @@ func firstLanes(b *ir.Builder, n *ir.Value, lanes int) *ir.Value {
 		return full
 	}
 	few := b.Extract(n, 0, bits.TrailingZeros(uint(lanes)))
-	mask := make([]*ir.Value, lanes)
-	for i := range mask {
-		mask[i] = b.Binary(ir.Or, full, b.Binary(ir.Ult, b.Const(few.Width, uint64(i)), few))
-	}
-	return pack(b, mask)
+	return b.Binary(ir.Or, b.SExt(full, lanes), b.Not(b.Binary(ir.Shl, b.Const(lanes, ^uint64(0)), few)))
 }

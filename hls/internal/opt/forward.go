@@ -55,18 +55,15 @@ func (fw *forwarder) access(v *ir.Value) {
 	}
 }
 
-// note records a load. If another branch reads the same register, that load moves
-// up to serve both, which is free, and lets them share what they compute from it.
+// note records a load that stays. If it reads a register that nothing has written
+// yet, it moves to the entry. That is free, and lets whatever is computed from it
+// start early, and be shared.
 func (fw *forwarder) note(v *ir.Value, c content) {
-	if len(fw.earlier[c]) == 0 || !isFixed(v) || !inRegister(v) {
-		fw.earlier[c] = append(fw.earlier[c], v)
-		return
+	if entry := v.Block.Func.Entry(); c.from == nil && isFixed(v) && inRegister(v) && v.Block != entry {
+		v.Block.Values = v.Block.Values[:len(v.Block.Values)-1]
+		adopt(entry, []*ir.Value{v})
 	}
-	twin := fw.earlier[c][0]
-	common := fw.dom.Common(twin.Block, v.Block)
-	shared := (&ir.Builder{Block: common, Pos: twin.Pos}).Load(v.Mem, v.Args[0])
-	fw.replaced = append(fw.replaced, make(substitution, common.Func.NumValues()-len(fw.replaced))...)
-	fw.replaced[twin.ID], fw.replaced[v.ID], fw.earlier[c][0] = shared, shared, shared
+	fw.earlier[c] = append(fw.earlier[c], v)
 }
 
 // find returns a value, available at the end of b, that now holds at p; or nil.

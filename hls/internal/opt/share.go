@@ -4,10 +4,18 @@ import "github.com/phd-hls/phd/hls/internal/ir"
 
 // shareAcrossBranches computes once, in a common dominator, a quick op that
 // several branches repeat. In hardware each copy would be logic of its own.
-func shareAcrossBranches(f *ir.Func) {
+func shareAcrossBranches(f *ir.Func) { share(f, func(v *ir.Value) bool { return !isSlow(v) }) }
+
+// shareSums does so before balance regroups each copy in its own way. It leaves
+// ints where they are, under the checks that bound them.
+func shareSums(f *ir.Func) {
+	share(f, func(v *ir.Value) bool { return isWiring(v) || v.Op == ir.Add && v.Width < 64 })
+}
+
+func share(f *ir.Func, mayMove func(*ir.Value) bool) {
 	r := &rewriter{}
 	r.home = func(v ir.Value, twin *ir.Value) *ir.Block {
-		if twin == nil || isSlow(twin) {
+		if twin == nil || !mayMove(twin) {
 			return r.Block
 		}
 		common := r.dom.Common(twin.Block, r.Block)

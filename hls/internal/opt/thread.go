@@ -1,8 +1,10 @@
 package opt
 
 import (
+	"cmp"
 	"slices"
 
+	"github.com/phd-hls/phd/hls/internal/bounds"
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
@@ -16,23 +18,34 @@ import (
 //	x   y            x     y
 func thread(f *ir.Func) {
 	dropUnreachable(f)
+	threadKnowing(f, nil)
+}
+
+// threadByBounds is thread for paths whose values are bounded, if not constant.
+func threadByBounds(f *ir.Func) { threadKnowing(f, analyze(f, bounds.Options{})) }
+
+func threadKnowing(f *ir.Func, known *bounds.Result) {
 	dom, loops := ir.Dominators(f), ir.Loops(f)
 	var regions [][]*ir.Block
+	var decided [][2][]*ir.Block
 	for _, b := range f.Blocks {
 		if b.Kind != ir.If || len(b.Preds) < 2 || loops.IsHeader(b) {
 			continue
 		}
-		if sides := decidedPreds(b); len(sides[0])+len(sides[1]) > 0 && isCheapToCopy(b) {
-			liftIndependent(b, dom.Idom(b))
-			regions = append(regions, []*ir.Block{b})
+		if sides := decidedPreds(b, known); len(sides[0])+len(sides[1]) > 0 && isCheapToCopy(b) {
+			regions, decided = append(regions, []*ir.Block{b}), append(decided, sides)
 		}
 	}
 	if regions == nil {
 		return
 	}
-	demote(f, regions)
 	for _, region := range regions {
-		for side, preds := range decidedPreds(region[0]) {
+		liftIndependent(region[0], dom.Idom(region[0]))
+	}
+	demote(f, regions)
+	// Backwards, so that the copies of a predecessor inherit its new edges.
+	for i, region := range slices.Backward(regions) {
+		for side, preds := range decided[i] {
 			if len(preds) > 0 {
 				takeOnly(cloneFor(preds, region), side)
 			}
@@ -42,35 +55,38 @@ func thread(f *ir.Func) {
 }
 
 // decidedPreds returns, for each successor of b, the predecessors from which b must go there.
-func decidedPreds(b *ir.Block) (sides [2][]*ir.Block) {
+func decidedPreds(b *ir.Block, known *bounds.Result) (sides [2][]*ir.Block) {
 	const maxDepth = 6
 	for edge, p := range b.Preds {
-		if cond, ok := valueOnEdge(b.Controls[0], b, edge, maxDepth); ok {
+		if cond, ok := spanOnEdge(b.Controls[0], b, edge, known, maxDepth).Const(); ok {
 			sides[1-cond] = append(sides[1-cond], p)
 		}
 	}
 	return sides
 }
 
-// valueOnEdge returns what v is in b, if that is certain after the given edge.
-func valueOnEdge(v *ir.Value, b *ir.Block, edge, depth int) (x uint64, ok bool) {
+// spanOnEdge returns what v can be in b, after the given edge. The bounds may be nil.
+func spanOnEdge(v *ir.Value, b *ir.Block, edge int, known *bounds.Result, depth int) bounds.Span {
+	arg, s := v, bounds.Any(v.Width)
 	switch {
-	case v.Block != b || v.Op == ir.Const:
-		return decidedBefore(v, b.Preds[edge], b)
-	case v.Op == ir.Phi:
-		return decidedBefore(v.Args[edge], b.Preds[edge], b)
-	case !v.Op.Pure() || depth == 0:
-		return 0, false
-	}
-	args, known := make([]uint64, len(v.Args)), true
-	for i, a := range v.Args {
-		args[i], ok = valueOnEdge(a, b, edge, depth-1)
-		if ok && (v.Op == ir.And && args[i] == 0 || v.Op == ir.Or && args[i] == ir.Mask(v.Width)) {
-			return args[i], true
+	case v.Block != b:
+		if known != nil {
+			s = cmp.Or(known.Of(v), s)
 		}
-		known = known && ok
+	case v.Op == ir.Phi:
+		if arg = v.Args[edge]; known != nil && known.Taken(b.Preds[edge], b) {
+			s = cmp.Or(known.Arg(v, edge), s)
+		}
+	case v.Op.Pure() && v.Op != ir.Const && depth > 0:
+		first := spanOnEdge(v.Args[0], b, edge, known, depth-1)
+		return bounds.Apply(v, first, spanOnEdge(v.Args[len(v.Args)-1], b, edge, known, depth-1))
+	default:
+		return s
 	}
-	return ir.Eval(v, args...), known
+	if x, ok := decidedBefore(arg, b.Preds[edge], b); ok {
+		return bounds.Exactly(v.Width, x)
+	}
+	return s
 }
 
 // decidedBefore returns v if it is constant, or a branch just before the edge from p to b tested it.

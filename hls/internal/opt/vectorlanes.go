@@ -19,6 +19,9 @@ func (l *vectorLoop) build() {
 	for _, p := range entriesOf(l.Blocks) {
 		redirect(p, header, ahead, phiArgs(header, p))
 	}
+	if len(ahead.Preds) == 1 && l.isWorthGuarding() {
+		l.guard(ahead)
+	}
 	passed := l.passedLanes()
 	l.storeLanes(passed)
 	advanced := func(count *ir.Value) (args []*ir.Value) {
@@ -38,23 +41,62 @@ func (l *vectorLoop) build() {
 	addPred(header, after, advanced(l.countOf(passed)))
 }
 
+// isWorthGuarding reports whether the old loop's only way out is a small test at
+// its top, which leads to a join.
+func (l *vectorLoop) isWorthGuarding() bool {
+	exit := slices.IndexFunc(l.Header.Succs, func(b *ir.Block) bool { return !slices.Contains(l.Blocks, b) })
+	return exit >= 0 && len(l.Header.Succs[exit].Preds) > 1 && copyCost(l.Header) <= maxCopyLUTs &&
+		all(l.Header.Values[len(l.Header.Phis()):], func(v *ir.Value) bool { return v.Op.Pure() }) &&
+		all(l.Blocks[1:], func(b *ir.Block) bool { return b.Kind == ir.Jump })
+}
+
+// guard goes past the new loop if the old one would not run at all.
+func (l *vectorLoop) guard(ahead *ir.Block) {
+	header, entry := l.Header, ahead.Preds[0]
+	args := phiArgs(ahead, entry)
+	b := &ir.Builder{Block: header.Func.NewBlock(ir.If, header.Pos), Pos: header.Pos}
+	redirect(entry, ahead, b.Block, nil)
+	first := map[*ir.Value]*ir.Value{}
+	for i, v := range header.Values {
+		if v.Op == ir.Phi {
+			first[v] = args[i]
+		} else {
+			first[v] = b.Pure(v.Op, v.Width, v.Aux, renamed(first, v.Args)...)
+		}
+	}
+	b.Block.Controls, b.Block.Succs = renamed(first, header.Controls), []*ir.Block{ahead, header}
+	if !slices.Contains(l.Blocks, header.Succs[0]) {
+		slices.Reverse(b.Block.Succs)
+	}
+	addPred(ahead, b.Block, args)
+	addPred(header, b.Block, args)
+}
+
 // passedLanes returns, for each lane, whether it and all before it go round again.
 func (l *vectorLoop) passedLanes() (passed []*ir.Value) {
-	so := l.Bool(true)
-	for n := range ir.MaxLanes {
-		again := l.Bool(true)
-		for _, b := range l.Blocks {
-			if b.Kind != ir.If {
-				continue
-			}
-			stays := l.at(b.Controls[0], n)
-			if !slices.Contains(l.Blocks, b.Succs[0]) {
-				stays = l.Not(stays)
-			}
-			again = l.Binary(ir.And, again, stays)
+	// A count that has run out stays so, but other tests may pass again later.
+	counts, tests := l.Const(ir.MaxLanes, ^uint64(0)), l.Const(ir.MaxLanes, ^uint64(0))
+	for _, b := range l.Blocks {
+		if b.Kind != ir.If {
+			continue
 		}
-		so = l.Binary(ir.And, so, again)
-		passed = append(passed, so)
+		cond, staysIfTrue := b.Controls[0], slices.Contains(l.Blocks, b.Succs[0])
+		stays := make([]*ir.Value, ir.MaxLanes)
+		for n := range stays {
+			stays[n] = l.at(cond, n)
+		}
+		lanes := pack(&l.Builder, stays)
+		if !staysIfTrue {
+			lanes = l.Not(lanes)
+		}
+		if step := l.closing(cond); step != 0 && (step < 0) == staysIfTrue {
+			counts = l.Binary(ir.And, counts, lanes)
+		} else {
+			tests = l.Binary(ir.And, tests, lanes)
+		}
+	}
+	for n := range ir.MaxLanes {
+		passed = append(passed, l.Binary(ir.And, l.Extract(counts, n, 1), l.WithConst(ir.Eq, l.Extract(tests, 0, n+1), ^uint64(0))))
 	}
 	return passed
 }

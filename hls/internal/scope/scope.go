@@ -2,7 +2,7 @@
 // undone on leaving a subtree.
 package scope
 
-import "iter"
+import "slices"
 
 // Table maps small numbers to values. Read At directly, and write it with Set.
 type Table[T any] struct {
@@ -27,15 +27,14 @@ func (t *Table[T]) Set(i int, x T) {
 // Mark returns the argument with which Restore comes back to this state.
 func (t *Table[T]) Mark() int { return len(t.undo) }
 
-// Since yields the index of each change since a Mark.
-func (t *Table[T]) Since(mark int) iter.Seq[int] {
-	return func(yield func(int) bool) {
-		for _, c := range t.undo[mark:] {
-			if !yield(c.index) {
-				return
-			}
-		}
+// Since returns the indexes that have been set since a Mark, in order.
+func (t *Table[T]) Since(mark int) []int {
+	indexes := make([]int, len(t.undo)-mark)
+	for i, c := range t.undo[mark:] {
+		indexes[i] = c.index
 	}
+	slices.Sort(indexes)
+	return slices.Compact(indexes)
 }
 
 // Restore undoes the changes since a Mark.

@@ -1,0 +1,63 @@
+package opt
+
+import (
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+// maxCopyLUTs is the most logic that is repeated to save a cycle.
+const maxCopyLUTs = 48
+
+// copyJoins gives each predecessor its own copy of a small join that only leads
+// to other joins, or out. Paths of unequal length would spend a cycle there.
+func copyJoins(f *ir.Func) {
+	dropUnreachable(f)
+	dom, loops := ir.Dominators(f), ir.Loops(f)
+	var regions [][]*ir.Block
+	for _, b := range f.Blocks {
+		if len(b.Preds) < 2 || len(b.Succs) == 0 || loops.IsHeader(b) || !all(b.Succs, beginsCycle) {
+			continue
+		}
+		cost := copyCost(b)
+		if b.Kind == ir.If && !slices.ContainsFunc(b.Succs, isBareFault) {
+			for _, phi := range b.Phis() {
+				cost += phi.Width / 4 // It may be needed on both sides.
+			}
+		}
+		if cost*(len(b.Preds)-1) <= maxCopyLUTs {
+			liftIndependent(b, dom.Idom(b))
+			regions = append(regions, []*ir.Block{b})
+		}
+	}
+	if regions == nil {
+		return
+	}
+	demote(f, regions)
+	for _, region := range slices.Backward(regions) {
+		for _, p := range slices.Clone(region[0].Preds[1:]) {
+			cloneFor([]*ir.Block{p}, region)
+		}
+	}
+	promote(f)
+}
+
+// beginsCycle reports whether going to b ends the current cycle, whatever came before.
+func beginsCycle(b *ir.Block) bool {
+	return len(b.Preds) > 1 || len(b.Succs) == 0 && all(b.Values, isWiring)
+}
+
+// copyCost guesses the LUTs of a further copy of b, whose values have been narrowed.
+func copyCost(b *ir.Block) (luts int) {
+	tied := dependents(b)
+	for _, v := range b.Values[len(b.Phis()):] {
+		switch {
+		case !tied[v] || isWiring(v) || v.Op == ir.Not:
+		case v.Op.Pure() && !isSlow(v):
+			luts += max(v.Width, v.Args[0].Width/2)
+		case v.Op != ir.Load || !isFixed(v) || !inRegister(v):
+			return maxCopyLUTs + 1
+		}
+	}
+	return luts
+}

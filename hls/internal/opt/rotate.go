@@ -1,0 +1,90 @@
+package opt
+
+import (
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+// rotate moves a loop's test from the top to the bottom, and repeats it before
+// the loop. The test then has no cycle of its own after the last iteration.
+//
+//	for i < n { ...; i++ }   =>   if i < n { for { ...; i++; if !(i < n) { break } } }
+func rotate(f *ir.Func) {
+	dropUnreachable(f)
+	dom, loops := ir.Dominators(f), ir.Loops(f)
+	var headers [][]*ir.Block
+	var latches []*ir.Block
+	for _, l := range loops.Loops {
+		if latch := soleLatch(l); latch != nil && isWorthRotating(l, loops, latch) {
+			liftIndependent(l.Header, dom.Idom(l.Header))
+			headers, latches = append(headers, l.Blocks[:1]), append(latches, latch)
+		}
+	}
+	if headers == nil {
+		return
+	}
+	demote(f, headers)
+	for i, header := range headers {
+		if slices.Contains(header[0].Preds, latches[i]) {
+			cloneFor(latches[i:i+1], header)
+		}
+	}
+	promote(f)
+}
+
+// soleLatch returns the only block that goes round l, if l is reducible.
+func soleLatch(l *ir.Loop) *ir.Block {
+	entries := entriesOf(l.Blocks)
+	if l.Irreducible || len(entries) != len(l.Header.Preds)-1 {
+		return nil
+	}
+	return l.Header.Preds[slices.IndexFunc(l.Header.Preds, func(p *ir.Block) bool { return !slices.Contains(entries, p) })]
+}
+
+func isWorthRotating(l *ir.Loop, loops *ir.Forest, latch *ir.Block) bool {
+	header := l.Header
+	if header.Kind != ir.If || latch.Kind != ir.Jump || copyCost(header) > maxCopyLUTs {
+		return false
+	}
+	body, exit := header.Succs[0], header.Succs[1]
+	if !loops.Contains(l, body) {
+		body, exit = exit, body
+	}
+	if loops.Contains(l, exit) || len(body.Preds) > 1 {
+		return false
+	}
+	// The test must not have to wait for the body's work.
+	next := phiArgs(header, latch)
+	var isEarly func(v *ir.Value, depth int) bool
+	isEarly = func(v *ir.Value, depth int) bool {
+		if !loops.Contains(l, v.Block) || v.Op == ir.Phi && v.Block == header {
+			return true
+		}
+		depth += max(1, delay(v))
+		return v.Op.Pure() && depth <= maxStepDelay && all(v.Args, func(a *ir.Value) bool { return isEarly(a, depth) })
+	}
+	tested := cone(header.Controls[0])
+	for i, phi := range header.Phis() {
+		if tested[phi] && !isEarly(next[i], 0) {
+			return false
+		}
+	}
+	return true
+}
+
+// maxStepDelay allows a counter one adder, and its wiring.
+const maxStepDelay = 6
+
+// cone returns v and the values of its block from which it is computed.
+func cone(v *ir.Value) map[*ir.Value]bool {
+	found := map[*ir.Value]bool{v: true}
+	for _, u := range slices.Backward(v.Block.Values) {
+		if found[u] && u.Op != ir.Phi {
+			for _, a := range u.Args {
+				found[a] = true
+			}
+		}
+	}
+	return found
+}
