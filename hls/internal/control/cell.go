@@ -20,8 +20,8 @@ type cell struct {
 }
 
 const (
-	// maxFast is the number of operands that two levels of LUTs merge.
-	maxFast = 20
+	// maxFast is the number of operands that three levels of LUTs merge.
+	maxFast = 100
 	// operandBits holds every int64 and uint64.
 	operandBits = 65
 )

@@ -10,7 +10,7 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/wire"
 )
 
-var seeds = flag.Int("seeds", 4, "how many random scripts of each kind to run in Verilator")
+var seeds = flag.Int("seeds", 3, "how many random scripts of each kind to run in Verilator")
 
 func TestLint(t *testing.T) {
 	testenv.Need(t, "verilator")

@@ -1,0 +1,29 @@
+package control_test
+
+import (
+	"testing"
+
+	"github.com/phd-hls/phd/hls/internal/control"
+	"github.com/phd-hls/phd/internal/synth"
+	"github.com/phd-hls/phd/internal/testenv"
+	"github.com/phd-hls/phd/verilog"
+)
+
+// BenchmarkArea synthesises the controller alone. Run it with -benchtime 1x.
+func BenchmarkArea(b *testing.B) {
+	testenv.Need(b, "yosys")
+	for _, v := range append(variants(), variant{"1 counter", counters(1)}, variant{"100 counters", counters(100)}) {
+		b.Run(v.name, func(b *testing.B) {
+			m := control.Build("T", v.layout)
+			r, err := synth.Xilinx(b.Context(), synth.Design{Verilog: verilog.File(m), Top: m.Name})
+			if err != nil {
+				b.Fatal(err)
+			}
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(float64(r.LUTs), "LUTs")
+			b.ReportMetric(float64(r.FlipFlops), "FFs")
+			b.ReportMetric(r.BlockRAMs, "BRAMs")
+			b.ReportMetric(r.Delay, "ns")
+		})
+	}
+}
