@@ -14,24 +14,23 @@ import (
 
 // display is a variable to print, and how.
 type display struct {
-	name   string
-	places []director.Place
-	hex    bool
+	director.Place
+	hex bool
 }
 
 func (p *parser) display() display {
 	d := display{hex: p.symbol("/x") || p.hex}
-	if d.name = p.name("a variable"); p.err == nil {
+	if name := p.name("a variable"); p.err == nil {
 		var err error
-		d.places, err = p.Places(d.name, director.UsePrint)
+		d.Place, err = p.FindPlace(name, director.UsePrint)
 		p.fail(err)
 	}
 	return d
 }
 
 func (d display) print(ctx context.Context, sh *Shell) (Result, error) {
-	v, err := sh.Read(ctx, d.places...)
-	return Result{Value: v, name: d.name, hex: d.hex}, err
+	v, err := sh.Read(ctx, d.Place)
+	return Result{Value: v, name: d.Name, hex: d.hex}, err
 }
 
 func parsePrint(p *parser) action { return p.display().print }
@@ -45,11 +44,11 @@ func parseDisplay(p *parser) action {
 	}
 	d := p.display()
 	return func(ctx context.Context, sh *Shell) (Result, error) {
-		sh.undisplay(d.name)
+		sh.undisplay(d.Name)
 		sh.displays = append(sh.displays, d)
 		r, err := d.print(ctx, sh)
 		if errors.Is(err, director.ErrOutOfScope) {
-			return Result{note: d.name + " will be shown when it is in scope"}, nil
+			return Result{note: d.Name + " will be shown when it is in scope"}, nil
 		}
 		return r, err
 	}
@@ -69,7 +68,7 @@ func parseUndisplay(p *parser) action {
 
 func (sh *Shell) undisplay(name string) bool {
 	before := len(sh.displays)
-	sh.displays = slices.DeleteFunc(sh.displays, func(d display) bool { return d.name == name })
+	sh.displays = slices.DeleteFunc(sh.displays, func(d display) bool { return d.Name == name })
 	return len(sh.displays) < before
 }
 

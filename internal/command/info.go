@@ -113,7 +113,7 @@ func (sh *Shell) variables(ctx context.Context, keep func(layout.Var) bool) ([]s
 		if v.Settable {
 			access = "print, set"
 		}
-		lines = append(lines, strings.Join([]string{sh.Name(id), value.TypeName(v.Type), access, sh.Where(v.Pos), shown}, "\t"))
+		lines = append(lines, strings.Join([]string{sh.VarName(id), value.TypeName(v.Type), access, sh.Where(v.Pos), shown}, "\t"))
 	}
 	return lines, nil
 }

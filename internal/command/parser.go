@@ -33,7 +33,7 @@ var (
 	commandPattern = regexp.MustCompile(`^(\?|\w+(/\w+)?)`)
 	wordPattern    = regexp.MustCompile(`^("(\\.|[^"\\])*"|'(\\.|[^'\\])*'|\S+)`)
 	// An operand is a character, a number, or a name with its selectors.
-	operandPattern = regexp.MustCompile(`^('(\\.|[^'\\])+'|[-+]?[\pL\pN_]([\pL\pN_.@]|\[[^\]]*\]?)*)`)
+	operandPattern = regexp.MustCompile(`^('(\\.|[^'\\])+'|[-+]?[\pL\pN_]([\pL\pN_.]|\[[^\]]*\]?)*)`)
 )
 
 func (p *parser) more() bool { return p.text != "" }

@@ -90,7 +90,7 @@ func (p *parser) option(options []string, first bool) string {
 		return "max"
 	}
 	hint := spell.Hint(p.peek(), append([]string{"if"}, options...))
-	if _, err := p.Places(operandPattern.FindString(p.text), director.UsePrint); first && (hint == "" || err == nil) {
+	if _, err := p.FindPlace(operandPattern.FindString(p.text), director.UsePrint); first && (hint == "" || err == nil) {
 		return "if"
 	}
 	p.misuse(fmt.Sprintf("unexpected %q%s", p.text, hint))

@@ -133,47 +133,41 @@ func (p *Program) operand(probe int, text string) (operand, error) {
 	if numeric := text[0] <= '9'; numeric || err == nil {
 		return operand{constant: n}, err
 	}
-	places, err := p.placesAt(probe, text)
-	if err != nil {
+	place, err := p.placeAt(probe, text)
+	switch {
+	case err != nil:
 		return operand{}, err
+	case !place.Type.Scalar():
+		return operand{}, fmt.Errorf("a condition compares booleans and integers, and %s is a %s", text, value.TypeName(place.Type))
+	case p.neverInScope(place.Var, probe):
+		v := p.Vars[place.Var]
+		return operand{}, fmt.Errorf("%s is not in scope where the condition is tested: it lasts from %s to line %d", text, p.Where(v.Pos), v.End)
 	}
-	if !places[0].Type.Scalar() {
-		return operand{}, fmt.Errorf("a condition compares booleans and integers, and %s is a %s", text, value.TypeName(places[0].Type))
-	}
-	return operand{place: &places[0]}, nil
+	return operand{place: &place}, nil
 }
 
-// placesAt reads a name as the source would at the probe's sites: its own
-// variable and the locals in scope there come before all others.
-func (p *Program) placesAt(probe int, text string) ([]Place, error) {
-	own := p.Probes[probe].Var
-	if own != layout.None && (text == p.Vars[own].Name || slices.Contains(p.variables(text), own)) {
-		return []Place{p.whole(own, text)}, nil
+// placeAt reads a name as the source would at the probe's sites: its own
+// variable, and then a local that is in scope at all of them, come first.
+func (p *Program) placeAt(probe int, text string) (Place, error) {
+	own, sites := p.Probes[probe].Var, p.sitesOf(probe)
+	if own != layout.None && text == p.Vars[own].Name {
+		return p.whole(own, text), nil
 	}
-	visible := p.scopeOf(probe)
-	slices.SortStableFunc(visible, func(a, b int) int { return p.Vars[b].Pos.Line - p.Vars[a].Pos.Line })
-	for _, id := range visible {
-		if text == p.Vars[id].Name || text == p.VarName(id) {
-			return []Place{p.whole(id, text)}, nil
+	for id, v := range p.Vars {
+		hidden := func(site layout.Site) bool { return !slices.Contains(site.Scope, id) }
+		if v.Name == text && len(sites) > 0 && !slices.ContainsFunc(sites, hidden) {
+			return p.whole(id, text), nil
 		}
 	}
-	return p.Places(text, UsePrint)
+	return p.FindPlace(text, UsePrint)
 }
 
-// scopeOf returns the locals that are in scope at every site of a probe.
-func (p *Program) scopeOf(probe int) []int {
-	var scope []int
-	first := true
-	for _, site := range p.Sites {
-		if !slices.Contains(site.Probes, probe) {
-			continue
-		}
-		if first {
-			scope, first = slices.Clone(site.Scope), false
-		}
-		scope = slices.DeleteFunc(scope, func(id int) bool { return !slices.Contains(site.Scope, id) })
-	}
-	return scope
+// neverInScope reports whether a local is sure to be missing at each site of a
+// probe. At a site in another function, that depends on who called.
+func (p *Program) neverInScope(id, probe int) bool {
+	function, sites := p.Vars[id].Func, p.sitesOf(probe)
+	possible := func(site layout.Site) bool { return site.Func != function || slices.Contains(site.Scope, id) }
+	return function != layout.None && len(sites) > 0 && !slices.ContainsFunc(sites, possible)
 }
 
 // testBuilder writes a condition as nested ifs that end in break.

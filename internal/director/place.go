@@ -32,28 +32,12 @@ func (p *Program) elementRef(e element) casp.Ref {
 	return ref
 }
 
-// Name returns a name that only this variable has. Locals of one function that
-// share a name are told apart by their lines, as F.i@12.
-func (p *Program) Name(id int) string {
-	v := p.Vars[id]
-	for other, w := range p.Vars {
-		if other != id && w.Name == v.Name && w.Func == v.Func {
-			return p.nameAtLine(id)
-		}
-	}
-	return p.VarName(id)
-}
-
-func (p *Program) nameAtLine(id int) string {
-	return fmt.Sprintf("%s@%d", p.VarName(id), p.Vars[id].Pos.Line)
-}
-
 // VarNames returns the ways to name each variable that keep accepts.
 func (p *Program) VarNames(keep func(id int) bool) []string {
 	var names []string
 	for id, v := range p.Vars {
 		if keep(id) {
-			names = append(names, p.Name(id))
+			names = append(names, p.VarName(id))
 			if v.Func != layout.None {
 				names = append(names, v.Name)
 			}
@@ -69,9 +53,6 @@ func (p *Program) variables(name string) []int {
 	var full, short []int
 	for id, v := range p.Vars {
 		long := p.VarName(id)
-		if strings.Contains(name, "@") {
-			long = p.nameAtLine(id)
-		}
 		qualifier, ok := strings.CutSuffix(long, "."+name)
 		switch {
 		case long == name:
@@ -93,25 +74,37 @@ func (p *Program) inPackage(pos layout.Pos, name string) bool {
 	return len(dirs) > 1 && dirs[len(dirs)-2] == name
 }
 
-// Places returns each thing that text may mean, best first. There are several
-// where a field is directed both alone and as part of its struct, and where a
-// function has several locals of one name, of which scope will choose.
-func (p *Program) Places(text string, use Use) ([]Place, error) {
-	var places []Place
-	var mistake error
+// FindPlace returns what text names. If that cannot serve a use, the error says
+// which directive to add.
+func (p *Program) FindPlace(text string, use Use) (Place, error) {
+	places, err := p.readings(text, use)
+	if err != nil {
+		return Place{}, err
+	}
+	for _, place := range places {
+		if use != UseSet || p.Vars[place.Var].Settable {
+			return place, nil
+		}
+	}
+	id := places[0].Var
+	return Place{}, fmt.Errorf("%s is read-only; %s", text, p.advice(UseSet, p.Vars[id].Name, id))
+}
+
+// readings returns the places that text names, the narrowest variable first.
+// There are several where a field is directed both alone and with its struct.
+func (p *Program) readings(text string, use Use) (places []Place, mistake error) {
 	for end := len(text); end > 0; end = strings.LastIndexAny(text[:end], ".[") {
 		ids := p.variables(text[:end])
-		if slices.ContainsFunc(ids, func(id int) bool { return p.VarName(id) != p.VarName(ids[0]) }) {
+		if len(ids) > 1 && len(places) == 0 {
 			return nil, p.ambiguousVariable(text[:end], ids)
 		}
-		slices.SortStableFunc(ids, func(a, b int) int { return p.Vars[b].Pos.Line - p.Vars[a].Pos.Line })
-		for _, id := range ids {
-			place, err := p.whole(id, text[:end]).follow(text[end:])
-			if err == nil {
-				places = append(places, place)
-			} else if mistake == nil {
-				mistake = err
-			}
+		if len(ids) != 1 {
+			continue
+		}
+		if place, err := p.whole(ids[0], text[:end]).follow(text[end:]); err == nil {
+			places = append(places, place)
+		} else if mistake == nil {
+			mistake = err
 		}
 	}
 	switch {
@@ -123,24 +116,10 @@ func (p *Program) Places(text string, use Use) ([]Place, error) {
 	return nil, p.undirected(text, use)
 }
 
-// SettablePlaces is like Places, for a variable that is to be written.
-func (p *Program) SettablePlaces(text string) ([]Place, error) {
-	places, err := p.Places(text, UseSet)
-	if err != nil {
-		return nil, err
-	}
-	first := places[0]
-	places = slices.DeleteFunc(places, func(place Place) bool { return !p.Vars[place.Var].Settable })
-	if len(places) == 0 {
-		return nil, fmt.Errorf("%s is read-only; %s", text, p.advice(UseSet, p.Vars[first.Var].Name, first.Var))
-	}
-	return places, nil
-}
-
 func (p *Program) ambiguousVariable(name string, ids []int) error {
 	names := make([]string, len(ids))
 	for i, id := range ids {
-		names[i] = p.Name(id)
+		names[i] = p.VarName(id)
 	}
 	return ambiguous(name, names)
 }

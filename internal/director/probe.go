@@ -28,7 +28,7 @@ func (p *Program) Subject(id int) string {
 	case probe.Label != "":
 		return probe.Label
 	case probe.Var != layout.None:
-		return p.Name(probe.Var)
+		return p.VarName(probe.Var)
 	case probe.Kind == layout.CountCalls:
 		return p.Funcs[probe.Func].Name
 	case probe.Kind == layout.Assert:
@@ -65,22 +65,16 @@ func (p *Program) FindProbe(kind layout.Kind, name string) (int, error) {
 
 func (p *Program) variableProbe(kind layout.Kind, name string) (int, error) {
 	use := UseOf(kind)
-	places, err := p.Places(name, use)
+	place, err := p.FindPlace(name, use)
 	if err != nil {
 		return 0, err
 	}
-	var probes, vars []int
 	for _, id := range p.ProbesOf(kind) {
-		v := p.Probes[id].Var
-		if slices.ContainsFunc(places, func(place Place) bool { return place.Var == v }) {
-			probes, vars = append(probes, id), append(vars, v)
+		if p.Probes[id].Var == place.Var {
+			return id, nil
 		}
 	}
-	switch place := places[0]; {
-	case len(probes) == 1:
-		return probes[0], nil
-	case len(probes) > 1:
-		return 0, p.ambiguousVariable(name, vars)
+	switch {
 	case !place.Type.Scalar():
 		return 0, fmt.Errorf("%s takes a boolean or an integer, and %s is a %s", use, name, value.TypeName(place.Type))
 	case strings.Contains(name, "["):
@@ -188,13 +182,20 @@ func (p *Program) probeAt(kind layout.Kind, pos layout.Pos) (int, error) {
 // any other probe.
 func (p *Program) ProbePos(id int) layout.Pos {
 	if probe := p.Probes[id]; probe.Label != "" || probe.Kind == layout.Assert {
-		for _, site := range p.Sites {
-			if slices.Contains(site.Probes, id) {
-				return site.Pos
-			}
+		if sites := p.sitesOf(id); len(sites) > 0 {
+			return sites[0].Pos
 		}
 	}
 	return p.Probes[id].Pos
+}
+
+func (p *Program) sitesOf(probe int) (sites []layout.Site) {
+	for _, site := range p.Sites {
+		if slices.Contains(site.Probes, probe) {
+			sites = append(sites, site)
+		}
+	}
+	return sites
 }
 
 // choices lists the first few labels or asserts that the program does have.

@@ -118,8 +118,8 @@ func TestNames(t *testing.T) {
 		Vars: []layout.Var{
 			{Name: "n", Func: layout.None, Type: word},
 			{Name: "n", Func: 0, Type: word},
-			{Name: "i", Func: 0, Type: word, Pos: layout.Pos{Line: 3}},
-			{Name: "i", Func: 0, Type: word, Pos: layout.Pos{Line: 8}},
+			{Name: "i", Func: 0, Type: word},
+			{Name: "i_2", Func: 0, Type: word},
 			{Name: "k", Func: 0, Type: word},
 			{Name: "k", Func: 1, Type: word},
 			{Name: "lib.total", Func: layout.None, Type: word, Pos: layout.Pos{File: 1}},
@@ -128,18 +128,18 @@ func TestNames(t *testing.T) {
 	}
 	p := must(NewProgram(m, "", ""))(t)
 	for name, want := range map[string]string{
-		"n": "[0]", "F.n": "[1]", "i": "[3 2]", "F.i@3": "[2]", "i@8": "[3]", "T.M.k": "[5]", "M.k": "[5]", "total": "[6]", "lib.total": "[6]",
+		"n": "0", "F.n": "1", "i": "2", "F.i_2": "3", "T.M.k": "5", "M.k": "5", "total": "6", "lib.total": "6",
 		"k":    "k is ambiguous: write F.k or T.M.k",
 		"n[0]": "n is not an array: its type is uint32",
 		"hits": "no directed variable is called hits; a variable needs //phd:print hits by its declaration",
 	} {
-		places, err := p.Places(name, UsePrint)
-		var ids []int
-		for _, place := range places {
-			ids = append(ids, place.Var)
+		place, err := p.FindPlace(name, UsePrint)
+		got := fmt.Sprint(place.Var)
+		if err != nil {
+			got = err.Error()
 		}
-		if got := fmt.Sprint(ids); got != want && fmt.Sprint(err) != want {
-			t.Errorf("%s is %s, %v; want %s", name, got, err, want)
+		if got != want {
+			t.Errorf("%s is %s, want %s", name, got, want)
 		}
 	}
 }

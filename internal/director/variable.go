@@ -19,32 +19,25 @@ const maxElements = 1 << 22
 // ErrOutOfScope is wrapped by the error for a local that does not exist now.
 var ErrOutOfScope = errors.New("not in scope")
 
-// inScope applies try to each of the places that a name may mean, until one exists.
-func (s *Session) inScope(places []Place, try func(i int) error) error {
-	for i := range places {
-		if err := try(i); !errors.Is(err, wire.OutOfScope) {
-			return err
-		}
-	}
-	v := s.Vars[places[0].Var]
-	return fmt.Errorf("%s is %w: it exists only while the program is stopped between %s and line %d", places[0].Name, ErrOutOfScope, s.Where(v.Pos), v.End)
-}
-
-// Read returns the value of the first of places that is in scope.
-func (s *Session) Read(ctx context.Context, places ...Place) (v value.Value, err error) {
-	err = s.inScope(places, func(i int) error {
-		v, err = s.read(ctx, places[i])
+// scopeError explains an error that says that place is out of scope.
+func (p *Program) scopeError(place Place, err error) error {
+	if !errors.Is(err, wire.OutOfScope) {
 		return err
-	})
-	return v, err
+	}
+	v := p.Vars[place.Var]
+	if v.Func == layout.None {
+		return fmt.Errorf("%s is %w: the program's process has ended", place.Name, ErrOutOfScope)
+	}
+	return fmt.Errorf("%s is %w: it exists only while the program is stopped between %s and line %d", place.Name, ErrOutOfScope, p.Where(v.Pos), v.End)
 }
 
 // ReadVar returns the value of a whole variable.
 func (s *Session) ReadVar(ctx context.Context, id int) (value.Value, error) {
-	return s.Read(ctx, s.whole(id, s.Name(id)))
+	return s.Read(ctx, s.whole(id, s.VarName(id)))
 }
 
-func (s *Session) read(ctx context.Context, place Place) (value.Value, error) {
+// Read returns the value of a place.
+func (s *Session) Read(ctx context.Context, place Place) (value.Value, error) {
 	leaves := place.Type.Leaves()
 	spans, total := make([]span, len(leaves)), 0
 	for i, leaf := range leaves {
@@ -59,7 +52,7 @@ func (s *Session) read(ctx context.Context, place Place) (value.Value, error) {
 	}
 	raw, err := s.elements(ctx, flags, spans...)
 	if err != nil {
-		return nil, err
+		return nil, s.scopeError(place, err)
 	}
 	columns := make([][]uint64, len(leaves))
 	for i, leaf := range leaves {
@@ -94,30 +87,21 @@ func assemble(t layout.Type, columns [][]uint64) value.Value {
 	return fields
 }
 
-// Write is a checked assignment to whichever of some places is in scope.
+// Write is an assignment that has been checked.
 type Write struct {
-	places []Place
-	stores [][]casp.Program // for each place
+	place  Place
+	stores []casp.Program
 }
 
 // NewWrite checks that v, whose scalars are literals, fits the variable called
 // name. A map may leave fields out, and they keep their values.
-func (p *Program) NewWrite(name string, v value.Value) (*Write, error) {
-	places, err := p.SettablePlaces(name)
+func (p *Program) NewWrite(name string, v value.Value) (Write, error) {
+	place, err := p.FindPlace(name, UseSet)
 	if err != nil {
-		return nil, err
+		return Write{}, err
 	}
-	w := new(Write)
-	for _, place := range places {
-		var stores []casp.Program
-		if stores, err = p.stores(place, v); err == nil {
-			w.places, w.stores = append(w.places, place), append(w.stores, stores)
-		}
-	}
-	if len(w.places) == 0 {
-		return nil, err
-	}
-	return w, nil
+	stores, err := p.stores(place, v)
+	return Write{place, stores}, err
 }
 
 func (p *Program) stores(place Place, v value.Value) ([]casp.Program, error) {
@@ -200,21 +184,19 @@ func numeral(n value.Int) casp.Num { return casp.Num{Negative: n.Negative, Abs: 
 const storesPerRequest = wire.MaxProgram / (6 + 10 + 4 + 4)
 
 // Write assigns. The program never sees a part of the assignment.
-func (s *Session) Write(ctx context.Context, w *Write) error {
-	return s.inScope(w.places, func(i int) error {
-		write := func() error {
-			for stores := range slices.Chunk(w.stores[i], storesPerRequest) {
-				if err := s.do(ctx, stores...); err != nil {
-					return err
-				}
+func (s *Session) Write(ctx context.Context, w Write) error {
+	write := func() error {
+		for stores := range slices.Chunk(w.stores, storesPerRequest) {
+			if err := s.do(ctx, stores...); err != nil {
+				return s.scopeError(w.place, err)
 			}
-			return nil
 		}
-		if len(w.stores[i]) <= storesPerRequest {
-			return write()
-		}
-		return s.whileHeld(ctx, write)
-	})
+		return nil
+	}
+	if len(w.stores) <= storesPerRequest {
+		return write()
+	}
+	return s.whileHeld(ctx, write)
 }
 
 // Backtrace returns the functions that are live at a stop, innermost first.
