@@ -1,0 +1,146 @@
+package software_test
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/phd-hls/phd/internal/command"
+	"github.com/phd-hls/phd/internal/instance"
+	"github.com/phd-hls/phd/internal/launch"
+	"github.com/phd-hls/phd/internal/script"
+	"github.com/phd-hls/phd/runtime/phd/wire"
+)
+
+func must[T any](v T, err error) func(*testing.T) T {
+	return func(t *testing.T) T {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
+		return v
+	}
+}
+
+// direct runs steps, each "COMMAND" or "COMMAND => VALUE", on a fresh instance.
+func direct(t *testing.T, o launch.Options, steps ...string) {
+	t.Helper()
+	text := "steps:\n"
+	for _, step := range steps {
+		do, expect, checked := strings.Cut(step, " => ")
+		if text += fmt.Sprintf("- do: %q\n", do); checked {
+			text += "  expect: " + expect + "\n"
+		}
+	}
+	path := filepath.Join(t.TempDir(), "script.yaml")
+	if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	s, target := must(script.Read(path))(t), must(launch.Generate(t.Context(), o))(t)
+	if err := s.Check(target.Program); err != nil {
+		t.Fatal(err)
+	}
+	session := must(target.Direct(t.Context(), launch.Software))(t)
+	defer session.Close()
+	if err := s.Run(t.Context(), []script.Instance{{Name: launch.Software, Shell: &command.Shell{Session: session}}}, func([]script.Outcome) {}); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestTracesOutliveTheProgram(t *testing.T) {
+	for how, code := range map[string]int{"return": 0, "exit": 3, "panic": 2, "fatal": 1, "crash": 2} {
+		t.Run(how, func(t *testing.T) {
+			steps := []string{
+				"status => {state: stopped, reason: interrupt}",
+				fmt.Sprintf("continue => {state: exited, code: %d}", code),
+				"trace print n => [0, 10, 20]",
+			}
+			if how != "fatal" && how != "crash" {
+				steps = append(steps, "print n => 20")
+			}
+			var stdout bytes.Buffer
+			if direct(t, launch.Options{Package: "./testdata/ends", Args: []string{how}, Stdout: &stdout}, steps...); stdout.String() != "output" {
+				t.Errorf("the program printed %q", &stdout)
+			}
+		})
+	}
+}
+
+func TestProgramWithoutDirectives(t *testing.T) {
+	direct(t, launch.Options{Package: "./testdata/plain"}, "status => {state: stopped}", "continue => {state: exited, code: 7}")
+}
+
+func TestGoroutines(t *testing.T) {
+	direct(t, launch.Options{Package: "./testdata/workers"},
+		"count writes sum", "watch sum if id == 1 && v == 100",
+		"continue => {state: stopped, reason: watch, line: 30}",
+		"backtrace => [add, work, main.func1]", "print id => 1", "unwatch sum",
+		"casp continue",
+		"set quit true", // at a site, or once main sleeps
+		"wait => {state: exited, code: 0}", "print sum => 20200", "count writes print sum => 400")
+}
+
+const tops = "./testdata/internal/tops"
+
+func TestFunctionTop(t *testing.T) {
+	direct(t, launch.Options{Package: tops, Top: "divide"},
+		"count writes print calls => 0", // reset comes after initialisation
+		"call divide 100 7 true => {state: returned, results: [-14, true]}",
+		"call divide 1 0 false => {state: faulted, line: 19}",
+		"call divide -128 -1 false => {state: returned, results: [-128, false]}",
+		"print calls => 103", "interrupt => {state: stopped, reason: interrupt}", "continue => {state: idle}")
+}
+
+func TestWatchdogAndDeadline(t *testing.T) {
+	direct(t, launch.Options{Package: tops, Top: "spin"},
+		"casp phd_watchdog_on := 0; phd_deadline_on := 1; phd_deadline_max := 0",
+		"call spin 1 => {state: stopped, reason: deadline}", "continue",
+		"casp phd_watchdog_on := 1; phd_watchdog_max := 1000000",
+		"call spin 0 => {state: stopped, reason: hang}", "casp phd_watchdog_elapsed > 1000000 => 1")
+}
+
+func TestFrameTop(t *testing.T) {
+	padded := func(head string) string { return `"` + head + strings.Repeat("0", 120-len(head)) + `"` }
+	direct(t, launch.Options{Package: tops, Top: "echo"},
+		"send 0003aabb => {state: idle, frames: ["+padded("0003aa")+"]}",
+		"send 0601 => {state: faulted, line: 34}",
+		"send "+strings.Repeat("00", 1537)+" => {state: idle, frames: []}",
+		"status => {inputs: 2, faults: 1, dropped: 1}")
+}
+
+func TestDirectionFramesAndTheStoppedBuffer(t *testing.T) {
+	target := must(launch.Generate(t.Context(), launch.Options{Package: tops, Top: "echo"}))(t)
+	inst := must(target.Start(t.Context(), launch.Software))(t)
+	defer inst.Close()
+	hash := target.Generated.Manifest.Layout.Hash
+	request := func(src uint8, r wire.Request) {
+		r.Hash = hash
+		frame := append([]byte("serverclient\x88\xb5"), must(r.Encode())(t)...)
+		inst.Send(instance.Frame{Data: append(frame, make([]byte, 60)...), Src: src})
+	}
+	reply := func() (instance.Frame, wire.Reply) {
+		for {
+			if events := must(inst.Poll(t.Context()))(t); len(events) > 0 {
+				return events[0].Frame, must(wire.DecodeReply(events[0].Frame.Data[14:]))(t)
+			}
+		}
+	}
+	interrupt := wire.Request{Kind: wire.Run, Seq: 1, Program: []wire.Instr{{Op: wire.Break}}}
+	request(0x01, interrupt) // from a 10G port
+	request(0x08, interrupt)
+	if f, r := reply(); r.Status != wire.OK || f.Dst != 0x08 || len(f.Data) != 60 || string(f.Data[:12]) != "clientserver" {
+		t.Fatalf("the reply is %+v in %+v", r, f)
+	}
+	inst.Send(instance.Frame{Data: make([]byte, 59), Src: 1})
+	for range 100 {
+		inst.Send(instance.Frame{Data: make([]byte, 64), Src: 1})
+	}
+	const droppedCell, waiting = 10, 1 + 128/2 + 1
+	request(0x02, wire.Request{Kind: wire.Query, Program: []wire.Instr{{Op: wire.Emit, Arg: wire.ID(droppedCell)}}})
+	if _, r := reply(); r.Value().Bits != 2+100-waiting {
+		t.Errorf("%v frames were dropped, want %d", r.Value(), 2+100-waiting)
+	}
+}

@@ -1,0 +1,6 @@
+// Plain has no directive.
+package main
+
+import "os"
+
+func main() { os.Exit(7) }
