@@ -139,8 +139,8 @@ func (a *analysis) get(v *ir.Value) Span {
 	}
 	if l := &a.values[v.ID].linear; v.Op != ir.Const && l.Terms[0].Value != v {
 		lo, hi, _ := a.ends(*l, 1)
-		if better := s.meet(between(v.Width, lo, hi)); !better.Empty() {
-			return better
+		if least, most := s.Numbers(); lo > least || hi < most {
+			return cmp.Or(s.meet(between(v.Width, lo, hi)), s)
 		}
 	}
 	return s

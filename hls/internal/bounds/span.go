@@ -138,6 +138,9 @@ func (s Span) meet(t Span) Span {
 	if s.Empty() || t.Empty() {
 		return Span{}
 	}
+	if t.covers(s) {
+		return s
+	}
 	s.UMin, s.UMax = max(s.UMin, t.UMin), min(s.UMax, t.UMax)
 	s.SMin, s.SMax = max(s.SMin, t.SMin), min(s.SMax, t.SMax)
 	return s.withBits(t.Zeros, t.Ones)
@@ -157,7 +160,10 @@ func (s Span) join(t Span) Span {
 	return s
 }
 
-func (s Span) covers(t Span) bool { return s.join(t) == s }
+func (s Span) covers(t Span) bool {
+	return t.Empty() || !s.Empty() && s.UMin <= t.UMin && t.UMax <= s.UMax && s.SMin <= t.SMin && t.SMax <= s.SMax &&
+		s.Zeros&^t.Zeros == 0 && s.Ones&^t.Ones == 0
+}
 
 // roomy is a bound that is large, but leaves room to add without overflow.
 func roomy(width int) uint64 { return ir.Mask(width) >> 2 }

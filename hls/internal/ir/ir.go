@@ -116,6 +116,18 @@ func (f *Func) NumValues() int { return f.values }
 // NumBlocks returns a bound on the IDs of f's blocks.
 func (f *Func) NumBlocks() int { return f.blocks }
 
+// Renumber gives the blocks and values dense IDs, in their present order.
+func (f *Func) Renumber() {
+	f.blocks, f.values = len(f.Blocks), 0
+	for i, b := range f.Blocks {
+		b.ID = i
+		for _, v := range b.Values {
+			v.ID = f.values
+			f.values++
+		}
+	}
+}
+
 // Entry returns the block in which f begins.
 func (f *Func) Entry() *Block { return f.Blocks[0] }
 

@@ -14,6 +14,7 @@ type search struct {
 func depthFirst(f *Func) *search {
 	n := f.NumBlocks()
 	s := &search{number: slices.Repeat([]int{-1}, n), last: make([]int, n), parent: make([]*Block, n)}
+	s.pre, s.post = make([]*Block, 0, len(f.Blocks)), make([]*Block, 0, len(f.Blocks))
 	s.visit(f.Entry())
 	return s
 }
@@ -22,8 +23,8 @@ func (s *search) visit(b *Block) {
 	s.number[b.ID] = len(s.pre)
 	s.pre = append(s.pre, b)
 	// Backwards, so that the first successor comes first in reverse postorder.
-	for _, next := range slices.Backward(b.Succs) {
-		if s.number[next.ID] < 0 {
+	for i := len(b.Succs) - 1; i >= 0; i-- {
+		if next := b.Succs[i]; s.number[next.ID] < 0 {
 			s.parent[next.ID] = b
 			s.visit(next)
 		}

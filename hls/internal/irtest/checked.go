@@ -13,6 +13,31 @@ import (
 // local arrays, and flags that one join sets and the next branch tests.
 // Its parameters should mostly be small. It may loop for ever.
 func Checked(seed uint64) *ir.Func {
+	g := newChecked(seed)
+	g.block(2+g.IntN(8), 3)
+	g.leave()
+	return g.f
+}
+
+// Long returns a design like those of Checked, of many parts that can all be reached.
+func Long(parts int) *ir.Func {
+	g := newChecked(1)
+	for range parts {
+		part, after := g.newBlock(), g.newBlock()
+		for _, m := range g.vars[:3] {
+			g.set(m, g.ZExt(g.Load(g.arrays[0], g.ZExt(g.local(), 10)), 64))
+		}
+		g.Branch(g.ZExt(g.get(g.vars[0]), 1), part, after)
+		g.Block, g.labels = part, nil
+		g.block(2, 2)
+		g.Jump(after)
+		g.Block = after
+	}
+	g.leave()
+	return g.f
+}
+
+func newChecked(seed uint64) checked {
 	g := checked{generator: &generator{Rand: rand.New(rand.NewPCG(seed, 2)), f: &ir.Func{Name: fmt.Sprint("checked", seed)}}}
 	g.nextLine()
 	g.Block = g.newBlock()
@@ -37,9 +62,7 @@ func Checked(seed uint64) *ir.Func {
 		}
 	}
 	g.f.Results = []int{g.width(), 64}
-	g.block(2+g.IntN(8), 3)
-	g.leave()
-	return g.f
+	return g
 }
 
 type checked struct{ *generator }

@@ -9,15 +9,15 @@ package opt
 import "github.com/phd-hls/phd/hls/internal/ir"
 
 type pass struct {
-	name string
-	run  []func(*ir.Func) // each is followed by Simplify
+	name  string
+	steps []func(*ir.Func) // each is followed by tidy, if it changed anything
 	// rounds is how often the pass may run, while it changes the function's size.
 	rounds int
 }
 
-func once(name string, run ...func(*ir.Func)) pass { return pass{name, run, 1} }
+func once(name string, steps ...func(*ir.Func)) pass { return pass{name, steps, 1} }
 
-func repeated(name string, run ...func(*ir.Func)) pass { return pass{name, run, maxRounds} }
+func repeated(name string, steps ...func(*ir.Func)) pass { return pass{name, steps, maxRounds} }
 
 var passes = []pass{
 	once("simplify", Simplify, rebase),
@@ -64,10 +64,12 @@ type Options struct {
 func Run(f *ir.Func, o Options) {
 	for _, p := range passes {
 		untilStable(f, p.rounds, func() {
-			for _, step := range p.run {
-				step(f)
-				Simplify(f)
+			for _, step := range p.steps {
+				if changes(f, step) {
+					tidy(f)
+				}
 				deadMemories(f)
+				f.Renumber()
 			}
 		})
 		if o.After != nil {
@@ -77,15 +79,28 @@ func Run(f *ir.Func, o Options) {
 }
 
 // Simplify folds constants and branches, merges blocks, removes dead and repeated
-// code, and promotes Local memories to SSA values. It renumbers no memory.
-func Simplify(f *ir.Func) {
-	untilStable(f, maxRounds, func() {
+// code, and promotes Local memories to SSA values. It renumbers nothing.
+func Simplify(f *ir.Func) { untilStable(f, maxRounds, func() { tidy(f) }) }
+
+// tidy clears up after a step. It folds again only if promotion or the shape of
+// the graph has given it something new.
+func tidy(f *ir.Func) {
+	for range maxRounds {
 		fold(f)
-		promote(f)
-		trivialPhis(f)
 		deadCode(f)
-		mergeBlocks(f)
-	})
+		if !changes(f, promote, trivialPhis, mergeBlocks) {
+			return
+		}
+	}
+}
+
+// changes runs steps, and reports whether they added or removed anything.
+func changes(f *ir.Func, steps ...func(*ir.Func)) bool {
+	had, made := size(f), f.NumValues()+f.NumBlocks()
+	for _, step := range steps {
+		step(f)
+	}
+	return size(f) != had || f.NumValues()+f.NumBlocks() != made
 }
 
 func untilStable(f *ir.Func, rounds int, change func()) {

@@ -58,7 +58,7 @@ func (r *rewriter) run(f *ir.Func) {
 	dropUnreachable(f)
 	r.f, r.dom = f, ir.Dominators(f)
 	r.replaced, r.done = newSubstitution(f), make([]bool, f.NumBlocks())
-	r.seen = make(map[expression]*ir.Value, size(f))
+	r.seen = make(map[expression]*ir.Value, size(f)/2)
 	r.Place = func(v ir.Value) *ir.Value { return r.share(v, nil) }
 	r.visit(f.Entry(), true)
 	dropUnreachable(f)
