@@ -1,6 +1,10 @@
 package bounds
 
-import "github.com/phd-hls/phd/hls/internal/ir"
+import (
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
 
 // maxScan is the most elements of a table that one load examines.
 const maxScan = 32
@@ -62,18 +66,8 @@ func (a *analysis) findContents(written bool) {
 func (a *analysis) confirm(guessed []*ir.Memory, writes [][]*ir.Value) {
 	const maxRounds = 3
 	for round := 0; len(guessed) > 0 && round < maxRounds; round++ {
-		a.visit(a.f.Entry(), nil, true)
-		held := true
-		found := make([]Span, len(guessed))
-		for i, m := range guessed {
-			if found[i] = a.stored(m, writes[m.ID]); !a.contents[m.ID].covers(found[i]) {
-				a.contents[m.ID], held = Any(m.Width), false
-			}
-		}
-		if held {
-			for i, m := range guessed {
-				a.contents[m.ID] = found[i]
-			}
+		if a.holds(guessed, writes) {
+			a.lowerContents(guessed, writes)
 			return
 		}
 	}
@@ -82,14 +76,41 @@ func (a *analysis) confirm(guessed []*ir.Memory, writes [][]*ir.Value) {
 	}
 }
 
-// stored covers what m begins with, and what the writes put there.
-func (a *analysis) stored(m *ir.Memory, writes []*ir.Value) Span {
+// holds reports whether the contents of some memories hold, and gives up each that does not.
+func (a *analysis) holds(guessed []*ir.Memory, writes [][]*ir.Value) bool {
+	a.visit(a.f.Entry(), nil, true)
+	held := true
+	for _, m := range guessed {
+		if !a.contents[m.ID].covers(a.stored(m, writes[m.ID], Span.join)) {
+			a.contents[m.ID], held = Any(m.Width), false
+		}
+	}
+	return held
+}
+
+// lowerContents narrows contents that hold to what was stored, and tries what lower does for phis.
+func (a *analysis) lowerContents(guessed []*ir.Memory, writes [][]*ir.Value) {
+	sure := slices.Clone(a.contents)
+	for _, m := range guessed {
+		sure[m.ID] = a.stored(m, writes[m.ID], Span.join)
+		a.contents[m.ID] = sure[m.ID]
+		if modest := a.stored(m, writes[m.ID], Span.joinUnlessFalling); modest != sure[m.ID] {
+			a.contents[m.ID] = signed(m.Width, modest.SMin, modest.SMax)
+		}
+	}
+	if !slices.Equal(sure, a.contents) && !a.holds(guessed, writes) {
+		a.contents = sure
+	}
+}
+
+// stored combines what m begins with and what the writes put there.
+func (a *analysis) stored(m *ir.Memory, writes []*ir.Value, join func(s, t Span) Span) Span {
 	s := initial(m, 0, m.Len)
 	for _, v := range writes {
 		if v.Op == ir.Move {
 			return Any(m.Width)
 		}
-		s = s.join(a.Arg(v, 1))
+		s = join(s, a.Arg(v, 1))
 	}
 	return s
 }

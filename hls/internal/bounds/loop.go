@@ -1,6 +1,7 @@
 package bounds
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/phd-hls/phd/hls/internal/ir"
@@ -60,10 +61,30 @@ func (a *analysis) solve(l *ir.Loop, start []Span) []Span {
 			}
 		}
 		if holds {
-			return a.sharpen(l, start, next)
+			return a.sharpen(l, start, a.lower(l, start, next, back))
 		}
 	}
 	return a.sharpen(l, start, a.anything(phis))
+}
+
+// lower tries again for the phis that stay huge only because they are decremented,
+// as a stack pointer is, whose increments are checked. The spans are known to hold.
+func (a *analysis) lower(l *ir.Loop, start, spans []Span, back []int) []Span {
+	guess := slices.Clone(spans)
+	for i, phi := range l.Header.Phis() {
+		if !spans[i].isHuge() {
+			continue
+		}
+		modest := start[i]
+		for _, edge := range back {
+			a.fresh(l, phi.Args[edge], a.Arg(phi, edge), map[*ir.Value]bool{phi: true}, func(s Span) { modest = modest.joinUnlessFalling(s) })
+		}
+		guess[i] = cmp.Or(spans[i].meet(signed(phi.Width, modest.SMin, modest.SMax)), spans[i])
+	}
+	if slices.Equal(guess, spans) || !slices.EqualFunc(guess, a.following(l, start, a.try(l, guess)), Span.covers) {
+		return spans
+	}
+	return guess
 }
 
 // sharpen improves spans that are known to hold.
@@ -95,29 +116,27 @@ func (a *analysis) following(l *ir.Loop, start []Span, back []int) []Span {
 	next := slices.Clone(start)
 	for i, phi := range l.Header.Phis() {
 		for _, edge := range back {
-			s := a.Arg(phi, edge)
-			next[i] = next[i].join(s.meet(a.fresh(l, phi.Args[edge], s, map[*ir.Value]bool{phi: true})))
+			passed := a.Arg(phi, edge)
+			a.fresh(l, phi.Args[edge], passed, map[*ir.Value]bool{phi: true}, func(s Span) { next[i] = next[i].join(s.meet(passed)) })
 		}
 	}
 	return next
 }
 
-// fresh covers the values in s that v may have other than by copying those
+// fresh reports the values in s that v may have other than by copying those
 // seen. A phi that only keeps its value cannot otherwise recover from widening.
-func (a *analysis) fresh(l *ir.Loop, v *ir.Value, s Span, seen map[*ir.Value]bool) Span {
+func (a *analysis) fresh(l *ir.Loop, v *ir.Value, s Span, seen map[*ir.Value]bool, report func(Span)) {
 	const maxSeen = 64
-	if seen[v] {
-		return Span{}
+	switch {
+	case seen[v]:
+	case len(seen) > maxSeen || !a.isChoiceIn(l, v):
+		report(s)
+	default:
+		seen[v] = true
+		for _, i := range a.choices(v) {
+			a.fresh(l, v.Args[i], a.Arg(v, i), seen, report)
+		}
 	}
-	if len(seen) > maxSeen || !a.isChoiceIn(l, v) {
-		return s
-	}
-	seen[v] = true
-	var all Span
-	for _, i := range a.choices(v) {
-		all = all.join(a.fresh(l, v.Args[i], a.Arg(v, i), seen))
-	}
-	return all
 }
 
 // isChoiceIn reports whether v picks one of its arguments, within one iteration of l.

@@ -168,6 +168,17 @@ func (s Span) covers(t Span) bool {
 // roomy is a bound that is large, but leaves room to add without overflow.
 func roomy(width int) uint64 { return ir.Mask(width) >> 2 }
 
+func (s Span) isHuge() bool { return s.Width > 8 && s.SMax > int64(roomy(s.Width)/2) }
+
+// joinUnlessFalling is join, but leaves out the top of a t that is huge only as it
+// is a little less than a guess of roomy.
+func (s Span) joinUnlessFalling(t Span) Span {
+	if t.isHuge() && t.SMax < int64(roomy(t.Width)) {
+		t = signed(t.Width, t.SMin, t.SMin)
+	}
+	return s.join(t)
+}
+
 // widen returns a span that covers s and t, and is likely to cover what follows them.
 func (s Span) widen(t Span) Span {
 	t = s.join(t)

@@ -58,7 +58,7 @@ func newChecked(seed uint64) checked {
 		g.array(i)
 		if m := g.arrays[i+1]; g.IntN(3) == 0 {
 			m.Class, m.Init, m.Visible, m.Settable = ir.Local, nil, false, false
-			g.Effect(ir.Fill, m, g.Const(64, 0), g.Const(m.Width, 0), g.Const(64, uint64(m.Len)))
+			g.initialize(m)
 		}
 	}
 	g.f.Results = []int{g.width(), 64}
@@ -66,6 +66,24 @@ func newChecked(seed uint64) checked {
 }
 
 type checked struct{ *generator }
+
+// initialize fills a Local, and often goes on to overwrite all or most of it.
+func (g checked) initialize(m *ir.Memory) {
+	g.Effect(ir.Fill, m, g.Const(64, 0), g.Const(m.Width, 1), g.Const(64, uint64(m.Len)))
+	if m.Len < 3 || g.IntN(2) == 0 {
+		return
+	}
+	counter := g.f.AddMemory(&ir.Memory{Name: "i", Width: 64, Len: 1})
+	g.set(counter, g.Const(64, g.Uint64N(4)/3))
+	body, after := g.newBlock(), g.newBlock()
+	g.Jump(body)
+	g.Block = body
+	i := g.get(counter)
+	g.Store(m, i, g.ZExt(pick(g, i, g.local(), g.ZExt(g.Load(m, g.WithConst(ir.Shr, i, 1)), 64)), m.Width))
+	g.set(counter, g.WithConst(ir.Add, i, 1))
+	g.Branch(g.WithConst(ir.Slt, g.get(counter), uint64(m.Len-g.IntN(4)/3)), body, after)
+	g.Block = after
+}
 
 func (g checked) small() *ir.Value {
 	return g.Const(64, pick[uint64](g, 0, 0, 1, 1, 2, 3, 4, 7, 8, 16, 78, 100, ^uint64(0), -uint64(g.IntN(9))))

@@ -7,25 +7,23 @@ import (
 )
 
 // maxCopyLUTs is the most logic that is repeated to save a cycle.
-const maxCopyLUTs = 48
+const maxCopyLUTs = 64
 
-// copyJoins gives each predecessor its own copy of a small join that only leads
-// to other joins, or out. Paths of unequal length would spend a cycle there.
+// copyJoins gives each predecessor its own copy of a small join that leads straight
+// to another, or out. Paths of unequal length would spend a cycle at each.
 func copyJoins(f *ir.Func) {
 	dropUnreachable(f)
 	dom, loops := ir.Dominators(f), ir.Loops(f)
 	var regions [][]*ir.Block
 	for _, b := range f.Blocks {
-		if len(b.Preds) < 2 || len(b.Succs) == 0 || loops.IsHeader(b) || !all(b.Succs, beginsCycle) {
+		if len(b.Preds) < 2 || len(b.Succs) == 0 || loops.IsHeader(b) || !slices.ContainsFunc(b.Succs, beginsCycle) {
 			continue
 		}
-		cost := copyCost(b)
+		cost := copyCost(b) * (len(b.Preds) - 1)
 		if b.Kind == ir.If && !slices.ContainsFunc(b.Succs, isBareFault) {
-			for _, phi := range b.Phis() {
-				cost += phi.Width / 4 // It may be needed on both sides.
-			}
+			cost += muxCost(b) // The phis may be needed on both sides.
 		}
-		if cost*(len(b.Preds)-1) <= maxCopyLUTs {
+		if cost <= maxCopyLUTs {
 			liftIndependent(b, dom.Idom(b))
 			regions = append(regions, []*ir.Block{b})
 		}
@@ -44,7 +42,21 @@ func copyJoins(f *ir.Func) {
 
 // beginsCycle reports whether going to b ends the current cycle, whatever came before.
 func beginsCycle(b *ir.Block) bool {
-	return len(b.Preds) > 1 || len(b.Succs) == 0 && all(b.Values, isWiring)
+	return len(b.Preds) > 1 && b.Kind != ir.Fault || b.Kind == ir.Return && all(b.Values, isWiring)
+}
+
+// muxCost guesses the LUTs of b's phis. A constant input costs little.
+func muxCost(b *ir.Block) (luts int) {
+	for _, phi := range b.Phis() {
+		inputs := map[*ir.Value]bool{}
+		for _, a := range phi.Args {
+			if a.Op != ir.Const {
+				inputs[a] = true
+			}
+		}
+		luts += 1 + phi.Width*len(inputs)/4
+	}
+	return luts
 }
 
 // copyCost guesses the LUTs of a further copy of b, whose values have been narrowed.
@@ -55,7 +67,7 @@ func copyCost(b *ir.Block) (luts int) {
 		case !tied[v] || isWiring(v) || v.Op == ir.Not:
 		case v.Op.Pure() && !isSlow(v):
 			luts += max(v.Width, v.Args[0].Width/2)
-		case v.Op != ir.Load || !isFixed(v) || !inRegister(v):
+		case v.Op != ir.Load || delay(v) > 0:
 			return maxCopyLUTs + 1
 		}
 	}

@@ -5,28 +5,24 @@ import (
 
 	"github.com/phd-hls/phd/hls/internal/bounds"
 	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/storage"
 )
 
-// What the back end keeps in registers, which have any number of ports.
-const (
-	frameRegisters = 80  // the first bytes of the frame, at constant indexes
-	registerBits   = 512 // the largest other memory, at any index
-)
+// smallBits is the size up to which a memory is likely to be made of registers.
+// Only storage.Choose can tell, and only once all the accesses are known.
+const smallBits = 512
 
-// isSmall reports whether all of m is in registers.
-func isSmall(m *ir.Memory) bool { return m.Class != ir.Frame && m.Len*m.Width <= registerBits }
+func isSmall(m *ir.Memory) bool { return m.Class != ir.Frame && m.Len*m.Width <= smallBits }
 
-// isRegister reports whether an access at a constant index needs no port.
-func isRegister(m *ir.Memory, index uint64) bool {
-	return isSmall(m) || m.Class == ir.Frame && index < frameRegisters
-}
+// inHead reports whether an element lies in the registers at the start of the frame.
+func inHead(m *ir.Memory, index uint64) bool { return m.Class == ir.Frame && index < storage.HeadBytes }
 
-// inRegister reports whether v is a Load or Store that needs no port.
-func inRegister(v *ir.Value) bool {
-	if v.Op != ir.Load && v.Op != ir.Store {
-		return false
-	}
-	return isSmall(v.Mem) || v.Args[0].Op == ir.Const && isRegister(v.Mem, v.Args[0].Aux+uint64(v.Lanes())-1)
+// isRegister guesses whether an access at a constant index needs no port.
+func isRegister(m *ir.Memory, index uint64) bool { return isSmall(m) || inHead(m, index) }
+
+// isQuick reports whether v needs neither a port nor a shared unit, nor the controller.
+func isQuick(v *ir.Value, plan storage.Plan) bool {
+	return v.Op.Pure() && !isSlow(v) || (v.Op == ir.Load || v.Op == ir.Store) && !plan.Ported(v)
 }
 
 // isWiring reports whether v is no logic at all.
@@ -44,12 +40,10 @@ func isSlow(v *ir.Value) bool { return v.Op == ir.Div || v.Op == ir.Rem || v.Op 
 // delay guesses how long v takes, in levels of LUTs: about half a nanosecond.
 func delay(v *ir.Value) int {
 	switch {
-	case isWiring(v), v.Op == ir.Not, isFixed(v) && inRegister(v), v.Op == ir.Store:
+	case isWiring(v), v.Op == ir.Not, isFixed(v) && isRegister(v.Mem, v.Args[0].Aux), v.Op == ir.Store:
 		return 0
 	case isSlow(v):
 		return 20
-	case v.Op == ir.Load && !inRegister(v) && v.Mem.Class != ir.Frame:
-		return 10
 	case v.Op == ir.Add, v.Op == ir.Sub:
 		return 3 + v.Width/24
 	case v.Op.Compares():

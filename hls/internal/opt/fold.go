@@ -15,10 +15,13 @@ func fold(f *ir.Func) {
 	tables, fixed := findTables(f), make([]bool, len(f.Mems))
 	for id, ops := range accesses(f) {
 		m := f.Mems[id]
-		fixed[id] = !m.Visible && m.Class != ir.Frame && all(ops, func(v *ir.Value) bool { return hasFixedPlace(v, m) })
+		fixed[id] = isPrivate(m) && all(ops, func(v *ir.Value) bool { return hasFixedPlace(v, m) })
 	}
 	inRegisters := func(m *ir.Memory, index *ir.Value, n uint64) bool {
 		return index.Op == ir.Const && (fixed[m.ID] || isRegister(m, index.Aux+n-1))
+	}
+	separate := func(v *ir.Value) bool {
+		return v.Args[0].Op == ir.Const && (fixed[v.Mem.ID] || inHead(v.Mem, v.Args[0].Aux+uint64(v.Lanes())-1))
 	}
 	rewrite(f, func(b *ir.Builder, v *ir.Value) *ir.Value {
 		switch v.Op {
@@ -26,9 +29,9 @@ func fold(f *ir.Func) {
 			if index := v.Args[0]; tables[v.Mem.ID] && (index.Op == ir.Const || v.Mem.Len <= 1) {
 				return b.Const(v.Width, initialValue(v.Mem, index, v.Lanes()))
 			}
-			return splitLanes(b, v, inRegisters(v.Mem, v.Args[0], uint64(v.Lanes())))
+			return splitLanes(b, v, separate(v))
 		case ir.Store:
-			return splitLanes(b, v, inRegisters(v.Mem, v.Args[0], uint64(v.Lanes())))
+			return splitLanes(b, v, separate(v))
 		case ir.Move, ir.Fill:
 			n := v.Args[2]
 			if n.IsConst(0) || n.IsConst(1) || n.Op == ir.Const && n.Aux <= maxFixedCopy && inRegisters(v.Mem, v.Args[0], n.Aux) &&

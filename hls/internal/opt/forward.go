@@ -4,12 +4,13 @@ import (
 	"slices"
 
 	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/storage"
 )
 
 // forward replaces a load by the value that an earlier store or load had there,
 // through a phi if that differs by path. It drops a store of what is there already.
 func forward(f *ir.Func) {
-	fw := forwarder{versions: findVersions(f), earlier: map[content][]*ir.Value{}, replaced: newSubstitution(f)}
+	fw := forwarder{plan: storage.Choose(f), versions: findVersions(f), earlier: map[content][]*ir.Value{}, replaced: newSubstitution(f)}
 	for _, b := range f.Blocks {
 		old := b.Values
 		b.Values = slices.Clone(b.Phis())
@@ -25,6 +26,7 @@ func forward(f *ir.Func) {
 
 type forwarder struct {
 	*versions
+	plan     storage.Plan
 	earlier  map[content][]*ir.Value // the loads that have each
 	replaced substitution
 	budget   int
@@ -59,7 +61,7 @@ func (fw *forwarder) access(v *ir.Value) {
 // yet, it moves to the entry. That is free, and lets whatever is computed from it
 // start early, and be shared.
 func (fw *forwarder) note(v *ir.Value, c content) {
-	if entry := v.Block.Func.Entry(); c.from == nil && isFixed(v) && inRegister(v) && v.Block != entry {
+	if entry := v.Block.Func.Entry(); c.from == nil && isFixed(v) && !fw.plan.Ported(v) && v.Block != entry {
 		v.Block.Values = v.Block.Values[:len(v.Block.Values)-1]
 		adopt(entry, []*ir.Value{v})
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/storage"
 )
 
 // Limits on a block that is made to run whether it is needed or not.
@@ -22,22 +23,23 @@ const (
 //	join  (other)         join (other)
 func ifConvert(f *ir.Func) {
 	dropUnreachable(f)
+	plan := storage.Choose(f)
 	for _, b := range slices.Backward(f.Blocks) {
-		for b.Kind == ir.If && (convertSide(b, 0) || convertSide(b, 1)) {
+		for b.Kind == ir.If && (convertSide(b, 0, plan) || convertSide(b, 1, plan)) {
 		}
 	}
 	dropUnreachable(f)
 }
 
-func convertSide(b *ir.Block, side int) bool {
+func convertSide(b *ir.Block, side int, plan storage.Plan) bool {
 	arm, other := b.Succs[side], b.Succs[1-side]
 	switch {
 	case len(arm.Preds) != 1:
 		return false
-	case slices.Contains(arm.Succs, other) && canSpeculate(arm):
+	case slices.Contains(arm.Succs, other) && canSpeculate(arm, plan):
 		absorb(b, side)
 		return true
-	case arm.Kind == ir.Jump && len(other.Preds) == 1 && slices.Contains(other.Succs, arm.Succs[0]) && canSpeculate(arm) && canSpeculate(other):
+	case arm.Kind == ir.Jump && len(other.Preds) == 1 && slices.Contains(other.Succs, arm.Succs[0]) && canSpeculate(arm, plan) && canSpeculate(other, plan):
 		// A diamond. With this arm gone, the other is as in the picture.
 		speculate(b, side)
 		redirect(b, arm, arm.Succs[0], phiArgs(arm.Succs[0], arm))
@@ -47,13 +49,13 @@ func convertSide(b *ir.Block, side int) bool {
 	return false
 }
 
-func canSpeculate(b *ir.Block) bool {
+func canSpeculate(b *ir.Block, plan storage.Plan) bool {
 	if len(b.Values) > maxArmValues {
 		return false
 	}
 	ready := map[*ir.Value]int{}
 	for _, v := range b.Values {
-		if !(v.Op.Pure() && !isSlow(v) || inRegister(v)) {
+		if !isQuick(v, plan) {
 			return false
 		}
 		for _, a := range v.Args {

@@ -4,11 +4,12 @@ import (
 	"slices"
 
 	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/storage"
 )
 
 // usesWidePort reports whether v is a Load or Store that could share a cycle with its neighbours.
-func usesWidePort(v *ir.Value) bool {
-	return (v.Op == ir.Load || v.Op == ir.Store) && v.Mem.Wide() && !isSmall(v.Mem) && !inRegister(v)
+func usesWidePort(v *ir.Value, plan storage.Plan) bool {
+	return (v.Op == ir.Load || v.Op == ir.Store) && v.Mem.Wide() && plan.Ported(v)
 }
 
 // loadGroup is loads within one word. The leader runs before the others.
@@ -22,14 +23,15 @@ type loadGroup struct {
 // mergeLoads lets a load also fetch the neighbours that later loads want, even
 // past the checks between them, since a load out of range does no harm.
 func mergeLoads(f *ir.Func) {
-	if !hasOp(f, func(v *ir.Value) bool { return v.Op == ir.Load && usesWidePort(v) }) {
+	plan := storage.Choose(f)
+	if !hasOp(f, func(v *ir.Value) bool { return v.Op == ir.Load && usesWidePort(v, plan) }) {
 		return
 	}
 	vs := findVersions(f)
 	open, groupOf := map[base][]*loadGroup{}, make([]*loadGroup, f.NumValues())
 	places := map[*ir.Value]place{}
 	for v := range values(f) {
-		if v.Op != ir.Load || !usesWidePort(v) {
+		if v.Op != ir.Load || !usesWidePort(v, plan) {
 			continue
 		}
 		p := placeOf(v, vs.known)

@@ -6,16 +6,18 @@ import (
 
 	"github.com/phd-hls/phd/hls/internal/bounds"
 	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/storage"
 )
 
 // mergeStores delays stores to join their neighbours in one word. A store waits
 // until something may read or overwrite it. It may wait past a check, if its
 // memory is dead when the check fails.
 func mergeStores(f *ir.Func) {
-	if !hasOp(f, func(v *ir.Value) bool { return v.Op == ir.Store && usesWidePort(v) }) {
+	plan := storage.Choose(f)
+	if !hasOp(f, func(v *ir.Value) bool { return v.Op == ir.Store && usesWidePort(v, plan) }) {
 		return
 	}
-	m := storeMerger{known: analyze(f, bounds.Options{}), word: make([][]pendingStore, f.NumValues())}
+	m := storeMerger{plan: plan, known: analyze(f, bounds.Options{}), word: make([][]pendingStore, f.NumValues())}
 	carried := make([][]pendingStore, f.NumBlocks())
 	for _, b := range f.Blocks {
 		m.pending = carried[b.ID]
@@ -59,6 +61,7 @@ type pendingStore struct {
 }
 
 type storeMerger struct {
+	plan    storage.Plan
 	known   *bounds.Result
 	pending []pendingStore   // no two of which may overlap
 	word    [][]pendingStore // by the ID of each store in it, in order of offset
@@ -78,7 +81,7 @@ func (m *storeMerger) step(v *ir.Value) {
 		at := placeOf(v, m.known)
 		m.flush(func(p place) bool { return p.mayOverlap(at) || len(m.pending) == maxPending })
 		// A word may begin with a store that is masked out, but not below index 0.
-		if v.Op == ir.Store && usesWidePort(v) && (at.least >= 0 || maskOf(v) == nil) {
+		if v.Op == ir.Store && usesWidePort(v, m.plan) && (at.least >= 0 || maskOf(v) == nil) {
 			m.stores++
 			m.pending = append(m.pending, pendingStore{at, v, m.stores})
 		}

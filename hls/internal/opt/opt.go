@@ -26,7 +26,7 @@ var passes = []pass{
 	once("forward", forward, deadStores, splitMemories),
 	repeated("unroll", unroll),
 	once("reprove", flattenJoins, threadByBounds, prove),
-	once("expand", expand, prove),
+	once("expand", deadFills, expand, prove),
 	once("reforward", forward, deadStores, splitMemories),
 	repeated("rethread", flattenJoins, thread),
 	once("merge", threadByBounds, prove, forward, mergeLoads, mergeStores),
@@ -35,11 +35,11 @@ var passes = []pass{
 	once("strength", reduceStrength),
 	repeated("ifconvert", ifConvert, flattenJoins, thread),
 	once("vectorize", vectorize),
-	once("rotate", rotate),
+	once("rotate", rotate, prove),
 	once("renarrow", bypassLogic, narrow, shrink, narrowMemories),
 	repeated("joins", flattenJoins, thread, copyJoins),
 	once("collapse", collapseHeaders),
-	once("share", shareAcrossBranches, balance, bypassLogic),
+	once("share", shareAcrossBranches, balance, bypassLogic, simplifyComparisons),
 }
 
 // maxRounds bounds each repetition, to keep compile time linear.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/phd-hls/phd/hls/internal/bounds"
 	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/storage"
 )
 
 // thread lets a path go straight on if it decides the branch after a join, as
@@ -25,14 +26,14 @@ func thread(f *ir.Func) {
 func threadByBounds(f *ir.Func) { threadKnowing(f, analyze(f, bounds.Options{})) }
 
 func threadKnowing(f *ir.Func, known *bounds.Result) {
-	dom, loops := ir.Dominators(f), ir.Loops(f)
+	dom, loops, plan := ir.Dominators(f), ir.Loops(f), storage.Choose(f)
 	var regions [][]*ir.Block
 	var decided [][2][]*ir.Block
 	for _, b := range f.Blocks {
 		if b.Kind != ir.If || len(b.Preds) < 2 || loops.IsHeader(b) {
 			continue
 		}
-		if sides := decidedPreds(b, known); len(sides[0])+len(sides[1]) > 0 && isCheapToCopy(b) {
+		if sides := decidedPreds(b, known); len(sides[0])+len(sides[1]) > 0 && isCheapToCopy(b, plan) {
 			regions, decided = append(regions, []*ir.Block{b}), append(decided, sides)
 		}
 	}
@@ -116,13 +117,13 @@ func dependents(b *ir.Block) map[*ir.Value]bool {
 	return tied
 }
 
-func isCheapToCopy(b *ir.Block) bool {
+func isCheapToCopy(b *ir.Block, plan storage.Plan) bool {
 	const maxLogic = 4
 	logic, tied := 0, dependents(b)
 	for _, v := range b.Values[len(b.Phis()):] {
 		switch {
 		case !tied[v] || isWiring(v):
-		case v.Op.Pure() && !isSlow(v), inRegister(v):
+		case isQuick(v, plan):
 			logic++
 		default:
 			return false
