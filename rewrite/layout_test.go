@@ -1,14 +1,9 @@
 package rewrite_test
 
 import (
-	"bytes"
 	"fmt"
-	"go/parser"
-	"go/token"
-	"maps"
 	"path/filepath"
 	"reflect"
-	"slices"
 	"strings"
 	"testing"
 
@@ -118,49 +113,6 @@ func TestUndirected(t *testing.T) {
 			t.Errorf("two layouts have the hash %x", r.Layout.Hash)
 		}
 	}
-}
-
-// The output depends on the source alone, and keeps every comment.
-func TestOutput(t *testing.T) {
-	var outputs [2]map[string][]byte
-	for i := range outputs {
-		dir := copyFixture(t, "sites", bytes.Clone)
-		p := load(t, dir, false)
-		p.apply(t, rewrite.Options{}) // must leave the plans as they were
-		outputs[i] = map[string][]byte{}
-		for path, text := range p.apply(t, rewrite.Options{}).Files {
-			rel, _ := filepath.Rel(dir, path)
-			// A file's own //line comments are repeated with their full paths.
-			outputs[i][filepath.ToSlash(rel)] = bytes.ReplaceAll(text, []byte(dir), nil)
-		}
-	}
-	if !maps.EqualFunc(outputs[0], outputs[1], bytes.Equal) {
-		t.Error("two runs differ")
-	}
-	for path, original := range goFiles(t, "../testdata/src/sites") {
-		if text, ok := outputs[0][path]; ok {
-			kept := comments(t, text)
-			for _, comment := range comments(t, original) {
-				if !slices.Contains(kept, comment) {
-					t.Errorf("%s lost the comment %q", path, comment)
-				}
-			}
-		}
-	}
-}
-
-func comments(t *testing.T, text []byte) []string {
-	file, err := parser.ParseFile(token.NewFileSet(), "", text, parser.ParseComments)
-	if err != nil {
-		t.Fatal(err)
-	}
-	var all []string
-	for _, group := range file.Comments {
-		for _, c := range group.List {
-			all = append(all, strings.Join(strings.Fields(c.Text), " "))
-		}
-	}
-	return all
 }
 
 func TestTestFiles(t *testing.T) {

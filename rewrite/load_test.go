@@ -128,3 +128,11 @@ func goFiles(t *testing.T, dir string) map[string][]byte {
 	}
 	return files
 }
+
+// buildTool builds one of the project's commands, and returns its path.
+func buildTool(t *testing.T, name string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), name+".exe")
+	goCommand(t, ".", "build", "-ldflags=-w", "-o", path, "../cmd/"+name)
+	return path
+}

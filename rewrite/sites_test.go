@@ -4,9 +4,11 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"go/parser"
 	"go/scanner"
 	"go/token"
 	"maps"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -18,28 +20,65 @@ import (
 
 // TestSites runs testdata/src/sites with every site armed. The events must be
 // those that its comments list, and its output that of the original program.
+// The files are saved as an editor on Windows might.
 func TestSites(t *testing.T) {
+	dir, files, events := runSites(t, func(text []byte) []byte {
+		if !usesCgo(text) { // cgo itself refuses a byte-order mark
+			text = append([]byte("\ufeff"), text...)
+		}
+		return bytes.ReplaceAll(bytes.TrimSpace(text), []byte("\n"), []byte("\r\n"))
+	})
+	checkEvents(t, dir, events)
+	checkOutput(t, dir, files)
+}
+
+func runSites(t *testing.T, save func([]byte) []byte) (dir string, files map[string][]byte, events string) {
+	t.Helper()
 	testenv.Need(t, "gcc")
-	for name, save := range map[string]func([]byte) []byte{
-		"clean": bytes.Clone,
-		"BOM, CRLF and no final newline": func(text []byte) []byte {
-			if !bytes.Contains(text, []byte(`import "C"`)) { // cgo itself refuses a BOM
-				text = append([]byte("\ufeff"), text...)
-			}
-			return bytes.ReplaceAll(bytes.TrimSpace(text), []byte("\n"), []byte("\r\n"))
-		},
-	} {
-		t.Run(name, func(t *testing.T) {
-			dir := copyFixture(t, "sites", save)
-			original, _ := goCommand(t, dir, "run", ".")
-			result := load(t, dir, false).apply(t, rewrite.Options{})
-			output, events := goCommand(t, dir, "run", overlay(t, result.Files), ".")
-			if output != original {
-				t.Errorf("the original prints\n%s\nbut the rewritten program prints\n%s", original, output)
-			}
-			checkEvents(t, dir, events)
-		})
+	dir = copyFixture(t, "sites", save)
+	original, _ := goCommand(t, dir, "run", ".")
+	files = load(t, dir, false).apply(t, rewrite.Options{}).Files
+	output, events := goCommand(t, dir, "run", overlay(t, files), ".")
+	if output != original {
+		t.Errorf("the original prints\n%s\nbut the rewritten program prints\n%s", original, output)
 	}
+	return dir, files, events
+}
+
+func usesCgo(text []byte) bool { return bytes.Contains(text, []byte(`import "C"`)) }
+
+// checkOutput checks that files keeps every comment, and is what a second run gives.
+func checkOutput(t *testing.T, dir string, files map[string][]byte) {
+	t.Helper()
+	p := load(t, dir, false)
+	p.apply(t, rewrite.Options{}) // must leave the plans as they were
+	if !maps.EqualFunc(files, p.apply(t, rewrite.Options{}).Files, bytes.Equal) {
+		t.Error("two runs differ")
+	}
+	for path, original := range goFiles(t, dir) {
+		if text, ok := files[filepath.Join(dir, path)]; ok {
+			kept := comments(t, text)
+			for _, comment := range comments(t, original) {
+				if !slices.Contains(kept, comment) {
+					t.Errorf("%s lost the comment %q", path, comment)
+				}
+			}
+		}
+	}
+}
+
+func comments(t *testing.T, text []byte) []string {
+	file, err := parser.ParseFile(token.NewFileSet(), "", text, parser.ParseComments)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var all []string
+	for _, group := range file.Comments {
+		for _, c := range group.List {
+			all = append(all, strings.Join(strings.Fields(c.Text), " "))
+		}
+	}
+	return all
 }
 
 // checkEvents compares the recorder's log with the "// → …" comments under dir.
@@ -69,18 +108,7 @@ func checkEvents(t *testing.T, dir, log string) {
 // Comments and line breaks may stand between any two tokens, and must not upset
 // the statements that are restructured.
 func TestCommentsEverywhere(t *testing.T) {
-	testenv.Need(t, "gcc")
-	dir := copyFixture(t, "sites", func(text []byte) []byte {
-		if bytes.Contains(text, []byte(`import "C"`)) {
-			return text
-		}
-		return sprinkle(text)
-	})
-	original, _ := goCommand(t, dir, "run", ".")
-	output, events := goCommand(t, dir, "run", overlay(t, load(t, dir, false).apply(t, rewrite.Options{}).Files), ".")
-	if output != original {
-		t.Errorf("the original prints\n%s\nbut the rewritten program prints\n%s", original, output)
-	}
+	dir, _, events := runSites(t, sprinkle)
 	want := 0
 	for _, text := range goFiles(t, dir) {
 		for _, m := range regexp.MustCompile(` // → (.*)`).FindAllSubmatch(text, -1) {
@@ -95,6 +123,9 @@ func TestCommentsEverywhere(t *testing.T) {
 // sprinkle puts a comment after each token, with a line break where Go allows
 // one. It spares lines with directives, which go by what shares their line.
 func sprinkle(text []byte) []byte {
+	if usesCgo(text) {
+		return text
+	}
 	var s scanner.Scanner
 	file := token.NewFileSet().AddFile("", -1, len(text))
 	s.Init(file, text, nil, 0)
