@@ -65,7 +65,7 @@ func (r *reader) pointer(addr uint64, elem types.Type, count uint64) []uint64 {
 	}
 	target, index, ok := r.locate(addr, elem)
 	if !ok {
-		target = Ref{Trouble: "a pointer that was made with package unsafe"}
+		target = Ref{Trouble: "an unsafe pointer"}
 	}
 	return []uint64{r.intern(target), index}
 }
@@ -111,7 +111,7 @@ func (r *reader) dynamic(v probe.Reply) []uint64 {
 	tag, target, word := Ref{Tag: v.Name, Wraps: v.Wraps}, uint64(0), v.Word
 	switch {
 	case v.Kind == reflect.Invalid:
-		tag = Ref{Trouble: "an interface whose " + v.Name + " cannot be compared"}
+		tag = Ref{Trouble: "an interface with an incomparable " + v.Name}
 	case v.Kind == reflect.String && len(v.Bytes) > 0:
 		target, word = r.intern(Ref{Text: string(v.Bytes)}), uint64(len(v.Bytes))
 	case v.Kind == reflect.Pointer && v.Word != 0:

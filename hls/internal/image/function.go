@@ -13,6 +13,8 @@ import (
 	"github.com/phd-hls/phd/hls/internal/image/probe"
 )
 
+const closureTrouble = "a closure, or an instance of a generic function,"
+
 // linked returns the package that a running program knows by path, or nil.
 func (r *reader) linked(path string) *ssa.Package {
 	if path == "main" {
@@ -35,7 +37,7 @@ func (r *reader) function(code probe.Reply, sig *types.Signature) Ref {
 			return Ref{Func: fn}
 		}
 	}
-	return Ref{Trouble: "the closure or generic function " + code.Name}
+	return Ref{Trouble: closureTrouble}
 }
 
 // declared returns the function that the linker calls F, T.M or (*T).M, or nil.
@@ -70,7 +72,7 @@ func (r *reader) literal(pkg *ssa.Package, name string, code probe.Reply, sig *t
 	var found []*ssa.Function
 	for _, fn := range r.literals {
 		from, to := r.program.Fset.Position(fn.Syntax().Pos()), r.program.Fset.Position(fn.Syntax().End())
-		if filepath.ToSlash(from.Filename) == code.File && from.Line <= code.Line && code.Line <= to.Line && types.Identical(fn.Signature, sig) {
+		if fn.Pkg == pkg && filepath.Base(from.Filename) == filepath.Base(code.File) && from.Line <= code.Line && code.Line <= to.Line && types.Identical(fn.Signature, sig) {
 			found = append(found, fn)
 		}
 	}

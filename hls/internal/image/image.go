@@ -9,9 +9,7 @@ import (
 	"go/types"
 
 	"golang.org/x/tools/go/ssa"
-	"golang.org/x/tools/go/types/typeutil"
 
-	"github.com/phd-hls/phd/hls/internal/shape"
 	"github.com/phd-hls/phd/hls/internal/source"
 )
 
@@ -73,44 +71,4 @@ func Take(ctx context.Context, p *source.Program, globals []*ssa.Global, cacheDi
 	r.place()
 	r.decode()
 	return r.image, r.err
-}
-
-// Assume returns an image for a check that must not run the program. Every
-// pointer in it leads to some object of the right type.
-func Assume(globals []*ssa.Global) *Image {
-	a := assumer{image: newImage(), shapes: shape.Cache{}}
-	a.image.Assumed = true
-	for _, g := range globals {
-		o := &Object{Name: g.Name(), Type: shape.Elem(g.Type())}
-		a.image.Globals[g] = o
-		a.fill(o)
-	}
-	return a.image
-}
-
-type assumer struct {
-	image   *Image
-	shapes  shape.Cache
-	targets typeutil.Map // from a pointer or slice type to its word
-}
-
-func (a *assumer) fill(o *Object) {
-	for _, leaf := range a.shapes.Of(o.Type).Leaves {
-		var words []uint64
-		if leaf.Kind == shape.Region && leaf.Len > 0 && !types.IsInterface(leaf.Type) {
-			words = []uint64{a.target(o.Name+leaf.Path, leaf.Type)}
-		}
-		o.Leaves = append(o.Leaves, words)
-	}
-}
-
-func (a *assumer) target(name string, t types.Type) uint64 {
-	if word, ok := a.targets.At(t).(uint64); ok {
-		return word
-	}
-	o := &Object{Name: name, Type: types.NewArray(shape.Elem(t), 2)}
-	word := a.image.add(Ref{Object: o})
-	a.targets.Set(t, word)
-	a.fill(o)
-	return word
 }

@@ -59,7 +59,10 @@ func (b *builder) call(fn *ssa.Function, args []value, through *indirect) value 
 	if v, ok := b.replace(fn, args); ok {
 		return v
 	}
-	switch {
+	switch fn = portableTwin(b.program, fn); {
+	case b.frame.stack != nil && fn == b.frame.fn:
+		b.recurse(args)
+		return nil
 	case hosted(pathOf(fn)):
 		return b.refused(problem{b.funcName(fn) + " needs Go's runtime or an operating system", hostedHint(fn)}, results)
 	case fn.Blocks == nil:

@@ -28,6 +28,8 @@ type frame struct {
 	next   int     // no block before this place is waiting to be built
 	exit   join
 
+	stack *stack // of a function that may call itself
+
 	defers []*deferred
 	// unwind is where a panic goes, if this call or one around it has deferred any.
 	unwind *join
@@ -42,15 +44,16 @@ func (b *builder) inline(fn *ssa.Function, args, captured []value, indirect bool
 	if b.frame.fn == nil {
 		f.site = nil
 	}
-	for i, param := range fn.Params {
-		f.values[param] = args[i]
-	}
 	for i, free := range fn.FreeVars {
 		f.values[free] = captured[i]
 	}
 	resume := b.resumer()
 	b.frame, f.joins = f, make([]*join, len(f.order.blocks))
 	b.moveTo(fn.Pos())
+	b.prepareStack()
+	for i, param := range fn.Params {
+		b.define(param, args[i])
+	}
 	b.prepareDefers()
 	b.goTo(nil, fn.Blocks[0])
 	for f.next < len(f.joins) && b.withinLimits() {
@@ -59,13 +62,14 @@ func (b *builder) inline(fn *ssa.Function, args, captured []value, indirect bool
 			b.buildBlock(f.order.blocks[i], f.joins[i])
 		}
 	}
+	b.buildReturns()
 	b.buildUnwind()
 	resume(b.void)
 	return b.merge(&f.exit)
 }
 
 func (b *builder) withinLimits() bool {
-	if b.f.NumValues() > maxValues {
+	if max(b.f.NumValues(), b.steps/4) > maxValues {
 		b.stop(problem{
 			fmt.Sprintf("the design passes the limit of %d operations in this copy of %s", maxValues, b.Pos.Func),
 			"call large functions from a loop, and not from many places",
@@ -79,7 +83,7 @@ func (b *builder) withinLimits() bool {
 
 func (b *builder) buildBlock(block *ssa.BasicBlock, j *join) {
 	var v value
-	if b.frame.order.reentered[block.Index] {
+	if b.frame.order.reentered[block.Index] || b.frame.stack != nil && block.Index == 0 {
 		v = b.open(j)
 	} else {
 		v = b.merge(j)
@@ -88,12 +92,14 @@ func (b *builder) buildBlock(block *ssa.BasicBlock, j *join) {
 	for _, instr := range b.frame.order.instrs[block.Index] {
 		if phi, ok := instr.(*ssa.Phi); ok {
 			n := slots(b.leaves(phi.Type())...)
-			b.frame.values[phi], v = v[:n:n], v[n:]
+			b.define(phi, v[:n:n])
+			v = v[n:]
 			continue
 		}
 		if b.dead() || b.stopped != nil {
 			return
 		}
+		b.steps++
 		b.moveTo(instr.Pos())
 		b.instruction(instr)
 	}

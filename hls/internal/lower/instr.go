@@ -13,8 +13,7 @@ import (
 func (b *builder) instruction(instr ssa.Instruction) {
 	switch instr := instr.(type) {
 	case ssa.Value:
-		v := b.compute(instr)
-		b.frame.values[instr] = v
+		b.define(instr, b.compute(instr))
 	case *ssa.Store:
 		b.store(b.pointer(instr.Addr), b.shapes.Of(instr.Val.Type()), b.get(instr.Val))
 	case *ssa.Jump:
@@ -99,6 +98,9 @@ func (b *builder) compute(instr ssa.Value) value {
 func (b *builder) unary(v *ssa.UnOp) value {
 	switch {
 	case v.Op == token.MUL:
+		if g, ok := v.X.(*ssa.Global); ok && b.fixed[g] != nil {
+			return b.constant(b.fixed[g])
+		}
 		return b.load(b.pointer(v.X), b.shapes.Of(v.Type()))
 	case v.Op == token.ARROW:
 		return b.refused(noChannels, v.Type())

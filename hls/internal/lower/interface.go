@@ -56,7 +56,9 @@ func (b *builder) narrow(r *ir.Value, t types.Type) *ir.Value {
 			return true
 		}
 		have := o.leaves[target.leaf():]
-		return len(have) >= len(want) && slices.EqualFunc(have[:len(want)], want, func(x, y shape.Leaf) bool { return types.Identical(x.Type, y.Type) })
+		return len(have) >= len(want) && slices.EqualFunc(have[:len(want)], want, func(x, y shape.Leaf) bool {
+			return types.IdenticalIgnoreTags(x.Type.Underlying(), y.Type.Underlying())
+		})
 	}
 	if r.Op == ir.Const {
 		if fits(region(r.Aux)) {

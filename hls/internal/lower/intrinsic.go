@@ -38,6 +38,12 @@ func intrinsicFor(fn *ssa.Function) intrinsic {
 		}
 	case source.PortablePath + ".word":
 		return (*builder).word
+	case "hash/crc32.ChecksumIEEE", "hash/crc32.Checksum", "hash/crc32.Update":
+		return viaPortable("CRC" + name)
+	case "crypto/internal/fips140.RecordApproved", "crypto/internal/fips140.RecordNonApproved":
+		return func(*builder, *ssa.Function, []value) value { return nil }
+	case "slices.overlaps":
+		return (*builder).overlaps
 	case "errors.Is":
 		return (*builder).errorsIs
 	case "slices.pdqsortOrdered":
@@ -63,6 +69,18 @@ func textIntrinsic(name string) intrinsic {
 
 func viaPortable(name string) intrinsic {
 	return func(b *builder, _ *ssa.Function, args []value) value { return b.portable(name, args...) }
+}
+
+// portableTwin returns blockGeneric for block: the Go that a library keeps, by
+// convention, beside a function that chooses assembly. Otherwise it returns fn.
+func portableTwin(p *source.Program, fn *ssa.Function) *ssa.Function {
+	if fn.Pkg == nil || fn.Signature.Recv() != nil || !p.HasAssembly(fn.Pkg.Pkg.Path()) {
+		return fn
+	}
+	if twin := fn.Pkg.Func(fn.Name() + "Generic"); twin != nil && twin.Blocks != nil && types.Identical(twin.Signature, fn.Signature) {
+		return twin
+	}
+	return fn
 }
 
 // replaced reports whether nothing that fn's body mentions is needed.

@@ -47,14 +47,7 @@ func compile(ctx context.Context, p *source.Program, top string, l *layout.Layou
 	if err != nil {
 		return nil, err
 	}
-	b := newBuilder(ctx, r, l, true)
-	err = b.design()
-	if err != nil && len(b.shared) > 0 && b.stopped == nil {
-		// A shared body loses the constants that may prove the refused code dead.
-		if plain := newBuilder(ctx, r, l, false); plain.design() == nil {
-			b, err = plain, nil
-		}
-	}
+	b, err := build(ctx, r, l)
 	if err != nil {
 		return nil, err
 	}
@@ -64,20 +57,44 @@ func compile(ctx context.Context, p *source.Program, top string, l *layout.Layou
 	return b.f, nil
 }
 
+// tactics are the ways of building a call other than to inline it.
+type tactics struct{ share, stack bool }
+
+// build tries the tactics that make the least hardware first.
+func build(ctx context.Context, r *reach, l *layout.Layout) (*builder, error) {
+	b := newBuilder(ctx, r, l, tactics{share: true})
+	err := b.design()
+	if err != nil && b.stopped == nil && b.wantsStack {
+		b = newBuilder(ctx, r, l, tactics{share: true, stack: true})
+		err = b.design()
+	}
+	if err != nil && b.stopped == nil && len(b.shared) > 0 {
+		// A shared body loses the constants that may prove the refused code dead.
+		if plain := newBuilder(ctx, r, l, tactics{stack: b.tactics.stack}); plain.design() == nil {
+			return plain, nil
+		}
+	}
+	return b, err
+}
+
 // builder is the state of one compilation. Its embedded Builder says where the next value goes.
 type builder struct {
 	ir.Builder
 	*reach
-	ctx    context.Context
-	layout *layout.Layout
-	f      *ir.Func
-	frame  *frame
-	shapes shape.Cache
-	consts map[constKey]*ir.Value
+	ctx     context.Context
+	layout  *layout.Layout
+	tactics tactics
+	f       *ir.Func
+	frame   *frame
+	shapes  shape.Cache
+	consts  map[constKey]*ir.Value
 	// void is the current block where control cannot reach. It is not part of f.
 	void *ir.Block
 	// stopped is why building ended early.
 	stopped error
+	steps   int // instructions run
+	// wantsStack is set once the design has called a function that tactics.stack is for.
+	wantsStack bool
 
 	objects
 	flow
@@ -95,12 +112,12 @@ type constKey struct {
 	value uint64
 }
 
-func newBuilder(ctx context.Context, r *reach, l *layout.Layout, share bool) *builder {
+func newBuilder(ctx context.Context, r *reach, l *layout.Layout, t tactics) *builder {
 	b := &builder{
-		reach: r, ctx: ctx, layout: l, f: &ir.Func{Name: r.top.Name(), Exposed: map[int]*ir.Memory{}},
+		reach: r, tactics: t, ctx: ctx, layout: l, f: &ir.Func{Name: r.top.Name(), Exposed: map[int]*ir.Memory{}},
 		shapes: shape.Cache{}, consts: map[constKey]*ir.Value{}, orders: map[*ssa.Function]*blockOrder{},
 		names: map[*ssa.Function]*string{}, intrinsics: map[*ssa.Function]*intrinsic{}, cells: map[int][]int{},
-		objects: newObjects(), flow: newFlow(), refusals: refusals{markers: map[*ir.Memory]*Refusal{}}, sharing: newSharing(share),
+		objects: newObjects(), flow: newFlow(), refusals: refusals{markers: map[*ir.Memory]*Refusal{}}, sharing: newSharing(),
 	}
 	b.Place = b.place
 	b.frame = &frame{}

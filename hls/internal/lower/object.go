@@ -118,6 +118,9 @@ func (b *builder) global(g *ssa.Global) *object {
 		} else {
 			o = b.newObject(g.Name(), ir.Global, b.shapes.Of(shape.Elem(g.Type())))
 		}
+		if shape.Sizes.Sizeof(shape.Elem(g.Type())) > image.MaxBytes {
+			o.trouble = new(tooLarge(g.Name()))
+		}
 		o.pos = b.position(b.top, g.Pos(), nil)
 		return o
 	})
@@ -184,7 +187,7 @@ func (b *builder) memory(r region) *ir.Memory {
 	m := b.f.AddMemory(&ir.Memory{Name: o.name + leaf.Path, Class: o.class, Width: leaf.Width, Len: max(leaf.Len, 1), Pos: o.pos})
 	o.mems[r.leaf()], b.owners[m] = m, o
 	if m.Len > maxMemoryBits/m.Width {
-		b.forbid(m, problem{fmt.Sprintf("%s is larger than the limit of %d Mbit for one array", m.Name, maxMemoryBits>>20), "make it smaller"})
+		b.forbid(m, tooLarge(m.Name))
 	} else if o.initial != nil {
 		b.initialiseMemory(m, leaf, o.initial.Leaves[r.leaf()])
 	}
@@ -212,6 +215,7 @@ func (b *builder) initialiseMemory(m *ir.Memory, leaf shape.Leaf, words []uint64
 			b.addTarget(b.targetsIn(m), r)
 		}
 	}
+	m.Init = m.Init[:min(len(words), m.Len)] // an assumed leaf lists all that it may hold
 }
 
 func (b *builder) presetTag(wraps bool) *object {
@@ -234,7 +238,7 @@ func (b *builder) resolve(ref image.Ref, leaf shape.Leaf) region {
 	case ref.Trouble != "":
 		return once(b.troubles, ref.Trouble, func() *object {
 			o := b.newMark(leaf.Path)
-			o.trouble = &problem{"initialisation left " + ref.Trouble + " here, which hardware cannot use", "store a declared function, or plain data"}
+			o.trouble = &problem{"hardware cannot use " + ref.Trouble + " that initialisation made", "store a declared function, or plain data"}
 			return o
 		}).region()
 	}

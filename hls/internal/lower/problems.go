@@ -1,12 +1,14 @@
 package lower
 
 import (
+	"fmt"
 	"go/types"
 	"slices"
 	"strings"
 
 	"golang.org/x/tools/go/ssa"
 
+	"github.com/phd-hls/phd/hls/internal/image"
 	"github.com/phd-hls/phd/hls/internal/shape"
 )
 
@@ -30,6 +32,11 @@ var (
 	noDynamicTypes     = problem{"a type assertion on an interface set by initialisation is dynamic dispatch", "compare it with a sentinel, or use a concrete type"}
 	noWrappedErrors    = problem{"errors.Is on an error that wraps another is dynamic dispatch", "compare with =="}
 )
+
+func tooLarge(name string) problem {
+	const cause = "%s is larger than the limit of %d Mbit for an array, or %d MB for a variable"
+	return problem{fmt.Sprintf(cause, name, maxMemoryBits>>20, image.MaxBytes>>20), "make it smaller"}
+}
 
 func noBoxing(t types.Type) problem {
 	name := types.TypeString(t, (*types.Package).Name)

@@ -19,13 +19,12 @@ const (
 )
 
 type sharing struct {
-	allowed   bool
 	summaries map[*ssa.Function]*summary
 	shared    map[*ssa.Function]*sharedBody
 }
 
-func newSharing(allowed bool) sharing {
-	return sharing{allowed, map[*ssa.Function]*summary{}, map[*ssa.Function]*sharedBody{}}
+func newSharing() sharing {
+	return sharing{map[*ssa.Function]*summary{}, map[*ssa.Function]*sharedBody{}}
 }
 
 // summary describes a function together with all that it calls.
@@ -85,7 +84,7 @@ func callsIndirectly(instr ssa.Instruction) bool {
 func (b *builder) worthSharing(fn *ssa.Function) bool {
 	s := b.summarise(fn)
 	seesCallers := b.layout.Backtrace > 0 || slices.ContainsFunc(b.layout.Vars, func(v layout.Var) bool { return v.Func != layout.None })
-	if !b.allowed || s.size < leastShared || s.indirect || s.directed && seesCallers || b.frame.unwind != nil || !b.program.Own(pathOf(fn)) {
+	if !b.tactics.share || s.size < leastShared || s.indirect || s.directed && seesCallers || b.frame.unwind != nil || !b.program.Own(pathOf(fn)) {
 		return false
 	}
 	s.copies++

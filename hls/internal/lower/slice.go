@@ -110,10 +110,29 @@ func (b *builder) clearElements(s value, elem types.Type) {
 // appendElements works within the capacity. Growing is refused, unless it is proved not to happen.
 func (b *builder) appendElements(s, more value, elem types.Type) value {
 	if nameOf(b.frame.fn) != "slices.Delete" { // which appends what it has cut out of s
-		b.when(b.Binary(ir.Ult, s.cap(), b.Binary(ir.Add, s.len(), more.len())), func() { b.refuse(noAppend) })
+		b.when(b.outgrows(s, more.len()), func() { b.refuse(noAppend) })
 	}
 	b.copyElements(b.elementAddr(s, elem, s.len()), more, more.len(), elem)
 	return value{s.to(), s.at(), b.bounded(b.Binary(ir.Add, s.len(), more.len()), s.to()), s.cap()}
+}
+
+// outgrows says in several equal ways that n more elements do not fit in s, so
+// that whichever test the program made proves that they do.
+func (b *builder) outgrows(s value, n *ir.Value) *ir.Value {
+	full := b.Binary(ir.And, b.Binary(ir.Ult, s.cap(), b.Binary(ir.Add, s.len(), n)), b.Binary(ir.Ult, b.Binary(ir.Sub, s.cap(), s.len()), n))
+	if n.IsConst(1) {
+		return b.Binary(ir.And, full, b.Binary(ir.And, b.Binary(ir.Eq, s.len(), s.cap()), b.atMost(s.cap(), s.len())))
+	}
+	return full
+}
+
+// overlaps is the function of package slices, which compares addresses.
+func (b *builder) overlaps(fn *ssa.Function, args []value) value {
+	x, y, elem := args[0], args[1], shape.Elem(fn.Params[0].Type())
+	before := func(s, t value) *ir.Value {
+		return b.Binary(ir.And, b.nonZero(s.len()), b.Binary(ir.Ult, s.at(), b.elementAddr(t, elem, t.len()).at()))
+	}
+	return value{b.Binary(ir.And, b.Binary(ir.Eq, x.to(), y.to()), b.Binary(ir.And, before(x, y), before(y, x)))}
 }
 
 // startRange returns a pointer to the position of a range over a string.

@@ -86,7 +86,18 @@ func (b *builder) get(operand ssa.Value) value {
 	case *ssa.Builtin:
 		return nil
 	}
+	if o := b.frame.stack.home(operand); o != nil {
+		return b.load(b.stackSlot(o), b.shapes.Of(operand.Type()))
+	}
 	return b.frame.values[operand]
+}
+
+// define gives a parameter or an instruction of the current call its value.
+func (b *builder) define(name ssa.Value, v value) {
+	if o := b.frame.stack.home(name); o != nil {
+		b.store(b.stackSlot(o), b.shapes.Of(name.Type()), v)
+	}
+	b.frame.values[name] = v
 }
 
 // getInt returns an operand of any integer type as an int.

@@ -156,6 +156,31 @@ func NextRune(s string, i int) (r rune, next int) {
 	return r, next
 }
 
+// CRCChecksumIEEE needs no table, since a byte's eight steps are a few gates deep.
+func CRCChecksumIEEE(data string) uint32 {
+	const polynomial = 0xedb88320
+	crc := ^uint32(0)
+	for i := range len(data) {
+		crc ^= uint32(at(data, i))
+		for range 8 {
+			crc = crc>>1 ^ polynomial&-(crc&1)
+		}
+	}
+	return ^crc
+}
+
+// CRCChecksum is crc32.Checksum.
+func CRCChecksum(data string, table *[256]uint32) uint32 { return CRCUpdate(0, table, data) }
+
+// CRCUpdate is crc32.Update.
+func CRCUpdate(crc uint32, table *[256]uint32, data string) uint32 {
+	crc = ^crc
+	for i := range len(data) {
+		crc = table[byte(crc)^at(data, i)] ^ crc>>8
+	}
+	return ^crc
+}
+
 // Div64 divides hi:lo by y a bit at a time, which needs no multiplier.
 func Div64(hi, lo, y uint64) (quo, rem uint64) {
 	if y <= hi {

@@ -43,9 +43,10 @@ type Program struct {
 	Sources  []*ssa.Package // those that have bodies, dependencies first
 	Portable *ssa.Package
 
-	wanted map[string]bool
-	own    map[string]bool
-	syntax map[string][]*ast.File
+	wanted   map[string]bool
+	own      map[string]bool
+	assembly map[string]bool
+	syntax   map[string][]*ast.File
 }
 
 // likely lists the small libraries that are read at once, to spare a second round.
@@ -66,7 +67,7 @@ func Load(ctx context.Context, c Config) (*Program, error) {
 	}
 	p := &Program{
 		Config: c, Fset: token.NewFileSet(), Root: roots[0], Listed: slices.Collect(packages.Postorder(roots)),
-		own: map[string]bool{}, syntax: map[string][]*ast.File{},
+		own: map[string]bool{}, assembly: map[string]bool{}, syntax: map[string][]*ast.File{},
 	}
 	for _, pkg := range p.Listed {
 		if len(pkg.Errors) > 0 {
@@ -75,6 +76,8 @@ func Load(ctx context.Context, c Config) (*Program, error) {
 		inModule := pkg.Module != nil && p.Root.Module != nil && pkg.Module.Path == p.Root.Module.Path
 		if pkg == p.Root || inModule && !strings.HasPrefix(pkg.PkgPath, RuntimePath) {
 			p.own[pkg.PkgPath] = true
+		} else {
+			p.assembly[pkg.PkgPath] = slices.ContainsFunc(pkg.OtherFiles, func(name string) bool { return filepath.Ext(name) == ".s" })
 		}
 	}
 	p.wanted = maps.Clone(p.own)
@@ -96,6 +99,9 @@ func (p *Program) Own(path string) bool { return p.own[path] }
 func (p *Program) OwnFile(name string) bool {
 	return slices.ContainsFunc(p.Listed, func(pkg *packages.Package) bool { return p.own[pkg.PkgPath] && pkg.Dir == filepath.Dir(name) })
 }
+
+// HasAssembly reports whether the package at path is a library with assembly files.
+func (p *Program) HasAssembly(path string) bool { return p.assembly[path] }
 
 // HasSource reports whether the functions of the package at path have bodies.
 func (p *Program) HasSource(path string) bool { return p.wanted[path] }

@@ -148,7 +148,7 @@ var text [8]byte
 
 //phd:top
 func Strings(n int) int {
-	s := string(rune(n)) // want `converting between runes and a string is heap allocation`
+	s := string(rune(n))                           // want `converting between runes and a string is heap allocation`
 	return copy(text[:], "a"+"bc"[n:]) + int(s[0]) // want `joining strings is heap allocation`
 }
 
@@ -175,6 +175,20 @@ var huge [1 << 30]byte
 //phd:top
 func Huge(n int) byte {
 	return huge[n] // want `huge is larger than the limit of 64 Mbit`
+}
+
+func scale(by int) func(int) int { return func(n int) int { return n * by } }
+
+var (
+	triple   = scale(3)
+	handlers = []func(uint8) uint8{func(n uint8) uint8 {
+		return uint8(float32(n) / 3) // want `floating point .*\(in Tables -> init.func1\)`
+	}}
+)
+
+//phd:top
+func Tables(n int) uint8 {
+	return handlers[n](uint8(triple(n))) // want `hardware cannot use a closure`
 }
 
 var digest = sha256.Sum256([]byte("initialisation may use all of Go"))

@@ -208,8 +208,10 @@ func Defers(a, b uint64) uint64 {
 
 const verbose = false
 
+var level = 1
+
 func traced(x uint64, log bool) uint64 {
-	if log || verbose {
+	if log || verbose || level > 1 {
 		fmt.Println(map[uint64]float64{x: 0.5})
 	}
 	return x + 1

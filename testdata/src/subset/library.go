@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/binary"
+	"hash/crc32"
 	"math/bits"
 	"slices"
 	"strings"
@@ -82,4 +83,57 @@ func BytesPackage(a, b uint64) uint64 {
 	h |= uint64(bytes.LastIndex(s, sep)+1)<<32 | uint64(bytes.Count(s, sep))<<40 | uint64(len(bytes.TrimLeft(s, "ab")))<<48
 	h |= uint64(strings.IndexByte("ABab", hay[0]))<<56 | uint64(bytes.IndexAny(s, "AB")&3)<<60
 	return h | bit(found) | bit(bytes.Equal(s, hay[a%2*4:][:min(len(s), 20)]))<<1 | bit(bytes.HasPrefix(s, []byte("ab")))<<2 | bit(bytes.HasSuffix(s, sep))<<3
+}
+
+type entry struct{ key, order uint8 }
+
+func byKey(x, y entry) int { return cmp.Compare(x.key, y.key) }
+
+func shuffled(entries []entry, seed uint64) []entry {
+	for i := range entries {
+		seed = mix(seed, uint64(i))
+		entries[i] = entry{uint8(seed % 16), uint8(i)}
+	}
+	return entries
+}
+
+func digest(entries []entry) (h uint64) {
+	for _, e := range entries {
+		h = mix(h, uint64(e.order))
+	}
+	return h
+}
+
+// UnstableSort leaves equal keys in the order that the library's recursive sort does.
+func UnstableSort(a, b uint64) uint64 {
+	var store [64]entry
+	slices.SortFunc(shuffled(store[:b%64], a), byKey)
+	return digest(store[:])
+}
+
+// StableSort merges recursively.
+func StableSort(a, b uint64) uint64 {
+	var store [48]entry
+	slices.SortStableFunc(shuffled(store[:b%48], a), byKey)
+	return digest(store[:])
+}
+
+// Insertion grows a slice where it provably has room.
+func Insertion(a, b uint64) uint64 {
+	store := [8]entry{{1, 1}, {2, 2}, {3, 3}, {4, 4}}
+	s := slices.Insert(store[:4], int(a%6), store[b%3:][:2]...)
+	for ; b != 0 && len(s) < cap(s); b >>= 32 {
+		s = append(s, entry{order: uint8(b)})
+	}
+	return digest(s)
+}
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+// Checksums calls libraries that use assembly in software.
+func Checksums(a, b uint64) uint64 {
+	var text [12]byte
+	spell(text[:], a)
+	s := text[:b%13]
+	return uint64(crc32.ChecksumIEEE(s))<<32 | uint64(crc32.Update(crc32.Checksum(s, castagnoli), crc32.IEEETable, s))
 }

@@ -1,0 +1,162 @@
+package lower
+
+import (
+	"go/types"
+	"slices"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+// halving lists the library's recursive functions that at least halve their
+// input at each level, so that a small stack is always deep enough. They return
+// nothing, and keep no variable in memory. Their source must be run, because
+// only it says how a sort orders equal elements.
+var halving = []string{"slices.pdqsortCmpFunc", "slices.symMergeCmpFunc", "sort.pdqsort", "sort.symMerge"}
+
+const stackDepth = 32
+
+// stack lets a function call itself by jumping to its own start. The values
+// that must outlast such a call are kept in memories, indexed by the depth.
+type stack struct {
+	depth   *ir.Memory
+	homes   map[ssa.Value]*object
+	callers *ir.Memory  // at each depth, the call to return to
+	returns []*ir.Block // where each call goes on
+}
+
+// home returns the memories that hold v, or nil if it is an ordinary value.
+func (s *stack) home(v ssa.Value) *object {
+	if s == nil {
+		return nil
+	}
+	return s.homes[v]
+}
+
+func (b *builder) stackSlot(o *object) value {
+	return value{b.regionConst(o.region()), b.depth()}
+}
+
+func (b *builder) depth() *ir.Value { return b.ZExt(b.Load(b.frame.stack.depth, b.int(0)), 64) }
+
+func (b *builder) deepen(by int) {
+	depth := b.frame.stack.depth
+	b.Store(depth, b.int(0), b.WithConst(ir.Add, b.Load(depth, b.int(0)), uint64(by)))
+}
+
+func (b *builder) prepareStack() {
+	fn := b.frame.fn
+	if fn.Signature.Results().Len() > 0 || !slices.Contains(halving, nameOf(fn)) {
+		return
+	}
+	if b.wantsStack = true; !b.tactics.stack {
+		return
+	}
+	column := func(name string, t types.Type) *object {
+		return b.newObject(name, ir.Local, b.shapes.Of(types.NewArray(t, stackDepth)))
+	}
+	s := &stack{
+		depth: b.newRegister("depth", 5), homes: map[ssa.Value]*object{},
+		callers: b.memory(column("caller", types.Typ[types.Uint8]).region()),
+	}
+	for _, v := range outlasting(fn) {
+		s.homes[v] = column(v.Name(), v.Type())
+	}
+	b.frame.stack = s
+	b.Store(s.depth, b.int(0), b.Const(s.depth.Width, 0))
+}
+
+// outlasting returns the parameters that differ between fn's calls of itself,
+// and the values that are live across one.
+func outlasting(fn *ssa.Function) (kept []ssa.Value) {
+	var calls []*ssa.Call
+	var values []ssa.Value
+	for _, block := range fn.Blocks {
+		for _, instr := range block.Instrs {
+			if call, ok := instr.(*ssa.Call); ok && call.Call.StaticCallee() == fn {
+				calls = append(calls, call)
+			} else if v, ok := instr.(ssa.Value); ok {
+				values = append(values, v)
+			}
+		}
+	}
+	for i, param := range fn.Params {
+		if slices.ContainsFunc(calls, func(call *ssa.Call) bool { return call.Call.Args[i] != param }) {
+			kept = append(kept, param)
+		}
+	}
+	for _, v := range values {
+		if slices.ContainsFunc(calls, func(call *ssa.Call) bool { return liveAfter(v, call) }) {
+			kept = append(kept, v)
+		}
+	}
+	return kept
+}
+
+// liveAfter reports whether v may be used after instr before it is defined again.
+func liveAfter(v ssa.Value, instr ssa.Instruction) bool {
+	seen := map[*ssa.BasicBlock]bool{}
+	var live func(block *ssa.BasicBlock, from int) bool
+	live = func(block *ssa.BasicBlock, from int) bool {
+		for _, instr := range block.Instrs[from:] {
+			if _, phi := instr.(*ssa.Phi); !phi && slices.Contains(*v.Referrers(), instr) {
+				return true
+			}
+			if instr == v.(ssa.Instruction) {
+				return false
+			}
+		}
+		return slices.ContainsFunc(block.Succs, func(succ *ssa.BasicBlock) bool {
+			passed := slices.ContainsFunc(*v.Referrers(), func(use ssa.Instruction) bool {
+				phi, ok := use.(*ssa.Phi)
+				return ok && phi.Block() == succ && phi.Edges[slices.Index(succ.Preds, block)] == v
+			})
+			first := !seen[succ]
+			seen[succ] = true
+			return passed || first && live(succ, 0)
+		})
+	}
+	return live(instr.Block(), slices.Index(instr.Block().Instrs, instr)+1)
+}
+
+// recurse is a call of the current function.
+func (b *builder) recurse(args []value) {
+	f, s := b.frame, b.frame.stack
+	b.Store(s.callers, b.depth(), b.Const(s.callers.Width, uint64(len(s.returns))))
+	b.deepen(1)
+	for i, param := range f.fn.Params {
+		if s.homes[param] != nil {
+			b.define(param, args[i])
+		}
+	}
+	b.goTo(nil, f.fn.Blocks[0])
+	b.Block = b.newBlock()
+	s.returns = append(s.returns, b.Block)
+}
+
+// buildReturns sends each return to the call that it belongs to, or out.
+func (b *builder) buildReturns() {
+	f, s := b.frame, b.frame.stack
+	if s == nil {
+		return
+	}
+	b.merge(&f.exit)
+	f.exit = join{}
+	outermost, inner := b.fork(b.WithConst(ir.Eq, b.depth(), 0))
+	b.Block = outermost
+	b.arrive(&f.exit, nil)
+	b.Block = inner
+	b.deepen(-1)
+	caller := b.Load(s.callers, b.depth())
+	for i, back := range s.returns {
+		rest := b.void
+		if i < len(s.returns)-1 {
+			b.Block, rest = b.fork(b.WithConst(ir.Eq, caller, uint64(i)))
+		}
+		if !b.dead() {
+			b.Jump(back)
+		}
+		b.Block = rest
+	}
+}

@@ -1,0 +1,174 @@
+package lower
+
+import (
+	"go/types"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/phd-hls/phd/hls/internal/source"
+)
+
+// walk visits functions and all that they mention.
+type walk struct {
+	program *source.Program
+	// anyMethod is for code that is not compiled, and can call whatever it is given.
+	anyMethod bool
+
+	mentions map[*ssa.Function]int
+	named    map[*ssa.Global]bool
+	globals  []*ssa.Global
+	declared map[*ssa.Global]*ssa.Const // by a constant initialiser
+	changed  map[*ssa.Global]bool       // in any other way, perhaps
+	missing  []string                   // packages whose source is needed
+
+	dynamic []types.Type  // those put in an interface
+	invoked []*types.Func // the interface methods called
+}
+
+func newWalk(p *source.Program) *walk {
+	return &walk{
+		program: p, mentions: map[*ssa.Function]int{}, named: map[*ssa.Global]bool{},
+		declared: map[*ssa.Global]*ssa.Const{}, changed: map[*ssa.Global]bool{},
+	}
+}
+
+func (w *walk) visit(fn *ssa.Function) {
+	fn = portableTwin(w.program, fn)
+	if w.mentions[fn]++; w.mentions[fn] > 1 {
+		return
+	}
+	path := pathOf(fn)
+	if !w.anyMethod && (replaced(fn) || hosted(path)) {
+		return
+	}
+	if path != "" && path != source.PortablePath && !w.program.HasSource(path) && !slices.Contains(w.missing, path) {
+		w.missing = append(w.missing, path)
+	}
+	if w.anyMethod && fn.Blocks == nil {
+		for _, t := range fn.TypeArgs() {
+			w.visitMethodsWithin(t, map[types.Type]bool{})
+		}
+	}
+	var operands []*ssa.Value
+	for _, block := range fn.Blocks {
+		for _, instr := range block.Instrs {
+			operands = instr.Operands(operands[:0])
+			for _, operand := range operands {
+				w.mention(*operand, instr)
+			}
+			w.connect(instr)
+		}
+	}
+}
+
+func (w *walk) mention(v ssa.Value, by ssa.Instruction) {
+	switch v := v.(type) {
+	case *ssa.Function:
+		w.visit(v)
+	case *ssa.Global:
+		if !w.named[v] {
+			w.named[v] = true
+			w.globals = append(w.globals, v)
+		}
+		if c := constantInitialiser(by); c != nil {
+			w.declared[v] = c
+		} else if _, load := by.(*ssa.UnOp); !load {
+			w.changed[v] = true
+		}
+	}
+}
+
+func constantInitialiser(instr ssa.Instruction) (c *ssa.Const) {
+	if store, ok := instr.(*ssa.Store); ok && store.Parent().Synthetic == "package initializer" {
+		c, _ = store.Val.(*ssa.Const)
+	}
+	return c
+}
+
+// connect visits the methods that an interface call might reach.
+func (w *walk) connect(instr ssa.Instruction) {
+	switch instr := instr.(type) {
+	case *ssa.MakeInterface:
+		t := instr.X.Type()
+		if slices.Contains(w.dynamic, t) {
+			return
+		}
+		w.dynamic = append(w.dynamic, t)
+		if w.anyMethod && !strings.HasSuffix(t.String(), globalsType) {
+			w.visitMethodsWithin(t, map[types.Type]bool{})
+		}
+		for _, method := range w.invoked {
+			w.visitMethod(t, method)
+		}
+	case ssa.CallInstruction:
+		if method := instr.Common().Method; method != nil && !slices.Contains(w.invoked, method) {
+			w.invoked = append(w.invoked, method)
+			for _, t := range w.dynamic {
+				w.visitMethod(t, method)
+			}
+		}
+	}
+}
+
+func (w *walk) visitMethod(t types.Type, method *types.Func) {
+	if fn := methodOf(w.program.SSA, t, method); fn != nil {
+		w.visit(fn)
+	}
+}
+
+// visitMethodsWithin visits the methods that reflection could find from a value of type t.
+func (w *walk) visitMethodsWithin(t types.Type, seen map[types.Type]bool) {
+	if seen[t] {
+		return
+	}
+	seen[t] = true
+	for method := range w.program.SSA.MethodSets.MethodSet(types.NewPointer(t)).Methods() {
+		if pkg := method.Obj().Pkg(); pkg != nil && w.program.Own(pkg.Path()) {
+			w.visitMethod(types.NewPointer(t), method.Obj().(*types.Func))
+		}
+	}
+	switch u := t.Underlying().(type) {
+	case *types.Struct:
+		for field := range u.Fields() {
+			w.visitMethodsWithin(field.Type(), seen)
+		}
+	case *types.Map:
+		w.visitMethodsWithin(u.Key(), seen)
+		w.visitMethodsWithin(u.Elem(), seen)
+	case interface{ Elem() types.Type }:
+		w.visitMethodsWithin(u.Elem(), seen)
+	}
+}
+
+// methodOf returns t's implementation of an interface method, or nil.
+func methodOf(p *ssa.Program, t types.Type, method *types.Func) *ssa.Function {
+	selection := p.MethodSets.MethodSet(t).Lookup(method.Pkg(), method.Name())
+	if selection == nil || !types.Identical(selection.Type(), method.Type()) {
+		return nil
+	}
+	return p.MethodValue(selection)
+}
+
+// pathOf returns the path of the package that declares fn, or "" for a wrapper.
+func pathOf(fn *ssa.Function) string {
+	if origin := fn.Origin(); origin != nil {
+		fn = origin
+	}
+	switch {
+	case fn.Pkg != nil:
+		return fn.Pkg.Pkg.Path()
+	case fn.Blocks == nil && fn.Object() != nil:
+		return fn.Object().Pkg().Path()
+	}
+	return ""
+}
+
+// hosted reports whether a package needs an operating system or Go's runtime.
+// Its functions are refused by name, which is quicker and clearer than
+// refusing what they do.
+func hosted(path string) bool {
+	root, _, _ := strings.Cut(path, "/")
+	return path == "net" || slices.Contains([]string{"fmt", "log", "os", "reflect", "runtime", "sync", "syscall"}, root)
+}
