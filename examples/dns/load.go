@@ -2,9 +2,9 @@ package dns
 
 import (
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"maps"
+	"math/bits"
 	"slices"
 	"strings"
 
@@ -13,45 +13,52 @@ import (
 	"github.com/phd-hls/phd/runtime/sume/inet"
 )
 
-// load fills an empty table from the text of a zone file.
-func (t *table) load(file, text string) error {
+// load makes the table for the text of a zone file.
+func load(file, text string) (table, error) {
 	z, err := parseZone(file, text)
 	if err != nil {
-		return err
+		return table{}, err
 	}
-	l := loader{table: t, zone: z, stored: map[string]uint16{}}
+	l := loader{zone: z, stored: map[string]int{}}
+	l.steps = make([]step, slotsFor(z.names))
 	outside := l.addList(answer{code: refused})
 	missing := l.addList(l.negative(noSuchName))
-	if _, isRoot := z.records["."]; !isRoot {
-		l.addName(".", outside, outside)
-	}
+	l.addName(".", outside, outside)
 
-	lists := map[string]uint16{}
-	names := slices.Sorted(maps.Keys(z.records))
-	for _, name := range names {
+	lists := map[string]int{}
+	for _, name := range z.names {
 		lists[name] = l.addList(l.answersFor(name)...)
 	}
-	for _, name := range names {
+	for _, name := range z.names {
 		below, wildcard := lists["*."+strings.TrimPrefix(name, ".")]
 		if !wildcard {
 			below = missing
 		}
 		l.addName(name, lists[name], below)
 	}
-
 	if l.err != nil {
-		return fmt.Errorf("%s: %w", file, l.err)
+		return table{}, fmt.Errorf("%s: %w", file, l.err)
 	}
-	return nil
+	// What append left beyond the lengths would take room in hardware too.
+	return table{l.steps, slices.Clip(l.answers), slices.Clip(l.words)}, nil
+}
+
+// slotsFor returns a length for steps at which a quarter stay free, since a search
+// that fails goes on to the next free slot.
+func slotsFor(names []string) int {
+	steps := 1 // the root's
+	for _, name := range names {
+		steps += len(edges(name))
+	}
+	return 1 << bits.Len(uint(steps*4/3))
 }
 
 // loader fills a table. After an error, the table is of no use.
 type loader struct {
-	*table
-	zone                              *zone
-	stored                            map[string]uint16 // where in words some records already are
-	usedSteps, usedAnswers, usedWords int
-	err                               error
+	table
+	zone   *zone
+	stored map[string]int // where in words some records already are
+	err    error
 }
 
 // answersFor returns a name's list of answers, that for A first.
@@ -79,7 +86,7 @@ func (l *loader) positive(qtype uint16, name string, records []miekg.RR) answer 
 		wire = append(wire, packed...)
 	}
 	a := l.addRecords(wire)
-	a.qtype, a.answers = qtype, uint8(len(records)) // more than fit here are truncated
+	a.qtype, a.answers = qtype, uint16(len(records))
 	return a
 }
 
@@ -106,30 +113,24 @@ func (l *loader) addRecords(wire []byte) answer {
 	}
 	first, ok := l.stored[string(wire)]
 	if !ok {
-		first = uint16(l.usedWords)
+		first = len(l.words)
 		l.stored[string(wire)] = first
-		l.usedWords += fill(l, l.words[l.usedWords:], words(wire), "maxWords")
+		l.words = append(l.words, words(wire)...)
 	}
-	return answer{authoritative: true, first: first, length: uint16(len(wire)), sum: inet.SumOf(wire).Fold()}
+	return answer{authoritative: true, first: first, length: len(wire), sum: inet.SumOf(wire).Fold()}
 }
 
-func (l *loader) addList(list ...answer) uint16 {
-	first := uint16(l.usedAnswers)
-	l.usedAnswers += fill(l, l.answers[l.usedAnswers:], list, "maxAnswers")
-	return first
+func (l *loader) addList(list ...answer) int {
+	l.answers = append(l.answers, list...)
+	return len(l.answers) - len(list)
 }
 
-func (l *loader) addName(name string, exact, below uint16) {
-	slot, wire := uint16(start), wireName(name)
-	for _, word := range words(wire[:max(len(wire)-1, 1)]) { // only the root needs its final zero
-		if l.usedSteps == maxSteps-1 { // a search needs a free slot to end at
-			l.err = errors.New("the zone is too large; raise stepBits")
-			return
-		}
+func (l *loader) addName(name string, exact, below int) {
+	slot := len(l.steps)
+	for _, word := range edges(name) {
 		next, s := l.probe(slot, word)
 		if !s.used {
-			l.steps[next] = step{word: word, parent: slot, used: true}
-			l.usedSteps++
+			l.steps[next] = step{used: true, word: word, parent: slot}
 		}
 		slot = next
 	}
@@ -137,12 +138,10 @@ func (l *loader) addName(name string, exact, below uint16) {
 	s.last, s.exact, s.below = true, exact, below
 }
 
-// fill copies items into the free part of an array whose length is the named constant.
-func fill[T answer | uint64](l *loader, free, items []T, constant string) int {
-	if len(items) > len(free) {
-		l.err = fmt.Errorf("the zone is too large; raise %s", constant)
-	}
-	return copy(free, items)
+// edges returns a name's path through the trie. Only the root needs its final zero.
+func edges(name string) []uint64 {
+	wire := wireName(name)
+	return words(wire[:max(len(wire)-1, 1)])
 }
 
 // words splits b into big-endian words, padding the last with zeros.

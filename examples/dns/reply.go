@@ -18,7 +18,7 @@ func reply(f *sume.Frame, request inet.Datagram, q query, a answer) inet.Datagra
 	if a.authoritative {
 		flags |= flagAuthoritative
 	}
-	if int(a.length) > q.room() {
+	if a.length > q.room() {
 		flags |= flagTruncated
 		a = answer{code: a.code}
 	}
@@ -56,9 +56,9 @@ func count(present bool) uint64 {
 }
 
 func appendRecords(f *sume.Frame, d *inet.Datagram, a answer) {
-	end := d.End + int(a.length)
+	end := d.End + a.length
 	for at, i := d.End, a.first; at < end; at, i = at+8, i+1 {
-		put64(f, at, served.words[i%maxWords])
+		put64(f, at, served.words[i])
 	}
 	d.Sum += inet.Sum(a.sum).At(d.End)
 	d.End = end

@@ -1,55 +1,39 @@
 package dns
 
-import (
-	"math/bits"
+import "github.com/phd-hls/phd/runtime/sume"
 
-	"github.com/phd-hls/phd/runtime/sume"
-)
-
-// The capacity of a table. A name takes a step for every 8 bytes that it does
-// not share with the start of another.
-const (
-	stepBits   = 12
-	maxSteps   = 1 << stepBits
-	maxAnswers = 1 << 11
-	maxWords   = 1 << 12
-)
-
-// table is a zone in the form that hardware searches quickly.
+// table is a zone in the form that hardware searches quickly. Each slice becomes
+// a memory of the length that initialisation gave it.
 type table struct {
-	// steps is a trie of lower-case names, 8 bytes to an edge, kept as a hash
-	// table. A name is known by the slot of its last step.
-	steps [maxSteps]step
+	// steps is a trie of lower-case names, 8 bytes to an edge, kept as a hash table
+	// whose length is a power of two. A name is known by the slot of its last step.
+	steps []step
 	// answers holds a list for each name, which ends with one for otherTypes.
-	answers [maxAnswers]answer
+	answers []answer
 	// words holds the answers' records as they go on the wire.
-	words [maxWords]uint64
+	words []uint64
 }
 
 type step struct {
-	word   uint64
-	parent uint16 // the slot of the step before, or start
 	used   bool
+	word   uint64
+	parent int // the slot of the step before, or len(steps) in a first step
 
 	// A name's last step has the lists of answers for that name, and for unknown
 	// names below it.
 	last         bool
-	exact, below uint16
+	exact, below int
 }
-
-// start is the parent of a name's first step.
-const start = maxSteps
 
 // answer is what follows the question in a reply.
 type answer struct {
-	qtype         uint16
-	code          rcode
-	authoritative bool
-	answers       uint8
-	authorities   uint8
-	first         uint16 // of its words
-	length        uint16 // in bytes
-	sum           uint16 // of those bytes
+	qtype                uint16
+	code                 rcode
+	authoritative        bool
+	answers, authorities uint16
+	first                int    // of its words
+	length               int    // in bytes
+	sum                  uint16 // of those bytes
 }
 
 const otherTypes = 0
@@ -58,8 +42,8 @@ const otherTypes = 0
 // is known, as the root always is.
 func (t *table) find(f *sume.Frame, q query) answer {
 	for name := question; ; name += 1 + int(f.Data[name]) {
-		s, ok := t.lookup(f, name, q.nameEnd)
-		if !ok {
+		s := t.lookup(f, name, q.nameEnd)
+		if !s.last {
 			continue
 		}
 		list := s.below
@@ -70,24 +54,20 @@ func (t *table) find(f *sume.Frame, q query) answer {
 	}
 }
 
-// lookup returns the last step of the name whose labels are Data[at:end].
-func (t *table) lookup(f *sume.Frame, at, end int) (step, bool) {
-	parent := uint16(start)
-	for {
-		slot, s := t.probe(parent, get64(f, at)&leading(end-at))
-		at += 8
-		if !s.used || at >= end {
-			return s, s.last
+// lookup follows the labels in Data[at:end] as far as the trie goes.
+func (t *table) lookup(f *sume.Frame, at, end int) step {
+	for slot := len(t.steps); ; at += 8 {
+		var s step
+		if slot, s = t.probe(slot, get64(f, at)&leading(end-at)); !s.used || at+8 >= end {
+			return s
 		}
-		parent = slot
 	}
 }
 
 // probe returns the step from parent by word, or else the free slot for it.
-func (t *table) probe(parent uint16, word uint64) (uint16, step) {
-	small := lower(word)
-	for slot := hash(parent, word); ; slot++ {
-		slot %= maxSteps
+func (t *table) probe(parent int, word uint64) (int, step) {
+	small, mask := lower(word), len(t.steps)-1
+	for slot := hash(parent, word) & mask; ; slot = (slot + 1) & mask {
 		if s := t.steps[slot]; !s.used || s.parent == parent && s.word == small {
 			return slot, s
 		}
@@ -95,9 +75,9 @@ func (t *table) probe(parent uint16, word uint64) (uint16, step) {
 }
 
 // choose returns the answer for qtype from the list that begins at i.
-func (t *table) choose(i, qtype uint16) answer {
+func (t *table) choose(i int, qtype uint16) answer {
 	for ; ; i++ {
-		if a := t.answers[i%maxAnswers]; a.qtype == qtype || a.qtype == otherTypes {
+		if a := t.answers[i]; a.qtype == qtype || a.qtype == otherTypes {
 			return a
 		}
 	}
@@ -105,10 +85,10 @@ func (t *table) choose(i, qtype uint16) answer {
 
 // hash has only shifts and exclusive ors, which cost hardware almost nothing.
 // It leaves out the bit that tells a letter's case, so need not wait for lower.
-func hash(parent uint16, word uint64) uint16 {
+func hash(parent int, word uint64) int {
 	word &^= 0x2020202020202020
-	mixed := word ^ word>>stepBits ^ word>>(2*stepBits) ^ word>>(3*stepBits) ^ word>>(4*stepBits)
-	return uint16(mixed) ^ bits.Reverse16(parent)>>(16-stepBits)
+	h := int(word^word>>11^word>>22^word>>33^word>>44^word>>55) ^ parent<<1 ^ parent>>10
+	return h ^ h<<4 // or numbered names would fill runs of slots
 }
 
 // lower turns the capital letters among eight bytes into small ones. No label is

@@ -19,7 +19,8 @@ var served table
 // Initialisation runs when the core is compiled, so it may use any Go at all.
 // The table that it leaves becomes the contents of the core's memories.
 func init() {
-	if err := served.load("example.zone", zoneFile); err != nil {
+	var err error
+	if served, err = load("example.zone", zoneFile); err != nil {
 		panic(err)
 	}
 }
@@ -27,8 +28,9 @@ func init() {
 // zone is a parsed zone file.
 type zone struct {
 	soa *miekg.SOA
-	// records has an entry for each name that exists, in lower case. That includes
-	// names with no records of their own, but with others below them.
+	// names holds, in lower case and in the file's order, each name that exists.
+	// That includes those with no records of their own, but with others below them.
+	names   []string
 	records map[string][]miekg.RR
 }
 
@@ -67,12 +69,13 @@ func (z *zone) add(rr miekg.RR) error {
 	case slices.ContainsFunc(z.records[name], func(old miekg.RR) bool { return miekg.IsDuplicate(old, rr) }):
 		return nil
 	}
-	z.records[name] = append(z.records[name], rr)
-	for _, label := range miekg.Split(name) {
-		if above := name[label:]; len(above) > len(apex) && z.records[above] == nil {
-			z.records[above] = nil
+	for _, label := range append(miekg.Split(name), len(name)-1) {
+		suffix := name[label:]
+		if _, known := z.records[suffix]; !known && len(suffix) >= len(apex) {
+			z.names, z.records[suffix] = append(z.names, suffix), nil
 		}
 	}
+	z.records[name] = append(z.records[name], rr)
 	return nil
 }
 

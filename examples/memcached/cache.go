@@ -28,12 +28,12 @@ type item struct {
 	flags uint32
 	cas   uint64
 	size  uint8
-	value [maxValue / 8]uint64
 	sum   uint16 // of the value, so that a GET need not add it up
 }
 
 var (
 	items   [sets * ways]item
+	values  [sets * ways][maxValue / 8]uint64
 	lastCAS uint64
 	victim  uint16 // the way that the next eviction takes
 )
@@ -64,15 +64,15 @@ func (k key) set() uint16 {
 	return uint16(h % sets)
 }
 
-// find returns the slot that holds k.
-func find(k key) (slot uint16, ok bool) {
+// find returns the item for k, and its slot.
+func find(k key) (it item, slot uint16, ok bool) {
 	first := k.set() * ways
 	for way := range uint16(ways) {
-		if items[first|way].key == k {
-			return first | way, true
+		if it = items[first|way]; it.key == k {
+			return it, first | way, true
 		}
 	}
-	return 0, false
+	return it, 0, false
 }
 
 // vacate returns a slot for a new key: a free one, or else each way in turn.
@@ -90,17 +90,14 @@ func vacate(k key) uint16 {
 
 // store puts the item of a SET into a slot, and returns its version.
 func store(f *sume.Frame, r request, k key, slot uint16) uint64 {
-	lastCAS++
-	it := &items[slot]
 	value, size := body+setExtras+r.keyLength, r.valueLength()
-	it.key, it.flags, it.cas, it.size = k, get32(f, body), lastCAS, uint8(size)
-
 	var sum inet.Sum
 	for i := 0; 8*i < size; i++ {
 		word := getUpTo(f, value+8*i, size-8*i)
-		it.value[i] = word
+		values[slot][i] = word
 		sum += inet.Sum64(word)
 	}
-	it.sum = sum.Fold()
+	lastCAS++
+	items[slot] = item{key: k, flags: get32(f, body), cas: lastCAS, size: uint8(size), sum: sum.Fold()}
 	return lastCAS
 }

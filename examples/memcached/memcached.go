@@ -49,8 +49,10 @@ type outcome struct {
 	status status
 	quiet  bool   // send no reply
 	cas    uint64 // the item's version
-	hit    bool   // send the item in slot
-	slot   uint16
+
+	hit  bool // send the item, whose value is in slot
+	item item
+	slot uint16
 }
 
 // execute carries out r, which lies in a datagram that ends at end.
@@ -63,22 +65,21 @@ func execute(f *sume.Frame, r request, end int) outcome {
 	}
 
 	k := readKey(f, body+r.extrasLength, r.keyLength)
-	slot, found := find(k)
-	it := &items[slot]
+	it, slot, found := find(k)
 	switch {
 	case r.command == set && r.valueLength() > maxValue:
 		if found {
-			it.key.length = 0 // or a later GET would give a value known to be stale
+			items[slot].key.length = 0 // or a later GET would give a value known to be stale
 		}
 		return outcome{status: tooLarge}
 	case !found && (r.command != set || r.cas != 0):
 		return outcome{status: notFound, quiet: r.quiet && r.command == get}
 	case r.command == get:
-		return outcome{cas: it.cas, hit: true, slot: slot}
+		return outcome{cas: it.cas, hit: true, item: it, slot: slot}
 	case r.cas != 0 && r.cas != it.cas:
 		return outcome{status: exists}
 	case r.command == remove:
-		it.key.length = 0
+		items[slot].key.length = 0
 		return outcome{quiet: r.quiet}
 	}
 	if !found {
