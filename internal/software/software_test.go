@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/phd-hls/phd/internal/command"
+	"github.com/phd-hls/phd/internal/director"
 	"github.com/phd-hls/phd/internal/instance"
 	"github.com/phd-hls/phd/internal/launch"
 	"github.com/phd-hls/phd/internal/script"
@@ -28,6 +29,14 @@ func must[T any](v T, err error) func(*testing.T) T {
 // direct runs steps, each "COMMAND" or "COMMAND => VALUE", on a fresh instance.
 func direct(t *testing.T, o launch.Options, steps ...string) {
 	t.Helper()
+	target := must(launch.Generate(t.Context(), o))(t)
+	runSteps(t, must(target.Direct(t.Context(), launch.Software))(t), steps...)
+}
+
+// runSteps also closes the session.
+func runSteps(t *testing.T, session *director.Session, steps ...string) {
+	t.Helper()
+	defer session.Close()
 	text := "steps:\n"
 	for _, step := range steps {
 		do, expect, checked := strings.Cut(step, " => ")
@@ -39,12 +48,10 @@ func direct(t *testing.T, o launch.Options, steps ...string) {
 	if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	s, target := must(script.Read(path))(t), must(launch.Generate(t.Context(), o))(t)
-	if err := s.Check(target.Program); err != nil {
+	s := must(script.Read(path))(t)
+	if err := s.Check(session.Program); err != nil {
 		t.Fatal(err)
 	}
-	session := must(target.Direct(t.Context(), launch.Software))(t)
-	defer session.Close()
 	if err := s.Run(t.Context(), []script.Instance{{Name: launch.Software, Shell: &command.Shell{Session: session}}}, func([]script.Outcome) {}); err != nil {
 		t.Error(err)
 	}
@@ -77,10 +84,10 @@ func TestGoroutines(t *testing.T) {
 	direct(t, launch.Options{Package: "./testdata/workers"},
 		"count writes sum", "watch sum if id == 1 && v == 100",
 		"continue => {state: stopped, reason: watch, line: 30}",
-		"backtrace => [add, work, main.func1]", "print id => 1", "unwatch sum",
-		"casp continue",
-		"set quit true", // at a site, or once main sleeps
-		"wait => {state: exited, code: 0}", "print sum => 20200", "count writes print sum => 400")
+		"backtrace => [add, work, main.func1]", "print id => 1",
+		"watch sum if sum == 20200", "continue => {state: stopped}", "casp continue", // past the last site
+		"print sum => 20200", "interrupt => {state: stopped, reason: interrupt}", "casp continue",
+		"set quit true", "wait => {state: exited, code: 0}", "count writes print sum => 400")
 }
 
 const tops = "./testdata/internal/tops"

@@ -14,17 +14,18 @@ import (
 type controller struct {
 	turn sync.Mutex // held throughout a request, even while it waits without mu
 
-	mu        sync.Mutex
-	changed   sync.Cond // a stop began or ended, or an input came
-	machine   *machine.Machine
-	program   program
-	hosted    bool   // a top is fed inputs, rather than main running
-	busy      bool   // the program is not between inputs
-	holding   bool   // the machine's stop has been acted on
-	lingering bool   // the program has ended, and waits for its directors to leave
-	resumes   int    // stops that have ended
-	parked    func() // a request that waits for the program to stand still
-	onStop    func() // called as a stop begins
+	mu          sync.Mutex
+	changed     sync.Cond // a stop began or ended, or an input came
+	machine     *machine.Machine
+	program     program
+	hosted      bool      // a top is fed inputs, rather than main running
+	busy        bool      // the program is not between inputs
+	holding     bool      // the machine's stop has been acted on
+	lingering   bool      // the program has ended, and waits for its directors to leave
+	resumes     int       // stops that have ended
+	parked      func()    // a request that waits for the program to stand still
+	interrupted time.Time // when a pending interrupt was first seen
+	onStop      func()    // called as a stop begins
 }
 
 func newController(l *layout.Layout, memory []uint64) *controller {
@@ -123,9 +124,27 @@ func (c *controller) answer(packet []byte) []byte {
 	defer c.turn.Unlock()
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	c.interruptBlocked()
 	reply := c.machine.Answer(packet, c.park)
 	c.update()
 	return reply
+}
+
+// siteWait is how long an interrupt prefers a site, where it can show a line and locals.
+const siteWait = time.Second
+
+// interruptBlocked lets an interrupt stop a program without a top that may
+// never reach a site, such as an idle server. The director's polling drives it.
+func (c *controller) interruptBlocked() {
+	switch {
+	case c.hosted || !c.machine.Interrupted():
+		c.interrupted = time.Time{}
+	case c.interrupted.IsZero():
+		c.interrupted = time.Now()
+	case time.Since(c.interrupted) > siteWait && othersBlocked():
+		c.machine.Between()
+		c.update()
+	}
 }
 
 // direct handles the messages that every instance takes.
