@@ -3,6 +3,8 @@ package verilog
 import (
 	"bytes"
 	"fmt"
+	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -157,35 +159,39 @@ func (a always) print(p *printer) {
 
 func (c contents) print(p *printer) {
 	// Yosys takes quadratic time over one long initial block.
-	chunk := 256
+	chunk := 128
 	if c.blank {
 		chunk = c.memory.words
 		p.line("`ifndef SYNTHESIS")
 		defer p.line("`endif")
 	}
-	p.line("integer ", c.index, ";")
+	declared := false
 	for first := 0; first < c.memory.words; first += chunk {
 		end := min(first+chunk, c.memory.words)
-		p.line("initial begin")
-		p.depth++
-		p.line()
-		fmt.Fprintf(p, "for (%[1]s = %[2]d; %[1]s < %[3]d; %[1]s = %[1]s + 1) %[4]s[%[1]s] = %[5]s;",
-			c.index, first, end, c.memory.Name, Text(Lit(c.memory.Bits, 0)))
-		printed := 0
-		for i := first; i < min(end, len(c.words)); i++ {
-			if w := c.words[i]; w != nil && !is(w, 0) {
-				if printed++; printed == 1 {
-					p.line()
-				} else {
-					p.gap()
-				}
-				p.put(c.memory.Name, "[", fmt.Sprint(i), "] = ", Text(w), ";")
+		if !slices.ContainsFunc(c.words[min(first, len(c.words)):min(end, len(c.words))], nonzero) {
+			if !declared {
+				p.line("integer ", c.index, ";")
 			}
+			declared = true
+			p.line()
+			fmt.Fprintf(p, "initial for (%[1]s = %[2]d; %[1]s < %[3]d; %[1]s = %[1]s + 1) %[4]s[%[1]s] = %[5]s;",
+				c.index, first, end, c.memory.Name, Text(Lit(c.memory.Bits, 0)))
+			continue
 		}
-		p.depth--
+		p.line("initial begin")
+		for i := first; i < end; i++ {
+			word := Lit(c.memory.Bits, 0)
+			if i < len(c.words) && c.words[i] != nil {
+				word = c.words[i]
+			}
+			p.gap()
+			p.put(c.memory.Name, "[", strconv.Itoa(i), "] = ", Text(word), ";")
+		}
 		p.line("end")
 	}
 }
+
+func nonzero(e Expr) bool { return e != nil && !is(e, 0) }
 
 func (i instance) print(p *printer) {
 	var params, ports []Conn

@@ -34,7 +34,7 @@ type readPort struct {
 type poke struct{ when, index, value v.Expr }
 
 func newRAM(c *core, m *ir.Memory) *ram {
-	r := &ram{Layout: c.s.Plan[m], c: c, m: m, name: shorten(m.Name), indexBits: v.BitsFor(m.Len)}
+	r := &ram{Layout: c.s.Plan[m], c: c, m: m, name: shorten(m.Name), indexBits: v.BitsFor(c.s.Plan[m].Len)}
 	r.ports = make([]*readPort, r.Ports)
 	// What is written is either scratch, or restored after each reset.
 	blank := !r.Constant
@@ -59,7 +59,7 @@ func (r *ram) declare(name string, first, lanes int, blank bool) *v.RAM {
 	if r.m.Visible {
 		shape.Readers++
 	}
-	for i := 0; !blank && i < min(r.m.Len, len(r.m.Init)); i += r.Lanes {
+	for i := 0; !blank && i < min(r.Len, len(r.m.Init)); i += r.Lanes {
 		shape.Init = append(shape.Init, initial(r.m, i+first, lanes))
 	}
 	return r.c.RAM(name, r.c.clk, shape)

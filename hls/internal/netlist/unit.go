@@ -51,11 +51,11 @@ func (u *unit) result(value *ir.Value) v.Expr {
 
 func (u *unit) start(c *core, value *ir.Value, seg *sched.Segment) {
 	a, b := value.Args[0], value.Args[1]
-	if value.Op == ir.Mul && sched.Significant(a) < sched.Significant(b) {
+	if value.Op == ir.Mul && a.Significant() < b.Significant() {
 		a, b = b, a
 	}
 	x, y := c.read(a, seg.State), c.read(b, seg.State)
-	steps := digits(sched.Significant(b))
+	steps := digits(b.Significant())
 	if value.Op != ir.Mul {
 		steps = value.Width
 		if pad := u.width - value.Width; pad > 0 {

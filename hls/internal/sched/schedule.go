@@ -120,18 +120,3 @@ func Wiring(v *ir.Value) bool {
 	}
 	return false
 }
-
-// Significant returns how many low bits of v can be other than 0.
-func Significant(v *ir.Value) int {
-	switch v.Op {
-	case ir.ZExt:
-		return v.Args[0].Width
-	case ir.Const:
-		n := 1
-		for v.Aux>>n != 0 {
-			n++
-		}
-		return n
-	}
-	return v.Width
-}

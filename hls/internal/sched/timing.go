@@ -55,7 +55,7 @@ func (t *timing) cost(v *ir.Value) float64 {
 	case ir.Add, ir.Sub:
 		return delay.Of(delay.Add, width)
 	case ir.Mul:
-		return delay.Of(delay.Multiply, max(Significant(v.Args[0]), Significant(v.Args[1])))
+		return delay.Of(delay.Multiply, max(v.Args[0].Significant(), v.Args[1].Significant()))
 	case ir.Eq:
 		if constant {
 			return delay.Of(delay.All, width)
@@ -80,9 +80,9 @@ func (t *timing) read(v *ir.Value) float64 {
 	m, l := v.Mem, t.plan[v.Mem]
 	switch {
 	case l.Kind == storage.RAM:
-		ns := delay.Of(delay.Table, m.Len/l.Lanes)
+		ns := delay.Of(delay.Table, l.Len/l.Lanes)
 		if l.Block {
-			ns = delay.Of(delay.BlockRAM, m.Len/l.Lanes)
+			ns = delay.Of(delay.BlockRAM, l.Len/l.Lanes)
 		}
 		if _, known := storage.Lane(v); l.Lanes > 1 && !known {
 			ns += delay.Of(delay.Pick, l.Lanes)
@@ -97,7 +97,7 @@ func (t *timing) read(v *ir.Value) float64 {
 	case v.Args[0].Op == ir.Const:
 		return 0
 	case l.Kind == storage.Table:
-		return delay.Of(delay.Table, m.Len)
+		return delay.Of(delay.Table, l.Len)
 	}
 	return delay.Of(delay.Pick, m.Len)
 }

@@ -32,6 +32,7 @@ const (
 type Layout struct {
 	Kind     Kind
 	Constant bool // nothing writes to it
+	Len      int  // the elements that some access can reach
 	Stores   int  // how many Store ops it has
 	Ports    int  // for reading
 	Lanes    int  // elements a word
@@ -70,6 +71,7 @@ func (l *Layout) note(v *ir.Value) {
 	if v.Args[0].Op != ir.Const {
 		l.indexed++
 	}
+	l.Len = max(l.Len, 1<<min(v.Args[0].Significant(), 30)+v.Lanes()-1)
 	if v.Lanes() > 1 {
 		l.Lanes = ir.MaxLanes
 		lane, known := Lane(v)
@@ -78,15 +80,18 @@ func (l *Layout) note(v *ir.Value) {
 }
 
 func (l *Layout) decide(m *ir.Memory) {
-	bits := m.Width * m.Len
-	small := bits <= maxLUTBits || m.Len <= maxLUTWords*l.Lanes
 	l.Constant = l.Stores == 0 && !m.Settable
+	if l.Len = min(max(l.Len, 2*l.Lanes), m.Len); !l.Constant || m.Visible {
+		l.Len = m.Len
+	}
+	bits := m.Width * l.Len
+	small := bits <= maxLUTBits || l.Len <= maxLUTWords*l.Lanes
 	switch {
 	case m.Class == ir.Frame:
 		l.Kind = Frame
-	case l.Constant && (bits <= maxLUTBits || m.Len <= maxLUTWords):
+	case l.Constant && (bits <= maxLUTBits || l.Len <= maxLUTWords):
 		l.Kind = Table
-	case m.Len <= 2 || bits <= maxRegisterBits && l.indexed*m.Len <= maxMuxInputs:
+	case l.Len <= 2 || bits <= maxRegisterBits && l.indexed*l.Len <= maxMuxInputs:
 		l.Kind = Registers
 	default:
 		l.Kind, l.Block = RAM, l.Constant || !small
