@@ -82,6 +82,7 @@ module phd_casp_execute #(
     wire [64:0] operand     = x_operand | {1'b0, x_const};
 
     // Written as a subtraction, synthesis feeds the carry chain from acc, and needs one LUT a bit.
+    // The bit below the sum borrows unless x_carry is set.
     wire [66:0] total  = {acc[64], acc, x_carry} - {{operand[64], operand} ^ {66{!x_invert}}, 1'b1};
     wire [65:0] sum    = total[66:1];
     wire        unused = total[0];

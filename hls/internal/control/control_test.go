@@ -14,7 +14,7 @@ var seeds = flag.Int("seeds", 3, "how many random scripts of each kind to run in
 
 func TestLint(t *testing.T) {
 	testenv.Need(t, "verilator")
-	for _, v := range variants() {
+	for _, v := range append(variants(), variant{"100 counters", counters(100)}) {
 		// Only the ports of a top module become C++ names, and the controller never is one.
 		command(t, writeController(t, v.layout), "verilator", "--lint-only", "-Wall", "-Wno-SYMRSVDWORD", "control.v")
 	}
