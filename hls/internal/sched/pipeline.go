@@ -6,10 +6,6 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// maxRounds bounds how many times pipelining is tried. Each round can add a
-// stage to any loops that are not nested in one another.
-const maxRounds = 6
-
 // pipeline overlaps the iterations of loops. The work of an iteration's first
 // cycle that needs nothing from the rest of the loop is done an iteration ahead,
 // and handed on through registers. No logic is copied: the loop goes round once

@@ -114,8 +114,8 @@ func (s *scheduler) firstSegment(v *ir.Value, least int, free func(*Segment) boo
 		st := s.stateAt(depth)
 		seg := s.segments[depth-top]
 		ready, _ := s.arrival(st, v.Args...)
-		ready = max(ready, seg.guard.time())
-		if free(seg) && s.fits(st, ready, ready+s.effect(v)) {
+		end := max(ready+s.effect(v), seg.guard.time()+s.predicate(v))
+		if free(seg) && s.fits(st, max(ready, seg.guard.time()), end) {
 			seg.Effects = append(seg.Effects, v)
 			return seg
 		}

@@ -12,10 +12,13 @@ var passes = []struct {
 	name string
 	run  func(f *ir.Func, period float64)
 }{
-	{"exits", copyExits},
 	{"sink", sink},
+	{"dissolve", dissolve},
 	{"pipeline", pipeline},
 }
+
+// maxRounds bounds how often a pass schedules the function to see what it has left to do.
+const maxRounds = 6
 
 // Passes returns the names of the passes that Run makes before it schedules.
 func Passes() []string {

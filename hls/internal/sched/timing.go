@@ -116,7 +116,15 @@ func (t *timing) address(m *ir.Memory) float64 {
 	return ns
 }
 
-// effect is for the operands and the predicate of an effect.
+// predicate is for the predicate of an effect, which only enables it.
+func (t *timing) predicate(v *ir.Value) float64 {
+	if v.Op == ir.Point || v.Op == ir.Store && t.plan[v.Mem].Kind == storage.Registers && v.Args[0].Op == ir.Const {
+		return choice(2) // as for the next state, so that a point fits wherever a jump does
+	}
+	return choice(4) + choice(2)
+}
+
+// effect is for the operands of an effect.
 func (t *timing) effect(v *ir.Value) float64 {
 	if v.Op != ir.Store {
 		return choice(4)

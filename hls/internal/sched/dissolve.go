@@ -1,0 +1,121 @@
+package sched
+
+import (
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+// maxCopiedEffects bounds the effects of a dissolved block, times its copies.
+const maxCopiedEffects = 32
+
+// dissolve gives each path its own copy of a join that would spend a cycle and
+// compute nothing: one that only branches, returns, passes a Point or stores
+// what is ready to a register. The copies fit into the states before, and add no
+// logic but their predicates. This is what makes most Points free.
+//
+//	a   b        a     b
+//	 \ /    =>   |     |
+//	  j          j     j
+//	  |           \   /
+//	 loop         loop
+func dissolve(f *ir.Func, period float64) {
+	for range maxRounds {
+		s, dom, escapes := schedule(f, period), ir.Dominators(f), escaping(f)
+		changed := map[*ir.Block]bool{} // their schedule no longer says what they hold
+		gone := map[*ir.Block]bool{}
+		for _, st := range s.States {
+			b := st.Segments[0].Block
+			if changed[b] || gone[dom.Idom(b)] || !s.idleJoin(st, escapes) {
+				continue
+			}
+			s.hoist(b, dom.Idom(b))
+			for _, next := range b.Succs {
+				changed[next] = true
+			}
+			for i := range b.Preds {
+				copyFor(b, i)
+			}
+			for _, next := range b.Succs {
+				next.RemovePred(b)
+			}
+			gone[b] = true
+		}
+		if len(gone) == 0 {
+			return
+		}
+		f.Blocks = slices.DeleteFunc(f.Blocks, func(b *ir.Block) bool { return gone[b] })
+	}
+}
+
+// idleJoin reports whether st begins with a block that can be dissolved, and
+// leaves nothing to compute after it.
+func (s *Schedule) idleJoin(st *State, escapes []bool) bool {
+	head := st.Segments[0]
+	b := head.Block
+	if len(b.Preds) < 2 || head != s.first[b.ID] || head.Next != nil || len(head.Effects)*len(b.Preds) > maxCopiedEffects {
+		return false
+	}
+	return !slices.ContainsFunc(b.Preds, func(pred *ir.Block) bool {
+		return pred.ID >= len(s.last) || s.last[pred.ID].State.ID >= st.ID // a loop
+	}) && !slices.ContainsFunc(st.Values, func(v *ir.Value) bool {
+		return v.Op != ir.Phi
+	}) && !slices.ContainsFunc(b.Values, func(v *ir.Value) bool {
+		return s.Home(v) == st && escapes[v.ID] || v.Op == ir.Store && s.Plan.Ported(v)
+	})
+}
+
+// escaping marks, by ID, the values that are used outside their block, other
+// than by a phi on an edge out of it.
+func escaping(f *ir.Func) []bool {
+	escapes := make([]bool, f.NumValues())
+	for _, b := range f.Blocks {
+		for _, v := range b.Controls {
+			escapes[v.ID] = escapes[v.ID] || v.Block != b
+		}
+		for _, v := range b.Values {
+			for i, arg := range v.Args {
+				user := b
+				if v.Op == ir.Phi {
+					user = b.Preds[i]
+				}
+				escapes[arg.ID] = escapes[arg.ID] || arg.Block != user
+			}
+		}
+	}
+	return escapes
+}
+
+// hoist moves to a dominator the values of b that run before b's state anyway.
+func (s *Schedule) hoist(b, to *ir.Block) {
+	b.Values = slices.DeleteFunc(b.Values, func(v *ir.Value) bool {
+		if s.Home(v) == s.first[b.ID].State {
+			return false
+		}
+		v.Block, to.Values = to, append(to.Values, v)
+		return true
+	})
+}
+
+// copyFor leads b's predecessor i to a copy of b.
+func copyFor(b *ir.Block, i int) {
+	pred, c := b.Preds[i], b.Func.NewBlock(b.Kind, b.Pos)
+	pred.Succs[slices.Index(pred.Succs, b)] = c
+	c.Preds = []*ir.Block{pred}
+	copies := renaming{}
+	for _, v := range b.Values {
+		if v.Op == ir.Phi {
+			copies[v] = v.Args[i]
+		} else {
+			copies.clone(v, c)
+		}
+	}
+	c.Controls = copies.all(b.Controls)
+	for _, next := range b.Succs {
+		at := slices.Index(next.Preds, b)
+		c.AddEdge(next)
+		for _, phi := range next.Phis() {
+			phi.Args = append(phi.Args, copies.all(phi.Args[at:at+1])...)
+		}
+	}
+}
