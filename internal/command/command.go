@@ -81,8 +81,12 @@ type Statement struct {
 	limit time.Duration // its own time limit, if it has one
 }
 
-// ErrQuit is the error of the quit command.
-var ErrQuit = errors.New("quit")
+var (
+	// ErrQuit is the error of the quit command.
+	ErrQuit = errors.New("quit")
+	// ErrUnknown is wrapped by the error for a line that starts with no command.
+	ErrUnknown = errors.New("unknown command")
+)
 
 // Parse checks one line against a program. Files that it names are relative to dir.
 func Parse(line string, program *director.Program, dir string) (*Statement, error) {
@@ -132,7 +136,7 @@ func unknownCommand(name string) error {
 	if name == "" {
 		return errors.New("the command is empty")
 	}
-	return fmt.Errorf("unknown command %q%s; help lists them all", name, spell.Hint(name, commandNames()))
+	return fmt.Errorf("%w %q%s; help lists them all", ErrUnknown, name, spell.Hint(name, commandNames()))
 }
 
 // CheckExpected reports a misspelling in what a script expects of the statement.

@@ -34,9 +34,7 @@ func (s *Session) Arm(ctx context.Context, id int, set Settings) error {
 	case probe.Kind == layout.Watchdog, probe.Kind == layout.Deadline:
 		programs = append(programs, s.assign(id, layout.Max, set.Max))
 	case probe.Kind == layout.Watch:
-		if err := s.noteOld(ctx, id); err != nil {
-			return err
-		}
+		return s.armWatch(ctx, id, programs)
 	}
 	return s.do(ctx, append(programs, s.assign(id, layout.On, 1))...)
 }
@@ -58,21 +56,21 @@ func (p *Program) traceSettings(id int, set Settings) []casp.Program {
 		casp.If{Cond: casp.Compare{Op: casp.Gt, X: p.ref(id, layout.Count), Y: casp.Uint(set.Max)}, Then: p.assign(id, layout.Count, set.Max)})
 }
 
-// noteOld gives a watch that is not yet armed the old value for its first stop.
-// A local has one only while the program is stopped in its scope.
-func (s *Session) noteOld(ctx context.Context, id int) error {
+// armWatch also gives the watch the old value for its first stop. A local has
+// one only while the program is stopped in its scope.
+func (s *Session) armWatch(ctx context.Context, id int, install []casp.Program) error {
 	v := s.Probes[id].Var
-	if s.Vars[v].Func != layout.None && s.last.state != layout.Stopped {
-		return nil
+	arm := casp.Seq(append(install, s.assign(id, layout.On, 1)))
+	if s.Vars[v].Func == layout.None || s.last.state == layout.Stopped {
+		noteOld := casp.If{
+			Cond: casp.Compare{Op: casp.Eq, X: s.ref(id, layout.On), Y: casp.Uint(0)},
+			Then: casp.Assign{To: s.ref(id, layout.Old), From: s.elementRef(s.whole(v, "").starts[0])},
+		}
+		if err := s.do(ctx, noteOld, arm); !errors.Is(err, wire.OutOfScope) {
+			return err
+		}
 	}
-	err := s.do(ctx, casp.If{
-		Cond: casp.Compare{Op: casp.Eq, X: s.ref(id, layout.On), Y: casp.Uint(0)},
-		Then: casp.Assign{To: s.ref(id, layout.Old), From: s.elementRef(s.whole(v, "").starts[0])},
-	})
-	if errors.Is(err, wire.OutOfScope) {
-		return nil
-	}
-	return err
+	return s.do(ctx, arm)
 }
 
 // Switch arms or disarms a probe, and leaves its settings.

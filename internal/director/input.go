@@ -113,8 +113,10 @@ func (s *Session) Send(ctx context.Context, frames []instance.Frame) error {
 	if err != nil {
 		return err
 	}
-	s.queue, s.outcome.ours = append(s.queue, frames...), true
-	return s.feed(snap)
+	s.queue = append(s.queue, frames...)
+	err = s.feed(snap)
+	s.outcome.ours = err == nil
+	return err
 }
 
 func (s *Session) prepareInput(ctx context.Context) (snapshot, error) {

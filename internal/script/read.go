@@ -78,20 +78,32 @@ func (r *reader) syntaxError(err error, text string) {
 			line = n
 		}
 	}
-	lines := strings.Split(text, "\n")
-	switch tabbed := slices.IndexFunc(lines, isTabbed); {
-	case tabbed >= 0:
-		line, message = tabbed+1, "the line is indented with a tab; YAML takes only spaces"
-	case strings.Contains(message, "mapping values"):
+	if strings.Contains(message, "mapping values") {
 		message += "; " + quoteAdvice
+	}
+	for i, source := range strings.Split(text, "\n") {
+		if cause := hiddenCause(source); cause != "" {
+			line, message = i+1, cause
+			break
+		}
 	}
 	r.mistake(line, errors.New("not YAML: "+message))
 }
 
 const quoteAdvice = `a command with ": " in it needs quotes`
 
-func isTabbed(line string) bool {
-	return strings.HasPrefix(strings.TrimLeft(line, " "), "\t") && !command.IsBlank(line)
+// hiddenCause names what pasting puts into a line, and is hard to see there.
+func hiddenCause(line string) string {
+	switch {
+	case command.IsBlank(line):
+	case strings.HasPrefix(strings.TrimLeft(line, " "), "\t"):
+		return "the line is indented with a tab; YAML takes only spaces"
+	case strings.Contains(line, "\u00a0"):
+		return "the line has a no-break space (U+00A0); retype its spaces"
+	case strings.HasPrefix(line, "```"):
+		return "the line is a Markdown fence; remove it"
+	}
+	return ""
 }
 
 func (r *reader) script(root *yaml.Node) {

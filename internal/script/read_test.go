@@ -72,6 +72,7 @@ func TestMistakes(t *testing.T) {
 		"program: .\nstep: [status]":             `s.yaml:2: unknown key "step" (did you mean steps?)`,
 		"steps: status":                          "s.yaml:1: expected a list",
 		"steps:\n\t- status":                     "s.yaml:2: not YAML: the line is indented with a tab",
+		"steps:\u00a0\n- do: a":                  "s.yaml:1: not YAML: the line has a no-break space",
 		"steps:\n- do: set s {a: 1}":             "s.yaml:2: not YAML: mapping values are not allowed in this context; a command with",
 		"steps:\n- set s {a: 1}":                 `s.yaml:2: unknown key "set s {a"; a command with`,
 		"steps:\n- do: a\n  expct: 1":            `s.yaml:3: unknown key "expct" (did you mean expect?)`,

@@ -123,7 +123,10 @@ func (r *runner) outcome(ctx context.Context, st *step, in Instance, limit time.
 }
 
 func (st *step) expects(err error) bool {
-	return st.expectError != nil && strings.Contains(err.Error(), *st.expectError)
+	if st.expectError == nil || *st.expectError == "" && errors.Is(err, command.ErrUnknown) {
+		return false // a misspelt command is not the error that anyone has in mind
+	}
+	return strings.Contains(err.Error(), *st.expectError)
 }
 
 func (r *runner) judge(st *step, o Outcome) error {
