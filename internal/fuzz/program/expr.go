@@ -93,7 +93,10 @@ func (g *generator) library(t integer, depth int) string {
 		return convert(t, u, fmt.Sprintf("binary.%sEndian.Uint%d(%s)", pick(g, "Big", "Little"), size, b))
 	}
 	x := g.expr(u, depth)
-	switch g.IntN(3) {
+	switch g.IntN(4) {
+	case 3:
+		const text = "the quick brown fox"
+		return convert(t, byteType, fmt.Sprintf("%q[int(%s)&1+int(%s)]", text, x, g.index(len(text)-1, depth)))
 	case 0:
 		return convert(t, u, fmt.Sprintf("bits.RotateLeft%d(%s, %s)", size, x, g.operand(intType, depth)))
 	case 1:
@@ -141,6 +144,8 @@ func (g *generator) condition(depth int) string {
 		if x := g.bytes(1); x != "" {
 			return fmt.Sprintf("bytes.%s(%s, %s)", pick(g, "Equal", "HasPrefix"), x, g.bytes(1))
 		}
+	case roll < 38:
+		return flags + "[" + g.index(flagCount, depth) + "]"
 	case roll < 55:
 		return fmt.Sprintf("%s&%d %s 0", g.expr(g.integer(), depth), 1<<g.IntN(5), pick(g, "==", "!="))
 	}

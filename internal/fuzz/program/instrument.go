@@ -17,7 +17,7 @@ type Probe struct {
 
 var (
 	probePattern     = regexp.MustCompile(`//phd:(?:count )?(trace|watch|writes|calls) (\w+)`)
-	directivePattern = regexp.MustCompile(`//phd:\w+ `)
+	directivePattern = regexp.MustCompile(`//phd:([^t]|tr)`)
 )
 
 // Directed reports whether p has a directive besides top.

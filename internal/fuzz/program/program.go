@@ -44,11 +44,12 @@ type generator struct {
 	out   strings.Builder
 	names int
 
-	scope   []place
-	wholes  []whole
-	helpers []helper
-	record  []field // of the program's struct type
-	frame   bool
+	scope    []place
+	wholes   []whole
+	helpers  []helper
+	record   []field // of the program's struct type
+	frame    bool
+	directed bool
 	// risk is the chance, in thousandths, of leaving out a guard against a panic.
 	risk int
 
@@ -78,14 +79,14 @@ func New(seed uint64) Program {
 	g := &generator{Rand: rand.New(rand.NewPCG(seed, 0x706864))}
 	g.frame, g.risk = g.chance(25), pick(g, 0, 5, 30)
 	p := Program{Seed: seed, Frame: g.frame, Period: pick(g, 2, 3, 4, 5, 5, 5, 7.5, 12, 40)}
-	directed := g.IntN(8) == 0
+	g.directed = g.IntN(8) == 0
 	g.out.WriteString(header)
-	g.globals(directed)
+	g.globals()
 	globals := g.scope
 	for range g.IntN(4) {
-		g.helper(directed)
+		g.helper()
 	}
-	p.Inputs = g.top(globals, directed)
+	p.Inputs = g.top(globals)
 	p.Source = g.out.String()
 	return p
 }
@@ -113,8 +114,15 @@ func (g *generator) name(prefix string) string {
 // sum gathers values that the program would otherwise not show.
 const sum = "sum" + Suffix
 
-func (g *generator) globals(directed bool) {
+// flags is an array of booleans.
+const (
+	flags     = "flags" + Suffix
+	flagCount = 20
+)
+
+func (g *generator) globals() {
 	g.line("var $ uint64", sum)
+	g.line("var $ [$]bool", flags, fmt.Sprint(flagCount))
 	g.line("type $ struct {", recordType)
 	for i := range 2 + g.IntN(2) {
 		f := field{name: fmt.Sprint("f", i), elem: g.integer()}
@@ -128,24 +136,22 @@ func (g *generator) globals(directed bool) {
 	for _, directive := range []string{"trace $ depth=16", "count writes $", "watch $"} {
 		name, t := g.name("g")+Suffix, g.integer()
 		g.scope = append(g.scope, place{text: name, elem: t})
-		if directed && g.chance(70) {
+		if g.directed && g.chance(70) {
 			g.line("//phd:"+directive, name)
 		}
 		g.line("var $ $ = $", name, t.name, g.constant(t))
 	}
 	for range 2 + g.IntN(4) {
 		name, w := g.name("g")+Suffix, g.newWhole()
-		if directed && g.chance(25) {
+		if g.directed && g.chance(25) {
 			g.line("//phd:$ $", pick(g, "print", "set"), name)
 		}
 		g.line("var $ $$", name, w.typ, g.initialiser(w))
 		g.declare(name, w)
 	}
-	if !g.frame {
-		name, w := g.name("g")+Suffix, g.array(byteType, pick(g, 12, 16, 40, 100, 300))
-		g.line("var $ $$", name, w.typ, g.initialiser(w))
-		g.declare(name, w)
-	}
+	name, w := g.name("g")+Suffix, g.array(byteType, pick(g, 12, 16, 40, 100, 300)) // so that there are always bytes to slice
+	g.line("var $ $$", name, w.typ, g.initialiser(w))
+	g.declare(name, w)
 }
 
 // enter begins a scope, and returns the function that ends it.
@@ -171,7 +177,7 @@ func (g *generator) variables(prefix string, types []integer) (list []string) {
 	return list
 }
 
-func (g *generator) helper(directed bool) {
+func (g *generator) helper() {
 	defer g.enter()()
 	h := helper{name: g.name("fn") + Suffix, params: g.integers(1, 2), results: g.integers(1, 2)}
 	other := pick(g, g.wholes...)
@@ -182,7 +188,7 @@ func (g *generator) helper(directed bool) {
 		params = append(params, name+" "+h.extra.typ)
 		g.declare(name, *h.extra)
 	}
-	if directed && g.chance(40) {
+	if g.directed && g.chance(40) {
 		g.line("//phd:count calls $", h.name)
 	}
 	g.line("func $($) ($) {", h.name, strings.Join(params, ", "), strings.Join(g.variables("r", h.results), ", "))
@@ -202,9 +208,12 @@ func (g *generator) helper(directed bool) {
 // dumpPort is the source of the frame that asks for a digest of the program's state.
 const dumpPort = 0x40
 
-func (g *generator) top(globals []place, directed bool) []oracle.Input {
+func (g *generator) top(globals []place) []oracle.Input {
 	params := g.integers(1, 3)
 	g.function = function{repeats: 1}
+	if g.directed && g.chance(20) {
+		g.line(pick(g, "//phd:step", "//phd:watchdog", "//phd:backtrace depth=4"))
+	}
 	g.line("//phd:top")
 	if g.frame {
 		g.line("func $(f *sume.Frame) {", Top)
@@ -215,6 +224,7 @@ func (g *generator) top(globals []place, directed bool) []oracle.Input {
 		// Two views, so that both the head of the frame and the rest are busy.
 		g.declare("f.Data", g.array(byteType, 64).inexact())
 		g.declare("f.Data", g.array(byteType, 160).inexact())
+		g.scope = append(g.scope, place{text: "f.Data[f.Len-60+int(" + hole + ")]", dims: []int{70}, elem: byteType})
 	} else {
 		g.results = append([]integer{wordType}, g.integers(0, 2)...)
 		g.line("func $(dump bool, $) ($) {", Top, strings.Join(g.variables("a", params), ", "), strings.Join(g.variables("r", g.results), ", "))
@@ -222,7 +232,7 @@ func (g *generator) top(globals []place, directed bool) []oracle.Input {
 		g.digest(globals)
 		g.line("return $$\n}", sum, strings.Repeat(", 0", len(g.results)-1))
 	}
-	if name, t := "local"+Suffix, g.integer(); directed {
+	if name, t := "local"+Suffix, g.integer(); g.directed {
 		g.line("$ := $", name, g.expr(t, 2))
 		g.line("//phd:trace $ depth=16\n_ = $", name, name)
 		g.scope = append(g.scope, place{text: name, elem: t})
