@@ -2,6 +2,8 @@ VERSION   ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo de
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 DIST      ?= dist
 FUZZTIME  ?= 30s
+PROGRAMS  ?= 5000
+SEED      ?= $(shell date +%s)000
 
 .PHONY: build demo test packages lint fuzz bench dist clean
 
@@ -35,8 +37,9 @@ lint: packages
 		verilator --lint-only -Wall --timing -y verilog/lib $$file || exit; \
 	done
 
-# Runs each Go fuzz test for FUZZTIME.
+# Compares PROGRAMS random programs with their Verilog, then runs each Go fuzz test for FUZZTIME.
 fuzz:
+	go test ./internal/fuzz -v -timeout 0 -run Random -seed $(SEED) -programs $(PROGRAMS)
 	@for dir in $$(grep -rl --include='*_test.go' '^func Fuzz' . | xargs -n1 dirname | sort -u); do \
 		for name in $$(go test -list '^Fuzz' $$dir | grep '^Fuzz'); do \
 			echo "$$dir $$name"; \
