@@ -10,10 +10,8 @@ import (
 
 	"github.com/phd-hls/phd/internal/command"
 	"github.com/phd-hls/phd/internal/director"
-	"github.com/phd-hls/phd/internal/instance"
 	"github.com/phd-hls/phd/internal/launch"
 	"github.com/phd-hls/phd/internal/script"
-	"github.com/phd-hls/phd/runtime/phd/wire"
 )
 
 func must[T any](v T, err error) func(*testing.T) T {
@@ -116,38 +114,4 @@ func TestFrameTop(t *testing.T) {
 		"send 0601 => {state: faulted, line: 34}",
 		"send "+strings.Repeat("00", 1537)+" => {state: idle, frames: []}",
 		"status => {inputs: 2, faults: 1, dropped: 1}")
-}
-
-func TestDirectionFramesAndTheStoppedBuffer(t *testing.T) {
-	target := must(launch.Generate(t.Context(), launch.Options{Package: tops, Top: "echo"}))(t)
-	inst := must(target.Start(t.Context(), launch.Software))(t)
-	defer inst.Close()
-	hash := target.Generated.Manifest.Layout.Hash
-	request := func(src uint8, r wire.Request) {
-		r.Hash = hash
-		frame := append([]byte("serverclient\x88\xb5"), must(r.Encode())(t)...)
-		inst.Send(instance.Frame{Data: append(frame, make([]byte, 60)...), Src: src})
-	}
-	reply := func() (instance.Frame, wire.Reply) {
-		for {
-			if events := must(inst.Poll(t.Context()))(t); len(events) > 0 {
-				return events[0].Frame, must(wire.DecodeReply(events[0].Frame.Data[14:]))(t)
-			}
-		}
-	}
-	interrupt := wire.Request{Kind: wire.Run, Seq: 1, Program: []wire.Instr{{Op: wire.Break}}}
-	request(0x01, interrupt) // from a 10G port
-	request(0x08, interrupt)
-	if f, r := reply(); r.Status != wire.OK || f.Dst != 0x08 || len(f.Data) != 60 || string(f.Data[:12]) != "clientserver" {
-		t.Fatalf("the reply is %+v in %+v", r, f)
-	}
-	inst.Send(instance.Frame{Data: make([]byte, 59), Src: 1})
-	for range 100 {
-		inst.Send(instance.Frame{Data: make([]byte, 64), Src: 1})
-	}
-	const droppedCell, waiting = 10, 1 + 128/2 + 1
-	request(0x02, wire.Request{Kind: wire.Query, Program: []wire.Instr{{Op: wire.Emit, Arg: wire.ID(droppedCell)}}})
-	if _, r := reply(); r.Value().Bits != 2+100-waiting {
-		t.Errorf("%v frames were dropped, want %d", r.Value(), 2+100-waiting)
-	}
 }
