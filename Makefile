@@ -47,8 +47,10 @@ fuzz:
 		done; \
 	done
 
+# Runs the Go benchmarks, and rewrites the tables of docs/performance.md.
 bench:
 	go test -run '^$$' -bench . -timeout 0 ./...
+	go run ./internal/report/bench
 
 # Builds a release archive for each of PLATFORMS in DIST.
 dist:

@@ -2,6 +2,8 @@ module github.com/phd-hls/phd
 
 go 1.26.0
 
+tool github.com/phd-hls/phd/cmd/phdvet
+
 require (
 	github.com/dave/dst v0.28.0
 	github.com/gopacket/gopacket v1.8.0

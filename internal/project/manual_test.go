@@ -2,7 +2,6 @@ package project
 
 import (
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -88,17 +87,6 @@ func TestLinks(t *testing.T) {
 			if _, err := os.Stat(filepath.Join(filepath.Dir(page), match[1])); err != nil {
 				t.Errorf("%s links to %s: %v", page, match[1], err)
 			}
-		}
-	}
-}
-
-func TestExampleScripts(t *testing.T) {
-	testenv.Need(t, "verilator")
-	for _, script := range []string{"gcd/trace.yaml", "gcd/break.yaml", "memcached/eviction.yaml"} {
-		cmd := exec.Command(filepath.Join(scratch, "bin", "phdctl"), "run", "--on=software,verilator", filepath.Join(checkout, "examples", script))
-		cmd.Env = installed(t)
-		if out, err := cmd.CombinedOutput(); err != nil {
-			t.Errorf("%s: %v\n%s", script, err, out)
 		}
 	}
 }

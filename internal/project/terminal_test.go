@@ -46,10 +46,10 @@ func (term *terminal) read(line string) {
 	}
 }
 
-// flush runs the command that has been read.
-func (term *terminal) flush() {
+// flush runs the command that has been read, and returns what it printed.
+func (term *terminal) flush() string {
 	if term.command == "" {
-		return
+		return ""
 	}
 	t, want := term.t, regexp.MustCompile("(?m)^"+strings.Join(term.output, "(?s:.*)^"))
 	command, background := strings.CutSuffix(term.command, " &")
@@ -76,9 +76,11 @@ func (term *terminal) flush() {
 			time.Sleep(20 * time.Millisecond)
 		}
 	}
-	if got := read(t, log.Name()); err != nil || !want.MatchString(got) {
+	got := read(t, log.Name())
+	if err != nil || !want.MatchString(got) {
 		t.Fatalf("$ %s\n%s\nerror %v; want\n%s", command, got, err, want)
 	}
+	return got
 }
 
 // close ends the jobs.
