@@ -13,10 +13,6 @@ import (
 	"os/signal"
 	"syscall"
 
-	"golang.org/x/tools/go/analysis/multichecker"
-
-	"github.com/phd-hls/phd/analyzer"
-	"github.com/phd-hls/phd/hls"
 	"github.com/phd-hls/phd/internal/generate"
 	"github.com/phd-hls/phd/internal/gocmd"
 	"github.com/phd-hls/phd/internal/version"
@@ -28,7 +24,7 @@ Usage:
   phdvet [-fix] [-json] PACKAGES          report mistakes, or fix those that have a fix
   phdvet generate [flags] [PACKAGES]      write the software instance and the Verilog to _phd
   phdvet go build|install|run|test ARGS   generate, then run go on the rewritten program
-  phdvet help generate|phd|hls            describe generate's flags, or one of the checks
+  phdvet help generate|phd|phdsubset      describe generate's flags, or one of the checks
   phdvet version
 
 Examples:
@@ -64,7 +60,7 @@ func main() {
 			os.Exit(run(runGenerate, []string{"-help"}))
 		}
 	}
-	multichecker.Main(analyzer.Analyzer, hls.Analyzer)
+	vet(args)
 }
 
 // run runs a subcommand, and returns the exit status.

@@ -7,6 +7,7 @@ import (
 	"go/token"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -74,6 +75,16 @@ func diagnostics(graph *checker.Graph) error {
 		all = append(all, Shorten(f.Position.String())+": "+f.message)
 	}
 	return all.orNil()
+}
+
+var position = regexp.MustCompile(`(?m)^.+?\.go:\d+`)
+
+// refusals returns the compiler's error as findings, if it begins with a position.
+func refusals(err error) error {
+	if at := position.FindStringIndex(err.Error()); at == nil || at[0] > 0 {
+		return err
+	}
+	return findings{position.ReplaceAllStringFunc(err.Error(), Shorten)}
 }
 
 // Shorten returns path relative to the current directory, if it lies below that.

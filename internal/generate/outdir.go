@@ -14,6 +14,7 @@ import (
 
 	"github.com/phd-hls/phd/internal/atomicfile"
 	"github.com/phd-hls/phd/internal/cache"
+	"github.com/phd-hls/phd/internal/gomod"
 	"github.com/phd-hls/phd/internal/manifest"
 )
 
@@ -82,7 +83,7 @@ func (d outDir) checkFree(name string, data []byte, old record) error {
 
 // write leaves for last the files that refer to others.
 func (d outDir) write(names []string, files map[string][]byte) error {
-	last := []string{manifest.FileName, OverlayFile}
+	last := []string{manifest.FileName, gomod.IndexFile}
 	first := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return slices.Contains(last, name) })
 	for _, name := range append(first, last...) {
 		if err := atomicfile.Write(filepath.Join(d.path, name), files[name]); err != nil {

@@ -10,9 +10,6 @@ import (
 	"github.com/phd-hls/phd/internal/vivado"
 )
 
-// OverlayFile is the name, in the output directory, of the file for go build -overlay.
-const OverlayFile = "overlay.json"
-
 // Write brings the output directory up to date.
 func (r *Result) Write(ctx context.Context) error {
 	files, err := r.softwareFiles()
@@ -46,7 +43,7 @@ func (r *Result) softwareFiles() (map[string][]byte, error) {
 		files[name], replace[path] = data, filepath.Join(r.OutDir, name)
 	}
 	var err error
-	if files[OverlayFile], err = gomod.Index(replace); err != nil {
+	if files[gomod.IndexFile], err = gomod.Index(replace); err != nil {
 		return nil, err
 	}
 	files[manifest.FileName], err = r.Manifest.Encode()

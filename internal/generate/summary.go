@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/phd-hls/phd/internal/gomod"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
@@ -26,7 +27,7 @@ func (r *Result) Summarize(w io.Writer, open []int) {
 	for _, top := range slices.Sorted(maps.Keys(r.Verilog)) {
 		row("Verilog", Shorten(r.Verilog[top]))
 	}
-	row("overlay", Shorten(filepath.Join(r.OutDir, OverlayFile)))
+	row("overlay", Shorten(filepath.Join(r.OutDir, gomod.IndexFile)))
 
 	l := &r.Manifest.Layout
 	if !l.Directed() {

@@ -30,12 +30,13 @@ type Module struct {
 // Env is the part of go env that decides what a build means.
 type Env struct {
 	GOMOD, GOWORK, GOFLAGS, GOVERSION, GOOS, GOARCH, GOEXPERIMENT string
+	GOROOT, GOMODCACHE                                            string
 	CGO                                                           string `json:"CGO_ENABLED"`
 }
 
 // Open returns the module that holds dir, for builds with the given flags.
 func Open(ctx context.Context, dir string, flags []string) (*Module, error) {
-	out, err := run(ctx, dir, "env", "-json", "GOMOD", "GOWORK", "GOFLAGS", "GOVERSION", "GOOS", "GOARCH", "GOEXPERIMENT", "CGO_ENABLED")
+	out, err := run(ctx, dir, "env", "-json", "GOMOD", "GOWORK", "GOFLAGS", "GOVERSION", "GOOS", "GOARCH", "GOEXPERIMENT", "GOROOT", "GOMODCACHE", "CGO_ENABLED")
 	if err != nil {
 		return nil, err
 	}
@@ -47,6 +48,11 @@ func Open(ctx context.Context, dir string, flags []string) (*Module, error) {
 		return nil, fmt.Errorf("%s is not in a Go module; run go mod init there, or start from phdctl init", dir)
 	}
 	m.Dir = filepath.Dir(m.Env.GOMOD)
+	for _, shared := range []string{filepath.Join(m.Env.GOROOT, "src"), m.Env.GOMODCACHE} {
+		if rel, err := filepath.Rel(shared, m.Dir); err == nil && filepath.IsLocal(rel) {
+			return nil, fmt.Errorf("%s belongs to the go command; copy the package into a module of your own", dir)
+		}
+	}
 	return m, m.supply(ctx)
 }
 

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io/fs"
-	"maps"
 	"path"
 	"path/filepath"
 	"regexp"
@@ -70,11 +69,7 @@ func unpackRuntime(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	var inputs [][]byte
-	for _, name := range slices.Sorted(maps.Keys(files)) {
-		inputs = append(inputs, []byte(name), files[name])
-	}
-	return cache.Entry(ctx, "runtime", cache.Sum(inputs...), func(dir string) error {
+	return cache.Entry(ctx, "runtime", sum(files, Path), func(dir string) error {
 		for name, data := range files {
 			if err := atomicfile.Write(filepath.Join(dir, name), data); err != nil {
 				return err
