@@ -83,6 +83,7 @@ func New(seed uint64) Program {
 	g.out.WriteString(header)
 	g.globals()
 	globals := g.scope
+	g.scramble(globals)
 	for range g.IntN(4) {
 		g.helper()
 	}
@@ -246,15 +247,34 @@ func (g *generator) top(globals []place) []oracle.Input {
 	return g.inputs(params)
 }
 
+// each writes the loops over all of p's elements, around body.
+func (g *generator) each(p place, body func(element string)) {
+	text := p.text
+	for i, n := range p.dims {
+		g.line("for $ := range $ {", fmt.Sprint("k", i), fmt.Sprint(n))
+		text = strings.Replace(text, hole, fmt.Sprint("k", i), 1)
+	}
+	body(text)
+	g.out.WriteString(strings.Repeat("}\n", len(p.dims)))
+}
+
+// scramble fills most arrays during initialisation, since zeros hide faults.
+func (g *generator) scramble(globals []place) {
+	g.line("func init() {")
+	for _, p := range globals {
+		if len(p.dims) > 0 && g.chance(75) {
+			g.each(p, func(element string) {
+				g.line("$ = $*6364136223846793005 + 1", sum, sum)
+				g.line("$ = $(bits.RotateLeft64($, 24))", element, p.elem.name, sum)
+			})
+		}
+	}
+	g.line("}")
+}
+
 func (g *generator) digest(globals []place) {
 	for _, p := range globals {
-		text := p.text
-		for i, n := range p.dims {
-			g.line("for $ := range $ {", fmt.Sprint("k", i), fmt.Sprint(n))
-			text = strings.Replace(text, hole, fmt.Sprint("k", i), 1)
-		}
-		g.observe(text)
-		g.out.WriteString(strings.Repeat("}\n", len(p.dims)))
+		g.each(p, g.observe)
 	}
 }
 
