@@ -37,7 +37,9 @@ func Dir(kind string) (string, error) {
 	root := os.Getenv(Env)
 	if root == "" {
 		user, err := os.UserCacheDir()
-		if err != nil {
+		if goCache := os.Getenv("GOCACHE"); err != nil && filepath.IsAbs(goCache) {
+			user = goCache // a container with no home, where the go command still works
+		} else if err != nil {
 			return "", fmt.Errorf("no cache directory (%w); set %s to one", err, Env)
 		}
 		root = filepath.Join(user, "phd")
