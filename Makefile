@@ -27,14 +27,15 @@ test: lint
 packages:
 	@.ci/packages
 
+# Test benches are left out: each needs a design that its test generates.
 lint: packages
 	@unformatted=$$(find . -name '*.go' -not -path '*/testdata/*' -not -path '*/_*' -exec gofmt -l {} +); \
 	[ -z "$$unformatted" ] || { echo "Run gofmt on:" $$unformatted; exit 1; }
 	go vet ./...
 	go tool -modfile=.ci/tools.mod staticcheck ./...
-	@for file in $$(find . -name '*.v' -not -path '*/testdata/*' -not -path '*/_*'); do \
+	@for file in $$(find . -name '*.v' -not -path '*/testdata/*' -not -path '*/harness/*' -not -path '*/_*'); do \
 		echo verilator --lint-only -Wall $$file; \
-		verilator --lint-only -Wall --timing -y verilog/lib $$file || exit; \
+		verilator --lint-only -Wall -y verilog/lib $$file || exit; \
 	done
 
 # Compares PROGRAMS random programs with their Verilog, then runs each Go fuzz test for FUZZTIME.
