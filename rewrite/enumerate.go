@@ -10,9 +10,9 @@ import (
 	"go/types"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/phd-hls/phd/analyzer"
-	"github.com/phd-hls/phd/directives"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
@@ -109,19 +109,14 @@ type probeKey struct {
 	directive *analyzer.Probe
 }
 
-// brings lists the probes that each directive brings.
-var brings = map[directives.Kind][]layout.Kind{
-	directives.Assert:      {layout.Assert},
-	directives.Break:       {layout.Break},
-	directives.Watch:       {layout.Watch},
-	directives.Trace:       {layout.Trace},
-	directives.CountReads:  {layout.CountReads},
-	directives.CountWrites: {layout.CountWrites},
-	directives.CountCalls:  {layout.CountCalls},
-	directives.Extend:      {layout.Break, layout.Extend},
-	directives.Step:        {layout.Step},
-	directives.Watchdog:    {layout.Watchdog},
-	directives.Deadline:    {layout.Deadline},
+// brings returns the probes that a directive brings. A layout names a kind of
+// probe by the last word of its directive.
+func brings(d *analyzer.Probe) []layout.Kind {
+	kind := layout.Kind(strings.TrimPrefix(string(d.Kind), "count "))
+	if kind == layout.Extend {
+		return []layout.Kind{layout.Break, layout.Extend}
+	}
+	return []layout.Kind{kind}
 }
 
 func keyFor(kind layout.Kind, d *analyzer.Probe) probeKey {
@@ -139,7 +134,7 @@ func (p *program) addProbes() {
 	for _, kind := range layout.Kinds {
 		for _, u := range p.units {
 			for _, d := range u.plan.Probes {
-				if slices.Contains(brings[d.Kind], kind) {
+				if slices.Contains(brings(d), kind) {
 					p.addProbe(u, kind, d, labels[d])
 				}
 			}
@@ -152,7 +147,7 @@ func (p *program) nameLabels() map[*analyzer.Probe]string {
 	labels, taken := map[*analyzer.Probe]string{}, names{}
 	for _, u := range p.units {
 		for _, d := range u.plan.Probes {
-			if !slices.Contains(brings[d.Kind], layout.Break) {
+			if !slices.Contains(brings(d), layout.Break) {
 				continue
 			}
 			if labels[d] = d.Operand; taken[d.Operand] {
@@ -227,7 +222,7 @@ func (p *program) probesAt(point *analyzer.Point) []int {
 		}
 	}
 	for _, d := range point.Probes {
-		for _, kind := range brings[d.Kind] {
+		for _, kind := range brings(d) {
 			add(keyFor(kind, d))
 		}
 	}

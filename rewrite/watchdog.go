@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/phd-hls/phd/analyzer"
-	"github.com/phd-hls/phd/directives"
+	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
 // guardLoops gives a watchdog its points: one in each loop, and before each
@@ -15,7 +15,7 @@ import (
 func (p *program) guardLoops() {
 	var watchdog *analyzer.Probe
 	for _, u := range p.units {
-		if i := slices.IndexFunc(u.plan.Probes, func(d *analyzer.Probe) bool { return d.Kind == directives.Watchdog }); i >= 0 {
+		if i := slices.IndexFunc(u.plan.Probes, func(d *analyzer.Probe) bool { return brings(d)[0] == layout.Watchdog }); i >= 0 {
 			watchdog = u.plan.Probes[i]
 		}
 	}
