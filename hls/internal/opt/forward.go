@@ -58,12 +58,16 @@ func (fw *forwarder) access(v *ir.Value) {
 }
 
 // note records a load that stays. If it reads a register that nothing has written
-// yet, it moves to the entry. That is free, and lets whatever is computed from it
-// start early, and be shared.
+// since the entry or a loop's header, it moves there. That is free, and lets
+// whatever is computed from it start early, and be shared.
 func (fw *forwarder) note(v *ir.Value, c content) {
-	if entry := v.Block.Func.Entry(); c.from == nil && isFixed(v) && !fw.plan.Ported(v) && v.Block != entry {
+	since := c.join
+	if c.from == nil {
+		since = v.Block.Func.Entry()
+	}
+	if since != nil && since != v.Block && (c.from == nil || fw.loops.IsHeader(since)) && isFixed(v) && !fw.plan.Ported(v) {
 		v.Block.Values = v.Block.Values[:len(v.Block.Values)-1]
-		adopt(entry, []*ir.Value{v})
+		adopt(since, []*ir.Value{v})
 	}
 	fw.earlier[c] = append(fw.earlier[c], v)
 }

@@ -37,6 +37,7 @@ var passes = []pass{
 	once("vectorize", vectorize),
 	once("rotate", rotate, prove),
 	once("renarrow", bypassLogic, narrow, shrink, narrowMemories),
+	once("lift", liftLoads),
 	repeated("joins", flattenJoins, thread, copyJoins),
 	once("collapse", collapseHeaders),
 	once("share", shareAcrossBranches, balance, bypassLogic, simplifyComparisons),
