@@ -195,7 +195,7 @@ func (a *analysis) leave(b *ir.Block, i int, next *ir.Block) {
 	for _, phi := range next.Phis() {
 		a.argsOf(phi)[edge] = a.get(phi.Args[edge])
 	}
-	if a.isRetraceable(next) {
+	if a.keepsPaths(next) && !a.dom.Dominates(next, b) {
 		a.remember(next, edge)
 	}
 }
@@ -231,7 +231,7 @@ func (a *analysis) enter(b *ir.Block) bool {
 	if len(edges) == 1 && b.Preds[edges[0]] == a.dom.Idom(b) {
 		// The edge was found possible in this same state, so this cannot fail.
 		a.assumeEdge(a.dom.Idom(b), b)
-	} else if len(edges) > 0 && a.isRetraceable(b) {
+	} else if len(edges) > 0 && a.keepsPaths(b) {
 		a.keepCommon(b, edges)
 	}
 	return len(edges) > 0

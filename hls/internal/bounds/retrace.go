@@ -40,9 +40,14 @@ type notedFact struct {
 	fact *fact
 }
 
-func (a *analysis) isRetraceable(join *ir.Block) bool {
+// keepsPaths reports whether the edges into a join from above are remembered.
+func (a *analysis) keepsPaths(join *ir.Block) bool {
 	in := a.loops.Of(join)
-	return len(join.Preds) > 1 && len(join.Preds) <= maxPaths && (in == nil || in.Header != join && !in.Irreducible)
+	return len(join.Preds) > 1 && len(join.Preds) <= maxPaths && (in == nil || !in.Irreducible)
+}
+
+func (a *analysis) isRetraceable(join *ir.Block) bool {
+	return a.keepsPaths(join) && !a.loops.IsHeader(join)
 }
 
 func (a *analysis) remember(join *ir.Block, edge int) {

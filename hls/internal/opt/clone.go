@@ -44,13 +44,7 @@ type demoter struct {
 func (d *demoter) reload(b *ir.Block) {
 	use := func(args []*ir.Value) {
 		for i, a := range args {
-			if from := d.region[a.Block.ID]; from == 0 || from == d.region[b.ID] {
-				continue
-			}
-			if d.slot[a.ID] == nil {
-				d.slot[a.ID] = b.Func.AddMemory(&ir.Memory{Name: a.Name, Width: a.Width, Len: 1})
-			}
-			args[i] = (&ir.Builder{Block: b, Pos: a.Pos}).Load(d.slot[a.ID], d.zero)
+			args[i] = d.fetch(a, b)
 		}
 	}
 	old := b.Values
@@ -68,6 +62,28 @@ func (d *demoter) reload(b *ir.Block) {
 			}
 		}
 	}
+}
+
+// fetch returns v as b must get it. Wiring is built again, or it would have phis of its own.
+func (d *demoter) fetch(v *ir.Value, b *ir.Block) *ir.Value {
+	if from := d.region[v.Block.ID]; from == 0 || from == d.region[b.ID] {
+		return v
+	}
+	at := &ir.Builder{Block: b, Pos: v.Pos}
+	if isWiring(v) {
+		args := make([]*ir.Value, len(v.Args))
+		for i, a := range v.Args {
+			args[i] = d.fetch(a, b)
+		}
+		return at.Pure(v.Op, v.Width, v.Aux, args...)
+	}
+	if v.ID >= len(d.slot) {
+		d.slot = append(d.slot, make([]*ir.Memory, b.Func.NumValues()-len(d.slot))...)
+	}
+	if d.slot[v.ID] == nil {
+		d.slot[v.ID] = b.Func.AddMemory(&ir.Memory{Name: v.Name, Width: v.Width, Len: 1})
+	}
+	return at.Load(d.slot[v.ID], d.zero)
 }
 
 // cloneFor copies a demoted region, which is entered only at its first block, and

@@ -95,7 +95,9 @@ func copyCost(b *ir.Block) (luts int) {
 		case !tied[v] || isWiring(v) || v.Op == ir.Not:
 		case v.Op.Pure() && !isSlow(v):
 			luts += max(v.Width, v.Args[0].Width/2)
-		case v.Op != ir.Load || delay(v) > 0:
+		case v.Op == ir.Load && delay(v) == 0:
+			luts += v.Width / 2 // The copies will meet in a phi.
+		default:
 			return maxCopyLUTs + 1
 		}
 	}

@@ -58,18 +58,22 @@ func (fw *forwarder) access(v *ir.Value) {
 }
 
 // note records a load that stays. If it reads a register that nothing has written
-// since the entry or a loop's header, it moves there. That is free, and lets
+// since the entry, or the header of a loop that it is in, it moves there. That is free, and lets
 // whatever is computed from it start early, and be shared.
 func (fw *forwarder) note(v *ir.Value, c content) {
 	since := c.join
 	if c.from == nil {
 		since = v.Block.Func.Entry()
 	}
-	if since != nil && since != v.Block && (c.from == nil || fw.loops.IsHeader(since)) && isFixed(v) && !fw.plan.Ported(v) {
+	if since != nil && since != v.Block && (c.from == nil || fw.isAround(since, v.Block)) && isFixed(v) && !fw.plan.Ported(v) {
 		v.Block.Values = v.Block.Values[:len(v.Block.Values)-1]
 		adopt(since, []*ir.Value{v})
 	}
 	fw.earlier[c] = append(fw.earlier[c], v)
+}
+
+func (fw *forwarder) isAround(header, b *ir.Block) bool {
+	return fw.loops.IsHeader(header) && fw.loops.Contains(fw.loops.Of(header), b)
 }
 
 // find returns a value, available at the end of b, that now holds at p; or nil.
