@@ -245,6 +245,10 @@ func (b *Builder) foldSelect(cond, x, y *Value) *Value {
 		return b.Select(b.Binary(And, cond, x.Args[0]), x.Args[1], y)
 	case y.Op == Select && y.Args[1] == x:
 		return b.Select(b.Binary(Or, cond, y.Args[0]), x, y.Args[2])
+	case x.Op == Select && x.Args[1] == y:
+		return b.Select(b.Binary(And, cond, b.Not(x.Args[0])), x.Args[2], y)
+	case y.Op == Select && y.Args[2] == x:
+		return b.Select(b.Binary(And, b.Not(cond), y.Args[0]), y.Args[1], x)
 	}
 	if n := max(x.UnsignedBits(), y.UnsignedBits()); n < x.Width {
 		return b.ZExt(b.Select(cond, b.ZExt(x, n), b.ZExt(y, n)), x.Width)

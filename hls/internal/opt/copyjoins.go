@@ -6,8 +6,11 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// maxCopyLUTs is the most logic that is repeated to save a cycle.
-const maxCopyLUTs = 64
+// The most logic that is repeated to save a cycle on every path, and on only some.
+const (
+	maxCopyLUTs    = 64
+	maxPartialLUTs = 16
+)
 
 // copyJoins gives each predecessor its own copy of a small join that leads straight
 // to another, or out. Paths of unequal length would spend a cycle at each.
@@ -16,14 +19,7 @@ func copyJoins(f *ir.Func) {
 	dom, loops := ir.Dominators(f), ir.Loops(f)
 	var regions [][]*ir.Block
 	for _, b := range f.Blocks {
-		if len(b.Preds) < 2 || len(b.Succs) == 0 || loops.IsHeader(b) || !slices.ContainsFunc(b.Succs, beginsCycle) {
-			continue
-		}
-		cost := copyCost(b) * (len(b.Preds) - 1)
-		if b.Kind == ir.If && !slices.ContainsFunc(b.Succs, isBareFault) {
-			cost += muxCost(b) // The phis may be needed on both sides.
-		}
-		if cost <= maxCopyLUTs {
+		if len(b.Preds) > 1 && !loops.IsHeader(b) && isWorthCopying(b) {
 			liftIndependent(b, dom.Idom(b))
 			regions = append(regions, []*ir.Block{b})
 		}
@@ -40,33 +36,15 @@ func copyJoins(f *ir.Func) {
 	promote(f)
 }
 
-// liftLoads takes out of a join that only jumps the loads that can as well come
-// before it, so that copyJoins may remove it.
-func liftLoads(f *ir.Func) {
-	dropUnreachable(f)
-	var vs *versions
-	for _, b := range f.Blocks {
-		if b.Kind != ir.Jump || len(b.Preds) < 2 || len(b.Succs[0].Preds) < 2 ||
-			slices.ContainsFunc(b.Values, func(v *ir.Value) bool { return v.Op.Effect() }) ||
-			!slices.ContainsFunc(b.Values, func(v *ir.Value) bool { return v.Op == ir.Load }) {
-			continue
-		}
-		if vs == nil {
-			vs = findVersions(f)
-		}
-		above := vs.dom.Idom(b)
-		if vs.loops.Of(above) != vs.loops.Of(b) {
-			continue
-		}
-		b.Values = slices.DeleteFunc(b.Values, func(v *ir.Value) bool {
-			if v.Op != ir.Load || v.Args[0].Block == b || vs.before[v.ID].join == b {
-				return false
-			}
-			adopt(above, []*ir.Value{v})
-			return true
-		})
+func isWorthCopying(b *ir.Block) bool {
+	cost := copyCost(b) * (len(b.Preds) - 1)
+	if b.Kind == ir.If && !slices.ContainsFunc(b.Succs, isBareFault) {
+		cost += muxCost(b) // The phis may be needed on both sides.
 	}
+	return slices.ContainsFunc(b.Succs, beginsCycle) && (cost <= maxPartialLUTs || cost <= maxCopyLUTs && all(b.Succs, endsOrBeginsCycle))
 }
+
+func endsOrBeginsCycle(b *ir.Block) bool { return isBareFault(b) || beginsCycle(b) }
 
 // beginsCycle reports whether going to b ends the current cycle, whatever came before.
 func beginsCycle(b *ir.Block) bool {
@@ -82,7 +60,7 @@ func muxCost(b *ir.Block) (luts int) {
 				inputs[a] = true
 			}
 		}
-		luts += 1 + phi.Width*len(inputs)/4
+		luts += (phi.Width*len(inputs) + len(phi.Args) + 1) / 3
 	}
 	return luts
 }

@@ -1,0 +1,35 @@
+package opt
+
+import (
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+// liftLoads takes out of a join that only jumps the loads that can as well come
+// before it, so that copyJoins may remove it.
+func liftLoads(f *ir.Func) {
+	dropUnreachable(f)
+	var vs *versions
+	for _, b := range f.Blocks {
+		if b.Kind != ir.Jump || len(b.Preds) < 2 || len(b.Succs[0].Preds) < 2 ||
+			slices.ContainsFunc(b.Values, func(v *ir.Value) bool { return v.Op.Effect() }) ||
+			!slices.ContainsFunc(b.Values, func(v *ir.Value) bool { return v.Op == ir.Load }) {
+			continue
+		}
+		if vs == nil {
+			vs = findVersions(f)
+		}
+		above := vs.dom.Idom(b)
+		if vs.loops.Of(above) != vs.loops.Of(b) {
+			continue
+		}
+		b.Values = slices.DeleteFunc(b.Values, func(v *ir.Value) bool {
+			if v.Op != ir.Load || v.Args[0].Block == b || vs.before[v.ID].join == b {
+				return false
+			}
+			adopt(above, []*ir.Value{v})
+			return true
+		})
+	}
+}
