@@ -66,8 +66,9 @@ func (r *Result) Taken(b, next *ir.Block) bool { return r.taken[b.ID][slices.Ind
 
 // Options are the choices of Analyze.
 type Options struct {
-	// Contents asks for the spans of memories that are written, at thrice the cost.
-	Contents bool
+	// Thorough asks for the spans of memories that are written, and of the phis of
+	// irreducible loops. Both take several passes over the function.
+	Thorough bool
 	// OnInnerLoop, if set, is called for each reducible innermost loop. It may
 	// call step again and again, to follow the loop from its start. After each
 	// call the Result describes that one iteration, and step reports whether
@@ -85,7 +86,10 @@ func Analyze(f *ir.Func, o Options) *Result {
 		chosen: scope.New[*ir.Value](n), decides: scope.New[*ir.Block](n), retracing: make([]bool, f.NumBlocks()),
 		marks: make([]marks, f.NumBlocks()), paths: make([][]path, f.NumBlocks()),
 	}
-	a.findContents(o.Contents)
+	a.findContents(o.Thorough)
+	if o.Thorough {
+		a.solveIrreducible()
+	}
 	a.visit(f.Entry(), nil, true)
 	return &a.Result
 }
@@ -97,13 +101,14 @@ type analysis struct {
 	loops  *ir.Forest
 	onLoop func(*ir.Loop, *Result, func() bool)
 
-	spans    scope.Table[Span]  // by value ID: what is known here
-	facts    scope.Table[*fact] // by the ID of each term
-	contents []Span             // by memory ID
-	tables   []bool             // by memory ID: it is never written
-	marks    []marks            // by block ID: the tables at its end
-	paths    [][]path           // by block ID and edge
-	drift    map[*ir.Value]stride
+	spans    scope.Table[Span]    // by value ID: what is known here
+	facts    scope.Table[*fact]   // by the ID of each term
+	contents []Span               // by memory ID
+	tables   []bool               // by memory ID: it is never written
+	marks    []marks              // by block ID: the tables at its end
+	paths    [][]path             // by block ID and edge
+	drift    map[*ir.Value]stride // by the phi of a header: what its loop adds in all
+	guesses  map[*ir.Value]Span   // by the phi of an irreducible loop; nil if there are none
 
 	chosen    scope.Table[*ir.Value] // by the ID of a phi: the argument that it is known to have taken
 	decides   scope.Table[*ir.Block] // by the ID of a condition: the last join of paths that parted on it
@@ -212,10 +217,10 @@ func (a *analysis) isIrreducible(b *ir.Block) bool {
 	return a.loops.IsHeader(b) && a.loops.Of(b).Irreducible
 }
 
-// entries returns the numbers of the edges by which control can come to b from above.
+// entries returns the numbers of the edges by which control can come to b, but for those round its loop.
 func (a *analysis) entries(b *ir.Block) (edges []int) {
 	for i, p := range b.Preds {
-		if !a.dom.Dominates(b, p) && a.Taken(p, b) {
+		if !(a.loops.IsHeader(b) && a.loops.Contains(a.loops.Of(b), p)) && a.Taken(p, b) {
 			edges = append(edges, i)
 		}
 	}
@@ -239,16 +244,20 @@ func (a *analysis) enter(b *ir.Block) bool {
 
 func (a *analysis) phiSpans(b *ir.Block) []Span {
 	phis := b.Phis()
-	if a.isIrreducible(b) || a.loops.IsHeader(b) && a.trials >= maxTrials {
+	irreducible := a.isIrreducible(b)
+	if irreducible && a.guesses == nil || a.loops.IsHeader(b) && a.trials >= maxTrials {
 		return a.anything(phis)
 	}
 	spans := make([]Span, len(phis))
+	for i, phi := range phis {
+		spans[i] = a.guesses[phi]
+	}
 	for _, edge := range a.entries(b) {
 		for i, phi := range phis {
 			spans[i] = spans[i].join(a.Arg(phi, edge))
 		}
 	}
-	if a.loops.IsHeader(b) {
+	if a.loops.IsHeader(b) && !irreducible {
 		return a.solve(a.loops.Of(b), spans)
 	}
 	return spans

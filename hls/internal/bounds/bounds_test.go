@@ -25,7 +25,7 @@ func TestRandom(t *testing.T) {
 			f = irtest.Random(seed, false)
 		}
 		opt.Simplify(f)
-		known, m := bounds.Analyze(f, bounds.Options{Contents: true}), interp.New(f)
+		known, m := bounds.Analyze(f, bounds.Options{Thorough: true}), interp.New(f)
 		var previous *ir.Block
 		m.Limit, m.OnBlock = 2000, func(b *ir.Block) {
 			if previous != nil && !known.Taken(previous, b) {

@@ -13,7 +13,7 @@ import (
 //
 // That narrows comparisons at once, and leaves it to shrink to cut down the op.
 func narrow(f *ir.Func) {
-	known := analyze(f, bounds.Options{Contents: true})
+	known := analyze(f, bounds.Options{Thorough: true})
 	settle(f, known)
 	rewrite(f, func(b *ir.Builder, v *ir.Value) *ir.Value {
 		s := known.Of(v)

@@ -1,6 +1,6 @@
 // Package opt improves IR, for a back end that chains operations across blocks
-// and counts its area in LUTs. The table below lists the passes; each is one
-// function, at the head of its own file.
+// and counts its area in LUTs. The table in opt.go lists the passes. Each is a few
+// steps, and each step is the function at the head of a file.
 //
 // The passes that reason about indexes come first, while sums are still as wide
 // as Go made them. Narrowing follows, and then the passes that judge by delay.
@@ -20,26 +20,40 @@ func once(name string, steps ...func(*ir.Func)) pass { return pass{name, steps, 
 func repeated(name string, steps ...func(*ir.Func)) pass { return pass{name, steps, maxRounds} }
 
 var passes = []pass{
+	// Fold, share, promote, and count range loops from 0.
 	once("simplify", Simplify, rebase),
+	// Send each constant ok or error straight to the branch that it decides.
 	repeated("thread", flattenJoins, thread),
+	// Remove the checks that cannot fail, and cancel the terms of sums.
 	once("prove", prove),
+	// Keep values out of memory.
 	once("forward", forward, deadStores, splitMemories),
 	repeated("unroll", unroll),
 	once("reprove", flattenJoins, threadByBounds, prove),
+	// Replace Move and Fill.
 	once("expand", deadFills, expand, prove),
 	once("reforward", forward, deadStores, splitMemories),
 	repeated("rethread", flattenJoins, thread),
+	// Access neighbouring bytes as one word.
 	once("merge", threadByBounds, prove, forward, mergeLoads, mergeStores),
+	// Turn chains of one op into trees.
 	once("balance", shareSums, balance),
+	// Cut values and memories down to the bits that vary and are used.
 	once("narrow", narrow, shrink, narrowMemories),
+	// Multiply and divide by constants without a unit.
 	once("strength", reduceStrength),
+	// Turn short branches into selects.
 	repeated("ifconvert", ifConvert, flattenJoins, thread),
+	// Walk over bytes a word at a time.
 	once("vectorize", vectorize),
+	// Test loops at the bottom.
 	once("rotate", rotate, prove),
 	once("renarrow", bypassLogic, narrow, shrink, narrowMemories),
+	// Save the cycles that would be spent only on meeting.
 	once("lift", liftLoads),
 	repeated("joins", flattenJoins, thread, copyJoins),
 	once("collapse", collapseHeaders),
+	// Build each op once, and from as little logic as can be.
 	once("share", shareAcrossBranches, balance, bypassLogic, simplifyComparisons),
 }
 

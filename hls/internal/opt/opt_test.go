@@ -111,6 +111,19 @@ var gains = map[string]struct {
 		d.set(visible, d.y)
 		return sum
 	}},
+	"a loop with two ways in is narrowed": {counts{"phi bits": 8}, func(d *design) *ir.Value {
+		n := d.variable(d.low(d.x, 4))
+		first, second, after := d.f.NewBlock(ir.Jump, nil), d.f.NewBlock(ir.Jump, nil), d.f.NewBlock(ir.Jump, nil)
+		d.Branch(d.Extract(d.y, 0, 1), first, second)
+		for _, pair := range [][2]*ir.Block{{first, second}, {second, first}} {
+			d.Block = pair[0]
+			d.Store(d.frame, d.get(n), d.Const(8, uint64(d.Block.ID)))
+			d.set(n, d.add(d.get(n), d.int(3)))
+			d.Branch(d.less(d.get(n), d.int(200)), pair[1], after)
+		}
+		d.Block = after
+		return d.get(n)
+	}},
 	"a constant factor needs no multiplier": {counts{"mul": 0}, func(d *design) *ir.Value {
 		return d.WithConst(ir.Mul, d.Extract(d.x, 0, 32), 16777619)
 	}},
