@@ -6,6 +6,7 @@ import (
 	"go/parser"
 	"go/token"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/phd-hls/phd/internal/spell"
@@ -56,6 +57,20 @@ func (p *Program) readOnlyAdvice(code []wire.Instr) string {
 		}
 	}
 	return ""
+}
+
+// extent says where a local is in scope, and what its function's other locals
+// of that name are called.
+func (p *Program) extent(id int) string {
+	v := p.Vars[id]
+	text := fmt.Sprintf("between %s and line %d", p.Where(v.Pos), v.End)
+	for _, other := range p.Vars {
+		suffix, ok := strings.CutPrefix(other.Name, v.Name+"_")
+		if _, err := strconv.Atoi(suffix); ok && err == nil && other.Func == v.Func {
+			text += fmt.Sprintf("; the one declared at line %d is %s", other.Pos.Line, other.Name)
+		}
+	}
+	return text
 }
 
 // undirected explains a name that no directive mentions.

@@ -140,8 +140,7 @@ func (p *Program) operand(probe int, text string) (operand, error) {
 	case !place.Type.Scalar():
 		return operand{}, fmt.Errorf("a condition compares booleans and integers, and %s is a %s", text, value.TypeName(place.Type))
 	case p.neverInScope(place.Var, probe):
-		v := p.Vars[place.Var]
-		return operand{}, fmt.Errorf("%s is not in scope where the condition is tested: it lasts from %s to line %d", text, p.Where(v.Pos), v.End)
+		return operand{}, fmt.Errorf("%s is not in scope where the condition is tested: it exists only %s", text, p.extent(place.Var))
 	}
 	return operand{place: &place}, nil
 }

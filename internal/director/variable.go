@@ -24,11 +24,10 @@ func (p *Program) scopeError(place Place, err error) error {
 	if !errors.Is(err, wire.OutOfScope) {
 		return err
 	}
-	v := p.Vars[place.Var]
-	if v.Func == layout.None {
+	if p.Vars[place.Var].Func == layout.None {
 		return fmt.Errorf("%s is %w: the program's process has ended", place.Name, ErrOutOfScope)
 	}
-	return fmt.Errorf("%s is %w: it exists only while the program is stopped between %s and line %d", place.Name, ErrOutOfScope, p.Where(v.Pos), v.End)
+	return fmt.Errorf("%s is %w: it exists only while the program is stopped %s", place.Name, ErrOutOfScope, p.extent(place.Var))
 }
 
 // ReadVar returns the value of a whole variable.
