@@ -68,6 +68,9 @@ func area(v *ir.Value, known *bounds.Result) int {
 	if v.Mem != nil {
 		return accessArea(v, known.Arg(v, 0), n)
 	}
+	if v.Op == ir.Point {
+		return branchArea
+	}
 	if n == 0 || isWiring(v) || v.Op == ir.Not {
 		return 0
 	}
@@ -101,7 +104,7 @@ func accessArea(v *ir.Value, index bounds.Span, n int) int {
 		return 0
 	case isBulk(v):
 		return maxUnrolledLUTs
-	case fixed && isRegister(m, at) && (v.Op == ir.Load || m.Class == ir.Local):
+	case fixed && isRegister(m, at) && (v.Op == ir.Load || m.Class == ir.Local && isPrivate(m)):
 		return 0
 	case fixed && isRegister(m, at):
 		return m.Width / 2

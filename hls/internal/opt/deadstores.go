@@ -12,7 +12,8 @@ import (
 const maxTracked = 1 << 12
 
 // deadStores removes the writes that no path goes on to read. A Point reads the
-// Visible memories, a Fault the Globals, and a Return the Frame as well.
+// Visible memories, a Fault the Globals, and a Return the Frame as well. The
+// controller can also look while a loop runs, so its header counts as a Point.
 func deadStores(f *ir.Func) {
 	dropUnreachable(f)
 	l := newLiveness(f)
@@ -35,6 +36,7 @@ func deadStores(f *ir.Func) {
 // liveness works on sets of bits. Each memory has one that stands for any of its
 // elements, and each element that is stored at a constant index has its own.
 type liveness struct {
+	loops                      *ir.Forest
 	bit                        map[element]int
 	whole                      []big.Int // by memory ID: all of its bits
 	atPoint, atFault, atReturn big.Int
@@ -43,7 +45,7 @@ type liveness struct {
 }
 
 func newLiveness(f *ir.Func) *liveness {
-	l := &liveness{bit: map[element]int{}, whole: make([]big.Int, len(f.Mems)), in: make([]big.Int, f.NumBlocks())}
+	l := &liveness{loops: ir.Loops(f), bit: map[element]int{}, whole: make([]big.Int, len(f.Mems)), in: make([]big.Int, f.NumBlocks())}
 	for v := range values(f) {
 		if v.Op == ir.Store && isFixed(v) && l.bit[elementOf(v)] == 0 && len(l.bit) < maxTracked {
 			n := len(f.Mems) + len(l.bit)
@@ -84,6 +86,9 @@ func (l *liveness) through(b *ir.Block, dead func(*ir.Value)) *big.Int {
 		} else if v.Mem != nil {
 			l.access(v, live, dead)
 		}
+	}
+	if l.loops.IsHeader(b) {
+		live.Or(live, &l.atPoint)
 	}
 	return live
 }

@@ -125,3 +125,22 @@ func firstLanes(b *ir.Builder, n *ir.Value, lanes int) *ir.Value {
 	few := b.Extract(n, 0, bits.TrailingZeros(uint(lanes)))
 	return b.Binary(ir.Or, b.SExt(full, lanes), b.Not(b.Binary(ir.Shl, b.Const(lanes, ^uint64(0)), few)))
 }
+
+// spellOut does a Move or Fill of at most limit elements, one at a time. All
+// loads come first, since the two ranges may overlap.
+func spellOut(b *ir.Builder, v *ir.Value, limit int) {
+	data := slices.Repeat(v.Args[1:2], limit)
+	if v.Op == ir.Move {
+		for i := range data {
+			data[i] = b.Load(v.Src, advance(b, v.Args[1], i))
+		}
+	}
+	n := b.ZExt(v.Args[2], 64)
+	for i, x := range data {
+		var mask *ir.Value
+		if n.Op != ir.Const {
+			mask = b.Binary(ir.Ult, b.Const(64, uint64(i)), n)
+		}
+		storeIf(b, v.Mem, advance(b, v.Args[0], i), x, mask)
+	}
+}

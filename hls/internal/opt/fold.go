@@ -1,10 +1,6 @@
 package opt
 
-import (
-	"slices"
-
-	"github.com/phd-hls/phd/hls/internal/ir"
-)
+import "github.com/phd-hls/phd/hls/internal/ir"
 
 // maxFixedCopy is the longest Move or Fill that fold spells out.
 const maxFixedCopy = 128
@@ -12,36 +8,53 @@ const maxFixedCopy = 128
 // fold folds constants and branches, shares common subexpressions, reads
 // memories that are never written, and spells out copies between registers.
 func fold(f *ir.Func) {
-	tables, fixed := findTables(f), make([]bool, len(f.Mems))
+	m := memoryFolder{tables: findTables(f), fixed: make([]bool, len(f.Mems))}
 	for id, ops := range accesses(f) {
-		m := f.Mems[id]
-		fixed[id] = isPrivate(m) && all(ops, func(v *ir.Value) bool { return hasFixedPlace(v, m) })
+		mem := f.Mems[id]
+		m.fixed[id] = isPrivate(mem) && all(ops, func(v *ir.Value) bool { return hasFixedPlace(v, mem) })
 	}
-	inRegisters := func(m *ir.Memory, index *ir.Value, n uint64) bool {
-		return index.Op == ir.Const && (fixed[m.ID] || isRegister(m, index.Aux+n-1))
-	}
-	separate := func(v *ir.Value) bool {
-		return v.Args[0].Op == ir.Const && (fixed[v.Mem.ID] || inHead(v.Mem, v.Args[0].Aux+uint64(v.Lanes())-1))
-	}
-	rewrite(f, func(b *ir.Builder, v *ir.Value) *ir.Value {
-		switch v.Op {
-		case ir.Load:
-			if index := v.Args[0]; tables[v.Mem.ID] && (index.Op == ir.Const || v.Mem.Len <= 1) {
-				return b.Const(v.Width, initialValue(v.Mem, index, v.Lanes()))
-			}
-			return splitLanes(b, v, separate(v))
-		case ir.Store:
-			return splitLanes(b, v, separate(v))
-		case ir.Move, ir.Fill:
-			n := v.Args[2]
-			if n.IsConst(0) || n.IsConst(1) || n.Op == ir.Const && n.Aux <= maxFixedCopy && inRegisters(v.Mem, v.Args[0], n.Aux) &&
-				(v.Op == ir.Fill || inRegisters(v.Src, v.Args[1], n.Aux) || tables[v.Src.ID] && v.Args[1].Op == ir.Const) {
-				spellOut(b, v, int(n.Aux))
-				return gone
-			}
-		}
+	rewrite(f, m.rule)
+}
+
+// memoryFolder knows, by ID, the memories that are never written, and those
+// whose indexes are all constant.
+type memoryFolder struct{ tables, fixed []bool }
+
+func (m memoryFolder) rule(b *ir.Builder, v *ir.Value) *ir.Value {
+	if v.Mem == nil {
 		return nil
-	})
+	}
+	switch index := v.Args[0]; {
+	case isBulk(v):
+		if !m.isPlainCopy(v) {
+			return nil
+		}
+		spellOut(b, v, int(v.Args[2].Aux))
+		return gone
+	case v.Op == ir.Load && m.tables[v.Mem.ID] && (index.Op == ir.Const || v.Mem.Len <= 1):
+		return b.Const(v.Width, initialValue(v.Mem, index, v.Lanes()))
+	case index.Op != ir.Const:
+		if v.Mem.Len == 1 {
+			v.Args[0] = b.Const(64, 0) // No other is in range.
+		}
+	case v.Op == ir.Store && index.Aux >= uint64(v.Mem.Len):
+		return gone // It is masked out, or never runs.
+	case v.Lanes() > 1 && (m.fixed[v.Mem.ID] || inHead(v.Mem, index.Aux+uint64(v.Lanes())-1)):
+		return splitLanes(b, v)
+	}
+	return nil
+}
+
+// isPlainCopy reports whether a Move or Fill has one element, or a few that need no port.
+func (m memoryFolder) isPlainCopy(v *ir.Value) bool {
+	n := v.Args[2]
+	if n.Op != ir.Const || n.Aux > maxFixedCopy {
+		return false
+	}
+	free := func(mem *ir.Memory, index *ir.Value) bool {
+		return index.Op == ir.Const && (m.fixed[mem.ID] || m.tables[mem.ID] || isRegister(mem, index.Aux+n.Aux-1))
+	}
+	return n.Aux <= 1 || free(v.Mem, v.Args[0]) && (v.Op == ir.Fill || free(v.Src, v.Args[1]))
 }
 
 // hasFixedPlace reports whether the elements of m that v touches are few, and known.
@@ -66,18 +79,8 @@ func initialValue(m *ir.Memory, index *ir.Value, lanes int) (x uint64) {
 	return x
 }
 
-// splitLanes makes a wide access to registers into one for each lane. It also
-// gives an access to a scalar the only index that is in range.
-func splitLanes(b *ir.Builder, v *ir.Value, inRegisters bool) *ir.Value {
-	if v.Mem.Len == 1 && v.Args[0].Op != ir.Const {
-		v.Args[0] = b.Const(64, 0)
-	}
-	if v.Op == ir.Store && v.Args[0].Op == ir.Const && v.Args[0].Aux >= uint64(v.Mem.Len) {
-		return gone // It is masked out, or never runs.
-	}
-	if v.Lanes() == 1 || !inRegisters {
-		return nil
-	}
+// splitLanes makes a wide access into one for each lane.
+func splitLanes(b *ir.Builder, v *ir.Value) *ir.Value {
 	var lanes []*ir.Value
 	for lane := range v.Lanes() {
 		index := advance(b, v.Args[0], lane)
@@ -95,37 +98,4 @@ func splitLanes(b *ir.Builder, v *ir.Value, inRegisters bool) *ir.Value {
 		return gone
 	}
 	return pack(b, lanes)
-}
-
-// advance returns index + n, at a width where that does not wrap.
-func advance(b *ir.Builder, index *ir.Value, n int) *ir.Value {
-	return b.WithConst(ir.Add, b.ZExt(index, 64), uint64(n))
-}
-
-// pack concatenates parts, the first in the low bits.
-func pack(b *ir.Builder, parts []*ir.Value) *ir.Value {
-	x := parts[len(parts)-1]
-	for _, part := range slices.Backward(parts[:len(parts)-1]) {
-		x = b.Concat(x, part)
-	}
-	return x
-}
-
-// spellOut does a Move or Fill of at most limit elements, one at a time. All
-// loads come first, since the two ranges may overlap.
-func spellOut(b *ir.Builder, v *ir.Value, limit int) {
-	data := slices.Repeat(v.Args[1:2], limit)
-	if v.Op == ir.Move {
-		for i := range data {
-			data[i] = b.Load(v.Src, advance(b, v.Args[1], i))
-		}
-	}
-	n := b.ZExt(v.Args[2], 64)
-	for i, x := range data {
-		var mask *ir.Value
-		if n.Op != ir.Const {
-			mask = b.Binary(ir.Ult, b.Const(64, uint64(i)), n)
-		}
-		storeIf(b, v.Mem, advance(b, v.Args[0], i), x, mask)
-	}
 }

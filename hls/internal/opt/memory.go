@@ -96,3 +96,17 @@ func findTables(f *ir.Func) []bool {
 	}
 	return tables
 }
+
+// advance returns index + n, at a width where that does not wrap.
+func advance(b *ir.Builder, index *ir.Value, n int) *ir.Value {
+	return b.WithConst(ir.Add, b.ZExt(index, 64), uint64(n))
+}
+
+// pack concatenates parts, the first in the low bits.
+func pack(b *ir.Builder, parts []*ir.Value) *ir.Value {
+	x := parts[len(parts)-1]
+	for _, part := range slices.Backward(parts[:len(parts)-1]) {
+		x = b.Concat(x, part)
+	}
+	return x
+}
