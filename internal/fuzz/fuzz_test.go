@@ -14,7 +14,7 @@ import (
 
 var (
 	firstSeed = flag.Uint64("seed", 1, "the first seed")
-	programs  = flag.Int("programs", 20, "how many programs to try")
+	programs  = flag.Int("programs", 40, "how many programs to try")
 	simulator = flag.String("simulator", sim.Icarus, "icarus or verilator")
 	shrink    = flag.Bool("shrink", true, "shrink the programs that fail")
 )

@@ -74,12 +74,12 @@ type helper struct {
 	cost    int
 }
 
-// New returns the program for a seed. One in four has a frame top, and one in eight has directives.
+// New returns the program for a seed. One in four has a frame top, and every twentieth has directives, which cost far more to simulate.
 func New(seed uint64) Program {
 	g := &generator{Rand: rand.New(rand.NewPCG(seed, 0x706864))}
 	g.frame, g.risk = g.chance(25), pick(g, 0, 5, 30)
 	p := Program{Seed: seed, Frame: g.frame, Period: pick(g, 2, 3, 4, 5, 5, 5, 7.5, 12, 40)}
-	g.directed = g.IntN(8) == 0
+	g.directed = seed%20 == 0
 	g.out.WriteString(header)
 	g.globals()
 	globals := g.scope
