@@ -2,7 +2,6 @@ package project
 
 import (
 	"bytes"
-	"encoding/binary"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -63,6 +62,51 @@ func TestExamplesInHardware(t *testing.T) {
 				t.Errorf("only %d requests were answered", answered)
 			}
 		})
+	}
+}
+
+// TestExampleCycles bounds the requests of docs/performance.md, with the examples'
+// own directives built in.
+func TestExampleCycles(t *testing.T) {
+	testenv.Need(t, "verilator")
+	t.Setenv(cache.Env, sharedCache())
+	query, _ := new(miekg.Msg).SetQuestion("www.example.com.", miekg.TypeA).Pack()
+	frame := []byte{0, 1, 0, 0, 0, 1, 0, 0}
+	set, get := appendRequest(frame, 0x01, "\x00\x00\x00\x00\x00\x00\x00\x00", "key123", "12345678"), appendRequest(frame, 0x00, "", "key123", "")
+	for _, c := range []struct {
+		example            string
+		port               uint16
+		before, request    []byte
+		duration, interval uint64
+	}{
+		{"dns", 53, query, query, 32, 28},
+		{"memcached", 11211, set, get, 24, 20},
+	} {
+		core := startCore(t, c.example).(*sim.Instance)
+		ends := func(payload []byte, times int) (edges []uint64) {
+			f := inettest.Request(t, c.port, payload)
+			for range times {
+				if err := core.Send(instance.Frame{Data: f.Data[:f.Len], Src: uint8(f.Src)}); err != nil {
+					t.Fatal(err)
+				}
+			}
+			events, err := core.Run(t.Context(), 20_000) // time to clear the memories after reset
+			if err != nil || len(events) != times {
+				t.Fatalf("%s: %d replies to %d requests; error %v", c.example, len(events), times, err)
+			}
+			for _, e := range events {
+				edges = append(edges, e.Cycles)
+			}
+			return edges
+		}
+		ends(c.before, 1)
+		duration := ends(c.request, 1)[0] - core.Taken() + 1
+		run := ends(c.request, 4)
+		interval := run[3] - run[2]
+		t.Logf("%s: duration %d, interval %d", c.example, duration, interval)
+		if duration > c.duration || interval > c.interval {
+			t.Errorf("%s may take at most %d and %d", c.example, c.duration, c.interval)
+		}
 	}
 }
 
@@ -132,9 +176,13 @@ func memcachedRequest(random *rand.Rand) []byte {
 		if op == 0x01 || op == 0x11 {
 			extras, value = fmt.Sprintf("%08x", random.Uint32()), fmt.Sprintf("%033b", random.Uint32())[:random.IntN(34)]
 		}
-		b = append(b, 0x80, op, 0, byte(len(key)), byte(len(extras)), 0, 0, 0, 0, 0, 0, byte(len(extras+key+value)))
-		b = binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint32(b, random.Uint32()), 0)
-		b = append(b, extras+key+value...)
+		b = appendRequest(b, op, extras, key, value)
 	}
 	return b
+}
+
+func appendRequest(b []byte, op byte, extras, key, value string) []byte {
+	const opaque, cas = "OPAQ", "\x00\x00\x00\x00\x00\x00\x00\x00"
+	b = append(b, 0x80, op, 0, byte(len(key)), byte(len(extras)), 0, 0, 0, 0, 0, 0, byte(len(extras+key+value)))
+	return append(b, opaque+cas+extras+key+value...)
 }
