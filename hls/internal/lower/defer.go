@@ -31,6 +31,8 @@ const panicBits = 32
 func (b *builder) fault() {
 	switch {
 	case b.dead():
+	case b.frame.escape != nil:
+		b.arrive(b.frame.escape, nil)
 	case b.frame.unwind == nil:
 		b.Block.Kind, b.Block.Pos = ir.Fault, b.Pos
 	default:

@@ -33,12 +33,15 @@ type frame struct {
 	defers []*deferred
 	// unwind is where a panic goes, if this call or one around it has deferred any.
 	unwind *join
+	// escape is where a panic goes in the shared body of a library function.
+	escape *join
 }
 
 // inline builds a copy of fn's body, and returns its results.
 func (b *builder) inline(fn *ssa.Function, args, captured []value, indirect bool) value {
 	f := &frame{
-		fn: fn, caller: b.frame, site: b.Pos, indirect: indirect, values: map[ssa.Value]value{}, unwind: b.frame.unwind,
+		fn: fn, caller: b.frame, site: b.Pos, indirect: indirect, values: map[ssa.Value]value{},
+		unwind: b.frame.unwind, escape: b.frame.escape,
 		order: once(b.orders, fn, func() *blockOrder { return orderBlocks(fn) }), exit: join{leaves: b.leaves(fn.Signature.Results())},
 	}
 	if b.frame.fn == nil {

@@ -14,6 +14,7 @@ package lower
 import (
 	"context"
 	"fmt"
+	"runtime/debug"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -149,7 +150,13 @@ func (b *builder) place(v ir.Value) *ir.Value {
 	return made
 }
 
-func (b *builder) design() error {
+func (b *builder) design() (err error) {
+	defer func() {
+		if r := recover(); r != nil {
+			b.stopped = fmt.Errorf("%s:%d: internal error in the compiler: %v\n%s", b.Pos.File, b.Pos.Line, r, debug.Stack())
+			err = b.stopped
+		}
+	}()
 	b.Block = b.f.Entry()
 	if err := b.enterTop(); err != nil {
 		return err

@@ -32,7 +32,9 @@ type summary struct {
 	size     int
 	indirect bool // so it might call its own shared body
 	directed bool
-	copies   int // inlined so far
+	// blamed is set if a fault in it has a line of its own, and not that of the call.
+	blamed bool
+	copies int // inlined so far
 }
 
 func callees(fn *ssa.Function) (called []*ssa.Function) {
@@ -52,7 +54,7 @@ func (b *builder) summarise(fn *ssa.Function) *summary {
 	if s := b.summaries[fn]; s != nil {
 		return s
 	}
-	s := &summary{directed: pathOf(fn) == source.RuntimePath}
+	s := &summary{directed: pathOf(fn) == source.RuntimePath, blamed: b.program.Own(pathOf(fn)) || fn.Recover != nil}
 	b.summaries[fn] = s
 	if replaced(fn) {
 		return s
@@ -64,7 +66,7 @@ func (b *builder) summarise(fn *ssa.Function) *summary {
 	for _, callee := range callees(fn) {
 		inner := b.summarise(callee)
 		s.size = min(s.size+inner.size, maxValues)
-		s.indirect, s.directed = s.indirect || inner.indirect, s.directed || inner.directed
+		s.indirect, s.directed, s.blamed = s.indirect || inner.indirect, s.directed || inner.directed, s.blamed || inner.blamed
 	}
 	return s
 }
@@ -79,12 +81,16 @@ func callsIndirectly(instr ssa.Instruction) bool {
 }
 
 // worthSharing decides for one call of fn. A shared body has one chain of
-// callers for all its calls, so nothing may depend on that chain: not the line
-// of a fault in a library, nor a backtrace, the callers' locals or their deferred calls.
+// callers for all its calls, so nothing may depend on that chain: not a
+// backtrace, the callers' locals or their deferred calls. A library's faults
+// are sent back to the call, whose line they need.
 func (b *builder) worthSharing(fn *ssa.Function) bool {
 	s := b.summarise(fn)
 	seesCallers := b.layout.Backtrace > 0 || slices.ContainsFunc(b.layout.Vars, func(v layout.Var) bool { return v.Func != layout.None })
-	if !b.tactics.share || s.size < leastShared || s.indirect || s.directed && seesCallers || b.frame.unwind != nil || !b.program.Own(pathOf(fn)) {
+	if !b.tactics.share || s.size < leastShared || s.indirect || s.directed && seesCallers {
+		return false
+	}
+	if s.blamed && (b.frame.unwind != nil || !b.program.Own(pathOf(fn))) {
 		return false
 	}
 	s.copies++
@@ -98,8 +104,8 @@ type sharedBody struct {
 	caller  *ir.Value
 	results value
 	calls   int
-	// exit is where the choice of the way back goes on.
-	exit *ir.Block
+	// These are where the choice of the way back goes on, after a return and after a fault.
+	returned, faulted *ir.Block
 }
 
 const callerBits = 16
@@ -122,10 +128,15 @@ func (b *builder) callShared(fn *ssa.Function, args []value) value {
 	if !built {
 		b.buildShared(body, fn)
 	}
-	b.Block = body.exit
-	delete(b.unfinished, body.exit)
-	b.Block, body.exit = b.fork(b.Binary(ir.Eq, body.caller, number))
-	b.unfinished[body.exit] = true
+	comeBack := func(tail **ir.Block) {
+		b.Block = *tail
+		delete(b.unfinished, *tail)
+		b.Block, *tail = b.fork(b.Binary(ir.Eq, body.caller, number))
+		b.unfinished[*tail] = true
+	}
+	comeBack(&body.faulted)
+	b.fault()
+	comeBack(&body.returned)
 	// The results are copied, since the next call overwrites them.
 	back := &join{leaves: b.leaves(fn.Signature.Results())}
 	b.arrive(back, body.results)
@@ -140,59 +151,23 @@ func (b *builder) buildShared(body *sharedBody, fn *ssa.Function) {
 		n := slots(b.leaves(param.Type())...)
 		args, passed = append(args, passed[:n:n]), passed[n:]
 	}
+	resume, outer := b.resumer(), *b.frame
+	body.faulted = b.void
+	if !b.summarise(fn).blamed {
+		outer.unwind, outer.escape, b.frame = nil, &join{}, &outer
+	}
 	body.results = b.inline(fn, args, nil, false)
-	body.exit = b.next()
+	body.returned = b.next()
+	if outer.escape != nil {
+		b.open(outer.escape)
+		body.faulted = b.Block
+	}
+	resume(b.void)
 	b.settlers = append(b.settlers, func() {
-		if body.exit != b.void {
-			dropLastTest(body.exit)
+		for _, tail := range []*ir.Block{body.returned, body.faulted} {
+			if tail != b.void {
+				dropLastTest(tail)
+			}
 		}
 	})
-}
-
-// repairDominance passes through a register each value that lives across a
-// shared call, since its definition no longer lies on every path to its uses.
-func (b *builder) repairDominance() {
-	if len(b.shared) == 0 {
-		return
-	}
-	dom := ir.Dominators(b.f)
-	registers := map[*ir.Value]*ir.Memory{}
-	zero := b.int(0)
-	fetch := func(arg **ir.Value, in *ir.Block) {
-		if v := *arg; !dom.Dominates(v.Block, in) {
-			b.Block, b.Pos = in, v.Pos
-			*arg = b.Load(once(registers, v, func() *ir.Memory { return b.newRegister(v.Name, v.Width) }), zero)
-		}
-	}
-	for _, block := range b.f.Blocks {
-		values := block.Values
-		block.Values = nil
-		for _, v := range values {
-			for i := range v.Args {
-				if v.Op != ir.Phi {
-					fetch(&v.Args[i], block)
-				}
-			}
-			block.Values = append(block.Values, v)
-		}
-		for i := range block.Controls {
-			fetch(&block.Controls[i], block)
-		}
-	}
-	for _, block := range b.f.Blocks {
-		for _, phi := range block.Phis() {
-			for i, pred := range block.Preds {
-				fetch(&phi.Args[i], pred)
-			}
-		}
-	}
-	for _, block := range b.f.Blocks {
-		b.Block = block
-		for _, v := range block.Values {
-			if m := registers[v]; m != nil {
-				b.Pos = v.Pos
-				b.Store(m, zero, v)
-			}
-		}
-	}
 }

@@ -71,7 +71,7 @@ func Load(ctx context.Context, c Config) (*Program, error) {
 	}
 	for _, pkg := range p.Listed {
 		if len(pkg.Errors) > 0 {
-			return nil, errors.New(pkg.Errors[0].Msg)
+			return nil, errors.New(strings.TrimPrefix(pkg.Errors[0].Error(), "-: "))
 		}
 		inModule := pkg.Module != nil && p.Root.Module != nil && pkg.Module.Path == p.Root.Module.Path
 		if pkg == p.Root || inModule && !strings.HasPrefix(pkg.PkgPath, RuntimePath) {

@@ -3,6 +3,7 @@ package subset
 import (
 	"bytes"
 	"cmp"
+	"encoding/base64"
 	"encoding/binary"
 	"hash/crc32"
 	"math/bits"
@@ -83,6 +84,25 @@ func BytesPackage(a, b uint64) uint64 {
 	h |= uint64(bytes.LastIndex(s, sep)+1)<<32 | uint64(bytes.Count(s, sep))<<40 | uint64(len(bytes.TrimLeft(s, "ab")))<<48
 	h |= uint64(strings.IndexByte("ABab", hay[0]))<<56 | uint64(bytes.IndexAny(s, "AB")&3)<<60
 	return h | bit(found) | bit(bytes.Equal(s, hay[a%2*4:][:min(len(s), 20)]))<<1 | bit(bytes.HasPrefix(s, []byte("ab")))<<2 | bit(bytes.HasSuffix(s, sep))<<3
+}
+
+// SharedLibrary calls a large library function from many places, in any of which it may panic.
+func SharedLibrary(a, b uint64) uint64 {
+	var buf [12]byte
+	buf[0], buf[1] = byte(a), byte(b)
+	base64.StdEncoding.Encode(buf[:a%13], buf[a>>8&3:][:2])
+	base64.URLEncoding.Encode(buf[b%10:], buf[:1])
+	base64.RawStdEncoding.Encode(buf[a>>4%11:], buf[5:7])
+	base64.StdEncoding.Encode(buf[1:], buf[4:][:b>>8&7])
+	base64.StdEncoding.Encode(buf[2:], buf[9:])
+	base64.URLEncoding.Encode(buf[3:], buf[8:])
+	base64.StdEncoding.Encode(buf[4:], buf[:4])
+	base64.StdEncoding.Encode(buf[:], buf[6:])
+	base64.StdEncoding.Encode(buf[5:], buf[:2])
+	base64.StdEncoding.Encode(buf[:], buf[10:])
+	base64.URLEncoding.Encode(buf[6:], buf[:3])
+	base64.RawURLEncoding.Encode(buf[1:], buf[7:])
+	return binary.BigEndian.Uint64(buf[2:])
 }
 
 type entry struct{ key, order uint8 }

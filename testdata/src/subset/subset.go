@@ -9,7 +9,7 @@ var Tops = []func(a, b uint64) uint64{
 	Keywords, ArrayCopies, Zeroing, GuardedCheck, WritesBeforeFault,
 	Switches, Gotos, Ranges, EvaluationOrder, Generics, Closures, Iterators, LoopVariables, Defers, DeadCode, SharedBodies,
 	Structs, LongArrays, Slices, Copies, Pointers, Strings, Errors, Interfaces,
-	Bits, WideArithmetic, Binary, UTF8, SlicesPackage, BytesPackage, UnstableSort, StableSort, Insertion, Checksums,
+	Bits, WideArithmetic, Binary, UTF8, SlicesPackage, BytesPackage, UnstableSort, StableSort, Insertion, Checksums, SharedLibrary,
 	Tables, HeapObjects, FunctionTables,
 }
 
