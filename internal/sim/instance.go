@@ -52,6 +52,9 @@ func (m *Model) start(ctx context.Context, design int, wave string) (*Instance, 
 	command := m.command
 	var err error
 	if wave != "" {
+		if info, err := os.Stat(wave); err == nil && !info.Mode().IsRegular() {
+			return nil, fmt.Errorf("cannot write %s: it is not a regular file", wave)
+		}
 		// The file gets its name once it is whole.
 		if in.waveDir, err = os.MkdirTemp(filepath.Dir(wave), ".wave-"); err != nil {
 			return nil, fmt.Errorf("cannot write %s: %w", wave, errors.Unwrap(err))
