@@ -116,6 +116,9 @@ func (a *assumer) trace(v ssa.Value) {
 		if callee == nil {
 			return
 		}
+		if _, function := v.Type().Underlying().(*types.Signature); function && callee.Blocks == nil {
+			a.stored = append(a.stored, v) // as from sync.OnceFunc
+		}
 		for _, block := range callee.Blocks {
 			if ret, ok := block.Instrs[len(block.Instrs)-1].(*ssa.Return); ok && len(ret.Results) == 1 {
 				a.trace(ret.Results[0])

@@ -8,8 +8,9 @@ import (
 
 // A local variable has one static home, although Go makes a new one each time
 // its declaration runs. That is exact unless a pointer to the old variable is
-// used once the new one exists, in this input or a later one. Go would keep
-// such a variable on the heap.
+// used once the new one exists. Go would keep such a variable on the heap, as it
+// would any that a package-level variable points to. That may point to the
+// frame, though, so long as no later input follows the pointer.
 
 // begin marks the start of a new instance of o.
 func (b *builder) begin(o *object) {
@@ -46,6 +47,7 @@ func (b *builder) checkLifetimes() {
 				pointers = append(pointers, v)
 			}
 			l.recordUses(v)
+			l.checkEscape(v)
 		}
 	}
 	for _, v := range pointers {
@@ -63,10 +65,23 @@ func (l *lifetimes) findReborn() {
 	for block, o := range l.births {
 		l.reborn[o] = l.reborn[o] || o.directed || loops.Of(block) != nil
 	}
-	for m, t := range l.memories {
+	l.reborn[l.packet] = true
+}
+
+// stored returns the pointers that v may write to its memory, or nil.
+func (l *lifetimes) stored(v *ir.Value) *targets {
+	if v.Op == ir.Store {
+		return l.values[v.Args[1]]
+	}
+	return l.memories[v.Src]
+}
+
+func (l *lifetimes) checkEscape(v *ir.Value) {
+	if t := l.stored(v); t != nil && v.Mem.Class == ir.Global {
 		for _, r := range t.regions {
-			if o := l.objectAt(r); m.Class == ir.Global && o.class == ir.Local {
-				l.reborn[o] = true
+			if o := l.objectAt(r); o.class == ir.Local && o != l.packet {
+				l.Block, l.Pos = v.Block, o.pos
+				l.refuse(noEscape(o))
 			}
 		}
 	}
@@ -134,7 +149,7 @@ func (l *lifetimes) checkMemory(m *ir.Memory) {
 		switch {
 		case l.births[block] == l.owners[m]:
 			return nil
-		case block == l.f.Entry() && m.Class == ir.Global:
+		case block == l.f.Entry() && m.Class == ir.Global && l.mayHold(l.memories[m], l.packet):
 			return l.exits
 		}
 		return block.Preds
@@ -162,7 +177,7 @@ func (l *lifetimes) storedBefore(blocks []*ir.Block, preds func(*ir.Block) []*ir
 		for i, v := range slices.Backward(block.Values) {
 			switch {
 			case v.Mem != m:
-			case v.Op == ir.Store && l.mayHold(l.values[v.Args[1]], o), v.Op == ir.Move && l.mayHold(l.memories[v.Src], o):
+			case l.mayHold(l.stored(v), o):
 				stored = true
 			case overwrites(block.Values[i:i+1], m):
 				return false
@@ -184,6 +199,10 @@ func (l *lifetimes) outlives(birth *ir.Block, o *object) {
 	if !l.refused[o] {
 		l.refused[o] = true
 		l.Block, l.Pos = birth, o.pos
-		l.refuse(noHeap(o))
+		if o == l.packet {
+			l.refuse(noOldFrame)
+		} else {
+			l.refuse(noHeap(o))
+		}
 	}
 }

@@ -57,6 +57,7 @@ func (o *object) region() region { return region(o.id << leafBits) }
 type objects struct {
 	all       []*object
 	births    map[*ir.Block]*object // the blocks at whose start a new instance begins
+	packet    *object               // the sume.Frame of a frame top
 	owners    map[*ir.Memory]*object
 	globals   map[*ssa.Global]*object
 	statics   map[*image.Object]*object

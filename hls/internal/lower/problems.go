@@ -22,6 +22,7 @@ var (
 	noGoroutines       = problem{"a goroutine is not synthesisable", "call the function directly"}
 	noChannels         = problem{"a channel is not synthesisable", "use an array as a queue"}
 	noUnsafe           = problem{"package unsafe is not synthesisable", "use encoding/binary, or a slice of the array"}
+	noOldFrame         = problem{"a pointer into this frame is still in use when the next one replaces it", "copy the bytes to a package-level array"}
 	noRecover          = problem{"recover is not synthesisable", "check first and return an error, or let the panic fault the input"}
 	noPrinting         = problem{"printing is not synthesisable", "use //phd:trace, or guard it with a constant that is false"}
 	noDeferInLoop      = problem{"defer in a loop needs heap allocation", "move the loop's body into a function"}
@@ -54,21 +55,27 @@ func noFormatting(function string) problem {
 // unnamed lists what go/ssa and this package call the objects that are not variables.
 var unnamed = []string{"new", "complit", "makeslice", "slicelit", "varargs", "array", "conversion"}
 
-func noHeap(o *object) problem {
-	what := "variable " + o.name
+func (o *object) noun() string {
 	switch {
 	case o.fn != nil:
-		what = "closure"
+		return "closure"
 	case slices.Contains(unnamed, o.name):
-		what = "value"
+		return "value"
 	}
+	return "variable " + o.name
+}
+
+const staticInstead = "declare it at package level, or copy it by value"
+
+func noHeap(o *object) problem {
 	if o.directed {
-		return problem{"two instances of the directed " + what + " may be in use at once", "remove the directive, or declare it at package level"}
+		return problem{"two instances of the directed " + o.noun() + " may be in use at once", "remove the directive, or declare it at package level"}
 	}
-	return problem{
-		"this " + what + " is still in use when it is next created, which is heap allocation",
-		"declare it at package level, or copy it by value",
-	}
+	return problem{"this " + o.noun() + " is still in use when it is next created, which is heap allocation", staticInstead}
+}
+
+func noEscape(o *object) problem {
+	return problem{"this " + o.noun() + " outlives the call in a package-level variable, which is heap allocation", staticInstead}
 }
 
 // problemWith says why a type has no leaves.

@@ -63,6 +63,7 @@ func widths(vars *types.Tuple) (bits []int) {
 
 func (b *builder) callFrameTop(length, src *ir.Value) value {
 	o := b.newObject("f", ir.Local, b.shapes.Of(shape.Elem(b.top.Params[0].Type())))
+	b.packet = o
 	b.begin(o)
 	at := o.region()
 	data := b.memory(at + frameData)

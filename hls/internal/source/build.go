@@ -6,6 +6,7 @@ import (
 	"go/ast"
 	"go/parser"
 	"go/types"
+	"io"
 	"os"
 
 	"golang.org/x/tools/go/gcexportdata"
@@ -127,9 +128,19 @@ func (im importer) Import(path string) (*types.Package, error) {
 		return nil, err
 	}
 	defer file.Close()
-	data, err := gcexportdata.NewReader(bufio.NewReader(file))
+	data, err := exportData(bufio.NewReader(file))
 	if err != nil {
 		return nil, err
 	}
 	return gcexportdata.Read(data, im.program.Fset, im.known, listed.PkgPath)
+}
+
+// exportData unwraps the archive that the go command gives before Go 1.28.
+func exportData(file *bufio.Reader) (io.Reader, error) {
+	const archive = "!<arch>\n"
+	if magic, _ := file.Peek(len(archive)); string(magic) != archive {
+		return file, nil
+	}
+	//lint:ignore SA1019 nothing else reads an archive
+	return gcexportdata.NewReader(file)
 }

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"unsafe"
 
+	"github.com/phd-hls/phd/runtime/sume"
 	"github.com/phd-hls/phd/testdata/src/refused/helper"
 )
 
@@ -72,7 +73,7 @@ var head *node
 
 //phd:top
 func Escape(n int) bool {
-	head = &node{head} // want `this value is still in use when it is next created, which is heap allocation`
+	head = &node{head} // want `this value outlives the call in a package-level variable, which is heap allocation`
 	return head.next == nil
 }
 
@@ -95,6 +96,20 @@ func OldLoopVariable(n int) (sum int) {
 		kept[i] = func() int { return i } // want `this closure is still in use`
 	}
 	return kept[n&1]()
+}
+
+var payload []byte
+
+//phd:top
+func OldFrame(f *sume.Frame) { // want `a pointer into this frame is still in use`
+	copy(f.Data[:], payload)
+	payload = f.Data[14:]
+}
+
+//phd:top
+func ThisFrame(f *sume.Frame) {
+	payload = f.Data[14:]
+	copy(f.Data[:], payload)
 }
 
 type shape interface{ area() int }

@@ -113,7 +113,6 @@ var (
 	left, right uint32
 	totals      [3]struct{ pad, n uint32 }
 	chosen      *uint32
-	reader      cursor
 )
 
 // Pointers chooses among targets, and keeps the choice from call to call.
@@ -130,7 +129,7 @@ func Pointers(a, b uint64) uint64 {
 		chosen = nil
 	}
 	input := [3]byte{byte(a), byte(b), 7}
-	reader = cursor{input[:], chosen}
+	reader := cursor{input[:], chosen}
 	reader.take()
 	reader.take()
 	return uint64(left^right<<8^totals[1].n<<16) | bit(last == chosen)<<40
