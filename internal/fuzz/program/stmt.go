@@ -9,8 +9,10 @@ func (g *generator) statements(n, depth int) {
 	for range n {
 		g.cost += g.repeats
 		switch roll := g.IntN(100); {
-		case roll < 18:
+		case roll < 14:
 			g.assignment()
+		case roll < 18:
+			g.walk()
 		case roll < 20:
 			g.line("$[$] = $", flags, g.index(flagCount, 1), g.condition(1))
 		case roll < 26:
@@ -94,40 +96,6 @@ func (g *generator) expose(name string) {
 	if g.directed && g.chance(25) {
 		g.line("//phd:$ $", pick(g, "print", "set"), name)
 	}
-}
-
-// guarded indexes behind a test that is right, or nearly so. It is for the proofs that remove checks.
-func (g *generator) guarded() {
-	s, n, t := g.name("s"), g.name("n"), g.integer()
-	ahead, slack := g.IntN(3), 0
-	if g.risk > 0 && g.chance(30) {
-		slack = 1
-	}
-	index, limit := fmt.Sprintf("%s+%d", n, ahead), fmt.Sprintf("%s(len(%s)+%d)", t.name, s, slack)
-	g.line("$, $ := $, $$", s, n, g.bytes(1), g.expr(t, 1), pick(g, "&15", "%13", "&7 - 1", ">>2&31", "%5"))
-	g.line("if $ >= 0 && $ {", n, pick(g, index+" < "+limit, limit+" > "+index, fmt.Sprintf("%s <= %s-%d", n, limit, ahead+1)))
-	if g.chance(50) {
-		g.line("$[$] += $", s, index, g.operand(byteType, 1))
-	} else {
-		g.observe(fmt.Sprintf("%s[%s:][%d]", s, n, ahead))
-	}
-	g.line("}")
-}
-
-// cursor consumes a slice, as a parser does.
-func (g *generator) cursor(depth int) {
-	end := g.repeat(8)
-	if end == nil {
-		return
-	}
-	defer end()
-	defer g.enter()()
-	s, least := g.name("s"), pick(g, 1, 2, 3, 4, 8)
-	step := pick(g, fmt.Sprint(least), fmt.Sprintf("1+int(%s[0])%%%d", s, least), fmt.Sprintf("min(len(%s), 1+int(%[1]s[0]&7))", s))
-	g.line("for $ := $; len($) >= $; $ = $[$:] {", s, g.bytes(pick(g, 1, 8)), s, fmt.Sprint(least), s, s, step)
-	g.scope = append(g.scope, place{text: s + "[" + hole + "]", dims: []int{least}, elem: byteType})
-	g.statements(1+g.IntN(2), depth)
-	g.line("}")
 }
 
 // bulk writes several elements at once.
