@@ -3,7 +3,7 @@
 // The low half of a product, 16 bits of y a cycle. busy is high from the edge
 // that takes start until product is ready, and it lasts until the next start.
 module phd_multiplier #(
-    parameter WIDTH = 32 // a multiple of 16, at least 32
+    parameter WIDTH = 32 // 32, 48 or 64
 ) (
     input  wire             clk,
     input  wire             rst_n,
@@ -14,29 +14,16 @@ module phd_multiplier #(
     output reg              busy,
     output wire [WIDTH-1:0] product
 );
-    localparam DIGITS = WIDTH / 16;
-
     reg [WIDTH-1:0] shifted, digits, sum;
     reg [6:0]       left;
 
-    // The digit products fill two rows without overlap, and each fits one DSP.
-    reg  [32*DIGITS-1:0] partial;
-    wire [WIDTH+31:0]    even, odd;
-    genvar i;
-    generate
-        for (i = 0; i < DIGITS; i = i + 1) begin : digit
-            always @(posedge clk)
-                if (start) partial[32*i +: 32] <= 32'd0;
-                else if (busy) partial[32*i +: 32] <= {16'd0, shifted[16*i +: 16]} * {16'd0, digits[15:0]};
-        end
-        for (i = 0; i < DIGITS + 2; i = i + 1) begin : column
-            if (i - i % 2 < DIGITS) assign even[16*i +: 16] = partial[32*(i - i % 2) + 16*(i % 2) +: 16];
-            else assign even[16*i +: 16] = 16'd0;
-            if (i > 0 && i - 1 + i % 2 < DIGITS) assign odd[16*i +: 16] = partial[32*(i - 1 + i % 2) + 16*(1 - i % 2) +: 16];
-            else assign odd[16*i +: 16] = 16'd0;
-        end
-    endgenerate
-    wire unused = &{1'b0, even[WIDTH+31:WIDTH], odd[WIDTH+31:WIDTH], partial};
+    // Each product of two digits fits one DSP. Those past WIDTH are never built.
+    reg  [31:0]       p0, p1, p2, p3;
+    wire [WIDTH+63:0] wide  = {64'd0, shifted};
+    wire [31:0]       digit = {16'd0, digits[15:0]};
+    wire [79:0]       even  = {16'd0, p2, p0};
+    wire [79:0]       odd   = {p3, p1, 16'd0};
+    wire unused = &{1'b0, wide, even, odd};
 
     assign product = sum;
 
@@ -46,11 +33,16 @@ module phd_multiplier #(
             digits  <= y;
             sum     <= {WIDTH{1'b0}};
             left    <= steps;
+            {p3, p2, p1, p0} <= 128'd0;
         end else if (busy) begin
             shifted <= shifted << 16;
             digits  <= digits >> 16;
             sum     <= sum + even[WIDTH-1:0] + odd[WIDTH-1:0];
             left    <= left - 7'd1;
+            p0      <= {16'd0, wide[15:0]} * digit;
+            p1      <= {16'd0, wide[31:16]} * digit;
+            p2      <= {16'd0, wide[47:32]} * digit;
+            p3      <= {16'd0, wide[63:48]} * digit;
         end
         // One step more than there are digits drains the partial products.
         busy <= rst_n && (start || busy && left != 7'd0);

@@ -44,7 +44,7 @@ func (c *core) taken(e sched.Edge) v.Expr {
 	if e.Pred < 0 || from.Kind != ir.If {
 		return c.when(e.From)
 	}
-	test := c.read(from.Controls[0], e.From.State)
+	test := c.read(from.Controls[0], e.From.State.Depth())
 	if from.Succs[0] != e.To.Block {
 		test = v.Not(test)
 	}
@@ -62,7 +62,7 @@ func (c *core) buildPhis(st *sched.State) {
 		var moves []source
 		for _, e := range c.s.Into(head) {
 			if arg := phi.Args[e.Pred]; arg != phi {
-				moves = append(moves, source{e.From.State, c.taken(e), c.read(arg, e.From.State)})
+				moves = append(moves, source{e.From.State, c.taken(e), c.read(arg, e.From.State.Depth())})
 			}
 		}
 		updates = append(updates, v.If(v.And(c.advance, anyOf(moves)), v.Update(c.wires[phi], c.choose(phi.Width, moves))))
@@ -123,7 +123,7 @@ func (c *core) buildControl(stalled v.Expr) {
 	for i, width := range c.s.Func.Results {
 		var results []source
 		for _, seg := range returns {
-			results = append(results, source{seg.State, c.when(seg), c.read(seg.Block.Controls[i], seg.State)})
+			results = append(results, source{seg.State, c.when(seg), c.read(seg.Block.Controls[i], seg.State.Depth())})
 		}
 		c.Assign(c.Port(fmt.Sprint("ret", i)), c.choose(width, results))
 	}

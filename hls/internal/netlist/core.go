@@ -42,6 +42,7 @@ type core struct {
 	regs     map[*ir.Value]v.Expr // in later states
 	wirings  map[wiringKey]v.Expr
 	captures [][]v.Stmt // by state ID: what fills regs
+	floating []v.Stmt   // what fills the regs of values that belong to no state
 	active   map[*sched.Segment]v.Expr
 
 	memories map[*ir.Memory]memory
@@ -86,6 +87,7 @@ func Build(s *sched.Schedule, o Options) *v.Module {
 			c.Always(c.clk, v.If(c.leaves(s.States[id]), captures...))
 		}
 	}
+	c.Always(c.clk, c.floating...)
 	return c.Module
 }
 

@@ -32,7 +32,7 @@ func shorten(name string) string {
 // define gives a value the wire that carries it in its home state.
 func (c *core) define(value *ir.Value) {
 	var signal *v.Signal
-	switch st := c.s.Home(value); {
+	switch {
 	case value.Op == ir.Param:
 		c.wires[value] = c.Port(fmt.Sprint("arg", value.Aux))
 		return
@@ -40,7 +40,7 @@ func (c *core) define(value *ir.Value) {
 		signal = c.Reg(label(value), value.Width)
 		c.regs[value] = signal
 	default:
-		signal = c.Let(label(value), c.compute(value, st))
+		signal = c.Let(label(value), c.compute(value))
 	}
 	signal.Comment = c.Where(value.Pos)
 	c.wires[value] = signal
@@ -51,26 +51,31 @@ func (c *core) headPhi(value *ir.Value) bool {
 }
 
 type wiringKey struct {
-	value  *ir.Value
-	atHome bool
+	value *ir.Value
+	fresh bool
 }
 
-// read returns a value as some state sees it.
-func (c *core) read(value *ir.Value, in *sched.State) v.Expr {
-	home := c.s.Home(value)
+// read returns a value as the states at some depth see it.
+func (c *core) read(value *ir.Value, depth int) v.Expr {
+	fresh := c.s.Depth(value) == depth
 	switch {
 	case sched.Wiring(value):
-		key := wiringKey{value, home == in}
+		key := wiringKey{value, fresh}
 		if c.wirings[key] == nil {
-			c.wirings[key] = wiring(value, func(i int) v.Expr { return c.read(value.Args[i], in) })
+			c.wirings[key] = wiring(value, func(i int) v.Expr { return c.read(value.Args[i], depth) })
 		}
 		return c.wirings[key]
-	case home == in:
+	case fresh:
 		return c.wires[value]
 	case c.regs[value] == nil:
 		reg := c.Reg(label(value)+"_q", value.Width)
 		c.regs[value] = reg
-		c.captures[home.ID] = append(c.captures[home.ID], v.Update(reg, c.wires[value]))
+		update := v.Update(reg, c.wires[value])
+		if home := c.s.Home(value); home.Depth() == c.s.Depth(value) {
+			c.captures[home.ID] = append(c.captures[home.ID], update)
+		} else {
+			c.floating = append(c.floating, update)
+		}
 	}
 	return c.regs[value]
 }
@@ -79,10 +84,10 @@ func (c *core) read(value *ir.Value, in *sched.State) v.Expr {
 // is at most wiring on the phis that the edge sets.
 func (c *core) readAhead(value *ir.Value, e sched.Edge) v.Expr {
 	switch {
-	case c.s.Home(value) != e.To.State:
-		return c.read(value, e.From.State)
+	case c.s.Depth(value) < e.To.State.Depth():
+		return c.read(value, e.From.State.Depth())
 	case value.Op == ir.Phi:
-		return c.read(value.Args[e.Pred], e.From.State)
+		return c.read(value.Args[e.Pred], e.From.State.Depth())
 	}
 	return wiring(value, func(i int) v.Expr { return c.readAhead(value.Args[i], e) })
 }
@@ -108,18 +113,18 @@ var binaries = map[ir.Op]func(x, y v.Expr) v.Expr{
 	ir.Eq: v.Eq, ir.Ult: v.Less, ir.Slt: v.SignedLess,
 }
 
-func (c *core) compute(value *ir.Value, st *sched.State) v.Expr {
+func (c *core) compute(value *ir.Value) v.Expr {
 	if unit := c.s.Unit(value); unit != sched.NoUnit {
 		return c.units[unit].result(value)
 	}
-	arg := func(i int) v.Expr { return c.read(value.Args[i], st) }
+	arg := func(i int) v.Expr { return c.read(value.Args[i], c.s.Depth(value)) }
 	switch value.Op {
 	case ir.Load:
 		return c.memories[value.Mem].load(value)
 	case ir.Phi:
 		var sources []source
 		for _, e := range c.s.Into(c.s.First(value.Block)) {
-			sources = append(sources, source{st, c.taken(e), arg(e.Pred)})
+			sources = append(sources, source{e.From.State, c.taken(e), arg(e.Pred)})
 		}
 		return c.choose(value.Width, sources)
 	case ir.Select:

@@ -36,10 +36,10 @@ type write struct {
 func (c *core) write(op *ir.Value, seg *sched.Segment) write {
 	w := write{
 		op: op, state: seg.State, when: c.when(seg),
-		index: c.read(op.Args[0], seg.State), data: c.read(op.Args[1], seg.State), mask: v.Lit(op.Lanes(), ir.Mask(op.Lanes())),
+		index: c.read(op.Args[0], seg.State.Depth()), data: c.read(op.Args[1], seg.State.Depth()), mask: v.Lit(op.Lanes(), ir.Mask(op.Lanes())),
 	}
 	if len(op.Args) > 2 {
-		w.mask = c.read(op.Args[2], seg.State)
+		w.mask = c.read(op.Args[2], seg.State.Depth())
 	}
 	return w
 }

@@ -32,7 +32,7 @@ func newRegisters(c *core, m *ir.Memory) *registers {
 }
 
 func (r *registers) load(op *ir.Value) v.Expr {
-	return r.at(r.c.read(op.Args[0], r.c.s.Home(op)), op.Lanes())
+	return r.at(r.c.read(op.Args[0], r.c.s.Depth(op)), op.Lanes())
 }
 
 func (r *registers) at(index v.Expr, lanes int) v.Expr {

@@ -14,7 +14,7 @@ type table struct {
 }
 
 func (t *table) load(op *ir.Value) v.Expr {
-	return t.at(t.c.read(op.Args[0], t.c.s.Home(op)), op.Lanes())
+	return t.at(t.c.read(op.Args[0], t.c.s.Depth(op)), op.Lanes())
 }
 
 func (t *table) at(index v.Expr, lanes int) v.Expr {

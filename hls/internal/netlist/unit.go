@@ -54,7 +54,7 @@ func (u *unit) start(c *core, value *ir.Value, seg *sched.Segment) {
 	if value.Op == ir.Mul && a.Significant() < b.Significant() {
 		a, b = b, a
 	}
-	x, y := c.read(a, seg.State), c.read(b, seg.State)
+	x, y := c.read(a, seg.State.Depth()), c.read(b, seg.State.Depth())
 	steps := digits(b.Significant())
 	if value.Op != ir.Mul {
 		steps = value.Width

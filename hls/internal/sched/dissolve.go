@@ -61,7 +61,7 @@ func (s *Schedule) idleJoin(st *State, escapes []bool) bool {
 	}) && !slices.ContainsFunc(st.Values, func(v *ir.Value) bool {
 		return v.Op != ir.Phi
 	}) && !slices.ContainsFunc(b.Values, func(v *ir.Value) bool {
-		return s.Home(v) == st && escapes[v.ID] || v.Op == ir.Store && s.Plan.Ported(v)
+		return s.Depth(v) >= st.depth && escapes[v.ID] || v.Op == ir.Store && s.Plan.Ported(v)
 	})
 }
 
@@ -89,7 +89,7 @@ func escaping(f *ir.Func) []bool {
 // hoist moves to a dominator the values of b that run before b's state anyway.
 func (s *Schedule) hoist(b, to *ir.Block) {
 	b.Values = slices.DeleteFunc(b.Values, func(v *ir.Value) bool {
-		if s.Home(v) == s.first[b.ID].State {
+		if s.Depth(v) >= s.first[b.ID].State.depth {
 			return false
 		}
 		v.Block, to.Values = to, append(to.Values, v)

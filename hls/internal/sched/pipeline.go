@@ -86,7 +86,7 @@ func (s *Schedule) earlyValues(l *ir.Loop) map[int]bool {
 		for _, v := range b.Values {
 			steady := v.Op == ir.Load && !changed[v.Mem] && !(v.Mem.Settable && changed[nil])
 			stepped := v.Op == ir.Phi && b == l.Header && len(stepsOf(v, inside)) == 1
-			if s.Home(v).depth <= head.depth && (v.Op.Pure() || steady || stepped) {
+			if s.Depth(v) <= head.depth && (v.Op.Pure() || steady || stepped) {
 				candidates, early[v.ID] = append(candidates, v), true
 			}
 		}

@@ -14,7 +14,7 @@ const maxMultipliers = 8
 func (s *scheduler) place(v *ir.Value) {
 	switch unit := s.unitFor(v); {
 	case v.Op == ir.Param:
-		s.settle(v, slot{state: s.States[0], early: true})
+		s.settle(v, slot{early: true})
 	case Wiring(v):
 		s.placeWiring(v)
 	case unit != NoUnit:
@@ -24,7 +24,7 @@ func (s *scheduler) place(v *ir.Value) {
 	case v.Op.Effect():
 		s.placeEffect(v)
 	default:
-		s.placePure(v, 0)
+		s.settle(v, s.earliest(v, 0))
 	}
 }
 
@@ -41,31 +41,18 @@ func (s *scheduler) unitFor(v *ir.Value) Unit {
 	return NoUnit
 }
 
-// deepest returns the depth at which the last of the values is ready.
-func (s *scheduler) deepest(values []*ir.Value) int {
-	depth := 0
-	for _, v := range values {
-		depth = max(depth, s.slots[v.ID].state.depth)
-	}
-	return depth
-}
-
 func (s *scheduler) placeWiring(v *ir.Value) {
-	at := slot{state: s.path[s.deepest(v.Args)]}
-	at.time, _ = s.arrival(at.state, v.Args...)
-	at.early = !slices.ContainsFunc(v.Args, func(arg *ir.Value) bool {
-		return s.Home(arg) == at.state && !s.slots[arg.ID].early
-	})
-	s.settle(v, at)
+	depth := s.deepest(v.Args)
+	late := slices.ContainsFunc(v.Args, func(arg *ir.Value) bool { return s.Depth(arg) == depth && !s.slots[arg.ID].early })
+	s.settle(v, slot{depth: depth, time: s.arrival(depth, v.Args...), early: !late})
 }
 
-func (s *scheduler) placePure(v *ir.Value, least int) {
+// earliest returns the first slot, at a depth of at least least, with time for v.
+func (s *scheduler) earliest(v *ir.Value, least int) slot {
 	for depth := max(least, s.deepest(v.Args)); ; depth++ {
-		st := s.stateAt(depth)
-		ready, _ := s.arrival(st, v.Args...)
-		if end := ready + s.cost(v); s.fits(st, ready, end) {
-			s.settle(v, slot{state: st, time: end})
-			return
+		ready := s.arrival(depth, v.Args...)
+		if end := ready + s.cost(v); s.fits(depth, ready, end) {
+			return slot{depth: depth, time: end}
 		}
 	}
 }
@@ -83,7 +70,9 @@ func (s *scheduler) placeLoad(v *ir.Value) {
 	}
 	s.ordered = append(s.ordered, v)
 	if !s.plan.Ported(v) {
-		s.placePure(v, least)
+		at := s.earliest(v, least)
+		s.stateAt(at.depth) // memory changes, so a load cannot float
+		s.settle(v, at)
 		return
 	}
 
@@ -91,17 +80,17 @@ func (s *scheduler) placeLoad(v *ir.Value) {
 	address := s.slots[v.Args[0].ID]
 	switch {
 	case address.early:
-		least = max(least, address.state.depth)
-	case s.fits(address.state, address.time, address.time+s.address(v.Mem)):
-		least = max(least, address.state.depth+1)
+		least = max(least, address.depth)
+	case s.fits(address.depth, address.time, address.time+s.address(v.Mem)):
+		least = max(least, address.depth+1)
 	default:
-		least = max(least, address.state.depth+2)
+		least = max(least, address.depth+2)
 	}
 	for s.stateAt(least).reads[v.Mem] == s.plan[v.Mem].Ports {
 		least++
 	}
 	st := s.path[least]
-	s.settle(v, slot{state: st, time: s.cost(v), port: st.reads[v.Mem]})
+	s.settle(v, slot{depth: least, time: s.cost(v), port: st.reads[v.Mem]})
 	st.reads[v.Mem]++
 	st.Delay = max(st.Delay, s.cost(v))
 }
@@ -111,11 +100,11 @@ func (s *scheduler) placeLoad(v *ir.Value) {
 func (s *scheduler) firstSegment(v *ir.Value, least int, free func(*Segment) bool) *Segment {
 	top := s.segments[0].State.depth
 	for depth := max(least, top, s.deepest(v.Args)); ; depth++ {
-		st := s.stateAt(depth)
+		s.stateAt(depth)
 		seg := s.segments[depth-top]
-		ready, _ := s.arrival(st, v.Args...)
+		ready := s.arrival(depth, v.Args...)
 		end := max(ready+s.effect(v), seg.guard.time()+s.predicate(v))
-		if free(seg) && s.fits(st, max(ready, seg.guard.time()), end) {
+		if free(seg) && s.fits(depth, max(ready, seg.guard.time()), end) {
 			seg.Effects = append(seg.Effects, v)
 			return seg
 		}
@@ -129,7 +118,7 @@ func (s *scheduler) placeEffect(v *ir.Value) {
 	least := s.floor
 	for _, before := range s.ordered {
 		if gap, ordered := s.order(before, v); ordered {
-			least = max(least, s.Home(before).depth+gap)
+			least = max(least, s.Depth(before)+gap)
 		}
 	}
 	seg := s.firstSegment(v, least, func(seg *Segment) bool { return s.admits(seg, v) })
@@ -139,7 +128,7 @@ func (s *scheduler) placeEffect(v *ir.Value) {
 	case s.plan.Ported(v):
 		seg.State.writes[v.Mem] = true
 	}
-	s.slots[v.ID] = slot{state: seg.State}
+	s.settle(v, slot{depth: seg.State.depth})
 	s.ordered = append(s.ordered, v)
 	s.effects++
 }
@@ -186,25 +175,17 @@ func (s *scheduler) admits(seg *Segment, v *ir.Value) bool {
 // placeOnUnit starts a unit under the block's predicate, as starting it stalls
 // the machine. The result is there in the block's next cycle.
 func (s *scheduler) placeOnUnit(v *ir.Value, unit Unit) {
-	seg := s.sameDivision(v)
+	job := unitJob{v.Block, unit, v.Args[0], v.Args[1]} // one division gives both its results
+	seg := s.started[job]
 	if seg == nil {
 		seg = s.firstSegment(v, 0, func(seg *Segment) bool { return !seg.State.starts[unit] })
-		seg.State.starts[unit] = true
+		seg.State.starts[unit], s.started[job] = true, seg
 	}
-	s.settle(v, slot{state: s.stateAt(seg.State.depth + 1), unit: unit})
+	s.settle(v, slot{depth: s.stateAt(seg.State.depth + 1).depth, unit: unit})
 }
 
-// sameDivision returns where the block already divides v's operands, or nil.
-func (s *scheduler) sameDivision(v *ir.Value) *Segment {
-	if v.Op == ir.Mul {
-		return nil
-	}
-	for _, seg := range s.segments[max(0, s.deepest(v.Args)-s.segments[0].State.depth):] {
-		for _, other := range seg.Effects {
-			if s.Unit(other) == Divider && slices.Equal(other.Args, v.Args) {
-				return seg
-			}
-		}
-	}
-	return nil
+type unitJob struct {
+	block *ir.Block
+	unit  Unit
+	x, y  *ir.Value
 }

@@ -46,7 +46,7 @@ func schedule(f *ir.Func, period float64) *Schedule {
 			Func: f, Plan: t.plan, slots: make([]slot, f.NumValues()),
 			first: make([]*Segment, f.NumBlocks()), last: make([]*Segment, f.NumBlocks()),
 		},
-		timing: t, dom: dom, hazards: newHazards(f, dom),
+		timing: t, dom: dom, hazards: newHazards(f, dom), started: map[unitJob]*Segment{},
 	}
 	for _, b := range f.ReversePostorder() {
 		s.block(b)
@@ -72,6 +72,7 @@ type scheduler struct {
 	floor    int         // the depth past those that ordered has dropped
 	effects  int         // how many effects the block has had
 
+	started     map[unitJob]*Segment
 	multipliers int // built in line so far
 }
 
@@ -104,7 +105,7 @@ func (s *scheduler) enter(b *ir.Block) {
 	if !joins || above.depth == 0 && len(b.Preds) > 1 {
 		s.first[b.ID] = s.addSegment(b, s.addState(above))
 		for _, phi := range b.Phis() {
-			s.settle(phi, slot{state: s.current().State, early: true})
+			s.settle(phi, slot{depth: len(s.path) - 1, early: true})
 		}
 		return
 	}
@@ -121,8 +122,8 @@ func (s *scheduler) enter(b *ir.Block) {
 		}
 	}
 	for _, phi := range b.Phis() {
-		ready, _ := s.arrival(above, phi.Args...)
-		s.settle(phi, slot{state: above, time: max(ready, seg.guard.time()) + choice(len(phi.Args))})
+		ready := s.arrival(above.depth, phi.Args...)
+		s.settle(phi, slot{depth: above.depth, time: max(ready, seg.guard.time()) + choice(len(phi.Args))})
 	}
 }
 
@@ -173,8 +174,7 @@ func (s *scheduler) leaving(seg *Segment) guard {
 	if seg.Block.Kind != ir.If {
 		return seg.guard
 	}
-	ready, _ := s.arrival(seg.State, seg.Block.Controls[0])
-	return seg.guard.and(ready)
+	return seg.guard.and(s.arrival(seg.State.depth, seg.Block.Controls[0]))
 }
 
 // canLeave reports whether b's branch, phi moves or results fit its last segment.
@@ -182,7 +182,9 @@ func (s *scheduler) canLeave(b *ir.Block) bool {
 	seg := s.current()
 	st := seg.State
 	if st.depth == 0 {
-		return b.Kind == ir.Jump
+		return b.Kind == ir.Jump && !slices.ContainsFunc(b.Succs[0].Phis(), func(phi *ir.Value) bool {
+			return s.Depth(phi.Args[slices.Index(phi.Block.Preds, b)]) > 0
+		})
 	}
 	if b.Kind == ir.Return && seg.passed {
 		return false // the controller decides on a stop in the cycle after a Point
@@ -190,48 +192,57 @@ func (s *scheduler) canLeave(b *ir.Block) bool {
 	decided := s.leaving(seg).time()
 	end := decided + choice(2)
 	if b.Kind == ir.Return {
-		ready, _ := s.arrival(st, b.Controls...)
-		end = max(ready, decided) + choice(4) + choice(2) // our mux, and the shell's
+		end = max(s.arrival(st.depth, b.Controls...), decided) + choice(4) + choice(2) // our mux, and the shell's
 	}
 	operands := b.Controls
 	for _, next := range b.Succs {
 		for _, phi := range next.Phis() {
 			arg := phi.Args[slices.Index(next.Preds, b)]
-			ready, _ := s.arrival(st, arg)
-			end = max(end, max(ready, decided)+s.move(phi))
+			end = max(end, max(s.arrival(st.depth, arg), decided)+s.move(phi))
 			operands = append(slices.Clip(operands), arg)
 		}
 	}
-	ready, _ := s.arrival(st, operands...)
-	return s.fits(st, max(ready, seg.guard.time()), end)
+	return s.deepest(operands) <= st.depth && s.fits(st.depth, max(s.arrival(st.depth, operands...), seg.guard.time()), end)
 }
 
-// arrival returns when, in st, all the values are ready, and whether they are.
-func (s *scheduler) arrival(st *State, values ...*ir.Value) (time float64, ok bool) {
+// deepest returns the depth at which the last of the values is ready.
+func (s *scheduler) deepest(values []*ir.Value) int {
+	depth := 0
 	for _, v := range values {
-		switch at := s.slots[v.ID]; {
-		case at.state == st:
+		depth = max(depth, s.Depth(v))
+	}
+	return depth
+}
+
+// arrival returns when the last of the values that are computed at a depth is ready.
+func (s *scheduler) arrival(depth int, values ...*ir.Value) float64 {
+	time := 0.0
+	for _, v := range values {
+		if at := s.slots[v.ID]; at.depth == depth {
 			time = max(time, at.time)
-		case at.state.depth > st.depth:
-			return 0, false
 		}
 	}
-	return time, true
+	return time
 }
 
-// fits reports whether logic from start to end may lie in st, and if so
+// fits reports whether logic from start to end may lie at a depth, and if so
 // records it. What starts with the cycle always may: waiting cannot help it.
-func (s *scheduler) fits(st *State, start, end float64) bool {
-	if st.depth == 0 || start > 0 && end > s.budget {
+func (s *scheduler) fits(depth int, start, end float64) bool {
+	if depth == 0 || start > 0 && end > s.budget {
 		return false
 	}
+	st := s.owner(depth)
 	st.Delay = max(st.Delay, end)
 	return true
 }
 
+// owner returns the state of path at a depth, or the last if it ends sooner.
+func (s *scheduler) owner(depth int) *State { return s.path[min(depth, len(s.path)-1)] }
+
 func (s *scheduler) settle(v *ir.Value, at slot) {
+	at.state = s.owner(at.depth)
 	s.slots[v.ID] = at
-	if !Wiring(v) {
+	if !Wiring(v) && !v.Op.Effect() {
 		at.state.Values = append(at.state.Values, v)
 	}
 }

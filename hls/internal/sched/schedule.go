@@ -6,7 +6,9 @@
 //
 // Operations without an effect do not wait for their block. Each runs in the
 // first state, among those that dominate its block, in which its operands are
-// ready. Effects stay in their block, under its predicate.
+// ready. If that is later than the block lasts, it floats: its operands no longer
+// change, so it runs in every cycle and is right once enough of them have passed.
+// Effects stay in their block, under its predicate.
 package sched
 
 import (
@@ -67,16 +69,23 @@ const (
 
 // slot says when a value is ready.
 type slot struct {
-	state *State
+	state *State  // in which it is computed, or after which it floats
+	depth int     // of the states in which it is first ready
 	time  float64 // after the registers' outputs
 	early bool    // known on the edge that enters the state, as a head phi is
 	port  int
 	unit  Unit
 }
 
-// Home returns the state in which v is computed; for wiring, the latest among
-// its operands'. Other states read it from a register.
+// Home returns the state in which v is computed, or after which it floats.
 func (s *Schedule) Home(v *ir.Value) *State { return s.slots[v.ID].state }
+
+// Depth returns the depth of the states that see v as it is computed. Deeper
+// ones read it from a register. For wiring it is the greatest of its operands'.
+func (s *Schedule) Depth(v *ir.Value) int { return s.slots[v.ID].depth }
+
+// Depth returns how many states are sure to come before this one, idle included.
+func (st *State) Depth() int { return st.depth }
 
 // Port returns which of its memory's read ports a Load uses. The address is
 // presented on every edge into the load's home.

@@ -1,10 +1,16 @@
 package sched
 
 import (
+	"math"
+
 	"github.com/phd-hls/phd/hls/internal/delay"
 	"github.com/phd-hls/phd/hls/internal/ir"
 	"github.com/phd-hls/phd/hls/internal/storage"
 )
+
+// margin is the share of the period that is left for what synthesis does
+// differently from the measured circuits.
+const margin = 0.04
 
 // timing prices operations for one design and one clock.
 type timing struct {
@@ -17,7 +23,7 @@ type timing struct {
 
 func newTiming(f *ir.Func, period float64) *timing {
 	t := &timing{
-		plan: storage.Choose(f), budget: period - delay.Of(delay.Register, 1),
+		plan: storage.Choose(f), budget: period*(1-margin) - delay.Of(delay.Register, 1),
 		loads: map[*ir.Memory]int{}, addresses: map[*ir.Value]bool{},
 	}
 	for _, b := range f.Blocks {
@@ -162,21 +168,21 @@ func choice(n int) float64 {
 	return delay.Of(delay.OneHot, n)
 }
 
-// guard is the timing of a predicate: a function of some conditions, which
-// synthesis arranges as a tree whatever the order of the branches.
-type guard struct {
-	latest float64 // when the last condition is ready
-	terms  int
+// guard is the timing of a predicate. Synthesis arranges its conditions as a
+// tree, whatever the order of the branches, with the late ones near the root. So
+// each weighs as much as a full tree that ends when it is ready, and weights add.
+type guard float64
+
+func level() float64 { return delay.Of(delay.All, 2) }
+
+func (g guard) and(ready float64) guard {
+	return max(g, 1) + guard(math.Exp2(min(ready/level(), maxLevels)))
 }
 
-func (g guard) and(ready float64) guard { return guard{max(g.latest, ready), g.terms + 1} }
+// or joins two paths, which share most of their conditions.
+func (g guard) or(h guard) guard { return min(max(g, h)+min(g, h)/2, guard(math.Exp2(maxLevels))) }
 
-// or joins two paths, which share most of their terms.
-func (g guard) or(h guard) guard { return guard{max(g.latest, h.latest), max(g.terms, h.terms) + 1} }
+func (g guard) time() float64 { return level() * math.Log2(float64(max(g, 1))) }
 
-func (g guard) time() float64 {
-	if g.terms == 0 {
-		return 0
-	}
-	return g.latest + delay.Of(delay.All, g.terms+1)
-}
+// maxLevels keeps a guard finite under any clock.
+const maxLevels = 1000
