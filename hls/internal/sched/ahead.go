@@ -29,73 +29,144 @@ func runAhead(f *ir.Func, stages map[int]stage) {
 	dropUnused(f)
 }
 
-// splitHeader leaves in l's header only its phis and the early values. It adds
-// a phi that delays each of those, and a way round the loop that skips the rest.
+// splitter leaves in a loop's header only its phis and its early values, and
+// adds a phi that delays each of those.
+type splitter struct {
+	head   *ir.Block
+	inside map[*ir.Block]bool
+	early  map[int]bool
+	phis   []*ir.Value
+	values []*ir.Value // the early ones, wiring included, each after its operands
+}
+
 func splitHeader(l *ir.Loop, early map[int]bool, delayed renaming) {
-	head := l.Header
-	inside := map[*ir.Block]bool{}
-	for _, b := range l.Blocks {
-		inside[b] = true
+	s := &splitter{head: l.Header, inside: map[*ir.Block]bool{}, early: early, phis: slices.Clone(l.Header.Phis())}
+	body := splitAfterPhis(s.head)
+	s.inside[s.head], s.head.Values = true, nil
+	s.gather(append([]*ir.Block{body}, l.Blocks[1:]...))
+	s.values = s.head.Values
+	s.head.Kind = ir.Jump
+	s.head.AddEdge(body)
+
+	var first renaming // the early values of the first iteration
+	if entry, cheap := s.prologueFits(); cheap {
+		first = s.prologue(entry)
+	} else {
+		s.prime()
 	}
-	phis := slices.Clone(head.Phis())
-	steps := make([]*ir.Value, len(phis)) // what each takes on the new way round
-	for i, phi := range phis {
-		if steps[i] = phi; early[phi.ID] {
-			steps[i] = stepsOf(phi, inside)[0]
+	for _, v := range slices.Concat(s.phis, s.values) {
+		if early[v.ID] {
+			delayed[v] = s.delay(v, first[v])
 		}
 	}
-	blocks := append([]*ir.Block{splitAfterPhis(head)}, l.Blocks[1:]...)
-	inside[blocks[0]] = true
+	s.head.Values = append(s.phis, s.values...)
+}
 
-	// Wiring stays behind too, so that the rest still sees its shape.
-	head.Values = nil
+// gather moves the early values to the header. Wiring is copied instead, so that
+// what stays behind still sees its shape.
+func (s *splitter) gather(blocks []*ir.Block) {
 	copies := renaming{}
 	for _, b := range blocks {
+		s.inside[b] = true
 		b.Values = slices.DeleteFunc(b.Values, func(v *ir.Value) bool {
 			switch {
-			case !early[v.ID]:
+			case !s.early[v.ID]:
 				return false
 			case Wiring(v):
-				copies.clone(v, head)
+				copies.clone(v, s.head)
 				return false
 			}
-			v.Block, v.Args = head, copies.all(v.Args)
-			head.Values = append(head.Values, v)
+			v.Block, v.Args = s.head, copies.all(v.Args)
+			s.head.Values = append(s.head.Values, v)
 			return true
 		})
 	}
-
-	head.Kind = ir.If
-	head.AddEdge(blocks[0])
-	head.AddEdge(head)
-	for i, phi := range phis {
-		if phi.Args = append(phi.Args, steps[i]); early[phi.ID] {
+	for _, phi := range s.phis {
+		if s.early[phi.ID] {
 			phi.Args = copies.all(phi.Args)
 		}
 	}
-	entry := head.Func.Entry()
-	delay := func(v *ir.Value) *ir.Value {
-		phi := head.Make(v.Pos, ir.Phi, v.Width)
-		phi.Name = v.Name
-		for _, pred := range head.Preds {
-			if inside[pred] {
-				phi.Args = append(phi.Args, v)
-			} else {
-				phi.Args = append(phi.Args, entry.Append(v.Pos, ir.Const, v.Width))
-			}
-		}
-		phis = append(phis, phi)
-		return phi
+}
+
+// delay adds a phi that holds v from the last time round, and at first holds
+// first, or 0 if that is nil.
+func (s *splitter) delay(v, first *ir.Value) *ir.Value {
+	if first == nil {
+		first = s.head.Func.Entry().Append(v.Pos, ir.Const, v.Width)
 	}
-	for _, v := range slices.Concat(phis, head.Values) {
-		if early[v.ID] {
-			delayed[v] = delay(v)
+	phi := s.head.Make(v.Pos, ir.Phi, v.Width)
+	phi.Name = v.Name
+	for _, pred := range s.head.Preds {
+		if s.inside[pred] {
+			phi.Args = append(phi.Args, v)
+		} else {
+			phi.Args = append(phi.Args, first)
 		}
 	}
-	one := entry.Append(head.Pos, ir.Const, 1)
+	s.phis = append(s.phis, phi)
+	return phi
+}
+
+// prime adds the way round the loop that skips its body the first time.
+func (s *splitter) prime() {
+	for _, phi := range s.phis {
+		step := phi
+		if s.early[phi.ID] {
+			step = stepsOf(phi, s.inside)[0]
+		}
+		phi.Args = append(phi.Args, step)
+	}
+	s.head.Kind = ir.If
+	s.head.AddEdge(s.head)
+	one := s.head.Func.Entry().Append(s.head.Pos, ir.Const, 1)
 	one.Aux, one.Name = 1, "primed"
-	head.Controls = []*ir.Value{delay(one)}
-	head.Values = append(phis, head.Values...)
+	s.head.Controls = []*ir.Value{s.delay(one, nil)}
+}
+
+// maxPrologueBits bounds the logic and muxes that a prologue may add, at about a LUT a bit.
+const maxPrologueBits = 112
+
+// prologueFits reports whether the loop has one entry, and little early work.
+func (s *splitter) prologueFits() (entry int, ok bool) {
+	outside := func(b *ir.Block) bool { return !s.inside[b] }
+	entry = slices.IndexFunc(s.head.Preds, outside)
+	bits := 0
+	for _, v := range s.values {
+		switch {
+		case v.Op == ir.Mul:
+			bits += v.Width * v.Width
+		case !Wiring(v):
+			bits += max(v.Width, v.Args[0].Width)
+		}
+	}
+	return entry, bits <= maxPrologueBits && !slices.ContainsFunc(s.head.Preds[entry+1:], outside)
+}
+
+// prologue does the first iteration's early work on the way in, where it can
+// overlap what comes before the loop.
+func (s *splitter) prologue(entry int) renaming {
+	pred := s.head.Preds[entry]
+	b := ir.Builder{Block: s.head.Func.NewBlock(ir.Jump, s.head.Pos)}
+	pred.Succs[slices.Index(pred.Succs, s.head)], s.head.Preds[entry] = b.Block, b.Block
+	b.Block.Preds, b.Block.Succs = []*ir.Block{pred}, []*ir.Block{s.head}
+
+	first := renaming{}
+	for _, phi := range s.phis {
+		first[phi] = phi.Args[entry]
+	}
+	for _, v := range s.values {
+		if b.Pos = v.Pos; v.Op == ir.Load {
+			first.clone(v, b.Block)
+		} else {
+			first[v] = b.Pure(v.Op, v.Width, v.Aux, first.all(v.Args)...)
+		}
+	}
+	for _, phi := range s.phis {
+		if s.early[phi.ID] {
+			phi.Args[entry] = first.all(stepsOf(phi, s.inside))[0]
+		}
+	}
+	return first
 }
 
 // splitAfterPhis moves all of b but its phis to a new block, which nothing enters.

@@ -8,7 +8,7 @@ import (
 
 // pipeline overlaps the iterations of loops. The work of an iteration's first
 // cycle that needs nothing from the rest of the loop is done an iteration ahead,
-// and handed on through registers. No logic is copied: the loop goes round once
+// and handed on through registers. The loop goes round once
 // more, and the first time it skips its body.
 //
 //	for {              for primed := false; ; primed = true {
@@ -17,8 +17,9 @@ import (
 //	}                      x = next
 //	                   }
 //
-// The early work has no effect, so running it once too often does no harm. A
-// trial on a copy of the function shows which loops get faster.
+// Where the early work is small, a copy of it before the loop saves that turn.
+// It has no effect, so running it once too often does no harm. A trial on a copy
+// of the function shows which loops get faster.
 func pipeline(f *ir.Func, period float64) {
 	settled := map[int]bool{} // by header
 	for range maxRounds {

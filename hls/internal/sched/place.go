@@ -162,14 +162,19 @@ func (s *scheduler) admits(seg *Segment, v *ir.Value) bool {
 		return true
 	}
 	// The frame's registers and its port have no priority between them.
-	for _, other := range st.Segments {
-		for _, w := range other.Effects {
-			if w.Op == ir.Store && overlap(w, v) && s.plan.Ported(w) != s.plan.Ported(v) {
-				return false
-			}
-		}
+	return !s.follows(seg, map[*Segment]bool{}, func(w *ir.Value) bool {
+		return w.Op == ir.Store && overlap(w, v) && s.plan.Ported(w) != s.plan.Ported(v)
+	})
+}
+
+// follows reports whether some way through seg's state to its end has a matching effect.
+func (s *scheduler) follows(seg *Segment, seen map[*Segment]bool, match func(*ir.Value) bool) bool {
+	if seen[seg] {
+		return false
 	}
-	return true
+	seen[seg] = true
+	return slices.ContainsFunc(seg.Effects, match) ||
+		!seg.Head() && slices.ContainsFunc(s.Into(seg), func(e Edge) bool { return s.follows(e.From, seen, match) })
 }
 
 // placeOnUnit starts a unit under the block's predicate, as starting it stalls

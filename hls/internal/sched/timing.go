@@ -14,23 +14,40 @@ const margin = 0.04
 
 // timing prices operations for one design and one clock.
 type timing struct {
-	plan   storage.Plan
-	budget float64 // for logic, in each cycle
-	loads  map[*ir.Memory]int
+	plan    storage.Plan
+	budget  float64            // for logic, in each cycle
+	loads   map[*ir.Memory]int // through its ports
+	writers map[element]int    // of each register
 	// addresses holds the phis from which a port's address is wired.
 	addresses map[*ir.Value]bool
 }
 
+type element struct {
+	mem   *ir.Memory
+	index uint64
+}
+
+// anyElement stands for an index that is not constant.
+const anyElement = math.MaxUint64
+
 func newTiming(f *ir.Func, period float64) *timing {
 	t := &timing{
 		plan: storage.Choose(f), budget: period*(1-margin) - delay.Of(delay.Register, 1),
-		loads: map[*ir.Memory]int{}, addresses: map[*ir.Value]bool{},
+		loads: map[*ir.Memory]int{}, writers: map[element]int{}, addresses: map[*ir.Value]bool{},
 	}
 	for _, b := range f.Blocks {
 		for _, v := range b.Values {
-			if v.Op == ir.Load && t.plan.Ported(v) {
+			switch {
+			case v.Op == ir.Load && t.plan.Ported(v):
 				t.loads[v.Mem]++
 				t.markAddress(v.Args[0])
+			case v.Op != ir.Store || t.plan.Ported(v):
+			case v.Args[0].Op != ir.Const:
+				t.writers[element{v.Mem, anyElement}]++
+			default:
+				for lane := range uint64(v.Lanes()) {
+					t.writers[element{v.Mem, v.Args[0].Aux + lane}]++
+				}
 			}
 		}
 	}
@@ -141,12 +158,19 @@ func (t *timing) effect(v *ir.Value) float64 {
 		return choice(l.Stores) + delay.Of(delay.Pick, 8) + choice(4)
 	case t.plan.Ported(v):
 		return choice(l.Stores+1) + choice(2)
-	case l.Kind == storage.Frame:
-		return choice(4) + choice(2)
 	case v.Args[0].Op == ir.Const:
-		return choice(l.Stores/v.Mem.Len + 2)
+		return choice(t.rivals(v) + 1) // the shell or the controller may write too
 	}
 	return choice(l.Stores+1) + delay.Of(delay.Pick, 8)
+}
+
+// rivals returns the most stores that share a register with v, whose index is constant.
+func (t *timing) rivals(v *ir.Value) int {
+	most := 0
+	for lane := range uint64(v.Lanes()) {
+		most = max(most, t.writers[element{v.Mem, v.Args[0].Aux + lane}])
+	}
+	return most + t.writers[element{v.Mem, anyElement}]
 }
 
 // move is for an argument of a phi.
