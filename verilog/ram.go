@@ -29,6 +29,9 @@ type RAM struct {
 	clock *Signal
 	name  string
 	pages [][]*Signal // by rows, then by columns from the low bits up
+	style Style
+
+	row, data, mask Expr // of the write port
 }
 
 // The capacity of a RAMB18, parity aside.
@@ -44,7 +47,7 @@ func (m *Module) RAM(name string, clock *Signal, s Shape) *RAM {
 		rows = min(rows, tileBits)
 		columns = min(tileBits/rows, tileColumns/min(max(s.Readers, 1), 2))
 	}
-	r := &RAM{m: m, clock: clock, name: name}
+	r := &RAM{m: m, clock: clock, name: name, style: s.Style}
 	for first := 0; first < s.Rows; first += rows {
 		init := s.Init[min(first, len(s.Init)):min(first+rows, len(s.Init))]
 		var page []*Signal
@@ -68,8 +71,8 @@ func (m *Module) RAM(name string, clock *Signal, s Shape) *RAM {
 }
 
 // Read adds a port. It returns the row that was given on the last edge with
-// enable high: as it was before that edge, or if fresh, as it is now.
-func (r *RAM) Read(enable, row Expr, fresh bool) Expr {
+// enable high, as it was before that edge.
+func (r *RAM) Read(enable, row Expr) Expr {
 	row, page := r.split(row)
 	var updates []Stmt
 	sample := func(suffix string, e Expr) Expr {
@@ -77,18 +80,11 @@ func (r *RAM) Read(enable, row Expr, fresh bool) Expr {
 		updates = append(updates, Update(reg, e))
 		return reg
 	}
-	if fresh {
-		row = sample("_row", row)
-	}
 	var words []Expr
 	for _, tiles := range r.pages {
 		var parts []Expr
 		for _, tile := range tiles {
-			part := Word(tile, row)
-			if !fresh {
-				part = sample("_q", part)
-			}
-			parts = append([]Expr{part}, parts...)
+			parts = append([]Expr{sample("_q", Word(tile, row))}, parts...)
 		}
 		words = append(words, Concat(parts...))
 	}
@@ -100,8 +96,29 @@ func (r *RAM) Read(enable, row Expr, fresh bool) Expr {
 	return word
 }
 
+// ReadFresh is Read, but returns the row as it is now. It comes after Write.
+func (r *RAM) ReadFresh(enable, row Expr) Expr {
+	held := r.m.Reg(r.name+"_row", row.Width())
+	r.m.Always(r.clock, If(enable, Update(held, row)))
+	if r.style != Block {
+		return Word(r.pages[0][0], held)
+	}
+	// A block RAM is read again in every cycle, and the latest write goes round it.
+	row = r.m.Let(r.name+"_next_row", Mux(enable, row, held))
+	stale := r.Read(True, row)
+	hits, data := r.m.Reg(r.name+"_hits", r.mask.Width()), r.m.Reg(r.name+"_written", r.data.Width())
+	r.m.Always(r.clock, Update(hits, And(r.mask, Repeat(hits.Bits, Eq(row, r.row)))), Update(data, r.data))
+	lane := data.Bits / hits.Bits
+	var parts []Expr
+	for i := hits.Bits - 1; i >= 0; i-- {
+		parts = append(parts, Mux(Bit(hits, i), Slice(data, i*lane, lane), Slice(stale, i*lane, lane)))
+	}
+	return r.m.Let(r.name+"_fresh", Concat(parts...))
+}
+
 // Write adds the write port. Each bit of mask enables an equal part of data.
 func (r *RAM) Write(row, data, mask Expr) {
+	r.row, r.data, r.mask = row, data, mask
 	row, page := r.split(row)
 	lane := data.Width() / mask.Width()
 	var body []Stmt

@@ -69,7 +69,7 @@ func TestFilesLintTogether(t *testing.T) {
 			Take("busy", m.Output("busy", 1)), Take("quotient", quotient), Take("remainder", m.Wire("remainder", 8)))
 		ram := m.RAM("ram", clk, Shape{Bits: 3, Rows: 1 << 15, Style: Block, Blank: true, Comment: "synthesis.go:1\nendmodule"})
 		ram.Write(Slice(x, 0, 15), Slice(quotient, 0, 3), True)
-		m.Assign(m.Output("y", 3), ram.Read(True, Slice(x, 1, 15), false))
+		m.Assign(m.Output("y", 3), ram.Read(True, Slice(x, 1, 15)))
 
 		file := filepath.Join(t.TempDir(), name+".v")
 		if err := os.WriteFile(file, File(m), 0o644); err != nil {

@@ -103,7 +103,7 @@ func (b *builder) memory(c *cell, write, address, data v.Expr) {
 	width := v.BitsFor(c.Len)
 	ram := b.RAM(c.Name, b.core.clk, v.Shape{Bits: c.Bits, Rows: 1 << width, Style: v.Block, Readers: 1})
 	ram.Write(v.Resize(address, width), data, write)
-	c.value = ram.Read(v.True, v.Resize(b.bus.index, width), false)
+	c.value = ram.Read(v.True, v.Resize(b.bus.index, width))
 }
 
 func (b *builder) connectVariables() {

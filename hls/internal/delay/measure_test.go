@@ -51,7 +51,7 @@ func (b bench) chain(n, bits int, step func(x v.Expr, i int) v.Expr) v.Expr {
 func (b bench) blockRAM(rows int) v.Expr {
 	m := b.RAM("m", b.clk, v.Shape{Bits: 4, Rows: rows, Style: v.Block, Blank: true})
 	m.Write(b.operand(v.BitsFor(rows)), b.operand(4), b.operand(1))
-	return m.Read(v.True, b.operand(v.BitsFor(rows)), false)
+	return m.Read(v.True, b.operand(v.BitsFor(rows)))
 }
 
 var widths = []int{1, 2, 4, 8, 16, 32, 64}

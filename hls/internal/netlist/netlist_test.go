@@ -192,3 +192,21 @@ func TestRandomDesigns(t *testing.T) {
 		}
 	}
 }
+
+// Yosys finds a RAM for every memory that asks for one, and infers no latch.
+func TestMemoriesMap(t *testing.T) {
+	testenv.Need(t, "yosys")
+	var core *v.Module
+	for seed := uint64(1); core == nil; seed += 2 {
+		c := newTrial(t, seed).core
+		if text := string(v.File(c)); strings.Contains(text, "_fresh") && strings.Contains(text, "distributed") && len(text) < 60_000 {
+			core = c
+		}
+	}
+	dir := t.TempDir()
+	if err := os.WriteFile(filepath.Join(dir, "core.v"), v.File(core), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	run(t, dir, "yosys", "-q", "-p", "read_verilog core.v; synth_xilinx -family xc7 -flatten -run :map_ffram -top "+core.Name+"; "+
+		"select -assert-any t:RAMB18E1; select -assert-any t:RAM??M; select -assert-none t:RAMB36E1 t:$dlatch")
+}

@@ -100,7 +100,11 @@ func (r *ram) peek(index v.Expr) v.Expr {
 func (r *ram) read(enable v.Expr, rows []v.Expr, fresh bool) v.Expr {
 	var parts []v.Expr
 	for i, bank := range r.banks {
-		parts = append(parts, bank.Read(enable, rows[i], fresh))
+		if fresh {
+			parts = append(parts, bank.ReadFresh(enable, rows[i]))
+		} else {
+			parts = append(parts, bank.Read(enable, rows[i]))
+		}
 	}
 	return join(parts)
 }
@@ -108,6 +112,9 @@ func (r *ram) read(enable v.Expr, rows []v.Expr, fresh bool) v.Expr {
 func (r *ram) finish() {
 	c := r.c
 	c.Heading(r.m.Name)
+	if !r.Constant {
+		r.finishWrites()
+	}
 	for _, p := range r.ports {
 		if p == nil {
 			continue
@@ -118,9 +125,6 @@ func (r *ram) finish() {
 			c.Always(c.clk, v.If(c.advance, v.Update(p.lane, v.Resize(index, p.lane.Bits))))
 		}
 	}
-	if len(r.writes)+len(r.pokes) > 0 {
-		r.finishWrites()
-	}
 }
 
 // needsFresh reports whether a write can come between a load's address and its
@@ -128,7 +132,7 @@ func (r *ram) finish() {
 func (r *ram) needsFresh(p *readPort) bool {
 	return !r.Block || r.m.Settable || slices.ContainsFunc(p.loads, func(load *ir.Value) bool {
 		edges := r.c.s.Into(r.c.s.Home(load).Segments[0])
-		return slices.ContainsFunc(edges, func(e sched.Edge) bool { return e.From.State.Writes(r.m) })
+		return slices.ContainsFunc(edges, func(e sched.Edge) bool { return r.c.s.Writes(e.From, r.m) })
 	})
 }
 
@@ -175,5 +179,5 @@ func (r *ram) restored() (row, word v.Expr) {
 	if uniform {
 		return row, initial(r.m, 0, r.Lanes)
 	}
-	return row, r.declare(r.name+"_initial", 0, r.Lanes, false).Read(v.True, ahead, false)
+	return row, r.declare(r.name+"_initial", 0, r.Lanes, false).Read(v.True, ahead)
 }

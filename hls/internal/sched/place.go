@@ -167,16 +167,6 @@ func (s *scheduler) admits(seg *Segment, v *ir.Value) bool {
 	})
 }
 
-// follows reports whether some way through seg's state to its end has a matching effect.
-func (s *scheduler) follows(seg *Segment, seen map[*Segment]bool, match func(*ir.Value) bool) bool {
-	if seen[seg] {
-		return false
-	}
-	seen[seg] = true
-	return slices.ContainsFunc(seg.Effects, match) ||
-		!seg.Head() && slices.ContainsFunc(s.Into(seg), func(e Edge) bool { return s.follows(e.From, seen, match) })
-}
-
 // placeOnUnit starts a unit under the block's predicate, as starting it stalls
 // the machine. The result is there in the block's next cycle.
 func (s *scheduler) placeOnUnit(v *ir.Value, unit Unit) {

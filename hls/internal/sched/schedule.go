@@ -12,6 +12,8 @@
 package sched
 
 import (
+	"slices"
+
 	"github.com/phd-hls/phd/hls/internal/ir"
 	"github.com/phd-hls/phd/hls/internal/storage"
 )
@@ -117,8 +119,20 @@ func (s *Schedule) Into(seg *Segment) []Edge {
 	return edges
 }
 
-// Writes reports whether the state may write to m through its port.
-func (st *State) Writes(m *ir.Memory) bool { return st.writes[m] }
+// Writes reports whether m's port may write in a cycle that passes through seg.
+func (s *Schedule) Writes(seg *Segment, m *ir.Memory) bool {
+	return seg.State.writes[m] && s.follows(seg, map[*Segment]bool{}, func(w *ir.Value) bool { return w.Mem == m })
+}
+
+// follows reports whether some way through seg's state to its end has a matching effect.
+func (s *Schedule) follows(seg *Segment, seen map[*Segment]bool, match func(*ir.Value) bool) bool {
+	if seen[seg] {
+		return false
+	}
+	seen[seg] = true
+	return slices.ContainsFunc(seg.Effects, match) ||
+		!seg.Head() && slices.ContainsFunc(s.Into(seg), func(e Edge) bool { return s.follows(e.From, seen, match) })
+}
 
 // Wiring reports whether v only rearranges or inverts bits. Wiring takes no
 // time and no register: each use rebuilds it from its operands.

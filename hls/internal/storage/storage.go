@@ -74,8 +74,8 @@ func (l *Layout) note(v *ir.Value) {
 	l.Len = max(l.Len, 1<<min(v.Args[0].Significant(), 30)+v.Lanes()-1)
 	if v.Lanes() > 1 {
 		l.Lanes = ir.MaxLanes
-		lane, known := Lane(v)
-		l.Banked = l.Banked || !known || lane+v.Lanes() > ir.MaxLanes
+		offset, modulus := alignment(v.Args[0])
+		l.Banked = l.Banked || offset+v.Lanes() > modulus
 	}
 }
 
@@ -116,10 +116,22 @@ func (p Plan) Ported(v *ir.Value) bool {
 
 // Lane returns an access's index modulo ir.MaxLanes, if that is a constant.
 func Lane(v *ir.Value) (lane int, known bool) {
-	const laneBits = 3
-	index := v.Args[0]
-	for index.Op == ir.ZExt || index.Op == ir.Concat && index.Args[1].Width >= laneBits {
+	lane, modulus := alignment(v.Args[0])
+	return lane, modulus == ir.MaxLanes
+}
+
+// alignment returns an index's constant remainder by the greatest power of two,
+// up to ir.MaxLanes, for which it has one.
+func alignment(index *ir.Value) (offset, modulus int) {
+	modulus = ir.MaxLanes
+	for index.Op == ir.ZExt || index.Op == ir.Concat {
+		if index.Op == ir.Concat {
+			modulus = min(modulus, 1<<min(index.Args[1].Width, ir.MaxLanes))
+		}
 		index = index.Args[len(index.Args)-1]
 	}
-	return int(index.Aux % ir.MaxLanes), index.Op == ir.Const
+	if index.Op != ir.Const {
+		return 0, 1
+	}
+	return int(index.Aux % uint64(modulus)), modulus
 }
