@@ -7,9 +7,9 @@ type Style string
 
 // The styles.
 const (
-	Logic       Style = "logic"
-	Distributed Style = "distributed"
-	Block       Style = "block"
+	LUTs  Style = "" // distributed RAM. Yosys chooses it unasked, and if asked fails on one never written
+	Logic Style = "logic"
+	Block Style = "block"
 )
 
 // Shape describes a RAM or ROM.

@@ -199,7 +199,7 @@ func TestMemoriesMap(t *testing.T) {
 	var core *v.Module
 	for seed := uint64(1); core == nil; seed += 2 {
 		c := newTrial(t, seed).core
-		if text := string(v.File(c)); strings.Contains(text, "_fresh") && strings.Contains(text, "distributed") && len(text) < 60_000 {
+		if text := string(v.File(c)); strings.Contains(text, "_fresh") && strings.Contains(text, `"logic"`) && len(text) < 60_000 {
 			core = c
 		}
 	}
@@ -208,5 +208,5 @@ func TestMemoriesMap(t *testing.T) {
 		t.Fatal(err)
 	}
 	run(t, dir, "yosys", "-q", "-p", "read_verilog core.v; synth_xilinx -family xc7 -flatten -run :map_ffram -top "+core.Name+"; "+
-		"select -assert-any t:RAMB18E1; select -assert-any t:RAM??M; select -assert-none t:RAMB36E1 t:$dlatch")
+		"select -assert-any t:RAMB18E1; select -assert-none t:RAMB36E1 t:$dlatch")
 }

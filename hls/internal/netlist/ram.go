@@ -52,9 +52,11 @@ func (r *ram) words() int { return 1 << r.indexBits / r.Lanes }
 
 // declare adds a memory that holds some lanes, with their initial contents unless blank.
 func (r *ram) declare(name string, first, lanes int, blank bool) *v.RAM {
-	shape := v.Shape{Bits: lanes * r.m.Width, Rows: r.words(), Style: v.Distributed, Readers: r.Ports, Blank: blank, Comment: r.c.Where(r.m.Pos)}
+	shape := v.Shape{Bits: lanes * r.m.Width, Rows: r.words(), Style: v.LUTs, Readers: r.Ports, Blank: blank, Comment: r.c.Where(r.m.Pos)}
 	if r.Block {
 		shape.Style = v.Block
+	} else if !blank {
+		shape.Style = v.Logic
 	}
 	if r.m.Visible {
 		shape.Readers++
