@@ -41,7 +41,7 @@ type splitter struct {
 
 func splitHeader(l *ir.Loop, early map[int]bool, delayed renaming) {
 	s := &splitter{head: l.Header, inside: map[*ir.Block]bool{}, early: early, phis: slices.Clone(l.Header.Phis())}
-	body := splitAfterPhis(s.head)
+	body := splitAt(s.head, len(s.phis))
 	s.inside[s.head], s.head.Values = true, nil
 	s.gather(append([]*ir.Block{body}, l.Blocks[1:]...))
 	s.values = s.head.Values
@@ -167,41 +167,4 @@ func (s *splitter) prologue(entry int) renaming {
 		}
 	}
 	return first
-}
-
-// splitAfterPhis moves all of b but its phis to a new block, which nothing enters.
-func splitAfterPhis(b *ir.Block) *ir.Block {
-	rest := b.Func.NewBlock(b.Kind, b.Pos)
-	rest.Values, rest.Controls, rest.Succs = slices.Clone(b.Values[len(b.Phis()):]), b.Controls, b.Succs
-	for _, v := range rest.Values {
-		v.Block = rest
-	}
-	for _, next := range rest.Succs {
-		next.Preds[slices.Index(next.Preds, b)] = rest
-	}
-	b.Values, b.Controls, b.Succs = b.Phis(), nil, nil
-	return rest
-}
-
-// dropUnused removes the values that no effect or branch depends on.
-func dropUnused(f *ir.Func) {
-	used := make([]bool, f.NumValues())
-	var work []*ir.Value
-	for _, b := range f.Blocks {
-		work = append(work, b.Controls...)
-		for _, v := range b.Values {
-			if v.Op.Effect() {
-				work = append(work, v)
-			}
-		}
-	}
-	for ; len(work) > 0; work = work[1:] {
-		if v := work[0]; !used[v.ID] {
-			used[v.ID] = true
-			work = append(work, v.Args...)
-		}
-	}
-	for _, b := range f.Blocks {
-		b.Values = slices.DeleteFunc(b.Values, func(v *ir.Value) bool { return !used[v.ID] })
-	}
 }

@@ -20,6 +20,7 @@ const maxCopiedEffects = 32
 //	  |           \   /
 //	 loop         loop
 func dissolve(f *ir.Func, period float64) {
+	partPoints(f)
 	for range maxRounds {
 		s, dom, escapes := schedule(f, period), ir.Dominators(f), escaping(f)
 		changed := map[*ir.Block]bool{} // their schedule no longer says what they hold
@@ -45,6 +46,18 @@ func dissolve(f *ir.Func, period float64) {
 			return
 		}
 		f.Blocks = slices.DeleteFunc(f.Blocks, func(b *ir.Block) bool { return gone[b] })
+	}
+}
+
+// partPoints ends a join after its first Point if it has another, which needs a
+// later cycle in any case, so that the first can still be dissolved.
+func partPoints(f *ir.Func) {
+	point := func(v *ir.Value) bool { return v.Op == ir.Point }
+	for _, b := range f.Blocks {
+		if after := slices.IndexFunc(b.Values, point) + 1; len(b.Preds) > 1 && slices.ContainsFunc(b.Values[after:], point) {
+			b.AddEdge(splitAt(b, after))
+			b.Kind = ir.Jump
+		}
 	}
 }
 

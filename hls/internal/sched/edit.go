@@ -1,0 +1,65 @@
+package sched
+
+import (
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+// renaming maps values to those that stand for them in a copy.
+type renaming map[*ir.Value]*ir.Value
+
+func (r renaming) all(values []*ir.Value) []*ir.Value {
+	renamed := slices.Clone(values)
+	for i, v := range values {
+		if to, ok := r[v]; ok {
+			renamed[i] = to
+		}
+	}
+	return renamed
+}
+
+// clone appends a copy of v to b.
+func (r renaming) clone(v *ir.Value, b *ir.Block) *ir.Value {
+	c := b.Append(v.Pos, v.Op, v.Width, r.all(v.Args)...)
+	c.Aux, c.Mem, c.Name = v.Aux, v.Mem, v.Name
+	r[v] = c
+	return c
+}
+
+// splitAt moves b's values from index i, and its end, to a new block that nothing enters.
+func splitAt(b *ir.Block, i int) *ir.Block {
+	rest := b.Func.NewBlock(b.Kind, b.Pos)
+	rest.Values, rest.Controls, rest.Succs = slices.Clone(b.Values[i:]), b.Controls, b.Succs
+	for _, v := range rest.Values {
+		v.Block = rest
+	}
+	for _, next := range rest.Succs {
+		next.Preds[slices.Index(next.Preds, b)] = rest
+	}
+	b.Values, b.Controls, b.Succs = b.Values[:i], nil, nil
+	return rest
+}
+
+// dropUnused removes the values that no effect or branch depends on.
+func dropUnused(f *ir.Func) {
+	used := make([]bool, f.NumValues())
+	var work []*ir.Value
+	for _, b := range f.Blocks {
+		work = append(work, b.Controls...)
+		for _, v := range b.Values {
+			if v.Op.Effect() {
+				work = append(work, v)
+			}
+		}
+	}
+	for ; len(work) > 0; work = work[1:] {
+		if v := work[0]; !used[v.ID] {
+			used[v.ID] = true
+			work = append(work, v.Args...)
+		}
+	}
+	for _, b := range f.Blocks {
+		b.Values = slices.DeleteFunc(b.Values, func(v *ir.Value) bool { return !used[v.ID] })
+	}
+}
