@@ -80,15 +80,23 @@ func Build(s *sched.Schedule, o Options) *v.Module {
 	stalled := c.finishUnits()
 	c.buildPoints()
 	c.buildControl(stalled)
+	c.buildCaptures()
+	return c.Module
+}
 
-	c.Heading("Values that later states need.")
+// buildCaptures fills the registers of values that later states read. They need
+// no advance: while the core is held, a state computes the same again.
+func (c *core) buildCaptures() {
+	var body []v.Stmt
 	for id, captures := range c.captures {
 		if len(captures) > 0 {
-			c.Always(c.clk, v.If(c.leaves(s.States[id]), captures...))
+			body = append(body, v.If(c.leaves(c.s.States[id]), captures...))
 		}
 	}
-	c.Always(c.clk, c.floating...)
-	return c.Module
+	if body = append(body, c.floating...); len(body) > 0 {
+		c.Heading("Values that later states need.")
+		c.Always(c.clk, body...)
+	}
 }
 
 func (c *core) declarePorts() {
