@@ -77,3 +77,15 @@ func TestProceduresAreShort(t *testing.T) {
 		}
 	}
 }
+
+func TestFieldOfDirectedStruct(t *testing.T) {
+	hits := layout.Type{Bits: 32}
+	l := &layout.Layout{Vars: []layout.Var{
+		{Name: "stats", Func: layout.None, Type: layout.Type{Fields: []layout.Field{{Name: "hits", Type: hits}}}},
+		{Name: "stats.hits", Func: layout.None, Type: hits, Settable: true},
+	}}
+	names := names{layout: l, cells: l.Cells()}
+	if id, err := names.cell("stats.hits"); err != nil || id != len(names.cells)-1 {
+		t.Errorf("got cell %d, %v; want the writable one", id, err)
+	}
+}

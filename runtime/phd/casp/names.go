@@ -38,17 +38,33 @@ func (n names) cell(name string) (int, error) {
 	if len(found) == 0 {
 		found = short
 	}
-	switch len(found) {
-	case 0:
+	if len(found) == 0 {
 		return 0, &NameError{name}
-	case 1:
-		return found[0], nil
+	}
+	if id, ok := n.single(found); ok {
+		return id, nil
 	}
 	choices := make([]string, len(found))
 	for i, id := range found {
 		choices[i] = fmt.Sprintf("%s (%s)", n.cells[id].Name, ID(id))
 	}
 	return 0, fmt.Errorf("%s is ambiguous: write %s", name, strings.Join(choices, " or "))
+}
+
+// single returns the cell to use if all of them stand for one thing. A field has
+// two when both it and its struct have directives, and only one may be writable.
+func (n names) single(found []int) (int, bool) {
+	best := found[0]
+	for _, id := range found[1:] {
+		c, first := n.cells[id], n.cells[best]
+		if c.Role != layout.Value || first.Role != layout.Value || c.Name != first.Name {
+			return 0, false
+		}
+		if c.Writable {
+			best = id
+		}
+	}
+	return best, true
 }
 
 // function returns the function of the local that c belongs to, or "".
