@@ -38,6 +38,9 @@ func TestXilinx(t *testing.T) {
 	if r.Latches != 1 || r.FlipFlops != 97 || r.LUTs < ramLUTs+adderLUTs || r.Delay < 2 || r.Delay > 6 {
 		t.Errorf("got %+v", r)
 	}
+	if end := r.Path[len(r.Path)-1]; end != "core.slow" {
+		t.Errorf("the path ends at %s", end)
+	}
 	lines, err := Trace(t.Context(), d, r.Path)
 	if err != nil || !slices.Equal(lines, []int{8, 9, 10}) {
 		t.Errorf("the path %q runs through lines %v (error %v)", r.Path, lines, err)

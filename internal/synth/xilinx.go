@@ -79,7 +79,7 @@ func parseArea(stat string) Area {
 var (
 	arrival = regexp.MustCompile(`Latest arrival time in '.*' is (\d+):`)
 	// A path is printed from its end, as cells after their times and nets between them.
-	pathEnd = regexp.MustCompile(`^\s+\d+ +\\?([A-Za-z_]\S*?)(?:\[\d+\])?(?:\$\w+|(?:\.\d+)+)? \(`)
+	pathEnd = regexp.MustCompile(`^\s+\d+ +\\?([A-Za-z_]\S*?)(?:\[\d+\])?(?:[$\\]\w+|(?:\.\d+)+)? \(`)
 	pathNet = regexp.MustCompile(`(?m)^\s+(?:\d+ +)?\\(\S+)`)
 )
 
