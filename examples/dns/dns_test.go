@@ -9,6 +9,7 @@ import (
 	miekg "github.com/miekg/dns"
 
 	"github.com/phd-hls/phd/examples/inettest"
+	"github.com/phd-hls/phd/runtime/sume/inet"
 )
 
 func exchange(t testing.TB, request []byte) *miekg.Msg {
@@ -42,6 +43,15 @@ func likeDig(m *miekg.Msg) *miekg.Msg {
 	m.AuthenticatedData = true
 	m.SetEdns0(1232, false).IsEdns0().Option = []miekg.EDNS0{&miekg.EDNS0_COOKIE{Code: miekg.EDNS0COOKIE, Cookie: "0123456789abcdef"}}
 	return m
+}
+
+func TestErrorIsRemembered(t *testing.T) {
+	f := inettest.Request(t, port, pack(t, ask("example.org.", miekg.TypeA)))
+	sender := inet.Sender(f)
+	Handle(f)
+	if culprit != sender || failure != refused {
+		t.Errorf("culprit %#x, failure %d", culprit, failure)
+	}
 }
 
 // summary gives a reply's code, flags and data on one line.

@@ -71,8 +71,12 @@ func TestCompareAndSwap(t *testing.T) {
 
 func TestQuietRequestsShareADatagram(t *testing.T) {
 	empty()
+	before := requests
 	reply := exchange(t, encode(opSetQ, extras, "a", "1", 0), encode(opGetQ, "", "b", "", 0), getRequest("a"))
 	expect(t, reply, success, "FLAG1")
+	if n := requests - before; n != 3 {
+		t.Errorf("counted %d requests", n)
+	}
 }
 
 func TestNumberedKeysSpreadOverTheSets(t *testing.T) {
@@ -94,10 +98,11 @@ func TestNumberedKeysSpreadOverTheSets(t *testing.T) {
 }
 
 func TestFullSetLosesOneItem(t *testing.T) {
+	const full = 7
 	empty()
 	var rivals []string
 	for i := uint64(0); len(rivals) <= ways; i++ {
-		if (key{head: i, length: 8}).set() == 0 {
+		if (key{head: i, length: 8}).set() == full {
 			rivals = append(rivals, string(binary.BigEndian.AppendUint64(nil, i)))
 			exchange(t, setRequest(rivals[len(rivals)-1], "v"))
 		}
@@ -106,6 +111,9 @@ func TestFullSetLosesOneItem(t *testing.T) {
 	kept := slices.DeleteFunc(rivals, func(k string) bool { return exchange(t, encode(opGetQ, "", k, "", 0)) == nil })
 	if len(kept) != ways || !slices.Contains(kept, newest) {
 		t.Errorf("kept %q", kept)
+	}
+	if crowded != full {
+		t.Errorf("set %d is said to be crowded", crowded)
 	}
 }
 
