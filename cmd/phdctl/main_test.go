@@ -2,9 +2,11 @@ package main
 
 import (
 	"flag"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -45,7 +47,7 @@ func TestScripts(t *testing.T) {
 			env.Vars, env.Values["test"] = append(env.Vars, vars...), env.T()
 			return nil
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"need": need, "status": status, "await": await},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"need": need, "status": status, "await": await, "messages": messages},
 	})
 }
 
@@ -59,6 +61,15 @@ func status(ts *testscript.TestScript, _ bool, args []string) {
 	if err := ts.Exec(args[1], args[2:]...); err == nil || err.Error() != "exit status "+args[0] {
 		ts.Fatalf("got %v, want exit status %s", err, args[0])
 	}
+}
+
+var progress = regexp.MustCompile(`(?m)^phdctl: .*\.\.\.\n`)
+
+// messages prints the last command's stderr without its progress lines, which
+// appear only when the machine is slow.
+func messages(ts *testscript.TestScript, _ bool, _ []string) {
+	text := progress.ReplaceAllString(ts.ReadFile("stderr"), "")
+	fmt.Fprint(ts.Stdout(), text)
 }
 
 // await FILE waits for a program in the background to make a file.
