@@ -3,9 +3,9 @@ package sim
 import _ "embed"
 
 var (
-	//go:embed harness/bench.v
+	//go:embed harness/phd_sim_bench.v
 	benchSource string
-	//go:embed harness/clock.v
+	//go:embed harness/phd_sim_clock.v
 	icarusClock string
 	//go:embed harness/clock.cpp
 	verilatorClock string

@@ -1,7 +1,7 @@
 // Package sim runs emitted Verilog in Verilator or Icarus, as an
 // [instance.Instance].
 //
-// Both simulators run one bench, harness/bench.v, which touches only the top's
+// Both simulators run one bench, harness/phd_sim_bench.v, which touches only the top's
 // own ports. It advances in lock step with the caller, so the same calls give
 // the same events on the same edges, in either simulator.
 package sim

@@ -5,6 +5,10 @@
 // Standard input holds commands, each an operation and a word. Standard output
 // holds reports, each "@", a letter, the edge, and a word. All numbers are hex.
 // The bench ends with its input, so it cannot outlive the process that drives it.
+`ifndef BITS
+`define BITS 128 // of a word; each build sets it for its tops
+`endif
+/* verilator lint_off BLKSEQ */ // a bench is a program, and runs its steps in order
 /* verilator tracing_off */
 module phd_sim_bench (input wire clk);
     localparam BITS = `BITS, DEPTH = 4096, STDIN = 32'h8000_0000, STDOUT = 32'h8000_0001;
@@ -117,11 +121,11 @@ module phd_sim_bench (input wire clk);
             random = random ^ random << 13;
             random = random ^ random >> 17;
             random = random ^ random << 5;
-            if (in_head != in_tail && random[7:0] >= in_chance) begin
+            if (in_head != in_tail && {24'd0, random[7:0]} >= in_chance) begin
                 lead = rx_head - in_after[in_head % DEPTH];
                 if (lead > 0 || lead == 0 && rx_ready && !rx_valid) in_shown = 1;
             end
-            if (rx_head != rx_tail && random[15:8] >= in_chance) rx_shown = 1;
+            if (rx_head != rx_tail && {24'd0, random[15:8]} >= in_chance) rx_shown = 1;
 
             // What is not valid is spoilt, to expose a top that samples it late.
             if (in_shown) in_data <= in_queue[in_head % DEPTH];
@@ -129,8 +133,8 @@ module phd_sim_bench (input wire clk);
             in_valid  <= in_shown;
             rx_data   <= rx_shown ? rx_queue[rx_head % DEPTH] : random[8:0];
             rx_valid  <= rx_shown;
-            out_ready <= random[23:16] >= out_chance;
-            tx_ready  <= random[31:24] >= out_chance;
+            out_ready <= {24'd0, random[23:16]} >= out_chance;
+            tx_ready  <= {24'd0, random[31:24]} >= out_chance;
         end
     endtask
 
@@ -164,3 +168,4 @@ module phd_sim_bench (input wire clk);
 `endif
 endmodule
 /* verilator tracing_on */
+/* verilator lint_on BLKSEQ */
