@@ -65,51 +65,6 @@ func TestExamplesInHardware(t *testing.T) {
 	}
 }
 
-// TestExampleCycles bounds the requests of docs/performance.md, with the examples'
-// own directives built in.
-func TestExampleCycles(t *testing.T) {
-	testenv.Need(t, "verilator")
-	t.Setenv(cache.Env, sharedCache())
-	query, _ := new(miekg.Msg).SetQuestion("www.example.com.", miekg.TypeA).Pack()
-	frame := []byte{0, 1, 0, 0, 0, 1, 0, 0}
-	set, get := appendRequest(frame, 0x01, "\x00\x00\x00\x00\x00\x00\x00\x00", "key123", "12345678"), appendRequest(frame, 0x00, "", "key123", "")
-	for _, c := range []struct {
-		example            string
-		port               uint16
-		before, request    []byte
-		duration, interval uint64
-	}{
-		{"dns", 53, query, query, 32, 28},
-		{"memcached", 11211, set, get, 24, 20},
-	} {
-		core := startCore(t, c.example).(*sim.Instance)
-		ends := func(payload []byte, times int) (edges []uint64) {
-			f := inettest.Request(t, c.port, payload)
-			for range times {
-				if err := core.Send(instance.Frame{Data: f.Data[:f.Len], Src: uint8(f.Src)}); err != nil {
-					t.Fatal(err)
-				}
-			}
-			events, err := core.Run(t.Context(), 20_000) // time to clear the memories after reset
-			if err != nil || len(events) != times {
-				t.Fatalf("%s: %d replies to %d requests; error %v", c.example, len(events), times, err)
-			}
-			for _, e := range events {
-				edges = append(edges, e.Cycles)
-			}
-			return edges
-		}
-		ends(c.before, 1)
-		duration := ends(c.request, 1)[0] - core.Taken() + 1
-		run := ends(c.request, 4)
-		interval := run[3] - run[2]
-		t.Logf("%s: duration %d, interval %d", c.example, duration, interval)
-		if duration > c.duration || interval > c.interval {
-			t.Errorf("%s may take at most %d and %d", c.example, c.duration, c.interval)
-		}
-	}
-}
-
 func startCore(t *testing.T, example string) instance.Instance {
 	r, err := generate.Build(t.Context(), generate.Options{Dir: checkout, Pattern: "./examples/" + example, HLS: hls.Options{Controller: true}})
 	if err != nil {

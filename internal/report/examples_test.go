@@ -11,7 +11,7 @@ import (
 func TestExampleCycles(t *testing.T) {
 	testenv.Need(t, "verilator")
 	for example, most := range map[string]Request{
-		"dns":       {Duration: 31, Interval: 28},
+		"dns":       {Duration: 30, Interval: 27},
 		"memcached": {Duration: 23, Interval: 20},
 	} {
 		t.Run(example, func(t *testing.T) {
