@@ -196,8 +196,11 @@ func (p *program) addSites(u *unit) {
 	}
 	for _, src := range u.sources {
 		slices.SortStableFunc(src.points, func(a, b *analyzer.Point) int { return cmp.Compare(a.At, b.At) })
-		for _, point := range src.points {
+		for i, point := range src.points {
 			site := layout.Site{Pos: u.pos(point.Pos), Func: p.funcs[point.Func], Probes: p.probesAt(point)}
+			if i+1 < len(src.points) && standsIn(point, src.points[i+1]) {
+				site.Probes = append(site.Probes, p.probesAt(src.points[i+1])...) // asserts have the lowest IDs
+			}
 			if len(site.Probes) == 0 {
 				continue
 			}

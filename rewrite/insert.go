@@ -61,7 +61,8 @@ func (e *editor) report(v *analyzer.Var) dst.Stmt {
 // passes returns the guards of the sites at one place.
 func (e *editor) passes(place analyzer.Place, n ast.Node) []dst.Stmt {
 	var stmts []dst.Stmt
-	for _, point := range e.points[anchor{place, n}] {
+	points := e.points[anchor{place, n}]
+	for i, point := range points {
 		id, ok := e.sites[point]
 		if !ok {
 			continue
@@ -70,9 +71,20 @@ func (e *editor) passes(place analyzer.Place, n ast.Node) []dst.Stmt {
 		if probe := assertion(point); probe != nil {
 			armed = &dst.BinaryExpr{X: armed, Op: token.LAND, Y: not(e.condition(probe))}
 		}
-		stmts = append(stmts, e.at(point.Pos, e.guard(armed, &dst.ExprStmt{X: e.call("Pass", number(id))})))
+		pass := e.guard(armed, &dst.ExprStmt{X: e.call("Pass", number(id))})
+		if i > 0 && standsIn(points[i-1], point) {
+			stmts[len(stmts)-1].(*dst.IfStmt).Else = pass
+		} else {
+			stmts = append(stmts, e.at(point.Pos, pass))
+		}
 	}
 	return stmts
+}
+
+// standsIn reports whether point is an assert that, when it fails, runs the
+// labels of next in next's stead, so that the program stops once.
+func standsIn(point, next *analyzer.Point) bool {
+	return assertion(point) != nil && assertion(next) == nil && len(next.Probes) > 0 && point.Place == next.Place && point.Node == next.Node
 }
 
 // assertion returns the assert that point is for, or nil.

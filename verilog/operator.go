@@ -90,9 +90,6 @@ func Sar(x, count Expr) Expr {
 // Eq returns x == y.
 func Eq(x, y Expr) Expr { return comparison("==", x, y, false) }
 
-// Ne returns x != y.
-func Ne(x, y Expr) Expr { return comparison("!=", x, y, false) }
-
 // Less returns x < y, without signs.
 func Less(x, y Expr) Expr { return comparison("<", x, y, false) }
 

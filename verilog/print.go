@@ -232,8 +232,6 @@ func (p *printer) block(body []Stmt) {
 	p.line("end")
 }
 
-func (r remark) print(p *printer) { p.put("// ", commentText(string(r))) }
-
 func (s update) print(p *printer) {
 	s.to.print(p)
 	p.put(" <= ")

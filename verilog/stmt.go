@@ -12,7 +12,6 @@ type (
 		test    Expr
 		yes, no []Stmt
 	}
-	remark string
 )
 
 // Update is a non-blocking assignment to a register, a word or a slice of one.
@@ -29,6 +28,3 @@ func IfElse(test Expr, yes, no []Stmt) Stmt {
 	same(test, True)
 	return branch{test, yes, no}
 }
-
-// Remark is a comment among statements.
-func Remark(text string) Stmt { return remark(text) }

@@ -82,7 +82,6 @@ func (e word) reads(u *usage)    { readAll(u, e.memory, e.index) }
 func (e concat) reads(u *usage)  { readAll(u, e...) }
 func (e binary) reads(u *usage)  { readAll(u, e.x, e.y) }
 func (e choice) reads(u *usage)  { readAll(u, e.test, e.yes, e.no) }
-func (remark) reads(*usage)      {}
 func (heading) reads(*usage)     {}
 func (contents) reads(*usage)    {}
 func (a assign) reads(u *usage)  { a.value.reads(u) }
