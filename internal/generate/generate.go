@@ -54,15 +54,6 @@ type Result struct {
 	sources cache.Key // of the source and of the options that shape the manifest
 }
 
-// Run generates a package and writes the result.
-func Run(ctx context.Context, o Options) (*Result, error) {
-	r, err := Build(ctx, o)
-	if err != nil {
-		return nil, err
-	}
-	return r, r.Write(ctx)
-}
-
 // Build generates a package, and writes nothing outside the cache.
 func Build(ctx context.Context, o Options) (*Result, error) {
 	p, err := open(ctx, o)
