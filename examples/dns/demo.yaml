@@ -15,7 +15,7 @@ steps:
   # This one stops the server, before its reply has left.
   - do: send dns wwww.example.com
     expect: {state: stopped, reason: watch}
-  - do: print/x culprit
+  - do: print culprit
     expect: 0xc00002fe # 192.0.2.254
   - do: trace print queries
     expect: [2, 3, 4]

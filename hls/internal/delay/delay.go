@@ -19,7 +19,8 @@ type Circuit string
 const (
 	Register Circuit = "register" // from a clock edge to the next register, with nothing between
 	Bitwise  Circuit = "bitwise"
-	Add      Circuit = "add"
+	Add      Circuit = "add"      // the mean of two in a row, whose carries overlap
+	Carry    Circuit = "carry"    // one adder alone
 	Multiply Circuit = "multiply" // by the width of each factor
 	Equal    Circuit = "equal"
 	Less     Circuit = "less"

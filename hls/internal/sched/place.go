@@ -3,6 +3,7 @@ package sched
 import (
 	"slices"
 
+	"github.com/phd-hls/phd/hls/internal/delay"
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
@@ -51,10 +52,31 @@ func (s *scheduler) placeWiring(v *ir.Value) {
 func (s *scheduler) earliest(v *ir.Value, least int) slot {
 	for depth := max(least, s.deepest(v.Args)); ; depth++ {
 		ready := s.arrival(depth, v.Args...)
-		if end := ready + s.cost(v); s.fits(depth, ready, end) {
+		if end := s.finish(v, depth); s.fits(depth, ready, end) {
 			return slot{depth: depth, time: end}
 		}
 	}
+}
+
+// longCarry is the width past which an adder's carry outweighs the rest of it.
+const longCarry = 32
+
+// finish returns when v is ready, if it is computed at a depth. A long carry is
+// paid once by adders in a row, and in full by one that any other logic feeds.
+func (s *scheduler) finish(v *ir.Value, depth int) float64 {
+	adds := func(v *ir.Value) bool { return (v.Op == ir.Add || v.Op == ir.Sub) && v.Width > longCarry }
+	if !adds(v) {
+		return s.arrival(depth, v.Args...) + s.cost(v)
+	}
+	alone, end := delay.Of(delay.Carry, v.Width), 0.0
+	for _, arg := range v.Args {
+		cost := alone
+		if adds(arg) && s.Depth(arg) == depth {
+			cost = 2*s.cost(v) - alone
+		}
+		end = max(end, s.arrival(depth, arg)+cost)
+	}
+	return end
 }
 
 func (s *scheduler) placeLoad(v *ir.Value) {
