@@ -27,3 +27,12 @@ func TestExampleCycles(t *testing.T) {
 		})
 	}
 }
+
+// The one whole core that the tests synthesise; make bench does the rest.
+func TestDirectedDNSSynthesises(t *testing.T) {
+	testenv.Need(t, "verilator", "yosys")
+	core := measure(t, Options{Package: "../../examples/dns", SkipPlain: true}).Directed
+	if core.Latches != 0 || core.Delay > 5 || core.LUTs > 6000 {
+		t.Errorf("%d latches, %.2f ns and %d LUTs; want none, and at most 5 ns and 6,000", core.Latches, core.Delay, core.LUTs)
+	}
+}
