@@ -1,5 +1,7 @@
 package ir
 
+import "cmp"
+
 // Clone returns a copy of f in which values and blocks keep their IDs. The two
 // share their memories.
 func (f *Func) Clone() *Func {
@@ -31,4 +33,13 @@ func (f *Func) Clone() *Func {
 	}
 	c.Blocks = mapBlocks(f.Blocks)
 	return &c
+}
+
+// Renamed returns a copy of values, with the new names that there are.
+func Renamed(names map[*Value]*Value, values []*Value) []*Value {
+	renamed := make([]*Value, len(values))
+	for i, v := range values {
+		renamed[i] = cmp.Or(names[v], v)
+	}
+	return renamed
 }

@@ -102,9 +102,9 @@ func cloneFor(entries, region []*ir.Block) *ir.Block {
 	}
 	for _, b := range region {
 		c := blocks[b]
-		c.Controls = renamed(copies, b.Controls)
+		c.Controls = ir.Renamed(copies, b.Controls)
 		for _, v := range b.Values[len(b.Phis()):] {
-			copies[v].Args = renamed(copies, v.Args)
+			copies[v].Args = ir.Renamed(copies, v.Args)
 		}
 		for _, next := range b.Succs {
 			to := next
@@ -112,20 +112,11 @@ func cloneFor(entries, region []*ir.Block) *ir.Block {
 				to = cmp.Or(blocks[next], next)
 			}
 			c.Succs = append(c.Succs, to)
-			addPred(to, c, renamed(copies, phiArgs(next, b)))
+			addPred(to, c, ir.Renamed(copies, phiArgs(next, b)))
 		}
 	}
 	for _, p := range entries {
 		redirect(p, first, blocks[first], phiArgs(first, p))
 	}
 	return blocks[first]
-}
-
-// renamed returns a copy of args, with the new names that there are.
-func renamed(names map[*ir.Value]*ir.Value, args []*ir.Value) []*ir.Value {
-	args = slices.Clone(args)
-	for i, a := range args {
-		args[i] = cmp.Or(names[a], a)
-	}
-	return args
 }

@@ -61,10 +61,10 @@ func (l *vectorLoop) guard(ahead *ir.Block) {
 		if v.Op == ir.Phi {
 			first[v] = args[i]
 		} else {
-			first[v] = b.Pure(v.Op, v.Width, v.Aux, renamed(first, v.Args)...)
+			first[v] = b.Pure(v.Op, v.Width, v.Aux, ir.Renamed(first, v.Args)...)
 		}
 	}
-	b.Block.Controls, b.Block.Succs = renamed(first, header.Controls), []*ir.Block{ahead, header}
+	b.Block.Controls, b.Block.Succs = ir.Renamed(first, header.Controls), []*ir.Block{ahead, header}
 	if !slices.Contains(l.Blocks, header.Succs[0]) {
 		slices.Reverse(b.Block.Succs)
 	}

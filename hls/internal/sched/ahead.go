@@ -24,7 +24,7 @@ func runAhead(f *ir.Func, stages map[int]stage) {
 				}
 			}
 		}
-		b.Controls = delayed.all(b.Controls)
+		b.Controls = ir.Renamed(delayed, b.Controls)
 	}
 	dropUnused(f)
 }
@@ -76,14 +76,14 @@ func (s *splitter) gather(blocks []*ir.Block) {
 				copies.clone(v, s.head)
 				return false
 			}
-			v.Block, v.Args = s.head, copies.all(v.Args)
+			v.Block, v.Args = s.head, ir.Renamed(copies, v.Args)
 			s.head.Values = append(s.head.Values, v)
 			return true
 		})
 	}
 	for _, phi := range s.phis {
 		if s.early[phi.ID] {
-			phi.Args = copies.all(phi.Args)
+			phi.Args = ir.Renamed(copies, phi.Args)
 		}
 	}
 }
@@ -158,12 +158,12 @@ func (s *splitter) prologue(entry int) renaming {
 		if b.Pos = v.Pos; v.Op == ir.Load {
 			first.clone(v, b.Block)
 		} else {
-			first[v] = b.Pure(v.Op, v.Width, v.Aux, first.all(v.Args)...)
+			first[v] = b.Pure(v.Op, v.Width, v.Aux, ir.Renamed(first, v.Args)...)
 		}
 	}
 	for _, phi := range s.phis {
 		if s.early[phi.ID] {
-			phi.Args[entry] = first.all(stepsOf(phi, s.inside))[0]
+			phi.Args[entry] = ir.Renamed(first, stepsOf(phi, s.inside))[0]
 		}
 	}
 	return first

@@ -123,12 +123,12 @@ func copyFor(b *ir.Block, i int) {
 			copies.clone(v, c)
 		}
 	}
-	c.Controls = copies.all(b.Controls)
+	c.Controls = ir.Renamed(copies, b.Controls)
 	for _, next := range b.Succs {
 		at := slices.Index(next.Preds, b)
 		c.AddEdge(next)
 		for _, phi := range next.Phis() {
-			phi.Args = append(phi.Args, copies.all(phi.Args[at:at+1])...)
+			phi.Args = append(phi.Args, ir.Renamed(copies, phi.Args[at:at+1])...)
 		}
 	}
 }
