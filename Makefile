@@ -40,7 +40,7 @@ lint: packages
 
 # Compares PROGRAMS random programs with their Verilog, then runs each Go fuzz test for FUZZTIME.
 fuzz:
-	go test ./internal/fuzz -v -timeout 0 -run Random -seed $(SEED) -programs $(PROGRAMS)
+	go test ./internal/check/fuzz -v -timeout 0 -run Random -seed $(SEED) -programs $(PROGRAMS)
 	@for dir in $$(grep -rl --include='*_test.go' '^func Fuzz' . | xargs -n1 dirname | sort -u); do \
 		for name in $$(go test -list '^Fuzz' $$dir | grep '^Fuzz'); do \
 			echo "$$dir $$name"; \
@@ -51,7 +51,7 @@ fuzz:
 # Runs the Go benchmarks, and rewrites the tables of docs/performance.md.
 bench:
 	go test -run '^$$' -bench . -timeout 0 ./...
-	go run ./internal/report/bench
+	go run ./internal/measure/report/bench
 
 # Builds a release archive for each of PLATFORMS in DIST.
 dist:

@@ -10,10 +10,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/phd-hls/phd/internal/cache"
-	"github.com/phd-hls/phd/internal/generate"
-	"github.com/phd-hls/phd/internal/sim"
-	"github.com/phd-hls/phd/internal/testenv"
+	"github.com/phd-hls/phd/internal/base/cache"
+	"github.com/phd-hls/phd/internal/base/testenv"
+	"github.com/phd-hls/phd/internal/build/generate"
+	"github.com/phd-hls/phd/internal/instance/sim"
 )
 
 // processorTime returns what this process's children have used so far. Unlike

@@ -7,9 +7,9 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/phd-hls/phd/internal/base/testenv"
 	"github.com/phd-hls/phd/internal/instance"
-	"github.com/phd-hls/phd/internal/sim"
-	"github.com/phd-hls/phd/internal/testenv"
+	"github.com/phd-hls/phd/internal/instance/sim"
 )
 
 func TestSubsetInVerilog(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"os/exec"
 	"testing"
 
-	"github.com/phd-hls/phd/internal/testenv"
+	"github.com/phd-hls/phd/internal/base/testenv"
 )
 
 // TestRace directs a program with goroutines under the race detector.

@@ -14,7 +14,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/phd-hls/phd/internal/testenv"
+	"github.com/phd-hls/phd/internal/base/testenv"
 	"github.com/phd-hls/phd/rewrite"
 )
 

@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/phd-hls/phd/internal/director"
-	"github.com/phd-hls/phd/internal/launch"
-	"github.com/phd-hls/phd/internal/prompt"
+	"github.com/phd-hls/phd/internal/debugger/launch"
+	"github.com/phd-hls/phd/internal/debugger/prompt"
+	"github.com/phd-hls/phd/internal/session"
 )
 
 func newDebugCommand() *cobra.Command {
@@ -25,7 +25,7 @@ with no top starts stopped before main, and takes the arguments after --.`,
   phdctl debug . -- -n 5 input.txt`,
 		ValidArgsFunction: cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return interact(cmd.Context(), func(ctx context.Context) (*director.Session, error) {
+			return interact(cmd.Context(), func(ctx context.Context) (*session.Session, error) {
 				target, kind, err := flags.generate(ctx, cmd, args)
 				if err != nil {
 					return nil, err
@@ -55,7 +55,7 @@ armed stays armed, and a stopped program stays stopped.`,
 		ValidArgsFunction: cobra.FixedCompletions([]string{"unix:", "udp:", "eth:"}, cobra.ShellCompDirectiveNoSpace),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			remote.Address = args[0]
-			return interact(cmd.Context(), func(ctx context.Context) (*director.Session, error) { return launch.Attach(ctx, remote) })
+			return interact(cmd.Context(), func(ctx context.Context) (*session.Session, error) { return launch.Attach(ctx, remote) })
 		},
 	}
 	cmd.Flags().StringVar(&remote.Manifest, "manifest", "", "the instance's manifest `file`")
@@ -65,7 +65,7 @@ armed stays armed, and a stopped program stays stopped.`,
 
 // interact runs the prompt on the session that open makes. Ctrl-C ends phdctl
 // only until the prompt is up.
-func interact(ctx context.Context, open func(context.Context) (*director.Session, error)) error {
+func interact(ctx context.Context, open func(context.Context) (*session.Session, error)) error {
 	ctx, stop := untilSignal(ctx)
 	defer stop()
 	opening, opened := untilSignal(ctx, os.Interrupt)

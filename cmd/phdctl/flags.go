@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/phd-hls/phd/internal/launch"
+	"github.com/phd-hls/phd/internal/debugger/launch"
 )
 
 // instanceFlags are the flags of the commands that start instances.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/phd-hls/phd/internal/scaffold"
+	"github.com/phd-hls/phd/internal/build/scaffold"
 )
 
 func newInitCommand() *cobra.Command {

@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/phd-hls/phd/internal/script"
-	"github.com/phd-hls/phd/internal/version"
+	"github.com/phd-hls/phd/internal/base/version"
+	"github.com/phd-hls/phd/internal/debugger/script"
 )
 
 // The exit statuses besides 0.

@@ -13,8 +13,8 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/phd-hls/phd/internal/cache"
-	"github.com/phd-hls/phd/internal/testenv"
+	"github.com/phd-hls/phd/internal/base/cache"
+	"github.com/phd-hls/phd/internal/base/testenv"
 )
 
 var update = flag.Bool("update", false, "rewrite the expected output in testdata/script")

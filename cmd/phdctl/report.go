@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/phd-hls/phd/internal/report"
-	"github.com/phd-hls/phd/internal/sim"
+	"github.com/phd-hls/phd/internal/instance/sim"
+	"github.com/phd-hls/phd/internal/measure/report"
 )
 
 func newReportCommand() *cobra.Command {

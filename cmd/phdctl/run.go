@@ -12,11 +12,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/phd-hls/phd/internal/atomicfile"
-	"github.com/phd-hls/phd/internal/command"
-	"github.com/phd-hls/phd/internal/director"
-	"github.com/phd-hls/phd/internal/launch"
-	"github.com/phd-hls/phd/internal/script"
+	"github.com/phd-hls/phd/internal/base/atomicfile"
+	"github.com/phd-hls/phd/internal/debugger/command"
+	"github.com/phd-hls/phd/internal/debugger/launch"
+	"github.com/phd-hls/phd/internal/debugger/script"
+	"github.com/phd-hls/phd/internal/session"
 )
 
 // run is one use of phdctl run.
@@ -150,7 +150,7 @@ func (r *run) prepare(ctx context.Context, s *script.Script) (target *launch.Tar
 
 // start attaches, checks the script, and only then builds the fresh instances.
 func (r *run) start(ctx context.Context, s *script.Script, target *launch.Target, kinds []string) error {
-	var program *director.Program
+	var program *session.Program
 	if r.attach == "" {
 		program = target.Program
 	} else {
@@ -178,7 +178,7 @@ func (r *run) start(ctx context.Context, s *script.Script, target *launch.Target
 	return nil
 }
 
-func (r *run) add(name string, session *director.Session, tag string) {
+func (r *run) add(name string, session *session.Session, tag string) {
 	r.instances = append(r.instances, script.Instance{Name: name, Shell: &command.Shell{Session: session, Out: io.Discard, Tag: tag}})
 }
 

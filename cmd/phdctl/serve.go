@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/phd-hls/phd/internal/frames"
-	"github.com/phd-hls/phd/internal/serve"
+	"github.com/phd-hls/phd/internal/instance/frames"
+	"github.com/phd-hls/phd/internal/instance/serve"
 )
 
 type serveFlags struct {

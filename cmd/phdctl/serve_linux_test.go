@@ -15,7 +15,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/phd-hls/phd/internal/testenv"
+	"github.com/phd-hls/phd/internal/base/testenv"
 )
 
 const dnsExample = "../../examples/dns"

@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/phd-hls/phd/internal/cache"
+	"github.com/phd-hls/phd/internal/base/cache"
 )
 
 // terminal is phdctl debug on a pseudo-terminal, as its controlling terminal.

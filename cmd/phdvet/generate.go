@@ -11,8 +11,8 @@ import (
 	"strings"
 
 	"github.com/phd-hls/phd/hls"
-	"github.com/phd-hls/phd/internal/generate"
-	"github.com/phd-hls/phd/internal/gomod"
+	"github.com/phd-hls/phd/internal/build/generate"
+	"github.com/phd-hls/phd/internal/build/gomod"
 )
 
 const generateUsage = `Usage: phdvet generate [flags] [PACKAGES]

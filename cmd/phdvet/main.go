@@ -13,9 +13,9 @@ import (
 	"os/signal"
 	"syscall"
 
-	"github.com/phd-hls/phd/internal/generate"
-	"github.com/phd-hls/phd/internal/gocmd"
-	"github.com/phd-hls/phd/internal/version"
+	"github.com/phd-hls/phd/internal/base/version"
+	"github.com/phd-hls/phd/internal/build/generate"
+	"github.com/phd-hls/phd/internal/build/gocmd"
 )
 
 const usage = `phdvet checks //phd: directives, and generates what they ask for.

@@ -11,8 +11,8 @@ import (
 
 	"github.com/phd-hls/phd/analyzer"
 	"github.com/phd-hls/phd/hls"
-	"github.com/phd-hls/phd/internal/gomod"
-	"github.com/phd-hls/phd/internal/spell"
+	"github.com/phd-hls/phd/internal/base/spell"
+	"github.com/phd-hls/phd/internal/build/gomod"
 )
 
 // vet runs the checks, alone or for go vet, and exits.

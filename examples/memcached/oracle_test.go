@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/phd-hls/phd/internal/testenv"
+	"github.com/phd-hls/phd/internal/base/testenv"
 )
 
 // oracle is the real memcached, on loopback.

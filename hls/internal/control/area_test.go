@@ -4,8 +4,8 @@ import (
 	"testing"
 
 	"github.com/phd-hls/phd/hls/internal/control"
-	"github.com/phd-hls/phd/internal/synth"
-	"github.com/phd-hls/phd/internal/testenv"
+	"github.com/phd-hls/phd/internal/base/testenv"
+	"github.com/phd-hls/phd/internal/measure/synth"
 	"github.com/phd-hls/phd/verilog"
 )
 

@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"github.com/phd-hls/phd/hls/internal/control"
-	"github.com/phd-hls/phd/internal/testenv"
+	"github.com/phd-hls/phd/internal/base/testenv"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 	"github.com/phd-hls/phd/verilog"
 )

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/phd-hls/phd/internal/testenv"
+	"github.com/phd-hls/phd/internal/base/testenv"
 	"github.com/phd-hls/phd/runtime/phd/wire"
 )
 

@@ -12,8 +12,8 @@ import (
 	"github.com/phd-hls/phd/hls/internal/lower"
 	"github.com/phd-hls/phd/hls/internal/opt"
 	"github.com/phd-hls/phd/hls/internal/source"
-	"github.com/phd-hls/phd/internal/fuzz"
-	"github.com/phd-hls/phd/internal/fuzz/oracle"
+	"github.com/phd-hls/phd/internal/check/fuzz"
+	"github.com/phd-hls/phd/internal/check/fuzz/oracle"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 

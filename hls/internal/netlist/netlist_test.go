@@ -16,7 +16,7 @@ import (
 	"github.com/phd-hls/phd/hls/internal/netlist"
 	"github.com/phd-hls/phd/hls/internal/opt"
 	"github.com/phd-hls/phd/hls/internal/sched"
-	"github.com/phd-hls/phd/internal/testenv"
+	"github.com/phd-hls/phd/internal/base/testenv"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 	v "github.com/phd-hls/phd/verilog"
 )

@@ -8,9 +8,9 @@ import (
 	"strconv"
 	"testing"
 
+	"github.com/phd-hls/phd/internal/base/testenv"
 	"github.com/phd-hls/phd/internal/instance"
-	"github.com/phd-hls/phd/internal/sim"
-	"github.com/phd-hls/phd/internal/testenv"
+	"github.com/phd-hls/phd/internal/instance/sim"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 	"github.com/phd-hls/phd/verilog"
 )

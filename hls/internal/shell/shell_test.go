@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/phd-hls/phd/internal/testenv"
-	"github.com/phd-hls/phd/internal/tool"
+	"github.com/phd-hls/phd/internal/base/testenv"
+	"github.com/phd-hls/phd/internal/base/tool"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 	"github.com/phd-hls/phd/verilog"
 )

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/phd-hls/phd/internal/instance"
-	"github.com/phd-hls/phd/internal/sim"
+	"github.com/phd-hls/phd/internal/instance/sim"
 )
 
 // rig sends inputs to a mover, and remembers what must come of them.

@@ -1,0 +1,51 @@
+package generate
+
+import (
+	"context"
+	"fmt"
+	"sync"
+
+	"github.com/phd-hls/phd/hls"
+	"github.com/phd-hls/phd/internal/base/cache"
+)
+
+// compiled is the hardware half of a result, for one top.
+type compiled = hls.Design
+
+// compile returns the design of each top that o asks for.
+func (p *program) compile(ctx context.Context, r *Result, o Options) (map[string]*hls.Design, error) {
+	load := sync.OnceValues(func() (*hls.Program, error) {
+		cacheDir, err := cache.Dir("hls")
+		if err != nil {
+			return nil, err
+		}
+		return hls.Load(ctx, hls.Source{
+			Dir: p.dir, Pattern: ".", Overlay: r.Overlay, BuildFlags: r.BuildFlags, Root: r.ModuleDir, CacheDir: cacheDir,
+		})
+	})
+	designs := map[string]*hls.Design{}
+	for _, top := range r.Manifest.Tops {
+		if o.Top != "" && o.Top != top.Name {
+			continue
+		}
+		compile := func() (*compiled, error) {
+			source, err := load()
+			if err != nil {
+				return nil, err
+			}
+			return source.Compile(ctx, top, &r.Manifest.Layout, o.HLS)
+		}
+		var err error
+		if o.Force || p.volatile || o.HLS.Dump != "" {
+			designs[top.Name], err = compile()
+		} else {
+			options := o.HLS
+			options.DumpTo = nil
+			designs[top.Name], err = cached(ctx, "design", cache.Sum(string(r.sources), p.settings, top.Name, fmt.Sprint(options)), compile)
+		}
+		if err != nil {
+			return nil, refusals(err)
+		}
+	}
+	return designs, nil
+}

@@ -1,0 +1,67 @@
+package generate
+
+import (
+	"context"
+	"path/filepath"
+	"strings"
+
+	"github.com/phd-hls/phd/internal/build/gomod"
+	"github.com/phd-hls/phd/internal/build/manifest"
+	"github.com/phd-hls/phd/internal/build/vivado"
+)
+
+// Write brings the output directory up to date.
+func (r *Result) Write(ctx context.Context) error {
+	files, err := r.softwareFiles()
+	if err != nil {
+		return err
+	}
+	r.Verilog = map[string]string{}
+	for _, top := range r.Manifest.Tops {
+		design, name := r.Designs[top.Name], top.Name+".v"
+		if design == nil {
+			continue
+		}
+		files[name], r.Verilog[top.Name] = design.Verilog, filepath.Join(r.OutDir, name)
+		if top.Frame {
+			files[top.Name+".tcl"] = vivado.Script(top.Name, name)
+		}
+	}
+	dir := outDir{path: r.OutDir, ours: filepath.Base(r.OutDir) == manifest.DirName}
+	if dir.ours {
+		files[".gitignore"] = []byte("*\n")
+	}
+	return dir.update(ctx, r.sources, files)
+}
+
+// softwareFiles returns the overlay, its index and the manifest, by their names in
+// the output directory.
+func (r *Result) softwareFiles() (map[string][]byte, error) {
+	files, replace := map[string][]byte{}, map[string]string{}
+	for path, data := range r.Overlay {
+		name := r.outputName(path)
+		files[name], replace[path] = data, filepath.Join(r.OutDir, name)
+	}
+	var err error
+	if files[gomod.IndexFile], err = gomod.Index(replace); err != nil {
+		return nil, err
+	}
+	files[manifest.FileName], err = r.Manifest.Encode()
+	return files, err
+}
+
+// outputName places a file of the overlay. The go command must not take it for
+// part of a package or a module, so it needs a directory that begins with "_".
+func (r *Result) outputName(path string) string {
+	if filepath.Dir(path) == r.Dir && filepath.Ext(path) == ".go" && strings.HasPrefix(filepath.Base(r.OutDir), "_") {
+		return filepath.Base(path)
+	}
+	rel, err := filepath.Rel(r.ModuleDir, path)
+	if err != nil || !filepath.IsLocal(rel) {
+		rel = filepath.Base(path) // go.work
+	}
+	if filepath.Ext(rel) != ".go" {
+		rel += ".txt"
+	}
+	return filepath.Join("_module", rel)
+}

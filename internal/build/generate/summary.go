@@ -1,0 +1,77 @@
+package generate
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/phd-hls/phd/internal/build/gomod"
+	"github.com/phd-hls/phd/runtime/phd/layout"
+)
+
+// Annotated reports whether the program has any directive.
+func (r *Result) Annotated() bool { return len(r.Manifest.Tops) > 0 || r.Manifest.Layout.Directed() }
+
+// Summarize says where the written files are, and what a director can reach.
+// open lists the 10G ports from which the hardware obeys one.
+func (r *Result) Summarize(w io.Writer, open []int) {
+	row := func(head string, items ...string) {
+		if len(items) > 0 {
+			fmt.Fprintf(w, "  %-10s %s\n", head+":", strings.Join(items, ", "))
+		}
+	}
+	fmt.Fprintln(w, r.Manifest.Package)
+	for _, top := range slices.Sorted(maps.Keys(r.Verilog)) {
+		row("Verilog", Shorten(r.Verilog[top]))
+	}
+	row("overlay", Shorten(filepath.Join(r.OutDir, gomod.IndexFile)))
+
+	l := &r.Manifest.Layout
+	if !l.Directed() {
+		row("exposed", "nothing, so there is no controller")
+		return
+	}
+	var readable, writable []string
+	for id, v := range l.Vars {
+		readable = append(readable, l.VarName(id))
+		if v.Settable {
+			writable = append(writable, l.VarName(id))
+		}
+	}
+	row("readable", readable...)
+	row("writable", writable...)
+	row("probes", describeProbes(l)...)
+	if slices.ContainsFunc(r.Manifest.Tops, func(t layout.Top) bool { return t.Frame }) {
+		if len(open) == 0 {
+			row("obeys", "the host ports only")
+		} else {
+			row("obeys", fmt.Sprint("the host ports, and anyone on the 10G ports ", open))
+		}
+	}
+}
+
+func describeProbes(l *layout.Layout) []string {
+	var all []string
+	for _, p := range l.Probes {
+		words := []string{string(p.Kind)}
+		if p.Kind == layout.CountReads || p.Kind == layout.CountWrites || p.Kind == layout.CountCalls {
+			words = []string{"count", string(p.Kind)}
+		}
+		switch {
+		case p.Var != layout.None:
+			words = append(words, l.VarName(p.Var))
+		case p.Func != layout.None:
+			words = append(words, l.Funcs[p.Func].Name)
+		case p.Label != "" || p.Text != "":
+			words = append(words, p.Label+p.Text)
+		}
+		all = append(all, strings.Join(words, " "))
+	}
+	if l.Backtrace > 0 {
+		all = append(all, "backtrace")
+	}
+	return all
+}

@@ -1,0 +1,174 @@
+// Package gocmd is phdvet go: it generates the packages that a go command names,
+// and runs the command with their overlay.
+package gocmd
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/phd-hls/phd/internal/build/generate"
+	"github.com/phd-hls/phd/internal/build/gomod"
+)
+
+// Run carries out the arguments of a go command, such as "test -race ./...".
+// If the command itself fails, the error is an [*exec.ExitError].
+func Run(ctx context.Context, args []string) error {
+	c, err := parse(args)
+	if err != nil {
+		return err
+	}
+	if dir := c.take("C"); dir != "" {
+		if err := os.Chdir(dir); err != nil {
+			return err
+		}
+	}
+	module, err := gomod.Open(ctx, ".", c.loadingFlags())
+	if err == nil {
+		err = c.refuse(module.Env)
+	}
+	if err != nil {
+		return err
+	}
+	jobs, err := c.plan(ctx, module)
+	if err != nil {
+		return err
+	}
+	var failure error
+	for _, j := range jobs {
+		failure = cmp.Or(failure, j.overlay.With(func(overlay string) error {
+			return execute(ctx, slices.Concat([]string{c.verb, overlay}, c.flags, module.Flags, j.args, c.rest))
+		}))
+	}
+	return failure
+}
+
+// refuse rejects the flags with which the go command would build something else
+// than the rewritten program.
+func (c *command) refuse(env gomod.Env) error {
+	if _, ok := env.Flag(c.flags, "overlay"); ok {
+		return errors.New("the go command takes only one -overlay, and phdvet go supplies it")
+	}
+	for _, name := range []string{"cover", "covermode", "coverpkg", "coverprofile"} {
+		if value, ok := env.Flag(c.flags, name); ok && value != "false" {
+			return fmt.Errorf("with -%s the go command ignores overlays, and so would ignore the directives; measure coverage with plain go", name)
+		}
+	}
+	return nil
+}
+
+// job is one run of the go command.
+type job struct {
+	overlay gomod.Overlay
+	args    []string
+}
+
+// plan gives each directed program a job of its own, because a package that two
+// of them import is rewritten differently for each. All others share one.
+func (c *command) plan(ctx context.Context, m *gomod.Module) ([]job, error) {
+	if c.hasFiles() {
+		j, err := c.planFiles(ctx)
+		return []job{j}, err
+	}
+	var pkgs []gomod.Package
+	err := m.Overlay.With(func(overlay string) (err error) {
+		pkgs, err = gomod.Match(ctx, ".", append(slices.Clip(m.Flags), overlay), c.packages...)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	pkgs, extra, err := c.amongSeveral(m, pkgs)
+	if err != nil {
+		return nil, err
+	}
+
+	var jobs []job
+	var plain []string
+	for _, pkg := range pkgs {
+		if len(pkg.GoFiles) == 0 && c.verb != "test" {
+			continue
+		}
+		r, err := c.generate(ctx, generate.Options{Pattern: pkg.Dir})
+		if err != nil {
+			return nil, err
+		}
+		if r.Manifest.Layout.Directed() {
+			overlay := maps.Clone(m.Overlay)
+			maps.Copy(overlay, r.Overlay)
+			jobs = append(jobs, job{overlay, append(slices.Clip(extra), pkg.ImportPath)})
+		} else {
+			plain = append(plain, pkg.ImportPath)
+		}
+	}
+	if plain != nil {
+		jobs = append(jobs, job{m.Overlay, slices.Concat(extra, plain)})
+	}
+	return jobs, nil
+}
+
+// amongSeveral keeps what the go command does with several packages at once,
+// though it will now see them apart.
+func (c *command) amongSeveral(m *gomod.Module, pkgs []gomod.Package) (wanted []gomod.Package, extraFlags []string, err error) {
+	mains := slices.DeleteFunc(slices.Clone(pkgs), func(p gomod.Package) bool { return p.Name != "main" })
+	output, hasOutput := m.Env.Flag(c.flags, "o")
+	info, statErr := os.Stat(output)
+	toDirectory := statErr == nil && info.IsDir() || strings.HasSuffix(filepath.ToSlash(output), "/")
+	switch {
+	case len(pkgs) == 1 || output == os.DevNull:
+	case hasOutput && !toDirectory:
+		return nil, nil, fmt.Errorf("cannot write several packages to %s, which is not a directory", output)
+	case c.verb == "run" && len(mains) != 1:
+		return nil, nil, fmt.Errorf("%s matches %d main packages; name one", c.packages[0], len(mains))
+	case c.verb == "run" || c.verb == "build" && hasOutput && len(mains) > 0:
+		return mains, nil, nil
+	case c.verb == "build" && !hasOutput:
+		return pkgs, []string{"-o=" + os.DevNull}, nil
+	}
+	return pkgs, nil, nil
+}
+
+// planFiles adds, to the files that the command lists, those that generate adds.
+func (c *command) planFiles(ctx context.Context) (job, error) {
+	r, err := c.generate(ctx, generate.Options{Files: c.packages})
+	if err != nil {
+		return job{}, err
+	}
+	files := slices.Clone(c.packages)
+	for path := range r.Overlay {
+		if _, err := os.Stat(path); err != nil && filepath.Dir(path) == r.Dir {
+			files = append(files, filepath.Join(filepath.Dir(files[0]), filepath.Base(path)))
+		}
+	}
+	return job{r.Overlay, files}, nil
+}
+
+func (c *command) generate(ctx context.Context, o generate.Options) (*generate.Result, error) {
+	o.BuildFlags, o.Tests, o.SkipHardware = c.loadingFlags(), c.verb == "test", true
+	r, err := generate.Build(ctx, o)
+	if err != nil || !r.Annotated() || o.Tests || o.Files != nil {
+		return r, err // what lies beside a package describes that package, and no other program
+	}
+	return r, r.Write(ctx)
+}
+
+func execute(ctx context.Context, args []string) error {
+	cmd := exec.CommandContext(ctx, "go", args...)
+	cmd.Stdin, cmd.Stdout, cmd.Stderr = os.Stdin, os.Stdout, os.Stderr
+	cmd.Cancel = func() error {
+		// Ctrl-C has reached the go command too, and it waits for its program.
+		if cause := context.Cause(ctx); strings.Contains(cause.Error(), os.Interrupt.String()) {
+			return nil
+		}
+		return cmd.Process.Signal(syscall.SIGTERM)
+	}
+	return cmd.Run()
+}

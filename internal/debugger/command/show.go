@@ -1,0 +1,164 @@
+package command
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/phd-hls/phd/internal/instance/frames"
+	"github.com/phd-hls/phd/internal/session"
+	"github.com/phd-hls/phd/internal/session/value"
+	"github.com/phd-hls/phd/runtime/phd/layout"
+	"github.com/phd-hls/phd/runtime/phd/wire"
+)
+
+// colour is a terminal's code for one.
+type colour string
+
+const (
+	bold   colour = "1"
+	faint  colour = "2"
+	red    colour = "1;31"
+	green  colour = "32"
+	yellow colour = "1;33"
+)
+
+func (sh *Shell) paint(c colour, s string) string {
+	if !sh.Colour {
+		return s
+	}
+	return "\x1b[" + string(c) + "m" + s + "\x1b[0m"
+}
+
+// ShowError returns the line by which the prompt reports err.
+func (sh *Shell) ShowError(err error) string { return sh.paint(red, "error:") + " " + err.Error() }
+
+// Show writes a result for people. For a stop it asks the instance for more.
+func (sh *Shell) Show(ctx context.Context, r Result) (err error) {
+	var lines []string
+	switch {
+	case r.State != nil:
+		lines, err = sh.showState(ctx, r)
+	case r.note != "":
+		lines = []string{r.note}
+	case r.Value != nil && r.Value != value.Text("") && !r.shown:
+		lines = []string{sh.showValue(r)}
+	}
+	if len(lines) > 0 {
+		fmt.Fprintln(sh.Out, strings.Join(lines, "\n"))
+	}
+	return err
+}
+
+func (sh *Shell) showValue(r Result) string {
+	style := sh.style()
+	style.Hex = style.Hex || r.hex
+	if r.name == "" {
+		return style.Format(r.Value)
+	}
+	return r.name + " = " + style.Format(r.Value)
+}
+
+func (sh *Shell) showState(ctx context.Context, r Result) ([]string, error) {
+	st := *r.State
+	lines := []string{sh.headline(st)}
+	if st.Phase == session.Stopped && st.Probe != layout.None {
+		details, err := sh.stopDetails(ctx, st)
+		if lines = append(lines, details...); err != nil {
+			return lines, err
+		}
+	}
+	if st.Pos.Line > 0 {
+		// Without the source there is still the headline.
+		source, _ := sh.listing(st.Pos, stopContext, st.Pos)
+		lines = append(lines, source...)
+	}
+	lines = append(lines, sh.showFrames(st.Frames)...)
+	if r.total && len(sh.Tops) > 0 {
+		lines = append(lines, sh.showTotals(st.Totals))
+	}
+	if st.Phase == session.Running || st.Phase == session.Exited {
+		return lines, nil
+	}
+	displayed, err := sh.displayed(ctx)
+	return append(lines, displayed...), err
+}
+
+func (sh *Shell) headline(st session.State) string {
+	switch st.Phase {
+	case session.Stopped:
+		reason := sh.Reason(st)
+		if st.Probe != layout.None && sh.Probes[st.Probe].Kind != layout.Assert && sh.Subject(st.Probe) != "" {
+			reason = title(sh.Program, st.Probe)
+		}
+		return sh.paint(yellow, "stopped: "+reason) + sh.showPos(st.Pos)
+	case session.Faulted:
+		return sh.paint(red, "faulted") + sh.showPos(st.Pos)
+	case session.Returned:
+		results := sh.style().Format(st.Results)
+		return strings.TrimSpace(sh.paint(green, "returned") + " " + results[1:len(results)-1])
+	case session.Exited:
+		return fmt.Sprint("exited with code ", st.Code)
+	}
+	return string(st.Phase)
+}
+
+func (sh *Shell) showPos(pos layout.Pos) string {
+	switch function := sh.FuncAt(pos); {
+	case pos.Line == 0 && len(sh.Tops) == 0:
+		return ", before main"
+	case pos.Line == 0:
+		return ", between inputs"
+	case function != layout.None:
+		return " at " + sh.Where(pos) + " in " + sh.Funcs[function].Name
+	}
+	return " at " + sh.Where(pos)
+}
+
+// stopDetails says what the probe that stopped the program saw.
+func (sh *Shell) stopDetails(ctx context.Context, st session.State) ([]string, error) {
+	probe := sh.Probes[st.Probe]
+	if st.Error != wire.OK {
+		return []string{"  its stored procedure failed: " + st.Error.Error()}, nil
+	}
+	reading, err := sh.Inspect(ctx, st.Probe)
+	switch {
+	case err != nil:
+		return nil, err
+	case probe.Kind == layout.Assert:
+		return []string{"  " + probe.Text + " is false"}, nil
+	case probe.Kind == layout.Watch:
+		now, err := sh.ReadVar(ctx, probe.Var)
+		if errors.Is(err, session.ErrOutOfScope) {
+			return nil, nil // another director has let the program go on
+		}
+		old := value.Scalar(sh.Vars[probe.Var].Type, reading[layout.Old])
+		return []string{"  old = " + sh.style().Format(old), "  new = " + sh.style().Format(now)}, err
+	case probe.Kind == layout.Trace, session.IsCount(probe.Kind):
+		return []string{fmt.Sprintf("  full at %d; clear it or stop it to go on without stopping again", reading[layout.Count])}, nil
+	case probe.Kind == layout.Watchdog, probe.Kind == layout.Deadline:
+		return []string{fmt.Sprintf("  the input ran for %d %s, and the limit is %d", reading[layout.Elapsed], sh.Clock, reading[layout.Max])}, nil
+	}
+	return nil, nil
+}
+
+func (sh *Shell) showFrames(sent value.List) []string {
+	const most = 10
+	var lines []string
+	for _, frame := range sent[:min(len(sent), most)] {
+		lines = append(lines, "sent "+frames.Describe(frame.(value.Bytes)), "  "+sh.paint(faint, value.Format(frame)))
+	}
+	if len(sent) > most {
+		lines = append(lines, fmt.Sprintf("and %d more; export FILE.pcap saves them all", len(sent)-most))
+	}
+	return lines
+}
+
+func (sh *Shell) showTotals(t session.Totals) string {
+	line := fmt.Sprintf("%s, %d dropped, %s", plural(t.Inputs, "input"), t.Dropped, plural(t.Faults, "fault"))
+	if t.LastFault.Line > 0 {
+		line += ", the last at " + sh.Where(t.LastFault)
+	}
+	return line
+}

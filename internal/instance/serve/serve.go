@@ -1,0 +1,111 @@
+// Package serve shares one instance among real clients and any number of directors.
+package serve
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/phd-hls/phd/internal/instance"
+	"github.com/phd-hls/phd/internal/instance/frames"
+	"github.com/phd-hls/phd/runtime/phd/layout"
+	"github.com/phd-hls/phd/runtime/phd/transport"
+)
+
+// Options say what the instance is, and where to offer it.
+type Options struct {
+	Hash uint64     // of its manifest
+	Top  layout.Top // the zero Top for a program without one
+
+	Listen      []string // where directors attach
+	UDP         []Bridge
+	Tap         string // an interface to create or take over
+	AllowRemote bool   // Listen and UDP may be other than loopback
+
+	Program frames.Host // to which UDP sends
+
+	Log io.Writer // hears of each address once all are open; may be nil
+}
+
+// Check finds the mistakes that show without opening anything.
+func (o Options) Check() error {
+	if !o.Top.Frame && (len(o.UDP) > 0 || o.Tap != "") {
+		return errors.New("--udp and --tap need a frame top: a func(*sume.Frame) marked //phd:top")
+	}
+	addresses := slices.Clone(o.Listen)
+	for _, b := range o.UDP {
+		addresses = append(addresses, "udp:"+b.Listen)
+	}
+	for _, address := range addresses {
+		if err := transport.Check(address, o.AllowRemote); errors.Is(err, transport.ErrRemote) {
+			return fmt.Errorf("%w; add --allow-remote if you mean it", err)
+		} else if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Run serves until ctx ends, or the program has exited and no director is left.
+// The instance must have a controller, and stays the caller's to close.
+func Run(ctx context.Context, inst instance.Instance, o Options) error {
+	if err := o.Check(); err != nil {
+		return err
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	h := newHub(ctx, inst, o)
+	defer h.close()
+	opened, err := h.open(ctx, o)
+	if err != nil {
+		return err
+	}
+	for _, line := range opened {
+		if o.Log != nil {
+			fmt.Fprintln(o.Log, line)
+		}
+	}
+	if err := h.run(ctx); ctx.Err() == nil {
+		return err
+	}
+	return nil
+}
+
+// open returns a line about each address.
+func (h *hub) open(ctx context.Context, o Options) (opened []string, err error) {
+	h.udp = &udp{program: o.Program, ports: map[client]int{}}
+	for _, b := range o.UDP {
+		bound, err := h.udp.listen(b, o.AllowRemote, h.admit(ctx))
+		if err != nil {
+			return nil, fmt.Errorf("cannot listen on %s: %w", b.Listen, err)
+		}
+		opened = append(opened, fmt.Sprintf("serving UDP on %s, as %s port %d", bound, o.Program.IP, b.Port))
+	}
+	if o.Tap != "" {
+		tap, name, err := openTap(o.Tap)
+		if err != nil {
+			return nil, fmt.Errorf("cannot open tap %q: %w", o.Tap, err)
+		}
+		h.tap = tap
+		go readTap(tap, h.admit(ctx))
+		opened = append(opened, fmt.Sprintf("serving on tap %s; give it an address on the program's network with ip addr add", name))
+	}
+	for _, address := range o.Listen {
+		bound, err := h.directors.Listen(address, o.AllowRemote)
+		if err != nil {
+			return nil, err
+		}
+		opened = append(opened, "listening for directors: phdctl attach "+bound)
+	}
+	return opened, nil
+}
+
+func (h *hub) close() {
+	h.directors.Close()
+	h.udp.close()
+	if h.tap != nil {
+		h.tap.Close()
+	}
+}

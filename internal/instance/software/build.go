@@ -1,0 +1,107 @@
+package software
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"go/parser"
+	"go/token"
+	"maps"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strings"
+
+	"github.com/phd-hls/phd/internal/build/generate"
+	"github.com/phd-hls/phd/internal/build/gomod"
+)
+
+// build makes the executable in dir, where go leaves one that is up to date alone.
+func build(ctx context.Context, r *generate.Result, dir string) (string, error) {
+	files, target, err := withHost(r)
+	if err != nil {
+		return "", err
+	}
+	exe := filepath.Join(dir, "bin", filepath.Base(r.Dir))
+	if runtime.GOOS == "windows" {
+		exe += ".exe"
+	}
+	args := append([]string{"build"}, r.BuildFlags...)
+	if !strings.Contains(os.Getenv("GOFLAGS")+strings.Join(r.BuildFlags, " "), "-ldflags") {
+		args = append(args, "-ldflags=-w") // DWARF is a third of the time to link
+	}
+	return exe, files.With(func(overlay string) error {
+		cmd := exec.CommandContext(ctx, "go", append(args, "-buildvcs=false", overlay, "-o", exe, target)...)
+		cmd.Dir = r.Dir
+		out, err := cmd.CombinedOutput()
+		if err != nil && ctx.Err() == nil {
+			return fmt.Errorf("building the software instance: %w\n%s", err, strings.TrimSpace(string(out)))
+		}
+		return ctx.Err()
+	})
+}
+
+// hostSource goes into the program's own package, where it can name unexported
+// tops, and runs last in its initialisation, where it can keep main from running.
+const hostSource = `package %s
+
+import _phdhost "github.com/phd-hls/phd/runtime/phd"
+
+func init() { _phdhost.Host(%q%s) }
+`
+
+// mainSource goes below a library, from where even an internal one can be imported.
+const (
+	mainDir    = "_phdhost"
+	mainSource = "package main\n\nimport _ %q\n\nfunc main() {}\n"
+)
+
+// withHost returns r's overlay with the host added, and the package to build.
+func withHost(r *generate.Result) (files gomod.Overlay, target string, err error) {
+	m := r.Manifest
+	files, target = gomod.Overlay{}, "."
+	maps.Copy(files, r.Overlay)
+	pkg := "main"
+	if !m.Main {
+		if pkg, err = packageName(filepath.Join(r.ModuleDir, m.Layout.Files[m.Tops[0].Pos.File])); err != nil {
+			return nil, "", err
+		}
+		files[filepath.Join(r.Dir, mainDir, "main.go")] = fmt.Appendf(nil, mainSource, m.Package)
+		target = "./" + mainDir
+	}
+	layoutJSON, err := json.Marshal(m.Layout)
+	if err != nil {
+		return nil, "", err
+	}
+	var tops []byte
+	for _, top := range m.Tops {
+		tops = fmt.Appendf(tops, ", _phdhost.Top(%q, %d, %d, %[1]s)", top.Name, top.Pos.File, top.Pos.Line)
+	}
+	last, err := lastFile(r.Dir)
+	files[last] = fmt.Appendf(nil, hostSource, pkg, layoutJSON, tops)
+	return files, target, err
+}
+
+func packageName(file string) (string, error) {
+	f, err := parser.ParseFile(token.NewFileSet(), file, nil, parser.PackageClauseOnly)
+	if err != nil {
+		return "", err
+	}
+	return f.Name.Name, nil
+}
+
+// lastFile returns a name that sorts after those of the Go files in dir, which
+// is the order in which their init functions run.
+func lastFile(dir string) (string, error) {
+	entries, err := os.ReadDir(dir)
+	name := "phd_host.go"
+	for _, e := range entries {
+		if stem, ok := strings.CutSuffix(e.Name(), ".go"); ok && e.Name() >= name {
+			// The first dot ends what go reads as a constraint, such as _windows.
+			stem, _, _ = strings.Cut(stem, ".")
+			name = stem + "_phd_host.go"
+		}
+	}
+	return filepath.Join(dir, name), err
+}

@@ -1,0 +1,84 @@
+package report
+
+import (
+	"encoding/json"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/phd-hls/phd/internal/base/testenv"
+	"github.com/phd-hls/phd/internal/instance/sim"
+)
+
+func measure(t *testing.T, o Options) *Report {
+	t.Helper()
+	r, err := Measure(t.Context(), o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return r
+}
+
+func TestFunctionTop(t *testing.T) {
+	testenv.Need(t, "iverilog")
+	r := measure(t, Options{
+		Package: "./testdata/sum", Simulator: sim.Icarus, SkipSynthesis: true,
+		Commands: []string{"call Sum 0", "call Sum 2", "watch total", "call Sum 3"},
+	})
+	for _, b := range r.builds() {
+		if len(b.Requests) != 3 || b.Requests[0].Note != "faults" {
+			t.Fatalf("%s: got %+v", b.name, b.Requests)
+		}
+		two := b.Requests[1]
+		var cycles uint64
+		for _, line := range two.Lines {
+			cycles += line.Cycles
+		}
+		if two.Command != "call Sum 2" || cycles != two.Duration || two.Interval != float64(two.Duration+1) {
+			t.Errorf("%s: got %+v", b.name, two)
+		}
+	}
+	if two, three := r.Plain.Requests[1], r.Plain.Requests[2]; three.Duration != two.Duration+1 {
+		t.Errorf("a step of the loop takes %d cycles", three.Duration-two.Duration)
+	}
+	if got := r.Directed.Requests[2]; got.Note != "stops" || got.Duration != 0 {
+		t.Errorf("with a watch, got %+v", got)
+	}
+
+	var text strings.Builder
+	if err := r.WriteText(&text); err != nil {
+		t.Fatal(err)
+	}
+	for _, want := range []string{"duration of #2", "call Sum 3 (directed: stops)", "return total / uint16(n)"} {
+		if !strings.Contains(text.String(), want) {
+			t.Errorf("no %q in:\n%s", want, &text)
+		}
+	}
+}
+
+func TestSynthesis(t *testing.T) {
+	testenv.Need(t, "yosys")
+	r := measure(t, Options{Package: "./testdata/chain"})
+	var lines []int
+	for _, line := range r.Plain.CriticalPath.Lines {
+		lines = append(lines, line.Line)
+	}
+	if r.Directed != nil || r.Plain.LUTs < 64 || r.Plain.Latches != 0 || !slices.Equal(lines, []int{8, 9, 10}) {
+		text, _ := json.Marshal(r)
+		t.Errorf("got %s", text)
+	}
+}
+
+func TestMistakes(t *testing.T) {
+	for want, o := range map[string]Options{
+		"add //phd:top":  {Package: "../../base/tool"},
+		"use call":       {Package: "./testdata/sum", Commands: []string{"send 00"}},
+		"absent.yaml":    {Package: "./testdata/sum", Script: "absent.yaml"},
+		"a function top": {Package: "../../../examples/memcached", ICE40: true},
+	} {
+		o.SkipSynthesis = true
+		if _, err := Measure(t.Context(), o); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got the error %v, want %q", err, want)
+		}
+	}
+}

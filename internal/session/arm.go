@@ -1,0 +1,126 @@
+package session
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/phd-hls/phd/internal/session/value"
+	"github.com/phd-hls/phd/runtime/phd/casp"
+	"github.com/phd-hls/phd/runtime/phd/layout"
+	"github.com/phd-hls/phd/runtime/phd/wire"
+)
+
+// Settings are what a probe is armed with. Each kind takes those that it has.
+type Settings struct {
+	Test  Test
+	Max   uint64 // at most the probe's Limit
+	Every uint64 // at least 1
+	Ring  bool
+}
+
+// Arm arms a probe, keeping what it has recorded.
+func (s *Session) Arm(ctx context.Context, id int, set Settings) error {
+	probe := s.Probes[id]
+	var programs []casp.Program
+	if probe.Conditional() {
+		programs = s.install(id, set.Test)
+	}
+	switch {
+	case probe.Kind == layout.Trace:
+		programs = append(programs, s.traceSettings(id, set)...)
+	case IsCount(probe.Kind):
+		programs = append(programs, s.limit(id, set.Max)...)
+	case probe.Kind == layout.Watchdog, probe.Kind == layout.Deadline:
+		programs = append(programs, s.assign(id, layout.Max, set.Max))
+	case probe.Kind == layout.Watch:
+		return s.armWatch(ctx, id, programs)
+	}
+	return s.do(ctx, append(programs, s.assign(id, layout.On, 1))...)
+}
+
+// limit sets Max. A probe that has room again is no longer full.
+func (p *Program) limit(id int, most uint64) []casp.Program {
+	return []casp.Program{
+		p.assign(id, layout.Max, most),
+		casp.If{Cond: casp.Compare{Op: casp.Lt, X: p.ref(id, layout.Count), Y: casp.Uint(most)}, Then: p.assign(id, layout.Full, 0)},
+	}
+}
+
+func (p *Program) traceSettings(id int, set Settings) []casp.Program {
+	programs := append(p.limit(id, set.Max), p.assign(id, layout.Every, set.Every-1), p.assign(id, layout.Skip, 0))
+	if !set.Ring {
+		return append(programs, p.assign(id, layout.Ring, 0))
+	}
+	return append(programs, p.assign(id, layout.Ring, 1),
+		casp.If{Cond: casp.Compare{Op: casp.Gt, X: p.ref(id, layout.Count), Y: casp.Uint(set.Max)}, Then: p.assign(id, layout.Count, set.Max)})
+}
+
+// armWatch also gives the watch the old value for its first stop. A local has
+// one only while the program is stopped in its scope.
+func (s *Session) armWatch(ctx context.Context, id int, install []casp.Program) error {
+	v := s.Probes[id].Var
+	arm := casp.Seq(append(install, s.assign(id, layout.On, 1)))
+	if s.Vars[v].Func == layout.None || s.last.state == layout.Stopped {
+		noteOld := casp.If{
+			Cond: casp.Compare{Op: casp.Eq, X: s.ref(id, layout.On), Y: casp.Uint(0)},
+			Then: casp.Assign{To: s.ref(id, layout.Old), From: s.elementRef(s.whole(v, "").starts[0])},
+		}
+		if err := s.do(ctx, noteOld, arm); !errors.Is(err, wire.OutOfScope) {
+			return err
+		}
+	}
+	return s.do(ctx, arm)
+}
+
+// Switch arms or disarms a probe, and leaves its settings.
+func (s *Session) Switch(ctx context.Context, id int, on bool) error {
+	if on {
+		return s.do(ctx, s.assign(id, layout.On, 1))
+	}
+	return s.do(ctx, s.assign(id, layout.On, 0))
+}
+
+// Clear empties a trace or a count, and leaves it armed or not.
+func (s *Session) Clear(ctx context.Context, id int) error {
+	programs := []casp.Program{s.assign(id, layout.Count, 0), s.assign(id, layout.Full, 0)}
+	if s.Probes[id].Kind == layout.Trace {
+		programs = append(programs, s.assign(id, layout.Skip, 0))
+	}
+	return s.do(ctx, programs...)
+}
+
+// Reading holds the counters of a probe.
+type Reading map[layout.Role]uint64
+
+// Inspect reads every counter of a probe as of one moment.
+func (s *Session) Inspect(ctx context.Context, id int) (Reading, error) {
+	var roles []layout.Role
+	for _, c := range s.cells {
+		if c.Owner == id && c.Role != layout.Value && c.Role != layout.Counter && !c.Array {
+			roles = append(roles, c.Role)
+		}
+	}
+	values, err := s.counters(ctx, id, roles...)
+	reading := Reading{}
+	for i, v := range values {
+		reading[roles[i]] = v
+	}
+	return reading, err
+}
+
+// DescribeTest returns a probe's condition as far as it can be read back, or ""
+// if it always holds.
+func (p *Program) DescribeTest(id int, r Reading) string {
+	when, v := r[layout.Test], p.Probes[id].Var
+	switch {
+	case !p.Probes[id].Conditional(), when == layout.Always:
+		return ""
+	case when&layout.Stored != 0:
+		return "a stored condition holds"
+	case when == 0 || v == layout.None:
+		return fmt.Sprint(when&layout.Equal != 0)
+	}
+	operand := value.Scalar(p.Vars[v].Type, r[layout.Operand])
+	return fmt.Sprintf("%s %s %s", p.Vars[v].Name, operators[wire.Relation(when)], value.Style{Names: true}.Format(operand))
+}

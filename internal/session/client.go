@@ -1,0 +1,212 @@
+package session
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"time"
+
+	"github.com/phd-hls/phd/internal/instance"
+	"github.com/phd-hls/phd/runtime/phd/wire"
+)
+
+// patience says when a client sends a request again, and when it gives up.
+type patience struct {
+	resend, silence time.Duration
+}
+
+var (
+	// A link loses packets, and may lead nowhere.
+	remote = patience{resend: 10 * time.Millisecond, silence: 4 * time.Second}
+	// A child process loses none, but a simulator on a busy machine is slow.
+	local = patience{resend: time.Second, silence: time.Minute}
+)
+
+const (
+	maxBackoff = 25 // times patience.resend
+	busyWait   = 2 * time.Second
+	// slotTrust is how long a slot is taken to be ours without asking.
+	slotTrust = time.Second
+)
+
+var (
+	errSilent = errors.New("no reply from the instance")
+	errExited = errors.New("the program has exited")
+)
+
+// client turns a link that loses, repeats and reorders packets into requests
+// that take effect exactly once.
+type client struct {
+	inst     instance.Instance
+	patience patience
+	observe  func(instance.Event) // gets every event but a reply
+	hash     uint64
+	gone     bool // the instance's process has ended
+
+	querySeq uint32
+	slot     uint8
+	seq      uint32
+	lastRun  time.Time // zero while the client has no slot
+}
+
+// identify learns the hash of the instance's manifest, which every reply holds.
+func (c *client) identify(ctx context.Context) error {
+	c.querySeq = rand.Uint32()
+	reply, _, err := c.exchange(ctx, wire.Request{Kind: wire.Query, Seq: c.querySeq})
+	c.hash = reply.Hash
+	return err
+}
+
+// query returns the values that a program emits.
+func (c *client) query(ctx context.Context, flags wire.Flags, program []wire.Instr) ([]uint64, error) {
+	reply, err := untilFree(func() (wire.Reply, error) {
+		c.querySeq++
+		reply, _, err := c.exchange(ctx, wire.Request{Kind: wire.Query, Flags: flags, Seq: c.querySeq, Program: program})
+		return reply, err
+	})
+	if err != nil {
+		return nil, err
+	}
+	emits := 0
+	for _, in := range program {
+		if in.Op == wire.Emit {
+			emits++
+		}
+	}
+	if len(reply.Values) != emits {
+		return nil, fmt.Errorf("the instance sent %d values when asked for %d", len(reply.Values), emits)
+	}
+	return reply.Values, nil
+}
+
+// run runs a program once.
+func (c *client) run(ctx context.Context, flags wire.Flags, program []wire.Instr) (wire.Int, error) {
+	reply, err := untilFree(func() (wire.Reply, error) {
+		if err := c.claimSlot(ctx); err != nil {
+			return wire.Reply{}, err
+		}
+		reply, resent, err := c.runInSlot(ctx, flags, program)
+		if err == nil && reply.Status == wire.Stale && resent {
+			err = errors.New("the instance was reset, or other directors took this one's slot, during the command; check whether it took effect")
+		}
+		return reply, err
+	})
+	return reply.Value(), err
+}
+
+// untilFree repeats a request for as long as it is sure to have done nothing.
+func untilFree(request func() (wire.Reply, error)) (wire.Reply, error) {
+	for start, tries := time.Now(), 0; ; tries++ {
+		reply, err := request()
+		switch {
+		case err != nil || reply.Status == wire.OK:
+			return reply, err
+		case reply.Status == wire.WrongHash:
+			return reply, errors.New("the instance now runs another build; attach again")
+		case reply.Status != wire.Busy && reply.Status != wire.Stale:
+			return reply, reply.Status
+		case tries > 0 && time.Since(start) > busyWait:
+			return reply, fmt.Errorf("%w; it is blocked, or in a loop with no directive, where //phd:break LABEL would give it one", reply.Status)
+		}
+	}
+}
+
+// claimSlot makes sure of a slot. One that has lain idle is tried with an empty
+// program, because Stale in answer to a resent request cannot say whether an
+// earlier copy ran.
+func (c *client) claimSlot(ctx context.Context) error {
+	if !c.lastRun.IsZero() && time.Since(c.lastRun) > slotTrust {
+		if _, _, err := c.runInSlot(ctx, 0, nil); err != nil {
+			return err
+		}
+	}
+	if !c.lastRun.IsZero() {
+		return nil
+	}
+	c.seq = rand.Uint32()
+	reply, _, err := c.exchange(ctx, wire.Request{Kind: wire.Attach, Seq: c.seq})
+	if err == nil && reply.Status == wire.OK {
+		c.slot, c.lastRun = reply.Slot, time.Now()
+	}
+	return err
+}
+
+func (c *client) runInSlot(ctx context.Context, flags wire.Flags, program []wire.Instr) (reply wire.Reply, resent bool, err error) {
+	c.seq++
+	reply, resent, err = c.exchange(ctx, wire.Request{Kind: wire.Run, Flags: flags, Slot: c.slot, Seq: c.seq, Program: program})
+	c.lastRun = time.Now()
+	if err != nil || reply.Status != wire.OK && reply.Status <= wire.Stale {
+		c.lastRun = time.Time{} // the slot's number is no longer known
+	}
+	return reply, resent, err
+}
+
+// exchange sends a request until it is answered.
+func (c *client) exchange(ctx context.Context, request wire.Request) (reply wire.Reply, resent bool, err error) {
+	request.Hash = c.hash
+	packet, err := request.Encode()
+	if err != nil {
+		return reply, false, err
+	}
+	start, wait := time.Now(), c.patience.resend
+	for ; time.Since(start) < c.patience.silence; resent = true {
+		if c.gone {
+			return reply, resent, errExited
+		}
+		// What a dying instance said last explains more than a failed write does.
+		sendErr := c.inst.Direct(packet)
+		reply, answered, err := c.await(ctx, request, wait)
+		if answered || err != nil {
+			return reply, resent, err
+		}
+		if sendErr != nil {
+			return reply, resent, sendErr
+		}
+		wait = min(wait*3/2, maxBackoff*c.patience.resend)
+	}
+	return reply, resent, fmt.Errorf("%w in %v; check the address, that the instance is running and was built with a directive besides top, "+
+		"and on a board that the link reaches a port that takes direction packets", errSilent, c.patience.silence)
+}
+
+func (c *client) await(ctx context.Context, request wire.Request, wait time.Duration) (wire.Reply, bool, error) {
+	for start := time.Now(); time.Since(start) < wait; {
+		packets, err := c.poll(ctx)
+		for _, packet := range packets {
+			reply, err := wire.DecodeReply(packet)
+			if errors.Is(err, wire.BadVersion) {
+				return reply, false, fmt.Errorf("%w; use the phdctl of its release", err)
+			}
+			if err == nil && reply.Kind == request.Kind && reply.Seq == request.Seq {
+				return reply, true, nil
+			}
+		}
+		if err != nil {
+			return wire.Reply{}, false, err
+		}
+	}
+	return wire.Reply{}, false, nil
+}
+
+// poll lets the instance run for a moment, and returns its replies.
+func (c *client) poll(ctx context.Context) (packets [][]byte, err error) {
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx)
+	}
+	events, err := c.inst.Poll(ctx)
+	for _, e := range events {
+		if e.Kind == instance.Reply {
+			packets = append(packets, e.Packet)
+			continue
+		}
+		c.gone = c.gone || e.Kind == instance.Exited
+		c.observe(e)
+	}
+	switch {
+	case c.gone:
+		return packets, errExited
+	case err != nil && ctx.Err() != nil:
+		return packets, context.Cause(ctx)
+	}
+	return packets, err
+}

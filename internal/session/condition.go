@@ -1,0 +1,234 @@
+package session
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/phd-hls/phd/internal/base/spell"
+	"github.com/phd-hls/phd/internal/session/value"
+	"github.com/phd-hls/phd/runtime/phd/casp"
+	"github.com/phd-hls/phd/runtime/phd/layout"
+	"github.com/phd-hls/phd/runtime/phd/wire"
+)
+
+// Condition is an [All], an [Any] or a [Comparison].
+type Condition interface{ condition() }
+
+type (
+	// All holds if each of its parts does. Without parts it is true.
+	All []Condition
+	// Any holds if one of its parts does. Without parts it is false.
+	Any []Condition
+	// Comparison relates two variables or constants, given as the user wrote them.
+	Comparison struct {
+		X, Y string
+		When wire.Relation
+	}
+)
+
+func (All) condition()        {}
+func (Any) condition()        {}
+func (Comparison) condition() {}
+
+// Test is a condition in the form that one probe takes.
+type Test struct {
+	when      uint64       // for the probe's Test cell
+	operand   value.Int    // for its Operand cell
+	procedure casp.Program // if when is layout.Stored
+}
+
+// operators spells each relation that can both hold and fail.
+var operators = map[wire.Relation]casp.Op{
+	wire.Less: casp.Lt, wire.Equal: casp.Eq, wire.Greater: casp.Gt,
+	wire.Less | wire.Equal: casp.Le, wire.Less | wire.Greater: casp.Ne, wire.Greater | wire.Equal: casp.Ge,
+}
+
+// NewTest compiles a condition for a probe. One comparison of the probe's own
+// variable with a constant is done by the probe's built-in comparator, which
+// costs hardware no cycle. Anything else becomes a stored procedure.
+func (p *Program) NewTest(probe int, c Condition) (Test, error) {
+	if all, ok := c.(All); ok && len(all) == 0 {
+		return Test{when: layout.Always}, nil
+	}
+	if c, ok := c.(Comparison); ok {
+		x, y, err := p.operands(probe, c)
+		if err != nil {
+			return Test{}, err
+		}
+		if x.place == nil {
+			x, y, c.When = y, x, mirror(c.When)
+		}
+		if x.place != nil && x.place.Var == p.Probes[probe].Var && y.place == nil {
+			return builtinTest(x.place.Type, c.When, y.constant), nil
+		}
+	}
+	b := testBuilder{Program: p, probe: probe}
+	procedure, err := b.guard(c, func() (casp.Program, error) { return casp.Break{}, nil })
+	if err == nil {
+		err = p.Check(casp.Place{Label: casp.ID(probe), Body: procedure})
+	}
+	if errors.Is(err, wire.TooLong) {
+		err = fmt.Errorf("the condition is too long for a stored procedure of %d instructions; use fewer comparisons", wire.MaxProcedure)
+	}
+	return Test{when: layout.Stored, procedure: procedure}, err
+}
+
+func mirror(r wire.Relation) wire.Relation {
+	return r&wire.Equal | r&wire.Less<<2 | r&wire.Greater>>2
+}
+
+// builtinTest settles a comparison with a constant that t cannot hold, since
+// the Operand cell would wrap it.
+func builtinTest(t layout.Type, when wire.Relation, constant value.Int) Test {
+	var outcome wire.Relation
+	switch low, high := value.Range(t); {
+	case constant.Compare(low) < 0:
+		outcome = wire.Greater
+	case constant.Compare(high) > 0:
+		outcome = wire.Less
+	default:
+		return Test{when: uint64(when), operand: constant}
+	}
+	if when&outcome == 0 {
+		return Test{}
+	}
+	return Test{when: layout.Always}
+}
+
+// operand is a scalar place or, if that is nil, a constant.
+type operand struct {
+	place    *Place
+	constant value.Int
+}
+
+// operands resolves both sides, each of which may be a named constant of the
+// other's type.
+func (p *Program) operands(probe int, c Comparison) (x, y operand, err error) {
+	x, errX := p.operand(probe, c.X)
+	y, errY := p.operand(probe, c.Y)
+	if errX != nil && y.place != nil {
+		x, errX = namedConstant(y.place.Type, c.X, errX)
+	} else if errY != nil && x.place != nil {
+		y, errY = namedConstant(x.place.Type, c.Y, errY)
+	}
+	if errX != nil {
+		return x, y, errX
+	}
+	return x, y, errY
+}
+
+func namedConstant(t layout.Type, name string, otherwise error) (operand, error) {
+	if n, err := value.ParseConstant(t, name); err == nil {
+		return operand{constant: n}, nil
+	}
+	if hint := spell.Hint(name, constNames(t)); hint != "" {
+		return operand{}, fmt.Errorf("%s has no constant %s%s", value.TypeName(t), name, hint)
+	}
+	return operand{}, otherwise
+}
+
+func (p *Program) operand(probe int, text string) (operand, error) {
+	n, err := value.ParseConstant(layout.Type{}, text)
+	if numeric := text[0] <= '9'; numeric || err == nil {
+		return operand{constant: n}, err
+	}
+	place, err := p.placeAt(probe, text)
+	switch {
+	case err != nil:
+		return operand{}, err
+	case !place.Type.Scalar():
+		return operand{}, fmt.Errorf("a condition compares booleans and integers, and %s is a %s", text, value.TypeName(place.Type))
+	case p.neverInScope(place.Var, probe):
+		return operand{}, fmt.Errorf("%s is not in scope where the condition is tested: it exists only %s", text, p.extent(place.Var))
+	}
+	return operand{place: &place}, nil
+}
+
+// placeAt reads a name as the source would at the probe's sites: its own
+// variable, and then a local that is in scope at all of them, come first.
+func (p *Program) placeAt(probe int, text string) (Place, error) {
+	own, sites := p.Probes[probe].Var, p.sitesOf(probe)
+	if own != layout.None && text == p.Vars[own].Name {
+		return p.whole(own, text), nil
+	}
+	for id, v := range p.Vars {
+		hidden := func(site layout.Site) bool { return !slices.Contains(site.Scope, id) }
+		if v.Name == text && len(sites) > 0 && !slices.ContainsFunc(sites, hidden) {
+			return p.whole(id, text), nil
+		}
+	}
+	return p.FindPlace(text, UsePrint)
+}
+
+// neverInScope reports whether a local is sure to be missing at each site of a
+// probe. At a site in another function, that depends on who called.
+func (p *Program) neverInScope(id, probe int) bool {
+	function, sites := p.Vars[id].Func, p.sitesOf(probe)
+	possible := func(site layout.Site) bool { return site.Func != function || slices.Contains(site.Scope, id) }
+	return function != layout.None && len(sites) > 0 && !slices.ContainsFunc(sites, possible)
+}
+
+// testBuilder writes a condition as nested ifs that end in break.
+type testBuilder struct {
+	*Program
+	probe int
+	ifs   int
+}
+
+// guard returns a program that runs then() if c holds. An Any has a copy of
+// then() for each part, which is sound because a copy that does not break has
+// no effect.
+func (b *testBuilder) guard(c Condition, then func() (casp.Program, error)) (casp.Program, error) {
+	switch c := c.(type) {
+	case All:
+		if len(c) == 0 {
+			return then()
+		}
+		return b.guard(c[0], func() (casp.Program, error) { return b.guard(c[1:], then) })
+	case Any:
+		if len(c) == 0 {
+			return casp.Uint(0), nil
+		}
+		parts := make(casp.Seq, len(c))
+		for i, part := range c {
+			var err error
+			if parts[i], err = b.guard(part, then); err != nil {
+				return nil, err
+			}
+		}
+		return parts, nil
+	}
+	return b.compare(c.(Comparison), then)
+}
+
+func (b *testBuilder) compare(c Comparison, then func() (casp.Program, error)) (casp.Program, error) {
+	if b.ifs++; b.ifs > wire.MaxProcedure {
+		return nil, wire.TooLong
+	}
+	x, y, err := b.operands(b.probe, c)
+	if err != nil {
+		return nil, err
+	}
+	body, err := then()
+	return casp.If{Cond: casp.Compare{Op: operators[c.When], X: b.value(x), Y: b.value(y)}, Then: body}, err
+}
+
+func (b *testBuilder) value(o operand) casp.Value {
+	if o.place == nil {
+		return numeral(o.constant)
+	}
+	return b.elementRef(o.place.starts[0])
+}
+
+// install returns the programs that give a probe the test.
+func (p *Program) install(probe int, t Test) []casp.Program {
+	programs := []casp.Program{p.assign(probe, layout.Test, t.when)}
+	if t.procedure != nil {
+		return slices.Insert(programs, 0, casp.Program(casp.Place{Label: casp.ID(probe), Body: t.procedure}))
+	}
+	if p.Probes[probe].Var != layout.None {
+		programs = append(programs, p.assign(probe, layout.Operand, t.operand.Bits()))
+	}
+	return programs
+}

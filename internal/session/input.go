@@ -1,0 +1,179 @@
+package session
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/phd-hls/phd/internal/instance"
+	"github.com/phd-hls/phd/internal/session/value"
+	"github.com/phd-hls/phd/runtime/phd/layout"
+)
+
+// MaxFrames bounds the frames that a session remembers; older ones are forgotten.
+const MaxFrames = 1 << 17
+
+// minFrame is the length to which a NIC pads.
+const minFrame = 60
+
+// traffic is a session's record of the inputs that it gave, and what came of them.
+type traffic struct {
+	queue       []instance.Frame // not yet handed over
+	flight      *flight          // handed over and not finished
+	outcome     outcome
+	lastFaulted bool // the latest input to finish did so by a fault
+	unreported  value.List
+	captured    []Captured
+}
+
+// flight is an input that the instance has.
+type flight struct {
+	taken   uint64 // snapshot.taken before it
+	awaited bool   // a call whose event has not come
+	since   time.Time
+}
+
+// outcome is how the inputs since the last report ended.
+type outcome struct {
+	ours     bool // this session gave them
+	returned bool
+	results  value.List
+	fault    layout.Pos // the first
+}
+
+// Captured is a frame that went into the program or came out of it.
+type Captured struct {
+	Time time.Time
+	Data []byte
+}
+
+// Captured returns the frames that the session has seen, in order.
+func (s *Session) Captured() []Captured { return s.captured }
+
+func (t *traffic) busy() bool { return t.flight != nil || len(t.queue) > 0 }
+
+func (t *traffic) capture(data []byte) {
+	t.captured = append(t.captured[max(len(t.captured)+1-2*MaxFrames, 0):], Captured{time.Now(), data})
+}
+
+func (s *Session) observe(e instance.Event) {
+	switch e.Kind {
+	case instance.Exited:
+		s.exitCode = e.Code
+	case instance.Sent:
+		s.unreported = append(s.unreported[max(len(s.unreported)+1-MaxFrames, 0):], value.Bytes(e.Frame.Data))
+		s.capture(e.Frame.Data)
+	case instance.Returned, instance.Faulted:
+		s.callEnded(e)
+	}
+}
+
+func (s *Session) callEnded(e instance.Event) {
+	if s.Program == nil || s.Top == nil || s.Top.Frame {
+		return
+	}
+	if s.flight != nil {
+		if !s.flight.awaited {
+			return // another director's call, after ours
+		}
+		s.flight.awaited = false
+	}
+	s.outcome.returned, s.outcome.results = e.Kind == instance.Returned, value.List{}
+	for i, raw := range e.Results[:min(len(e.Results), len(s.Top.Results))] {
+		s.outcome.results = append(s.outcome.results, value.Scalar(s.Top.Results[i], raw))
+	}
+}
+
+// Call starts a call of the top. At a stop between inputs, it starts when the
+// program continues.
+func (s *Session) Call(ctx context.Context, args []uint64) error {
+	snap, err := s.prepareInput(ctx)
+	switch {
+	case err != nil:
+		return err
+	case snap.site != layout.None:
+		return fmt.Errorf("the program is stopped in a call, at %s; continue to its end first", s.Where(s.Sites[snap.site].Pos))
+	case s.flight != nil && snap.state == layout.Stopped:
+		return errors.New("the previous call has not been reported; continue first")
+	case s.flight != nil:
+		return errors.New("the previous call is still running; wait for it, or interrupt it")
+	}
+	if err := s.client.inst.Call(args); err != nil {
+		return inputError(err)
+	}
+	s.flight, s.outcome.ours = &flight{taken: snap.taken(), awaited: true}, true
+	return nil
+}
+
+// Send starts on some frames, after any that still wait. The program gets each
+// when it has finished the one before, so that none is dropped.
+func (s *Session) Send(ctx context.Context, frames []instance.Frame) error {
+	snap, err := s.prepareInput(ctx)
+	if err != nil {
+		return err
+	}
+	s.queue = append(s.queue, frames...)
+	err = s.feed(snap)
+	s.outcome.ours = err == nil
+	return err
+}
+
+func (s *Session) prepareInput(ctx context.Context) (snapshot, error) {
+	snap, err := s.snapshot(ctx)
+	if err != nil {
+		return snap, err
+	}
+	if snap.state == layout.Exited {
+		return snap, errExited
+	}
+	if s.land(snap); !s.busy() {
+		s.outcome = outcome{}
+	}
+	return snap, nil
+}
+
+// feed hands over the next frame if the program is ready for it.
+func (s *Session) feed(snap snapshot) error {
+	if s.flight != nil || len(s.queue) == 0 || snap.state == layout.Stopped || snap.state == layout.Exited {
+		return nil
+	}
+	frame := s.queue[0]
+	frame.Data = append(frame.Data[:len(frame.Data):len(frame.Data)], make([]byte, max(minFrame-len(frame.Data), 0))...)
+	if err := s.client.inst.Send(frame); err != nil {
+		s.queue = nil
+		return inputError(err)
+	}
+	s.queue, s.flight = s.queue[1:], &flight{taken: snap.taken()}
+	s.capture(frame.Data)
+	return nil
+}
+
+// land ends the flight if snap shows that its input has finished.
+func (s *Session) land(snap snapshot) {
+	if f := s.flight; f != nil && !f.awaited && s.finished(f, snap) {
+		s.flight = nil
+	}
+}
+
+// lull is how long a session waits for a gap in other people's traffic.
+const lull = 100 * time.Millisecond
+
+func (s *Session) finished(f *flight, snap snapshot) bool {
+	switch {
+	case snap.taken() == f.taken, snap.state == layout.Stopped:
+		return false
+	case snap.state == layout.Idle:
+		return true
+	case f.since.IsZero():
+		f.since = time.Now()
+	}
+	return s.shared && time.Since(f.since) > lull
+}
+
+func inputError(err error) error {
+	if errors.Is(err, instance.ErrNoInput) {
+		return fmt.Errorf("%w: only a unix: address of phdctl serve takes calls and frames, so give the instance its input directly", err)
+	}
+	return err
+}

@@ -1,0 +1,184 @@
+package session
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/phd-hls/phd/runtime/phd/casp"
+	"github.com/phd-hls/phd/runtime/phd/layout"
+)
+
+// eagerPolls is how often a session asks again at once, before it lets the
+// instance run undisturbed between questions. Most inputs end within them.
+const eagerPolls = 3
+
+// until feeds the program its frames until it stops, exits, or done says so.
+func (s *Session) until(ctx context.Context, done func(snapshot) bool) (snapshot, error) {
+	for polls := 0; ; polls++ {
+		snap, err := s.snapshot(ctx)
+		if err != nil {
+			return snap, err
+		}
+		if s.land(snap); s.flight == nil && len(s.queue) > 0 {
+			polls = 0
+		}
+		if err := s.feed(snap); err != nil {
+			return snap, err
+		}
+		if snap.state == layout.Stopped || snap.state == layout.Exited || done(snap) {
+			return snap, nil
+		}
+		if polls >= eagerPolls {
+			if _, err := s.client.poll(ctx); err != nil && !errors.Is(err, errExited) {
+				return snap, err
+			}
+		}
+	}
+}
+
+func (s *Session) reportWhen(ctx context.Context, done func(snapshot) bool) (State, error) {
+	snap, err := s.until(ctx, done)
+	if err != nil {
+		return State{}, err
+	}
+	s.told = snap
+	return s.report(snap), nil
+}
+
+// Finish returns when the program has stopped or has finished its input.
+func (s *Session) Finish(ctx context.Context) (State, error) {
+	current := &flight{taken: s.last.taken()}
+	return s.reportWhen(ctx, func(snap snapshot) bool {
+		return !s.busy() && (s.outcome.ours || snap.state == layout.Idle || s.finished(current, snap))
+	})
+}
+
+// Wait is like Finish, except that where only others give the program its
+// inputs, it waits for a stop however many of them finish.
+func (s *Session) Wait(ctx context.Context) (State, error) {
+	if !s.shared || s.outcome.ours {
+		return s.Finish(ctx)
+	}
+	return s.reportWhen(ctx, func(snapshot) bool { return false })
+}
+
+// Status returns the state now. It is Faulted for as long as the latest input
+// is one that faulted.
+func (s *Session) Status(ctx context.Context) (State, error) {
+	snap, err := s.until(ctx, func(snapshot) bool { return true })
+	if err != nil {
+		return State{}, err
+	}
+	if !s.outcome.ours {
+		s.outcome = outcome{}
+	}
+	s.told = snap
+	st := s.report(snap)
+	if st.Phase == Idle && s.lastFaulted {
+		st.Phase, st.Pos = Faulted, snap.LastFault
+	}
+	return st, nil
+}
+
+// News returns the state if the program has stopped, exited, or finished an
+// input that the session gave it, and that has not been reported.
+func (s *Session) News(ctx context.Context) (st State, ok bool, err error) {
+	if s.Clock == Cycles && (!s.busy() || s.told.state == layout.Stopped) {
+		return State{}, false, nil // asking would only make the simulator's clock run
+	}
+	snap, err := s.until(ctx, func(snapshot) bool { return true })
+	if err != nil {
+		return State{}, false, err
+	}
+	if snap.state == layout.Stopped || snap.state == layout.Exited {
+		s.told.Dropped = snap.Dropped
+		ok = snap != s.told
+	} else {
+		ok = s.outcome.ours && !s.busy()
+	}
+	if s.told = snap; ok {
+		st = s.report(snap)
+	}
+	return st, ok, nil
+}
+
+// Resume lets a stopped program go on, and returns at once.
+func (s *Session) Resume(ctx context.Context) error {
+	_, err := s.resume(ctx)
+	return err
+}
+
+// resume runs first, and continues, in one request. It reports whether the
+// program was stopped.
+func (s *Session) resume(ctx context.Context, first ...casp.Program) (bool, error) {
+	snap, err := s.snapshot(ctx)
+	if err != nil || snap.state == layout.Exited {
+		return false, err
+	}
+	if !s.outcome.ours {
+		s.outcome = outcome{}
+	}
+	// A stop that comes after the snapshot has not been seen, and must stand.
+	if snap.state == layout.Stopped {
+		first = append(first, casp.Continue{})
+		s.told = snapshot{}
+	}
+	if len(first) > 0 {
+		err = s.do(ctx, first...)
+	}
+	if errors.Is(err, errExited) {
+		err = nil // it ran to its end before it could answer
+	}
+	return snap.state == layout.Stopped, err
+}
+
+// Step runs to just before the next statement that has a site of probe, the
+// program's Step. A step off the end of an input is over; one that is made
+// between inputs waits for the next.
+func (s *Session) Step(ctx context.Context, probe int) (State, error) {
+	wasStopped, err := s.resume(ctx, s.assign(probe, layout.On, 1))
+	if err != nil {
+		return State{}, err
+	}
+	inside := wasStopped && s.last.site != layout.None
+	st, err := s.Finish(ctx)
+	if err == nil && inside && st.Phase != Stopped && st.Phase != Exited {
+		err = s.Switch(ctx, probe, false)
+	}
+	return st, err
+}
+
+// Interrupt stops the program at its next site, or between inputs. If ctx ends
+// first, the request stands.
+func (s *Session) Interrupt(ctx context.Context) (State, error) {
+	if err := s.do(ctx, casp.Break{}); err != nil && !errors.Is(err, errExited) {
+		return State{}, err
+	}
+	return s.reportWhen(ctx, func(snapshot) bool { return false })
+}
+
+// holdWait is how long a program has to reach a site before it counts as blocked.
+const holdWait = 500 * time.Millisecond
+
+// whileHeld runs f with the program stopped, and lets it go on afterwards
+// unless it has a reason of its own to stop. A program that is blocked runs f
+// with the interrupt pending, so it stops at its first site if it wakes.
+func (s *Session) whileHeld(ctx context.Context, f func() error) error {
+	before, err := s.snapshot(ctx)
+	if err != nil {
+		return err
+	}
+	if before.state == layout.Stopped || before.state == layout.Exited || before.interrupt {
+		return f()
+	}
+	if err := s.do(ctx, casp.Break{}); err != nil {
+		return err
+	}
+	start := time.Now()
+	if _, err = s.until(ctx, func(snapshot) bool { return time.Since(start) > holdWait }); err == nil {
+		err = f()
+	}
+	release := casp.If{Cond: casp.Compare{Op: casp.Eq, X: s.ref(layout.None, layout.StopProbe), Y: casp.Uint(0)}, Then: casp.Continue{}}
+	return errors.Join(err, s.do(context.WithoutCancel(ctx), s.assign(layout.None, layout.Interrupt, 0), release))
+}

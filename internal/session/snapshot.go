@@ -1,0 +1,106 @@
+package session
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/phd-hls/phd/internal/session/value"
+	"github.com/phd-hls/phd/runtime/phd/layout"
+	"github.com/phd-hls/phd/runtime/phd/wire"
+)
+
+// snapshot is the controller's own cells at one moment.
+type snapshot struct {
+	state       uint64
+	probe, site int // or layout.None
+	err         wire.Status
+	interrupt   bool
+	Totals
+}
+
+// taken counts the inputs that the instance is done with.
+func (snap snapshot) taken() uint64 { return snap.Inputs + snap.Dropped }
+
+// snapshot asks the instance where it stands.
+func (s *Session) snapshot(ctx context.Context) (snapshot, error) {
+	c, err := s.counters(ctx, layout.None, layout.State, layout.StopProbe, layout.StopSite, layout.StopError,
+		layout.Interrupt, layout.Inputs, layout.Faults, layout.Dropped, layout.FaultPos)
+	if errors.Is(err, errExited) {
+		s.last = snapshot{state: layout.Exited, probe: layout.None, site: layout.None, Totals: s.last.Totals}
+		return s.last, nil
+	}
+	if err != nil {
+		return snapshot{}, err
+	}
+	if c[1] > uint64(len(s.Probes)) || c[2] > uint64(len(s.Sites)) {
+		return snapshot{}, fmt.Errorf("the instance reports probe %d at site %d, which its manifest does not have", c[1], c[2])
+	}
+	snap := snapshot{
+		state: c[0], probe: int(c[1]) - 1, site: int(c[2]) - 1, err: wire.Status(c[3]), interrupt: c[4] != 0,
+		Totals: Totals{Inputs: c[5], Faults: c[6], Dropped: c[7]},
+	}
+	if snap.state == layout.Exited {
+		s.exitCode = int(int32(c[8]))
+	} else {
+		snap.LastFault = layout.Unpack(uint32(c[8]))
+	}
+	s.noteFaults(snap)
+	s.last = snap
+	return snap, nil
+}
+
+func (s *Session) noteFaults(snap snapshot) {
+	faults, inputs := uint32(snap.Faults-s.last.Faults), uint32(snap.Inputs-s.last.Inputs)
+	if faults > 0 && s.outcome.fault.Line == 0 {
+		s.outcome.fault = snap.LastFault
+	}
+	if inputs > 0 {
+		s.lastFaulted = faults == inputs
+	}
+}
+
+// report describes snap. Once the program is done with its input, that takes
+// the input's outcome and the frames that have not been reported.
+func (s *Session) report(snap snapshot) State {
+	st := State{Phase: Running, Probe: snap.probe, Error: snap.err, Totals: snap.Totals}
+	switch {
+	case snap.state == layout.Exited:
+		st.Phase, st.Code = Exited, s.exitCode
+	case snap.state == layout.Stopped:
+		if st.Phase = Stopped; snap.site != layout.None {
+			st.Pos = s.Sites[snap.site].Pos
+		}
+	case !s.busy():
+		s.conclude(&st, snap.state == layout.Idle)
+	}
+	return st
+}
+
+func (s *Session) conclude(st *State, idle bool) {
+	o := s.outcome
+	switch {
+	case o.returned:
+		st.Phase, st.Results = Returned, o.results
+	case o.fault.Line > 0 && (idle || o.ours):
+		st.Phase, st.Pos = Faulted, o.fault
+	case idle || o.ours:
+		st.Phase = Idle
+	default:
+		return
+	}
+	if st.Phase == Idle || s.Top != nil && s.Top.Frame {
+		st.Frames, s.unreported = append(value.List{}, s.unreported...), nil
+	}
+	s.outcome = outcome{}
+}
+
+// Stop returns the state if the program is stopped, and otherwise the zero
+// State. Unlike Status, it reports no input's outcome.
+func (s *Session) Stop(ctx context.Context) (State, error) {
+	snap, err := s.snapshot(ctx)
+	if err != nil || snap.state != layout.Stopped {
+		return State{}, err
+	}
+	return s.report(snap), nil
+}
