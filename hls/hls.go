@@ -34,10 +34,18 @@ const (
 	MaxPeriod     = 1000.0
 )
 
+// DefaultWidth is that of the NetFPGA SUME's bus, in bits.
+const DefaultWidth = 256
+
 // Options are the choices of Compile. The zero value gives the defaults.
 type Options struct {
 	// Period is the longest logic delay to aim for, in ns.
 	Period float64
+	// Stages is the most frames that a core may work on at once; 0 stands for as
+	// many as gain rate.
+	Stages int
+	// Width is that of a frame top's bus in bits; 0 stands for [DefaultWidth].
+	Width int
 	// Controller adds a controller even if no directive needs one.
 	Controller bool
 	// DirectionPorts is the set of ports whose direction packets a frame top

@@ -23,6 +23,20 @@ type Func struct {
 	// that the top never reaches has no entry.
 	Exposed map[int]*Memory
 
+	// Patches lists the offsets of the frame bytes that are results and not
+	// stores. After Len and Dst, a Return has each one's value and enable.
+	Patches []int
+	// Shifts lists the distances by which the sender may have to move a run of
+	// bytes. If there are any, a Return ends with that splice: the offset at which
+	// the run is sent, its length, and the distance, each of FrameBits bits.
+	Shifts []int
+
+	// TimeParam and JobParam are the numbers of two optional parameters, or 0: when
+	// the frame arrived, and whether this input is a call or a timer instead.
+	TimeParam, JobParam int
+	// Wake, if set, is a Global of one bit that is 1 while a job is waiting.
+	Wake *Memory
+
 	values, blocks int
 }
 
@@ -95,7 +109,18 @@ type Memory struct {
 	// A Visible memory is read by the controller, at a Point or between inputs,
 	// and keeps its shape. A Settable one is written there too.
 	Visible, Settable bool
+	// Banks, if set, hold the contents of an exposed memory that has no accesses
+	// of its own. With n banks, element i is element i/n of Banks[i%n].
+	Banks []*Memory
 }
+
+const (
+	// FrameBits is the width of an offset or a length in a frame.
+	FrameBits = 11
+	// MaxHeader bounds the offsets of Header ops and patches. Each byte that is
+	// used costs registers; this many hold Ethernet, two tags, IPv6 and TCP twice over.
+	MaxHeader = 192
+)
 
 // MaxLanes is the most elements that one Load or Store moves.
 const MaxLanes = 8

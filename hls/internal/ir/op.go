@@ -11,7 +11,9 @@ const (
 
 	Const // Aux
 	Param // parameter number Aux; in the entry block
-	Phi   // one argument for each of Block.Preds; phis lead their block
+	// Header is byte Aux of the frame as it arrived; in the entry block.
+	Header
+	Phi // one argument for each of Block.Preds; phis lead their block
 
 	Add
 	Sub
@@ -39,6 +41,9 @@ const (
 	// neighbours, the first in the low bits; see Memory.Wide. Those in range are
 	// right even if later ones are not.
 	Load
+	// Sum adds up the Args[1] bytes from Mem[Args[0]], which are in range, as
+	// big-endian 16-bit words. An odd last byte is the high half of a word.
+	Sum
 	// Store sets Mem[Args[0]] to Args[1], which may likewise be k elements. An
 	// optional Args[2] has a bit for each element, and enables it. The elements
 	// written are in range.
@@ -55,10 +60,10 @@ const (
 )
 
 var opNames = [numOps]string{
-	"invalid", "const", "param", "phi",
+	"invalid", "const", "param", "header", "phi",
 	"add", "sub", "mul", "div", "rem", "and", "or", "xor", "not", "shl", "shr", "sar",
 	"eq", "ult", "slt", "select", "zext", "sext", "extract", "concat",
-	"load", "store", "move", "fill", "point",
+	"load", "sum", "store", "move", "fill", "point",
 }
 
 func (op Op) String() string { return opNames[op] }
