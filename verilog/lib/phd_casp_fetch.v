@@ -32,6 +32,7 @@ module phd_casp_fetch #(
     input  wire [5:0]  body_offset,
     input  wire        body_last,
 
+    input  wire        cell_ready,     // the core's arrays have caught up with the index
     input  wire        granted,        // a request has the machine
     input  wire        running,        // a procedure has
     input  wire        launch,
@@ -95,7 +96,7 @@ module phd_casp_fetch #(
 
     always @(posedge clk) begin
         valid <= rst_n && (first || valid && !flush && !(fire && d_last));
-        age   <= fire || !valid ? 4'd0 : {age[2:0], 1'b1};
+        age   <= fire || !valid || !cell_ready ? 4'd0 : {age[2:0], 1'b1};
     end
 
     generate

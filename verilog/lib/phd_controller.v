@@ -26,7 +26,14 @@ module phd_controller #(
 
     // The program.
     input  wire                  restoring,
-    input  wire                  point,
+    input  wire                  at_site,
+    input  wire                  busy,
+    input  wire                  done,
+    input  wire                  exact,
+    input  wire                  keep_exact,
+    output wire                  want_exact,
+    output wire                  any_site,
+    input  wire                  cell_ready,
     output wire                  hold,
     output wire                  stopped,
     output wire                  stopping,
@@ -140,7 +147,7 @@ module phd_controller #(
         .cell_exists(cell_exists), .cell_writable(cell_writable), .cell_fast(cell_fast), .cell_private(cell_private),
         .probe_placeable(probe_placeable), .probe_extends(probe_extends),
         .emitted(emitted), .in_body(in_body), .body_offset(body_offset), .body_last(body_last),
-        .granted(granted), .running(running), .launch(launch), .launch_slot(first_slot), .flush(flush),
+        .cell_ready(cell_ready), .granted(granted), .running(running), .launch(launch), .launch_slot(first_slot), .flush(flush),
         .fire(fire), .read_fast(read_fast), .read_slow(read_slow),
         .d_last(d_last), .d_calm(d_calm), .d_private(d_private),
         .d_no_cell(d_no_cell), .d_read_only(d_read_only), .d_too_long(d_too_long),
@@ -159,7 +166,9 @@ module phd_controller #(
     );
 
     phd_site_control #(.PROBES(PROBES), .EXTENDS(EXTENDS)) sites (
-        .clk(clk), .rst_n(rst_n), .point(point), .hold(hold), .stopped(stopped), .stopping(stopping),
+        .clk(clk), .rst_n(rst_n), .at_site(at_site), .busy(busy), .done(done),
+        .exact(exact), .keep_exact(keep_exact), .want_exact(want_exact), .any_site(any_site),
+        .run(run), .hold(hold), .stopped(stopped), .stopping(stopping),
         .stored(stored), .due(due), .first_due(first_due), .verdict(verdict),
         .act(act), .stops(stops), .asked(asked), .error(error),
         .launch(launch), .running(running), .leaving(leaving), .flush(flush), .broke(broke), .failure(failure),

@@ -11,7 +11,13 @@ module phd_site_control #(
 ) (
     input  wire              clk,
     input  wire              rst_n,
-    input  wire              point,
+    input  wire              at_site,
+    input  wire              busy,
+    input  wire              done,
+    input  wire              exact,         // the core can stand at a site
+    input  wire              keep_exact,    // a probe is armed that always needs that
+    output reg               want_exact = 1,
+    output wire              any_site,      // the next site matters, whatever its probes
     output wire              hold,
     output reg               stopped = 0,
     output wire              stopping,
@@ -35,22 +41,30 @@ module phd_site_control #(
     input  wire              want,
     input  wire              steady,
     input  wire              park,
+    input  wire              run,
     output reg               granted = 0,
     input  wire              resume,
     input  wire              interrupted
 );
     reg              acted = 0, served = 0, has_stopped = 0;
+    reg              replaying = 0;         // a site was refused, and the core is to show it again
     reg [PROBES-1:0] current = 0, ran = 0;
 
     assign due = stored & ~ran & (served ? {PROBES{1'b0}} : acted ? EXTENDS : {PROBES{1'b1}});
 
+    // exact is sure to last only while want_exact is high.
+    wire can_stop = exact && want_exact;
+    wire point    = at_site || !busy && !replaying;
+    wire refuses  = !can_stop && !acted && stops != 0;
+    wire allowed  = !run && !park || can_stop && !replaying;
     wire frozen   = granted && steady;
-    wire parking  = want && park;
+    wire parking  = want && park && can_stop;
     wire failed   = failure != 0;
     wire halts    = !has_stopped && (interrupted || asked != 0);
     wire complete = acted && !frozen && due == 0 && !running;
 
-    assign act      = point && !acted && !frozen && !running && (due & ~EXTENDS) == 0;
+    assign act      = point && !acted && !frozen && !running && (due & ~EXTENDS) == 0 && !refuses;
+    assign any_site = interrupted || want && park;
     assign launch   = due != 0 && !running && !granted;
     assign stopping = complete && halts;
     assign hold     = stopped || point && (parking || halts || frozen && !served) ||
@@ -62,7 +76,11 @@ module phd_site_control #(
     always @(posedge clk) begin
         stopped <= rst_n && (stopping || stopped && !resume);
         running <= rst_n && (running ? !flush : launch);
-        granted <= rst_n && want && (granted || served || !park && !hold);
+        granted <= rst_n && want && (granted || allowed && (served || !park && !hold));
+
+        replaying  <= rst_n && (refuses || replaying && !(can_stop && (at_site || done)));
+        want_exact <= !rst_n || refuses || replaying || keep_exact || want && (run || park) ||
+                      interrupted || asked != 0 || stopped || act && stops != 0 || stopping;
 
         if (!rst_n || running && flush) current <= 0;
         else if (launch) current <= first_due;

@@ -15,6 +15,10 @@ func (b *builder) buildProbe(p *probe) {
 		return
 	}
 	on := b.register(p.cell(layout.On))
+	p.armed = on
+	if p.Kind == layout.Step || p.Kind == layout.Watchdog || p.Kind == layout.Deadline {
+		p.exact = on
+	}
 	if p.Kind == layout.Step {
 		b.drive(p.cell(layout.On), v.If(b.bus.stopping, set(on, 0)))
 	} else {
@@ -112,7 +116,8 @@ func (b *builder) sum(name string, x, y v.Expr) v.Expr {
 }
 
 func (b *builder) extend(p *probe) {
-	p.stored = v.And(b.reached(p), b.hasProcedure(p))
+	p.armed = b.hasProcedure(p)
+	p.exact, p.stored = p.armed, v.And(b.reached(p), p.armed)
 	for _, c := range p.cells {
 		if c.Array {
 			b.memory(c, v.Or(b.bus.clearing, b.writes(c)), b.bus.index, b.written(c))

@@ -13,7 +13,7 @@ type bus struct {
 	fastCell, readFast, slowCell, readSlow       *v.Signal
 	index, store, clearing                       *v.Signal
 	executing, running, interrupting, act, error *v.Signal
-	due, verdict, asked                          *v.Signal
+	due, verdict, asked, anySite                 *v.Signal
 
 	conns []v.Conn
 }
@@ -37,6 +37,7 @@ func (b *builder) declareBus() {
 	s.slowCell, s.readSlow = take("slow_cell", cellBits), take("read_slow", 1)
 	s.index, s.store, s.clearing = take("index", bits.Len(uint(longest))), take("store", 1), take("clearing", 1)
 	s.executing, s.running, s.interrupting = take("executing", 1), take("running", 1), take("interrupting", 1)
+	s.anySite = take("any_site", 1)
 	s.due, s.verdict, s.asked = take("due", probes), take("verdict", probes), take("asked", probes)
 	b.Assign(b.core.index, v.Resize(s.index, b.core.index.Bits))
 }
@@ -58,7 +59,13 @@ func (b *builder) instantiate(streams []v.Conn) {
 		v.Feed("clk", b.core.clk),
 		v.Feed("rst_n", b.core.rstN),
 		v.Feed("restoring", b.core.restoring),
-		v.Feed("point", v.Or(v.Any(b.core.at), v.Not(b.core.busy))),
+		v.Feed("at_site", v.Any(b.core.at)),
+		v.Feed("busy", b.core.busy),
+		v.Feed("done", b.core.done),
+		v.Feed("exact", b.core.exact),
+		v.Feed("keep_exact", v.Any(b.perProbe(func(p *probe) v.Expr { return p.exact }))),
+		v.Take("want_exact", b.core.wantExact),
+		v.Feed("cell_ready", b.core.cellReady),
 		v.Take("hold", b.core.hold),
 		v.Take("stopped", b.core.stoppedProgram),
 		v.Take("data", b.core.data),

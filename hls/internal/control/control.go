@@ -34,6 +34,8 @@ type corePorts struct {
 	restoring, index, data        *v.Signal
 	done, fault, faultPos         *v.Signal
 	pending, drop, stoppedProgram *v.Signal
+	siteArmed, wantExact, exact   *v.Signal
+	cellReady                     *v.Signal
 }
 
 // Build returns the module <top>_control.
@@ -52,6 +54,7 @@ func Build(top string, l *layout.Layout) *v.Module {
 		b.buildProbe(p)
 	}
 	b.buildStatus()
+	b.armSites()
 	b.instantiate(streams)
 	return b.Module
 }
@@ -74,6 +77,10 @@ func (b *builder) declarePorts() []v.Conn {
 		pending:        b.Input("pending", 1),
 		drop:           b.Input("drop", 1),
 		stoppedProgram: b.Output("stopped", 1),
+		siteArmed:      b.Output("site_armed", max(1, len(b.layout.Sites))),
+		wantExact:      b.Output("want_exact", 1),
+		exact:          b.Input("exact", 1),
+		cellReady:      b.Input("cell_ready", 1),
 	}
 	if b.layout.Backtrace > 0 {
 		b.core.stack = b.Input("stack", 16)

@@ -26,6 +26,7 @@ func TestIcarus(t *testing.T) {
 		t.Run(v.name, func(t *testing.T) {
 			b := icarus(t, v.layout)
 			testSemantics(t, b, 1, 30)
+			testSemantics(t, b, 2, 30, "+pipelined")
 			testHostile(t, b, 1, 20)
 		})
 	}
@@ -35,6 +36,7 @@ func TestVerilator(t *testing.T) {
 	b := verilator(t, richLayout())
 	for seed := range *seeds {
 		t.Run(fmt.Sprint("semantics/", seed), func(t *testing.T) { testSemantics(t, b, seed, 2000, "+naps") })
+		t.Run(fmt.Sprint("pipelined/", seed), func(t *testing.T) { testSemantics(t, b, seed, 2000, "+pipelined") })
 		t.Run(fmt.Sprint("hostile/", seed), func(t *testing.T) { testHostile(t, b, seed, 2000) })
 	}
 	for name, test := range map[string]func(*testing.T, *bench){

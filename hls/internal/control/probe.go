@@ -17,6 +17,8 @@ type probe struct {
 	cells   []*cell
 	subject *cell // its variable, if it has one
 
+	armed  v.Expr
+	exact  v.Expr // it needs the core to run one input at a time
 	stored v.Expr // the program is at one of its sites, and its procedure is to run
 	stops  v.Expr // it will stop the program if it acts now
 }
@@ -24,7 +26,7 @@ type probe struct {
 func (b *builder) listProbes() {
 	for id, p := range b.layout.Probes {
 		b.probes = append(b.probes, &probe{
-			Probe: p, id: id, name: fmt.Sprint(p.Kind, id), stored: v.False, stops: v.False,
+			Probe: p, id: id, name: fmt.Sprint(p.Kind, id), exact: v.False, stored: v.False, stops: v.False,
 		})
 	}
 	for id, site := range b.layout.Sites {
@@ -103,6 +105,27 @@ func (b *builder) reached(p *probe) v.Expr {
 	return v.Or(at...)
 }
 
+// armSites tells the core which sites it may leave out.
+func (b *builder) armSites() {
+	b.Heading("The sites that the controller must see.")
+	all := []v.Expr{b.bus.anySite, v.Not(b.core.rstN)}
+	for _, p := range b.probes {
+		if p.Kind == layout.Step {
+			all = append(all, p.armed)
+		}
+	}
+	every := b.Let("every_site", v.Or(all...))
+	armed := make([]v.Expr, len(b.layout.Sites))
+	for id, site := range b.layout.Sites {
+		reasons := []v.Expr{every}
+		for _, p := range site.Probes {
+			reasons = append(reasons, b.probes[p].armed)
+		}
+		armed[id] = v.Or(reasons...)
+	}
+	b.Assign(b.core.siteArmed, b.delay("armed_sites", vector(armed)))
+}
+
 // hasProcedure holds once a procedure is placed at p.
 func (b *builder) hasProcedure(p *probe) v.Expr {
 	r := b.Reg(p.name+"_placed", 1)
@@ -115,6 +138,7 @@ func (b *builder) hasProcedure(p *probe) v.Expr {
 func (b *builder) matches(p *probe, armed v.Expr) v.Expr {
 	test := b.parameter(p.cell(layout.Test))
 	less, equal, greater, stored := v.Bit(test, 0), v.Bit(test, 1), v.Bit(test, 2), v.Bit(test, 3)
+	p.exact = v.And(p.armed, stored)
 	p.stored = v.And(armed, stored, b.hasProcedure(p))
 
 	holds := equal

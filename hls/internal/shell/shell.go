@@ -40,6 +40,11 @@ func Build(top layout.Top, core, control *verilog.Module, o Options) *verilog.Mo
 	}
 	w.place(core.Name, "core", core.Ports)
 	if control != nil {
+		for _, name := range []string{"exact", "cell_ready"} {
+			if w.nets[name] == nil {
+				w.nets[name] = verilog.True
+			}
+		}
 		w.place(control.Name, "control", control.Ports)
 	}
 	w.Name = verilog.Identifier(top.Name)
