@@ -291,7 +291,9 @@ func (a *analysis) evaluate(v *ir.Value) {
 		a.define(v, a.load(v, args[0]), atom(v))
 	case v.Op == ir.Param && v.Aux < uint64(len(a.f.Limits)):
 		a.define(v, unsigned(v.Width, 0, a.f.Limits[v.Aux]), atom(v))
-	case v.Op == ir.Param:
+	case v.Op == ir.Sum:
+		a.define(v, unsigned(v.Width, 0, min((min(args[1].UMax, uint64(v.Mem.Len))+1)/2*0xffff, ir.Mask(v.Width))), atom(v))
+	case v.Op.Input():
 		a.define(v, Any(v.Width), atom(v))
 	}
 }

@@ -40,7 +40,7 @@ func (a *analysis) findContents(written bool) {
 	writes := make([][]*ir.Value, len(a.f.Mems))
 	for _, b := range a.f.Blocks {
 		for _, v := range b.Values {
-			if v.Mem != nil && v.Op != ir.Load {
+			if v.Mem != nil && v.Op.Effect() {
 				writes[v.Mem.ID] = append(writes[v.Mem.ID], v)
 			}
 		}

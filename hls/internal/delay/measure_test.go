@@ -81,7 +81,7 @@ var circuits = []struct {
 			return v.Add(x, b.operand(n))
 		})
 	}},
-	{Carry, []int{32, 64}, 1, func(b bench, n int) v.Expr { return v.Add(b.operand(n), b.operand(n)) }},
+	{Carry, widths, 1, func(b bench, n int) v.Expr { return v.Add(b.operand(n), b.operand(n)) }},
 	{Multiply, []int{2, 4, 8, 16, 24, 32, 64}, 1, func(b bench, n int) v.Expr {
 		// The XORs keep the registers out of the DSP blocks.
 		w := min(2*n, max(n, 32))

@@ -4,6 +4,7 @@ package ir
 
 import (
 	"fmt"
+	"iter"
 	"math/bits"
 	"slices"
 )
@@ -152,6 +153,33 @@ func (f *Func) Renumber() {
 			f.values++
 		}
 	}
+}
+
+// Values yields every value of f, block by block.
+func (f *Func) Values() iter.Seq[*Value] {
+	return func(yield func(*Value) bool) {
+		for _, b := range f.Blocks {
+			for _, v := range b.Values {
+				if !yield(v) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Accesses returns the ops that name each memory, by its ID.
+func (f *Func) Accesses() [][]*Value {
+	uses := make([][]*Value, len(f.Mems))
+	for v := range f.Values() {
+		if v.Mem != nil {
+			uses[v.Mem.ID] = append(uses[v.Mem.ID], v)
+		}
+		if v.Src != nil && v.Src != v.Mem {
+			uses[v.Src.ID] = append(uses[v.Src.ID], v)
+		}
+	}
+	return uses
 }
 
 // Entry returns the block in which f begins.

@@ -71,6 +71,13 @@ func (op Op) String() string { return opNames[op] }
 // Pure reports whether the op's result depends on its arguments alone.
 func (op Op) Pure() bool { return op == Const || op >= Add && op <= Concat }
 
+// Wiring reports whether the op only rearranges or inverts bits. It takes no time,
+// no area and no register: each use builds it anew from its operands.
+func (op Op) Wiring() bool { return op == Const || op == Not || op >= ZExt && op <= Concat }
+
+// Input reports whether the op's result arrives with the input.
+func (op Op) Input() bool { return op == Param || op == Header }
+
 // Effect reports whether the op must run even if nothing uses its result.
 func (op Op) Effect() bool { return op >= Store && op <= Point }
 

@@ -1,9 +1,11 @@
 package opt
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
+	"github.com/phd-hls/phd/hls/internal/delay"
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
@@ -12,13 +14,13 @@ import (
 func balance(f *ir.Func) {
 	dropUnreachable(f)
 	trees := findTrees(f)
-	const perBlock = 4
+	perBlock := delay.Of(delay.Carry, 32)
 	clock := arrivals{}
 	r := &rewriter{}
 	r.rule = func(b *ir.Builder, v *ir.Value) *ir.Value {
 		if v.Op == ir.Phi {
 			// A phi is ready only when control arrives, which is later for a deeper block.
-			clock[v] = perBlock * r.dom.Depth(v.Block)
+			clock[v] = perBlock * float64(r.dom.Depth(v.Block))
 		}
 		if trees[v] == nil {
 			return nil
@@ -27,7 +29,7 @@ func balance(f *ir.Func) {
 		for i, leaf := range trees[v] {
 			leaves[i] = r.current(leaf)
 		}
-		if tree, merged := clock.combine(b, v.Op, leaves); merged || clock.of(tree) < clock.after(v) {
+		if tree, merged := clock.combine(b, v.Op, leaves); merged || clock.of(tree) < finish(v, clock.of) {
 			return tree
 		}
 		return nil
@@ -39,7 +41,7 @@ func balance(f *ir.Func) {
 func findTrees(f *ir.Func) map[*ir.Value][]*ir.Value {
 	uses, loops := useCounts(f), ir.Loops(f)
 	trees := map[*ir.Value][]*ir.Value{}
-	for v := range values(f) {
+	for v := range f.Values() {
 		if !v.Op.Commutative() || v.Op == ir.Eq || v.Op == ir.Mul {
 			continue
 		}
@@ -60,34 +62,27 @@ func findTrees(f *ir.Func) map[*ir.Value][]*ir.Value {
 	return trees
 }
 
-// arrivals guesses when values are ready.
-type arrivals map[*ir.Value]int
+// arrivals guesses when values are ready, in ns.
+type arrivals map[*ir.Value]float64
 
-func (c arrivals) of(v *ir.Value) int {
+func (c arrivals) of(v *ir.Value) float64 {
 	t, ok := c[v]
 	if !ok && v.Op != ir.Phi {
-		t = c.after(v)
+		t = finish(v, c.of)
 		c[v] = t
 	}
 	return t
 }
 
-func (c arrivals) after(v *ir.Value) (t int) {
-	for _, a := range v.Args {
-		t = max(t, c.of(a))
-	}
-	return t + delay(v)
-}
-
 // combine builds the tree, and reports whether it merged constants.
 func (c arrivals) combine(b *ir.Builder, op ir.Op, leaves []*ir.Value) (tree *ir.Value, merged bool) {
-	order := func(v *ir.Value) int {
+	order := func(v *ir.Value) float64 {
 		if v.Op == ir.Const {
 			return -1
 		}
 		return c.of(v)
 	}
-	slices.SortStableFunc(leaves, func(x, y *ir.Value) int { return order(x) - order(y) })
+	slices.SortStableFunc(leaves, func(x, y *ir.Value) int { return cmp.Compare(order(x), order(y)) })
 	for len(leaves) > 1 && leaves[1].Op == ir.Const {
 		leaves[1], merged = b.Binary(op, leaves[0], leaves[1]), true
 		leaves = leaves[1:]

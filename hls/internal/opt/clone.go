@@ -70,7 +70,7 @@ func (d *demoter) fetch(v *ir.Value, b *ir.Block) *ir.Value {
 		return v
 	}
 	at := &ir.Builder{Block: b, Pos: v.Pos}
-	if isWiring(v) {
+	if v.Op.Wiring() {
 		args := make([]*ir.Value, len(v.Args))
 		for i, a := range v.Args {
 			args[i] = d.fetch(a, b)

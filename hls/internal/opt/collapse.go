@@ -3,6 +3,7 @@ package opt
 import (
 	"slices"
 
+	"github.com/phd-hls/phd/hls/internal/delay"
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
@@ -39,7 +40,7 @@ func hasInvariantWork(l *ir.Loop, b *ir.Block) bool {
 	for _, block := range l.Blocks {
 		for _, v := range block.Values {
 			derived[v] = !varies[v] && slices.ContainsFunc(v.Args, func(a *ir.Value) bool { return a.Block == b || derived[a] })
-			if derived[v] && delay(v) > 1 {
+			if derived[v] && latency(v) > delay.Of(delay.OneHot, 2) {
 				return true
 			}
 		}

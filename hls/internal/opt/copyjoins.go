@@ -17,16 +17,23 @@ const (
 func copyJoins(f *ir.Func) {
 	dropUnreachable(f)
 	dom, loops := ir.Dominators(f), ir.Loops(f)
-	var regions [][]*ir.Block
+	var joins []*ir.Block
 	for _, b := range f.Blocks {
 		if len(b.Preds) > 1 && !loops.IsHeader(b) && isWorthCopying(b) {
 			liftIndependent(b, dom.Idom(b))
-			regions = append(regions, []*ir.Block{b})
+			joins = append(joins, b)
 		}
 	}
-	if regions == nil {
+	CopyJoins(f, joins)
+}
+
+// CopyJoins gives each predecessor of some blocks a copy of its own, without phis.
+// The blocks are in reverse postorder, and none is a loop's header.
+func CopyJoins(f *ir.Func, joins []*ir.Block) {
+	if len(joins) == 0 {
 		return
 	}
+	regions := slices.Collect(slices.Chunk(joins, 1))
 	demote(f, regions)
 	for _, region := range slices.Backward(regions) {
 		for _, p := range slices.Clone(region[0].Preds[1:]) {
@@ -34,6 +41,9 @@ func copyJoins(f *ir.Func) {
 		}
 	}
 	promote(f)
+	trivialPhis(f)
+	DeadCode(f)
+	deadMemories(f)
 }
 
 func isWorthCopying(b *ir.Block) bool {
@@ -48,7 +58,7 @@ func endsOrBeginsCycle(b *ir.Block) bool { return isBareFault(b) || beginsCycle(
 
 // beginsCycle reports whether going to b ends the current cycle, whatever came before.
 func beginsCycle(b *ir.Block) bool {
-	return len(b.Preds) > 1 && b.Kind != ir.Fault || b.Kind == ir.Return && all(b.Values, isWiring)
+	return len(b.Preds) > 1 && b.Kind != ir.Fault || b.Kind == ir.Return && all(b.Values, isFree)
 }
 
 // muxCost guesses the LUTs of b's phis. A constant input costs little.
@@ -70,10 +80,10 @@ func copyCost(b *ir.Block) (luts int) {
 	tied := dependents(b)
 	for _, v := range b.Values[len(b.Phis()):] {
 		switch {
-		case !tied[v] || isWiring(v) || v.Op == ir.Not:
+		case !tied[v] || v.Op.Wiring():
 		case v.Op.Pure() && !isSlow(v):
 			luts += max(v.Width, v.Args[0].Width/2)
-		case v.Op == ir.Load && delay(v) == 0:
+		case v.Op == ir.Load && latency(v) == 0:
 			luts += v.Width / 2 // The copies will meet in a phi.
 		default:
 			return maxCopyLUTs + 1

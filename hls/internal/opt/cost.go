@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/phd-hls/phd/hls/internal/bounds"
+	"github.com/phd-hls/phd/hls/internal/delay"
 	"github.com/phd-hls/phd/hls/internal/ir"
 	"github.com/phd-hls/phd/hls/internal/storage"
 )
@@ -25,34 +26,32 @@ func isQuick(v *ir.Value, plan storage.Plan) bool {
 	return v.Op.Pure() && !isSlow(v) || (v.Op == ir.Load || v.Op == ir.Store) && !plan.Ported(v)
 }
 
-// isWiring reports whether v is no logic at all.
-func isWiring(v *ir.Value) bool {
-	switch v.Op {
-	case ir.Const, ir.Param, ir.ZExt, ir.SExt, ir.Extract, ir.Concat:
-		return true
-	}
-	return false
-}
+// isFree reports whether v costs no logic: it is wiring, or an input.
+func isFree(v *ir.Value) bool { return v.Op.Wiring() || v.Op.Input() }
 
 // isSlow reports whether v may need a shared unit, and several cycles.
 func isSlow(v *ir.Value) bool { return v.Op == ir.Div || v.Op == ir.Rem || v.Op == ir.Mul }
 
-// delay guesses how long v takes, in levels of LUTs: about half a nanosecond.
-func delay(v *ir.Value) int {
-	switch {
-	case isWiring(v), v.Op == ir.Not, isFixed(v) && isRegister(v.Mem, v.Args[0].Aux), v.Op == ir.Store:
-		return 0
-	case isSlow(v):
-		return 20
-	case v.Op == ir.Add, v.Op == ir.Sub:
-		return 3 + v.Width/24
-	case v.Op.Compares():
-		return 1 + min(2, v.Args[0].Width/7)
-	case v.Op == ir.Load, v.Op == ir.Shl, v.Op == ir.Shr, v.Op == ir.Sar:
-		return 4
+// finish returns when v is ready in ns, given that for its operands. A memory is
+// judged by its size, since its accesses may yet change.
+func finish(v *ir.Value, arrival func(*ir.Value) float64) (ns float64) {
+	if v.Op.Pure() {
+		return delay.Finish(v, arrival)
 	}
-	return 1
+	for _, a := range v.Args {
+		ns = max(ns, arrival(a))
+	}
+	switch {
+	case readsFrom(v) == nil, isFixed(v) && isRegister(v.Mem, v.Args[0].Aux):
+		return ns
+	case isSmall(v.Mem):
+		return ns + delay.Of(delay.Pick, v.Mem.Len)
+	}
+	return ns + delay.Of(delay.BlockRAM, v.Mem.Len)
 }
+
+// latency returns how long v takes alone, in ns.
+func latency(v *ir.Value) float64 { return finish(v, func(*ir.Value) float64 { return 0 }) }
 
 // Guesses of area, in LUTs.
 const (
@@ -71,7 +70,7 @@ func area(v *ir.Value, known *bounds.Result) int {
 	if v.Op == ir.Point {
 		return branchArea
 	}
-	if n == 0 || isWiring(v) || v.Op == ir.Not {
+	if n == 0 || isFree(v) {
 		return 0
 	}
 	x, y := varying(known.Arg(v, 0)), varying(known.Arg(v, len(v.Args)-1))
@@ -102,7 +101,7 @@ func accessArea(v *ir.Value, index bounds.Span, n int) int {
 	switch {
 	case index.Empty(), v.Op == ir.Load && n == 0:
 		return 0
-	case isBulk(v):
+	case isBulk(v), v.Op == ir.Sum:
 		return maxUnrolledLUTs
 	case fixed && isRegister(m, at) && (v.Op == ir.Load || m.Class == ir.Local && isPrivate(m)):
 		return 0

@@ -6,13 +6,13 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// deadCode removes the values that nothing observes. A write counts as observed
+// DeadCode removes the values that nothing observes. A write counts as observed
 // if its memory is seen from outside, or read by a value that is observed.
-func deadCode(f *ir.Func) {
+func DeadCode(f *ir.Func) {
 	live, read := make([]bool, f.NumValues()), make([]bool, len(f.Mems))
 	writes := make([][]*ir.Value, len(f.Mems))
 	var work []*ir.Value
-	for v := range values(f) {
+	for v := range f.Values() {
 		if isWrite(v) && isPrivate(v.Mem) {
 			writes[v.Mem.ID] = append(writes[v.Mem.ID], v)
 		} else if v.Op.Effect() {
@@ -42,7 +42,7 @@ func deadCode(f *ir.Func) {
 
 // deadMemories removes the memories that nothing uses, and numbers the rest anew.
 func deadMemories(f *ir.Func) {
-	uses, old := accesses(f), f.Mems
+	uses, old := f.Accesses(), f.Mems
 	f.Mems = nil
 	for i, m := range old {
 		if len(uses[i]) > 0 || m.Visible || m.Settable || m.Class == ir.Frame {

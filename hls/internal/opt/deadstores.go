@@ -46,7 +46,7 @@ type liveness struct {
 
 func newLiveness(f *ir.Func) *liveness {
 	l := &liveness{loops: ir.Loops(f), bit: map[element]int{}, whole: make([]big.Int, len(f.Mems)), in: make([]big.Int, f.NumBlocks())}
-	for v := range values(f) {
+	for v := range f.Values() {
 		if v.Op == ir.Store && isFixed(v) && l.bit[elementOf(v)] == 0 && len(l.bit) < maxTracked {
 			n := len(f.Mems) + len(l.bit)
 			l.bit[elementOf(v)] = n

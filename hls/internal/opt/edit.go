@@ -7,19 +7,6 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// values yields every value of f, block by block.
-func values(f *ir.Func) iter.Seq[*ir.Value] {
-	return func(yield func(*ir.Value) bool) {
-		for _, b := range f.Blocks {
-			for _, v := range b.Values {
-				if !yield(v) {
-					return
-				}
-			}
-		}
-	}
-}
-
 // size counts values, blocks and edges. Passes repeat while it changes.
 func size(f *ir.Func) (n int) {
 	for _, b := range f.Blocks {
@@ -31,7 +18,7 @@ func size(f *ir.Func) (n int) {
 // operands yields each list of arguments or controls in f.
 func operands(f *ir.Func) iter.Seq[[]*ir.Value] {
 	return func(yield func([]*ir.Value) bool) {
-		for v := range values(f) {
+		for v := range f.Values() {
 			if !yield(v.Args) {
 				return
 			}

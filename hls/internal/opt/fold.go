@@ -9,7 +9,7 @@ const maxFixedCopy = 128
 // memories that are never written, and spells out copies between registers.
 func fold(f *ir.Func) {
 	m := memoryFolder{tables: findTables(f), fixed: make([]bool, len(f.Mems))}
-	for id, ops := range accesses(f) {
+	for id, ops := range f.Accesses() {
 		mem := f.Mems[id]
 		m.fixed[id] = isPrivate(mem) && all(ops, func(v *ir.Value) bool { return hasFixedPlace(v, mem) })
 	}
@@ -21,7 +21,7 @@ func fold(f *ir.Func) {
 type memoryFolder struct{ tables, fixed []bool }
 
 func (m memoryFolder) rule(b *ir.Builder, v *ir.Value) *ir.Value {
-	if v.Mem == nil {
+	if v.Mem == nil || v.Op == ir.Sum {
 		return nil
 	}
 	switch index := v.Args[0]; {

@@ -3,15 +3,14 @@ package opt
 import (
 	"slices"
 
+	"github.com/phd-hls/phd/hls/internal/delay"
 	"github.com/phd-hls/phd/hls/internal/ir"
 	"github.com/phd-hls/phd/hls/internal/storage"
 )
 
-// Limits on a block that is made to run whether it is needed or not.
-const (
-	maxArmValues = 256
-	maxArmDelay  = 10 // in the units of delay: about a cycle
-)
+// maxArmValues bounds a block that is made to run whether it is needed or not, to
+// keep compile time linear.
+const maxArmValues = 256
 
 // ifConvert turns short branches into selects and masked stores. Its one step
 // joins an arm to the block that branches to it, if both can go on to the same block:
@@ -21,25 +20,25 @@ const (
 //	|  arm        =>        |  \
 //	| /   \                 |   \
 //	join  (other)         join (other)
-func ifConvert(f *ir.Func) {
+func (o Options) ifConvert(f *ir.Func) {
 	dropUnreachable(f)
 	plan := storage.Choose(f)
 	for _, b := range slices.Backward(f.Blocks) {
-		for b.Kind == ir.If && (convertSide(b, 0, plan) || convertSide(b, 1, plan)) {
+		for b.Kind == ir.If && (o.convertSide(b, 0, plan) || o.convertSide(b, 1, plan)) {
 		}
 	}
 	dropUnreachable(f)
 }
 
-func convertSide(b *ir.Block, side int, plan storage.Plan) bool {
+func (o Options) convertSide(b *ir.Block, side int, plan storage.Plan) bool {
 	arm, other := b.Succs[side], b.Succs[1-side]
 	switch {
 	case len(arm.Preds) != 1:
 		return false
-	case slices.Contains(arm.Succs, other) && canSpeculate(arm, plan):
+	case slices.Contains(arm.Succs, other) && o.canSpeculate(arm, plan):
 		absorb(b, side)
 		return true
-	case arm.Kind == ir.Jump && len(other.Preds) == 1 && slices.Contains(other.Succs, arm.Succs[0]) && canSpeculate(arm, plan) && canSpeculate(other, plan):
+	case arm.Kind == ir.Jump && len(other.Preds) == 1 && slices.Contains(other.Succs, arm.Succs[0]) && o.canSpeculate(arm, plan) && o.canSpeculate(other, plan):
 		// A diamond. With this arm gone, the other is as in the picture.
 		speculate(b, side)
 		redirect(b, arm, arm.Succs[0], phiArgs(arm.Succs[0], arm))
@@ -49,19 +48,18 @@ func convertSide(b *ir.Block, side int, plan storage.Plan) bool {
 	return false
 }
 
-func canSpeculate(b *ir.Block, plan storage.Plan) bool {
+// canSpeculate reports whether b fits one cycle, and needs no port or unit.
+func (o Options) canSpeculate(b *ir.Block, plan storage.Plan) bool {
 	if len(b.Values) > maxArmValues {
 		return false
 	}
-	ready := map[*ir.Value]int{}
+	ready := map[*ir.Value]float64{}
+	arrival := func(v *ir.Value) float64 { return ready[v] }
 	for _, v := range b.Values {
 		if !isQuick(v, plan) {
 			return false
 		}
-		for _, a := range v.Args {
-			ready[v] = max(ready[v], ready[a])
-		}
-		if ready[v] += delay(v); ready[v] > maxArmDelay {
+		if ready[v] = finish(v, arrival); ready[v] > delay.Budget(o.Period) {
 			return false
 		}
 	}

@@ -3,6 +3,7 @@ package opt
 import (
 	"slices"
 
+	"github.com/phd-hls/phd/hls/internal/alias"
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
@@ -10,7 +11,7 @@ import (
 // before it, so that copyJoins may remove it.
 func liftLoads(f *ir.Func) {
 	dropUnreachable(f)
-	var vs *versions
+	var vs *alias.Analysis
 	for _, b := range f.Blocks {
 		if b.Kind != ir.Jump || len(b.Preds) < 2 || len(b.Succs[0].Preds) < 2 ||
 			slices.ContainsFunc(b.Values, func(v *ir.Value) bool { return v.Op.Effect() }) ||
@@ -18,14 +19,14 @@ func liftLoads(f *ir.Func) {
 			continue
 		}
 		if vs == nil {
-			vs = findVersions(f)
+			vs = analyzeAliases(f)
 		}
-		above := vs.dom.Idom(b)
-		if vs.loops.Of(above) != vs.loops.Of(b) {
+		above := vs.Dom.Idom(b)
+		if vs.Loops.Of(above) != vs.Loops.Of(b) {
 			continue
 		}
 		b.Values = slices.DeleteFunc(b.Values, func(v *ir.Value) bool {
-			if v.Op != ir.Load || v.Args[0].Block == b || vs.before[v.ID].join == b {
+			if v.Op != ir.Load || v.Args[0].Block == b || vs.Before(v).Join == b {
 				return false
 			}
 			adopt(above, []*ir.Value{v})

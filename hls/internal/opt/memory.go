@@ -8,9 +8,9 @@ import (
 
 func isWrite(v *ir.Value) bool { return v.Op == ir.Store || v.Op == ir.Move || v.Op == ir.Fill }
 
-// readsFrom returns the memory that a Load or Move reads, and nil for any other op.
+// readsFrom returns the memory that a Load, Sum or Move reads, and nil for any other op.
 func readsFrom(v *ir.Value) *ir.Memory {
-	if v.Op == ir.Load {
+	if v.Op == ir.Load || v.Op == ir.Sum {
 		return v.Mem
 	}
 	return v.Src
@@ -27,20 +27,6 @@ func maskOf(v *ir.Value) *ir.Value {
 		return v.Args[2]
 	}
 	return nil
-}
-
-// accesses returns the ops that name each memory, by its ID.
-func accesses(f *ir.Func) [][]*ir.Value {
-	uses := make([][]*ir.Value, len(f.Mems))
-	for v := range values(f) {
-		if v.Mem != nil {
-			uses[v.Mem.ID] = append(uses[v.Mem.ID], v)
-		}
-		if v.Src != nil && v.Src != v.Mem {
-			uses[v.Src.ID] = append(uses[v.Src.ID], v)
-		}
-	}
-	return uses
 }
 
 // isElementwise reports whether v is a Load or Store of one element.
@@ -89,7 +75,7 @@ func findTables(f *ir.Func) []bool {
 	for i, m := range f.Mems {
 		tables[i] = m.Class == ir.Global && !m.Settable
 	}
-	for v := range values(f) {
+	for v := range f.Values() {
 		if isWrite(v) {
 			tables[v.Mem.ID] = false
 		}

@@ -3,6 +3,7 @@ package opt
 import (
 	"slices"
 
+	"github.com/phd-hls/phd/hls/internal/alias"
 	"github.com/phd-hls/phd/hls/internal/ir"
 	"github.com/phd-hls/phd/hls/internal/storage"
 )
@@ -15,8 +16,8 @@ func usesWidePort(v *ir.Value, plan storage.Plan) bool {
 // loadGroup is loads within one word. The leader runs before the others.
 type loadGroup struct {
 	leader     *ir.Value
-	at         place // the leader's
-	start, end int64 // the offsets that the group covers
+	at         alias.Place // the leader's
+	start, end int64       // the offsets that the group covers
 	merged     *ir.Value
 }
 
@@ -27,20 +28,20 @@ func mergeLoads(f *ir.Func) {
 	if !hasOp(f, func(v *ir.Value) bool { return v.Op == ir.Load && usesWidePort(v, plan) }) {
 		return
 	}
-	vs := findVersions(f)
-	open, groupOf := map[base][]*loadGroup{}, make([]*loadGroup, f.NumValues())
-	places := map[*ir.Value]place{}
-	for v := range values(f) {
+	vs := analyzeAliases(f)
+	open, groupOf := map[alias.Base][]*loadGroup{}, make([]*loadGroup, f.NumValues())
+	places := map[*ir.Value]alias.Place{}
+	for v := range f.Values() {
 		if v.Op != ir.Load || !usesWidePort(v, plan) {
 			continue
 		}
-		p := placeOf(v, vs.known)
-		g := vs.groupFor(v, p, open[p.base])
+		p := alias.PlaceOf(v, vs.Bounds)
+		g := groupFor(vs, v, p, open[p.Base])
 		if g == nil {
-			g = &loadGroup{leader: v, at: p, start: p.offset}
-			g.end, open[p.base] = p.offset, append(open[p.base], g)
+			g = &loadGroup{leader: v, at: p, start: p.Offset}
+			g.end, open[p.Base] = p.Offset, append(open[p.Base], g)
 		}
-		g.start, g.end = min(g.start, p.offset), max(g.end, p.offset+int64(p.lanes))
+		g.start, g.end = min(g.start, p.Offset), max(g.end, p.Offset+int64(p.Lanes))
 		groupOf[v.ID], places[v] = g, p
 	}
 	rewrite(f, func(b *ir.Builder, v *ir.Value) *ir.Value {
@@ -49,19 +50,19 @@ func mergeLoads(f *ir.Func) {
 			return nil
 		}
 		if v == g.leader {
-			g.merged = b.LoadLanes(v.Mem, advance(b, v.Args[0], int(g.start-g.at.offset)), int(g.end-g.start))
+			g.merged = b.LoadLanes(v.Mem, advance(b, v.Args[0], int(g.start-g.at.Offset)), int(g.end-g.start))
 		}
-		return b.Extract(g.merged, int(places[v].offset-g.start)*v.Mem.Width, v.Width)
+		return b.Extract(g.merged, int(places[v].Offset-g.start)*v.Mem.Width, v.Width)
 	})
 }
 
 // groupFor returns a group that the load v can join, or nil.
-func (vs *versions) groupFor(v *ir.Value, p place, groups []*loadGroup) *loadGroup {
+func groupFor(vs *alias.Analysis, v *ir.Value, p alias.Place, groups []*loadGroup) *loadGroup {
 	for _, g := range slices.Backward(groups[max(0, len(groups)-maxLookups):]) {
-		fits := max(g.end, p.offset+int64(p.lanes))-min(g.start, p.offset) <= ir.MaxLanes
+		fits := max(g.end, p.Offset+int64(p.Lanes))-min(g.start, p.Offset) <= ir.MaxLanes
 		// A word that began below index 0 would be out of range as a whole.
-		if fits && g.at.least >= max(0, g.at.offset-p.offset) && vs.dom.Dominates(g.leader.Block, v.Block) &&
-			vs.source(vs.before[v.ID], p) == vs.source(vs.before[g.leader.ID], p) {
+		if fits && g.at.Least >= max(0, g.at.Offset-p.Offset) && vs.Dom.Dominates(g.leader.Block, v.Block) &&
+			vs.Source(vs.Before(v), p) == vs.Source(vs.Before(g.leader), p) {
 			return g
 		}
 	}

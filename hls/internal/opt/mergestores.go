@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/phd-hls/phd/hls/internal/alias"
 	"github.com/phd-hls/phd/hls/internal/bounds"
 	"github.com/phd-hls/phd/hls/internal/ir"
 	"github.com/phd-hls/phd/hls/internal/storage"
@@ -25,7 +26,7 @@ func mergeStores(f *ir.Func) {
 			m.step(v)
 		}
 		next := pastCheck(b)
-		m.flush(func(p place) bool { return next == nil || p.mem.Class == ir.Global })
+		m.flush(func(p alias.Place) bool { return next == nil || p.Mem.Class == ir.Global })
 		if next != nil {
 			carried[next.ID] = m.pending
 		}
@@ -55,7 +56,7 @@ func pastCheck(b *ir.Block) *ir.Block {
 func isBareFault(b *ir.Block) bool { return b.Kind == ir.Fault && len(b.Values) == 0 }
 
 type pendingStore struct {
-	place
+	alias.Place
 	store *ir.Value
 	order int
 }
@@ -74,14 +75,14 @@ const maxPending = 256
 func (m *storeMerger) step(v *ir.Value) {
 	switch {
 	case v.Op == ir.Point:
-		m.flush(func(p place) bool { return p.mem.Visible || p.mem.Settable })
+		m.flush(func(p alias.Place) bool { return p.Mem.Visible || p.Mem.Settable })
 	case isBulk(v):
-		m.flush(func(p place) bool { return p.mem == v.Mem || p.mem == v.Src })
+		m.flush(func(p alias.Place) bool { return p.Mem == v.Mem || p.Mem == v.Src })
 	case v.Mem != nil:
-		at := placeOf(v, m.known)
-		m.flush(func(p place) bool { return p.mayOverlap(at) || len(m.pending) == maxPending })
+		at := alias.PlaceOf(v, m.known)
+		m.flush(func(p alias.Place) bool { return p.MayOverlap(at) || len(m.pending) == maxPending })
 		// A word may begin with a store that is masked out, but not below index 0.
-		if v.Op == ir.Store && usesWidePort(v, m.plan) && (at.least >= 0 || maskOf(v) == nil) {
+		if v.Op == ir.Store && usesWidePort(v, m.plan) && (at.Least >= 0 || maskOf(v) == nil) {
 			m.stores++
 			m.pending = append(m.pending, pendingStore{at, v, m.stores})
 		}
@@ -89,29 +90,29 @@ func (m *storeMerger) step(v *ir.Value) {
 }
 
 // flush forms words of the pending stores that must wait no longer, and of all with the same base.
-func (m *storeMerger) flush(due func(place) bool) {
+func (m *storeMerger) flush(due func(alias.Place) bool) {
 	for {
-		i := slices.IndexFunc(m.pending, func(s pendingStore) bool { return due(s.place) })
+		i := slices.IndexFunc(m.pending, func(s pendingStore) bool { return due(s.Place) })
 		if i < 0 {
 			return
 		}
 		var stores []pendingStore
-		shared := m.pending[i].base
+		shared := m.pending[i].Base
 		m.pending = slices.DeleteFunc(m.pending, func(s pendingStore) bool {
-			if s.base == shared {
+			if s.Base == shared {
 				stores = append(stores, s)
 			}
-			return s.base == shared
+			return s.Base == shared
 		})
 		m.formWords(stores)
 	}
 }
 
 func (m *storeMerger) formWords(stores []pendingStore) {
-	slices.SortFunc(stores, func(x, y pendingStore) int { return cmp.Compare(x.offset, y.offset) })
+	slices.SortFunc(stores, func(x, y pendingStore) int { return cmp.Compare(x.Offset, y.Offset) })
 	for len(stores) > 0 {
 		n := 1
-		for n < len(stores) && stores[n].offset+int64(stores[n].lanes) <= stores[0].offset+ir.MaxLanes {
+		for n < len(stores) && stores[n].Offset+int64(stores[n].Lanes) <= stores[0].Offset+ir.MaxLanes {
 			n++
 		}
 		for _, s := range stores[:n] {
@@ -125,14 +126,14 @@ func (m *storeMerger) formWords(stores []pendingStore) {
 
 func storeWord(b *ir.Builder, word []pendingStore) {
 	var data, mask []*ir.Value
-	mem, next := word[0].mem, word[0].offset
+	mem, next := word[0].Mem, word[0].Offset
 	for _, s := range word {
-		if gap := int(s.offset - next); gap > 0 {
+		if gap := int(s.Offset - next); gap > 0 {
 			data, mask = append(data, b.Const(gap*mem.Width, 0)), append(mask, b.Const(gap, 0))
 		}
 		data = append(data, s.store.Args[1])
-		mask = append(mask, cmp.Or(maskOf(s.store), b.Const(s.lanes, ^uint64(0))))
-		next = s.offset + int64(s.lanes)
+		mask = append(mask, cmp.Or(maskOf(s.store), b.Const(s.Lanes, ^uint64(0))))
+		next = s.Offset + int64(s.Lanes)
 	}
 	storeIf(b, mem, word[0].store.Args[0], pack(b, data), pack(b, mask))
 }

@@ -22,7 +22,7 @@ func narrow(f *ir.Func) {
 		}
 		narrowArgs(b, v, known)
 		switch {
-		case s.Empty() || isWiring(v) || v.Width == 1:
+		case s.Empty() || isFree(v) || v.Width == 1:
 			return nil
 		case v.Op == ir.Rem, v.Op == ir.Div && !known.Arg(v, 1).Has(0):
 			n := max(v.Args[0].UnsignedBits(), v.Args[1].UnsignedBits())

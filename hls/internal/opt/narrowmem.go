@@ -10,7 +10,7 @@ func narrowMemories(f *ir.Func) {
 		signed bool
 	}
 	was := make([]resize, len(f.Mems))
-	for id, ops := range accesses(f) {
+	for id, ops := range f.Accesses() {
 		m := f.Mems[id]
 		if !isPrivate(m) || !all(ops, isElementwise) {
 			continue

@@ -6,7 +6,12 @@
 // as Go made them. Narrowing follows, and then the passes that judge by delay.
 package opt
 
-import "github.com/phd-hls/phd/hls/internal/ir"
+import (
+	"cmp"
+
+	"github.com/phd-hls/phd/hls/internal/delay"
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
 
 type pass struct {
 	name  string
@@ -19,42 +24,52 @@ func once(name string, steps ...func(*ir.Func)) pass { return pass{name, steps, 
 
 func repeated(name string, steps ...func(*ir.Func)) pass { return pass{name, steps, maxRounds} }
 
-var passes = []pass{
-	// Fold, share, promote, and count range loops from 0.
-	once("simplify", Simplify, rebase),
-	// Send each constant ok or error straight to the branch that it decides.
-	repeated("thread", flattenJoins, thread),
-	// Remove the checks that cannot fail, and cancel the terms of sums.
-	once("prove", prove),
-	// Keep values out of memory.
-	once("forward", forward, deadStores, splitMemories),
-	repeated("unroll", unroll),
-	once("reprove", flattenJoins, threadByBounds, prove),
-	// Replace Move and Fill.
-	once("expand", deadFills, expand, prove),
-	once("reforward", forward, deadStores, splitMemories),
-	repeated("rethread", flattenJoins, thread),
-	// Access neighbouring bytes as one word.
-	once("merge", threadByBounds, prove, forward, mergeLoads, mergeStores),
-	// Turn chains of one op into trees.
-	once("balance", shareSums, balance),
-	// Cut values and memories down to the bits that vary and are used.
-	once("narrow", narrow, shrink, narrowMemories),
-	// Multiply and divide by constants without a unit.
-	once("strength", reduceStrength),
-	// Turn short branches into selects.
-	repeated("ifconvert", ifConvert, flattenJoins, thread),
-	// Walk over bytes a word at a time.
-	once("vectorize", vectorize),
-	// Test loops at the bottom.
-	once("rotate", rotate, prove),
-	once("renarrow", bypassLogic, narrow, shrink, narrowMemories),
-	// Save the cycles that would be spent only on meeting.
-	once("lift", liftLoads),
-	repeated("joins", flattenJoins, thread, copyJoins),
-	once("collapse", collapseHeaders),
-	// Build each op once, and from as little logic as can be.
-	once("share", shareAcrossBranches, balance, bypassLogic, simplifyComparisons),
+// when returns p, or if the condition is false a pass of that name that does nothing.
+func when(condition bool, p pass) pass {
+	if !condition {
+		p.steps = nil
+	}
+	return p
+}
+
+func (o Options) passes() []pass {
+	return []pass{
+		// Fold, share, promote, and count range loops from 0.
+		once("simplify", Simplify, rebase),
+		// Send each constant ok or error straight to the branch that it decides.
+		repeated("thread", flattenJoins, thread),
+		// Remove the checks that cannot fail, and cancel the terms of sums.
+		once("prove", prove),
+		// Keep values out of memory.
+		once("forward", forward, deadStores, splitMemories),
+		repeated("unroll", unroll),
+		once("reprove", flattenJoins, threadByBounds, prove),
+		// Replace Move and Fill.
+		once("expand", deadFills, expand, prove),
+		once("reforward", forward, deadStores, splitMemories),
+		repeated("rethread", flattenJoins, thread),
+		// Access neighbouring bytes as one word.
+		once("merge", threadByBounds, prove, forward, mergeLoads, mergeStores),
+		// Turn chains of one op into trees.
+		once("balance", shareSums, balance),
+		// Cut values and memories down to the bits that vary and are used.
+		once("narrow", narrow, shrink, narrowMemories),
+		// Multiply and divide by constants without a unit.
+		once("strength", reduceStrength),
+		// Turn short branches into selects.
+		repeated("ifconvert", o.ifConvert, flattenJoins, thread),
+		// Walk over bytes a word at a time.
+		once("vectorize", vectorize),
+		// Test loops at the bottom.
+		once("rotate", rotate, prove),
+		once("renarrow", bypassLogic, narrow, shrink, narrowMemories),
+		// Save the cycles that would be spent only on meeting.
+		once("lift", liftLoads),
+		repeated("joins", flattenJoins, thread, copyJoins),
+		once("collapse", collapseHeaders),
+		// Build each op once, and from as little logic as can be.
+		once("share", shareAcrossBranches, balance, bypassLogic, simplifyComparisons),
+	}
 }
 
 // maxRounds bounds each repetition, to keep compile time linear.
@@ -62,7 +77,7 @@ const maxRounds = 8
 
 // Passes returns the names of the passes, in the order in which they run.
 func Passes() (names []string) {
-	for _, p := range passes {
+	for _, p := range (Options{}).passes() {
 		names = append(names, p.name)
 	}
 	return names
@@ -70,6 +85,11 @@ func Passes() (names []string) {
 
 // Options are the choices of Run.
 type Options struct {
+	// Period is the clock's, in ns; 0 stands for delay.DefaultPeriod.
+	Period float64
+	// Overlap says that the core will work on several inputs at once. Straight code
+	// then costs no rate, so area is spent to remove loops and branches.
+	Overlap bool
 	// After, if set, is called after each pass.
 	After func(pass string, f *ir.Func)
 }
@@ -77,7 +97,8 @@ type Options struct {
 // Run optimises f. Afterwards it has no Move or Fill, every block can be reached,
 // and f.Blocks is in reverse postorder.
 func Run(f *ir.Func, o Options) {
-	for _, p := range passes {
+	o.Period = cmp.Or(o.Period, delay.DefaultPeriod)
+	for _, p := range o.passes() {
 		untilStable(f, p.rounds, func() {
 			for _, step := range p.steps {
 				if changes(f, step) {
@@ -102,7 +123,7 @@ func Simplify(f *ir.Func) { untilStable(f, maxRounds, func() { tidy(f) }) }
 func tidy(f *ir.Func) {
 	for range maxRounds {
 		fold(f)
-		deadCode(f)
+		DeadCode(f)
 		if !changes(f, promote, trivialPhis, mergeBlocks) {
 			return
 		}

@@ -8,7 +8,7 @@ import (
 )
 
 // promote turns the elements of Local memories into SSA values, where every
-// index is constant. The stores stay, for deadCode to judge: the controller may
+// index is constant. The stores stay, for DeadCode to judge: the controller may
 // still want them.
 func promote(f *ir.Func) {
 	dropUnreachable(f)
@@ -19,13 +19,13 @@ func promote(f *ir.Func) {
 	}
 	p.dom, p.replaced, p.phis = ir.Dominators(f), newSubstitution(f), make([][]variablePhi, f.NumBlocks())
 	p.current = scope.New[*ir.Value](len(variables))
-	finder := newJoinFinder(f, p.dom)
+	finder := ir.NewJoinFinder(f, p.dom, ir.Loops(f))
 	var initial []*ir.Value
 	for n, ops := range variables[1:] {
 		m := ops[0].Mem
 		p.current.At[n+1] = f.Entry().Make(nil, ir.Const, m.Width)
 		initial = append(initial, p.current.At[n+1])
-		for _, b := range finder.joins(ops, func(v *ir.Value) bool { return v.Op == ir.Load || maskOf(v) != nil }) {
+		for _, b := range finder.Joins(ops, func(v *ir.Value) bool { return v.Op == ir.Load || maskOf(v) != nil }) {
 			phi := b.Make(ops[0].Pos, ir.Phi, m.Width, make([]*ir.Value, len(b.Preds))...)
 			phi.Name = m.Name
 			p.phis[b.ID] = append(p.phis[b.ID], variablePhi{n + 1, phi})
@@ -54,7 +54,7 @@ type variablePhi struct {
 func (p *promoter) findVariables() [][]*ir.Value {
 	variables := [][]*ir.Value{nil}
 	number := map[element]int{}
-	for id, ops := range accesses(p.f) {
+	for id, ops := range p.f.Accesses() {
 		m := p.f.Mems[id]
 		if m.Class != ir.Local || m.Settable || !all(ops, isFixed) || all(ops, isWrite) {
 			continue

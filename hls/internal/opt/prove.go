@@ -1,6 +1,7 @@
 package opt
 
 import (
+	"github.com/phd-hls/phd/hls/internal/alias"
 	"github.com/phd-hls/phd/hls/internal/bounds"
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
@@ -11,13 +12,19 @@ func analyze(f *ir.Func, o bounds.Options) *bounds.Result {
 	return bounds.Analyze(f, o)
 }
 
+// analyzeAliases finds which write each access of f may see.
+func analyzeAliases(f *ir.Func) *alias.Analysis {
+	dropUnreachable(f)
+	return alias.Analyze(f)
+}
+
 // prove removes the checks that cannot fail, and whatever else has only one
 // possible value. Where terms cancel, it restates sums and comparisons in the
 // rest: after s = data[14:], the test 6 < len(s) becomes 20 < len(data).
 func prove(f *ir.Func) {
 	known := analyze(f, bounds.Options{})
 	restated := make([]*bounds.Linear, f.NumValues())
-	for v := range values(f) {
+	for v := range f.Values() {
 		if v.Op.Compares() && v.Args[0].Width > 1 {
 			if l, ok := known.Difference(v); ok {
 				restated[v.ID] = &l
@@ -48,7 +55,7 @@ func settle(f *ir.Func, known *bounds.Result) {
 		v.Aux, constants = x, append(constants, v)
 		return v
 	}
-	for v := range values(f) {
+	for v := range f.Values() {
 		for i, a := range v.Args {
 			// A phi that receives one wide value on two edges has one input, not two.
 			if x, ok := known.Arg(v, i).Const(); ok && a.Op != ir.Const && (v.Op != ir.Phi || v.Width == 1) {

@@ -7,7 +7,7 @@ import "github.com/phd-hls/phd/hls/internal/ir"
 // puts an adder before the loop's body.
 func rebase(f *ir.Func) {
 	uses, by := useCounts(f), make([]*ir.Value, f.NumValues())
-	for v := range values(f) {
+	for v := range f.Values() {
 		if v.Op != ir.Add || v.Args[1].Op != ir.Const {
 			continue
 		}

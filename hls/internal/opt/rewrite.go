@@ -14,7 +14,7 @@ var gone = &ir.Value{}
 
 // rewriter builds a function anew, each block after its forward predecessors.
 // On the way it folds constants and branches, and shares common subexpressions.
-// What it replaces stays behind for deadCode.
+// What it replaces stays behind for DeadCode.
 type rewriter struct {
 	ir.Builder
 	rule rule

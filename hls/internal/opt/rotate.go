@@ -3,6 +3,7 @@ package opt
 import (
 	"slices"
 
+	"github.com/phd-hls/phd/hls/internal/delay"
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
@@ -56,13 +57,14 @@ func isWorthRotating(l *ir.Loop, loops *ir.Forest, latch *ir.Block) bool {
 	}
 	// The test must not have to wait for the body's work.
 	next := phiArgs(header, latch)
-	var isEarly func(v *ir.Value, depth int) bool
-	isEarly = func(v *ir.Value, depth int) bool {
+	maxStepDelay := delay.Of(delay.Carry, 64) + delay.Of(delay.Select, 1) // a counter's adder, and its wiring
+	var isEarly func(v *ir.Value, later float64) bool
+	isEarly = func(v *ir.Value, later float64) bool {
 		if !loops.Contains(l, v.Block) || v.Op == ir.Phi && v.Block == header {
 			return true
 		}
-		depth += max(1, delay(v))
-		return v.Op.Pure() && depth <= maxStepDelay && all(v.Args, func(a *ir.Value) bool { return isEarly(a, depth) })
+		later += max(latency(v), delay.Of(delay.Bitwise, 1))
+		return v.Op.Pure() && later <= maxStepDelay && all(v.Args, func(a *ir.Value) bool { return isEarly(a, later) })
 	}
 	tested := cone(header.Controls[0])
 	for i, phi := range header.Phis() {
@@ -72,9 +74,6 @@ func isWorthRotating(l *ir.Loop, loops *ir.Forest, latch *ir.Block) bool {
 	}
 	return true
 }
-
-// maxStepDelay allows a counter one adder, and its wiring.
-const maxStepDelay = 6
 
 // cone returns v and the values of its block from which it is computed.
 func cone(v *ir.Value) map[*ir.Value]bool {

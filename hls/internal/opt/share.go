@@ -9,7 +9,7 @@ func shareAcrossBranches(f *ir.Func) { share(f, func(v *ir.Value) bool { return 
 // shareSums does so before balance regroups each copy in its own way. It leaves
 // ints where they are, under the checks that bound them.
 func shareSums(f *ir.Func) {
-	share(f, func(v *ir.Value) bool { return isWiring(v) || v.Op == ir.Add && v.Width < 64 })
+	share(f, func(v *ir.Value) bool { return isFree(v) || v.Op == ir.Add && v.Width < 64 })
 }
 
 func share(f *ir.Func, mayMove func(*ir.Value) bool) {

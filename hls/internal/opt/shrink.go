@@ -86,7 +86,7 @@ type demand struct {
 }
 
 func findDemand(f *ir.Func) *demand {
-	d := &demand{values: make([]uint64, f.NumValues()), mems: make([]uint64, len(f.Mems)), writes: accesses(f)}
+	d := &demand{values: make([]uint64, f.NumValues()), mems: make([]uint64, len(f.Mems)), writes: f.Accesses()}
 	for id, ops := range d.writes {
 		if !isPrivate(f.Mems[id]) || !all(ops, isElementwise) {
 			d.mems[id] = ^uint64(0)

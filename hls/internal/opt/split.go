@@ -21,7 +21,7 @@ const (
 func splitMemories(f *ir.Func) {
 	selected := make([]bool, len(f.Mems))
 	zero := constant(f, 1, 0)
-	for id, ops := range accesses(f) {
+	for id, ops := range f.Accesses() {
 		m := f.Mems[id]
 		switch {
 		case !isPrivate(m) || m.Len < 2 || !all(ops, isElementwise):

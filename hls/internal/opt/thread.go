@@ -122,7 +122,7 @@ func isCheapToCopy(b *ir.Block, plan storage.Plan) bool {
 	logic, tied := 0, dependents(b)
 	for _, v := range b.Values[len(b.Phis()):] {
 		switch {
-		case !tied[v] || isWiring(v):
+		case !tied[v] || isFree(v):
 		case isQuick(v, plan):
 			logic++
 		default:

@@ -3,6 +3,7 @@ package opt
 import (
 	"slices"
 
+	"github.com/phd-hls/phd/hls/internal/alias"
 	"github.com/phd-hls/phd/hls/internal/bounds"
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
@@ -101,7 +102,7 @@ func (l *vectorLoop) walks(v *ir.Value) bool {
 		return false
 	}
 	step, _ := l.step(l.known.Linear(v.Args[0]))
-	return step == 1 && placeOf(v, l.known).least >= 0
+	return step == 1 && alias.PlaceOf(v, l.known).Least >= 0
 }
 
 // closing returns how an iteration changes the difference that v tests: by 1 or -1, or else 0.
@@ -147,11 +148,11 @@ func (l *vectorLoop) areIndependent(accesses []*ir.Value) bool {
 		if store.Op != ir.Store {
 			continue
 		}
-		to := placeOf(store, l.known)
+		to := alias.PlaceOf(store, l.known)
 		for j, other := range accesses {
-			at := placeOf(other, l.known)
-			ahead := other.Op == ir.Load && j < i && at.base == to.base && at.offset >= to.offset
-			if !l.walks(store) || j != i && at.mayMeet(to) && !ahead {
+			at := alias.PlaceOf(other, l.known)
+			ahead := other.Op == ir.Load && j < i && at.Base == to.Base && at.Offset >= to.Offset
+			if !l.walks(store) || j != i && at.MayMeet(to) && !ahead {
 				return false
 			}
 		}

@@ -1,22 +1,20 @@
-package opt
+package ir
 
-import "github.com/phd-hls/phd/hls/internal/ir"
-
-// joinFinder finds where the definitions of a variable meet: their iterated
-// dominance frontier, less the blocks from which no use can be reached.
-type joinFinder struct {
-	frontier [][]*ir.Block // by block ID
+// JoinFinder finds the blocks at which a variable needs a phi: the iterated
+// dominance frontier of its definitions, less the blocks that come after every use.
+type JoinFinder struct {
+	frontier [][]*Block // by block ID
 	// rank orders blocks so that no edge leads to a lower one.
 	rank  []int
-	mark  []int
+	mark  []int // by block ID: the last round that found it
 	round int
 }
 
-// newJoinFinder needs f.Blocks in reverse postorder.
-func newJoinFinder(f *ir.Func, dom *ir.DomTree) *joinFinder {
+// NewJoinFinder prepares to search f, all of whose blocks must be reachable.
+func NewJoinFinder(f *Func, dom *DomTree, loops *Forest) *JoinFinder {
 	n := f.NumBlocks()
-	j := &joinFinder{frontier: make([][]*ir.Block, n), rank: make([]int, n), mark: make([]int, n)}
-	for i, b := range f.Blocks {
+	j := &JoinFinder{frontier: make([][]*Block, n), rank: make([]int, n), mark: make([]int, n)}
+	for i, b := range f.ReversePostorder() {
 		j.rank[b.ID] = i
 		for _, p := range b.Preds {
 			for ; p != dom.Idom(b); p = dom.Idom(p) {
@@ -28,7 +26,7 @@ func newJoinFinder(f *ir.Func, dom *ir.DomTree) *joinFinder {
 			}
 		}
 	}
-	for _, l := range ir.Loops(f).Loops {
+	for _, l := range loops.Loops {
 		if l.Parent == nil {
 			for _, b := range l.Blocks {
 				j.rank[b.ID] = j.rank[l.Header.ID]
@@ -38,16 +36,16 @@ func newJoinFinder(f *ir.Func, dom *ir.DomTree) *joinFinder {
 	return j
 }
 
-// joins takes the ops on one variable, of which all but loads define it.
-func (j *joinFinder) joins(ops []*ir.Value, isUse func(*ir.Value) bool) (found []*ir.Block) {
+// Joins takes the ops on one variable. Those with an effect define it.
+func (j *JoinFinder) Joins(ops []*Value, isUse func(*Value) bool) (found []*Block) {
 	j.round++
 	lastUse := -1
-	var work []*ir.Block
+	var work []*Block
 	for _, v := range ops {
 		if isUse(v) {
 			lastUse = max(lastUse, j.rank[v.Block.ID])
 		}
-		if v.Op != ir.Load {
+		if v.Op.Effect() {
 			work = append(work, v.Block)
 		}
 	}
