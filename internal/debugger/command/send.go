@@ -114,7 +114,7 @@ func (p *parser) frames(e envelope) [][]byte {
 }
 
 func isCapture(name string) bool {
-	return strings.HasPrefix(strings.ToLower(filepath.Ext(name)), ".pcap") && !strings.Contains(name, `"`)
+	return strings.HasPrefix(filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz")), ".pcap") && !strings.Contains(name, `"`)
 }
 
 func (p *parser) datagram(to frames.Host, port uint16, payload []byte) [][]byte {

@@ -3,21 +3,20 @@ package frames
 import (
 	"bufio"
 	"bytes"
+	"compress/gzip"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 
-	"github.com/gopacket/gopacket"
 	"github.com/gopacket/gopacket/layers"
 	"github.com/gopacket/gopacket/pcapgo"
 )
 
-// ngMagic starts a pcapng file of either byte order.
-var ngMagic = []byte{0x0a, 0x0d, 0x0d, 0x0a}
-
-// ReadCapture returns the frames of a pcap or pcapng file, which may hold at
-// most limit of them.
+// ReadCapture returns the frames of a pcap or pcapng file, which may be
+// compressed with gzip and may hold at most limit of them. A frame check
+// sequence that the file declares is removed.
 func ReadCapture(path string, limit int) ([][]byte, error) {
 	f, err := os.Open(path)
 	if err != nil {
@@ -31,44 +30,96 @@ func ReadCapture(path string, limit int) ([][]byte, error) {
 	return all, nil
 }
 
+// record is one frame of a capture.
+type record struct {
+	data   []byte
+	link   layers.LinkType
+	length int // on the wire, of which data may be only the start
+	fcs    int // how many of those bytes are the frame check sequence
+}
+
+// records returns the next record of a file, or io.EOF after the last.
+type records func() (record, error)
+
 func readCapture(r *bufio.Reader, limit int) (all [][]byte, err error) {
-	source, link, err := openCapture(r)
+	next, err := openCapture(r)
 	if err != nil {
 		return nil, fmt.Errorf("not a pcap or pcapng file: %w", err)
 	}
 	for n := 1; ; n++ {
-		data, info, err := source.ReadPacketData()
-		if len(info.AncillaryData) > 0 {
-			link = info.AncillaryData[0].(layers.LinkType)
-		}
+		rec, err := next()
+		length := max(rec.length-rec.fcs, 0)
 		switch {
-		case err == io.EOF && info.CaptureLength == 0:
+		case err == io.EOF:
 			return all, nil
-		case err == io.EOF, errors.Is(err, io.ErrUnexpectedEOF):
+		case errors.Is(err, io.ErrUnexpectedEOF):
 			return nil, fmt.Errorf("the file ends in the middle of frame %d", n)
 		case err != nil:
 			return nil, fmt.Errorf("frame %d: %w", n, err)
-		case link != layers.LinkTypeEthernet:
-			return nil, fmt.Errorf("frame %d has the link type %v; capture on an Ethernet interface, not on \"any\"", n, link)
-		case info.CaptureLength < info.Length:
-			return nil, fmt.Errorf("frame %d was cut from %d bytes to %d; capture with a larger snapshot length", n, info.Length, info.CaptureLength)
+		case rec.link != layers.LinkTypeEthernet:
+			return nil, fmt.Errorf("frame %d has the link type %v; capture on an Ethernet interface, not on \"any\"", n, rec.link)
+		case length > MaxLen:
+			return nil, fmt.Errorf("frame %d has %d bytes, over the limit of %d; capture with the interface's offloads off (ethtool -K IFACE gro off gso off tso off), "+
+				"or filter it out with tcpdump -r FILE -w NEW less %[3]d", n, length, MaxLen)
+		case len(rec.data) < length:
+			return nil, fmt.Errorf("frame %d was cut from %d bytes to %d; capture with a larger snapshot length", n, rec.length, len(rec.data))
 		case n > limit:
 			return nil, fmt.Errorf("more than %d frames; split the file", limit)
 		}
-		all = append(all, data)
+		all = append(all, rec.data[:length])
 	}
 }
 
-// openCapture returns the file's packets and their link type, unless each has its own.
-func openCapture(r *bufio.Reader) (gopacket.PacketDataSource, layers.LinkType, error) {
-	if magic, _ := r.Peek(len(ngMagic)); bytes.Equal(magic, ngMagic) {
-		source, err := pcapgo.NewNgReader(r, pcapgo.NgReaderOptions{WantMixedLinkType: true})
-		return source, layers.LinkTypeNull, err
+func startsWith(r *bufio.Reader, magic string) bool {
+	start, _ := r.Peek(len(magic))
+	return bytes.Equal(start, []byte(magic))
+}
+
+func openCapture(r *bufio.Reader) (records, error) {
+	if startsWith(r, "\x1f\x8b") {
+		unzipped, err := gzip.NewReader(r)
+		if err != nil {
+			return nil, err
+		}
+		r = bufio.NewReader(unzipped)
 	}
+	if startsWith(r, sectionMagic) {
+		return (&ngReader{r: r}).next, nil
+	}
+	return openPcap(r)
+}
+
+func openPcap(r *bufio.Reader) (records, error) {
+	const headerLen = 24
+	header, err := r.Peek(headerLen)
+	if err != nil {
+		return nil, err
+	}
+	fcs := pcapFCS(header)
 	source, err := pcapgo.NewReader(r)
 	if err != nil {
-		return nil, 0, err
+		return nil, err
 	}
-	source.SetSnaplen(1 << 18) // a header may claim none, or one that no memory holds
-	return source, source.LinkType(), nil
+	source.SetSnaplen(maxRecord) // a header may claim none, or one that no memory holds
+	return func() (record, error) {
+		data, info, err := source.ReadPacketData()
+		if err == io.EOF && info.CaptureLength > 0 {
+			err = io.ErrUnexpectedEOF
+		}
+		return record{data, source.LinkType(), info.Length, fcs}, err
+	}, nil
+}
+
+// maxRecord is the most that is read into memory for one frame, so that a damaged
+// length cannot exhaust it.
+const maxRecord = 16 << 20
+
+// pcapFCS reads the top of the header's link type: if bit 26 is set, bits 28 to
+// 31 count the 16-bit words of the frame check sequence.
+func pcapFCS(header []byte) int {
+	link := binary.LittleEndian.Uint32(header[20:])
+	if header[0] == 0xa1 {
+		link = binary.BigEndian.Uint32(header[20:])
+	}
+	return int(link >> 26 & 1 * (link >> 28) * 2)
 }

@@ -3,6 +3,7 @@ package frames
 import (
 	"bufio"
 	"bytes"
+	"compress/gzip"
 	"encoding/binary"
 	"fmt"
 	"slices"
@@ -46,6 +47,58 @@ func pcapng(link layers.LinkType) []byte {
 	return b.Bytes()
 }
 
+// ngWithFCS writes the sample by hand, each frame with 4 more bytes that the
+// options of its interface or its own declare.
+func ngWithFCS(order binary.AppendByteOrder, interfaceOptions, packetOptions []byte) (b []byte) {
+	words := func(words ...int) (b []byte) {
+		for _, word := range words {
+			b = order.AppendUint32(b, uint32(word))
+		}
+		return b
+	}
+	block := func(kind int, parts ...[]byte) {
+		body := slices.Concat(parts...)
+		b = slices.Concat(b, words(kind, len(body)+12), body, words(len(body)+12))
+	}
+	one := order.AppendUint16(order.AppendUint16(nil, 1), 0) // version 1.0, and also Ethernet
+	block(0x0a0d0d0a, words(0x1a2b3c4d), one, words(-1, -1))
+	block(interfaceBlock, one, words(0), interfaceOptions)
+	for _, frame := range sample {
+		size := len(frame) + 4
+		block(enhancedPacketBlock, words(0, 0, 0, size, size), frame, []byte("FCS!"), make([]byte, -size&3), packetOptions)
+	}
+	return b
+}
+
+func pcapWithFCS() []byte {
+	var b bytes.Buffer
+	w := pcapgo.NewWriter(&b)
+	w.WriteFileHeader(65535, layers.LinkTypeEthernet)
+	for _, frame := range sample {
+		w.WritePacket(gopacket.CaptureInfo{CaptureLength: len(frame) + 4, Length: len(frame) + 4}, append(slices.Clip(frame), "FCS!"...))
+	}
+	b.Bytes()[23] = 0x24
+	return b.Bytes()
+}
+
+func oversized() []byte {
+	var b bytes.Buffer
+	w, _ := pcapgo.NewNgWriter(&b, layers.LinkTypeEthernet)
+	for _, size := range []int{60, 65000} {
+		w.WritePacket(gopacket.CaptureInfo{CaptureLength: size, Length: size}, make([]byte, size))
+	}
+	w.Flush()
+	return b.Bytes()
+}
+
+func gzipped(data []byte) []byte {
+	var b bytes.Buffer
+	w := gzip.NewWriter(&b)
+	w.Write(data)
+	w.Close()
+	return b.Bytes()
+}
+
 func read(data []byte) ([][]byte, error) {
 	return readCapture(bufio.NewReader(bytes.NewReader(data)), 2)
 }
@@ -57,6 +110,11 @@ func TestCaptureFormats(t *testing.T) {
 		pcap(binary.LittleEndian, nanoseconds, layers.LinkTypeEthernet, 0),
 		pcap(binary.BigEndian, nanoseconds, layers.LinkTypeEthernet, 0),
 		pcapng(layers.LinkTypeEthernet),
+		gzipped(pcapng(layers.LinkTypeEthernet)),
+		gzipped(pcapWithFCS()),
+		ngWithFCS(binary.LittleEndian, []byte{13, 0, 1, 0, 4, 0, 0, 0}, nil),
+		ngWithFCS(binary.BigEndian, []byte{0, 13, 0, 1, 32, 0, 0, 0}, nil),
+		ngWithFCS(binary.LittleEndian, nil, []byte{2, 0, 4, 0, 4 << 5, 0, 0, 0}),
 	} {
 		if got, err := read(data); err != nil || !slices.EqualFunc(got, sample, bytes.Equal) {
 			t.Errorf("file %d gives %d frames, %v", i, len(got), err)
@@ -78,6 +136,8 @@ func TestBadCaptures(t *testing.T) {
 		{ng[:len(ng)-1540], "ends in the middle of frame 2"},
 		{append(slices.Clone(good), good[24:]...), "more than 2 frames"},
 		{pcap(binary.LittleEndian, microseconds, layers.LinkTypeLinuxSLL, 0), "link type Linux SLL"},
+		{oversized(), "frame 2 has 65000 bytes"},
+		{gzipped(ng)[:60], "ends in the middle of frame 1"},
 		{pcapng(layers.LinkTypeRaw), "link type Raw"},
 		{pcap(binary.LittleEndian, microseconds, layers.LinkTypeEthernet, 4), "cut from 64 bytes to 60"},
 	} {
