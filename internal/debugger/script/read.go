@@ -32,14 +32,19 @@ func Read(path string) (*Script, error) {
 	if err != nil {
 		return nil, err
 	}
+	s := parse(path, text)
+	if len(s.steps) == 0 && len(s.mistakes) > 0 {
+		return nil, s.Err()
+	}
+	return s, nil
+}
+
+func parse(path, text string) *Script {
 	r := &reader{Script: &Script{Path: path}}
 	if root := r.document(text); root != nil {
 		r.script(root)
 	}
-	if len(r.steps) == 0 && len(r.mistakes) > 0 {
-		return nil, r.Err()
-	}
-	return r.Script, nil
+	return r.Script
 }
 
 type reader struct {
@@ -63,6 +68,10 @@ func (r *reader) document(text string) *yaml.Node {
 		r.syntaxError(err, text)
 	} else if err == nil && second.Content[0].ShortTag() != "!!null" {
 		r.mistake(second.Line, errors.New("a file holds one script, and a second starts here"))
+	}
+	if at := (expansion{}).overflow(&doc, new(0)); at != nil {
+		r.mistake(at.Line, fmt.Errorf("with its aliases written out, the script is over the limit of %d MiB; use repeat", maxExpanded>>20))
+		return nil
 	}
 	return doc.Content[0]
 }
@@ -134,17 +143,10 @@ func length(steps []*step) (n int64) {
 	return n
 }
 
-func resolve(n *yaml.Node) *yaml.Node {
-	if n.Kind == yaml.AliasNode {
-		return n.Alias
-	}
-	return n
-}
-
 // fields returns the values of a map by their keys in lower case.
 func (r *reader) fields(n *yaml.Node, keys []string) map[string]*yaml.Node {
 	fields := map[string]*yaml.Node{}
-	for pair := range slices.Chunk(n.Content, 2) {
+	for _, pair := range pairs(n, map[*yaml.Node]bool{}) {
 		switch key := strings.ToLower(strings.TrimSpace(pair[0].Value)); {
 		case fields[key] != nil:
 			r.mistake(pair[0].Line, fmt.Errorf("%s is given twice", key))
@@ -172,8 +174,29 @@ func (r *reader) text(n *yaml.Node) string {
 		return ""
 	}
 	text := strings.TrimSpace(r.scalar(n))
-	if text == "" && n.Kind == yaml.ScalarNode {
+	if n.Kind == yaml.ScalarNode && (text == "" || n.ShortTag() == "!!null") {
 		r.mistake(n.Line, errors.New("the value is missing"))
+		return ""
+	}
+	return text
+}
+
+// number is like text, but respells in decimal the numbers that only YAML knows,
+// such as 1e3.
+func (r *reader) number(n *yaml.Node) string {
+	text := r.text(n)
+	var f float64
+	if text != "" && (n.ShortTag() == "!!float" || strings.HasPrefix(text, "0x")) && n.Decode(&f) == nil {
+		return strconv.FormatFloat(f, 'f', -1, 64)
+	}
+	return text
+}
+
+func (r *reader) command(n *yaml.Node) string {
+	text := r.text(n)
+	if text != "" && slices.Contains([]string{"!!int", "!!float", "!!bool"}, n.ShortTag()) {
+		r.mistake(n.Line, fmt.Errorf("%s is a value, where a command should be", text))
+		return ""
 	}
 	return text
 }
@@ -190,7 +213,7 @@ func (r *reader) list(n *yaml.Node) []*yaml.Node {
 }
 
 func (r *reader) duration(n *yaml.Node) time.Duration {
-	text := r.text(n)
+	text := r.number(n)
 	if text == "" {
 		return 0
 	}
@@ -220,7 +243,7 @@ func (r *reader) stepList(n *yaml.Node, depth int) (steps []*step) {
 func (r *reader) step(n *yaml.Node, depth int) *step {
 	st := &step{line: n.Line, repeat: 1}
 	if n.Kind != yaml.MappingNode {
-		st.command = r.text(n)
+		st.command = r.command(n)
 		return st
 	}
 	before := len(r.mistakes)
@@ -232,10 +255,10 @@ func (r *reader) step(n *yaml.Node, depth int) *step {
 	case group != nil && (fields["expect"] != nil || fields["error"] != nil || fields["compare"] != nil):
 		r.mistake(n.Line, errors.New("expect, error and compare belong with a do, not with steps"))
 	case do != nil:
-		st.command, st.line = r.text(do), do.Line
+		st.command, st.line = r.command(do), do.Line
 	}
 	st.steps, st.timeout = r.stepList(group, depth+1), r.duration(fields["timeout"])
-	if text := r.text(fields["repeat"]); text != "" {
+	if text := r.number(fields["repeat"]); text != "" {
 		times, err := value.ParseInt(text)
 		if err != nil || times.Negative || times.Abs > maxRun {
 			r.mistake(fields["repeat"].Line, fmt.Errorf("repeat takes a number from 0 to %d, not %s", maxRun, text))

@@ -1,12 +1,8 @@
 package script
 
 import (
-	"encoding/json"
 	"fmt"
-	"maps"
 	"os"
-	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 
@@ -87,34 +83,13 @@ func TestMistakes(t *testing.T) {
 		"steps: [a]\n# caf\xe9":                  "s.yaml:2: the text is neither UTF-8 nor UTF-16",
 		"steps: &s [{steps: *s}, {steps: *s}]":   "s.yaml:1: steps are nested more than 16 deep",
 
-		"steps: [{repeat: 10000, steps: [{repeat: 10000, do: a}]}]": "s.yaml:1: the repeats come to more than",
-		"steps: " + strings.Repeat("[", 20000):                      "s.yaml:1: not YAML",
-		strings.Repeat("#", textfile.MaxSize+1):                     "s.yaml: the file is over the limit of 4 MiB",
+		"steps: [{repeat: 10000, steps: [{repeat: 10000, do: a}]}]":                    "s.yaml:1: the repeats come to more than",
+		"steps:\n- &a " + strings.Repeat("x", 1<<20) + strings.Repeat("\n- *a", 99999): "s.yaml:65: with its aliases written out",
+		"steps: " + strings.Repeat("[", 20000):                                         "s.yaml:1: not YAML",
+		strings.Repeat("#", textfile.MaxSize+1):                                        "s.yaml: the file is over the limit of 4 MiB",
 	} {
 		if got := read(t, text); !strings.HasPrefix(got, want) {
 			t.Errorf("%.60q: got %s, want %s", text, got, want)
 		}
 	}
-}
-
-func TestTheSchemaHasEveryKey(t *testing.T) {
-	type object struct{ Properties map[string]json.RawMessage }
-	var schema struct {
-		object
-		Definitions struct{ Step object }
-	}
-	data, err := os.ReadFile(filepath.Join("..", "..", "..", "docs", "script.schema.json"))
-	if err == nil {
-		err = json.Unmarshal(data, &schema)
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	check := func(o object, keys []string) {
-		if got, want := slices.Sorted(maps.Keys(o.Properties)), slices.Sorted(slices.Values(keys)); !slices.Equal(got, want) {
-			t.Errorf("the schema has %v, and the reader %v", got, want)
-		}
-	}
-	check(schema.object, scriptKeys)
-	check(schema.Definitions.Step, stepKeys)
 }

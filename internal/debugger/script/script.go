@@ -19,6 +19,7 @@ import (
 const (
 	maxNesting  = 16         // of steps within steps
 	maxWritten  = 100_000    // steps, with aliases written out
+	maxExpanded = 64 << 20   // bytes of text, likewise
 	maxRun      = 10_000_000 // steps, with repeats carried out
 	maxMistakes = 50         // that are listed
 )
@@ -96,16 +97,22 @@ func (s *Script) mistake(line int, err error) {
 // Check checks every command against a program. It returns those mistakes and
 // the ones that [Read] found.
 func (s *Script) Check(p *session.Program) error {
-	s.check(s.steps, p)
+	s.check(s.steps, p, map[string]*step{})
 	return s.Err()
 }
 
-func (s *Script) check(steps []*step, p *session.Program) {
+// check parses each distinct command once, and keeps in parsed the first step that has it.
+func (s *Script) check(steps []*step, p *session.Program, parsed map[string]*step) {
 	for _, st := range steps {
-		if s.check(st.steps, p); st.command == "" {
+		if s.check(st.steps, p, parsed); st.command == "" {
 			continue
 		}
-		st.statement, st.refusal = command.Parse(st.command, p, s.Dir())
+		if same := parsed[st.command]; same != nil {
+			st.statement, st.refusal = same.statement, same.refusal
+		} else {
+			st.statement, st.refusal = command.Parse(st.command, p, s.Dir())
+			parsed[st.command] = st
+		}
 		if st.refusal != nil && !st.expects(st.refusal) {
 			s.mistake(st.line, st.refusal)
 		}
