@@ -7,11 +7,11 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"os/signal"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
+	"github.com/phd-hls/phd/internal/base/interrupt"
 	"github.com/phd-hls/phd/internal/base/version"
 	"github.com/phd-hls/phd/internal/debugger/script"
 )
@@ -78,7 +78,5 @@ func oneArgument(what string) cobra.PositionalArgs {
 // untilSignal returns a context that ends when phdctl is told to, so that it
 // can end its instances first. A second signal ends phdctl at once.
 func untilSignal(ctx context.Context, more ...os.Signal) (context.Context, context.CancelFunc) {
-	ctx, stop := signal.NotifyContext(ctx, append(more, syscall.SIGTERM, syscall.SIGHUP)...)
-	context.AfterFunc(ctx, stop)
-	return ctx, stop
+	return interrupt.Context(ctx, exitError, append(more, syscall.SIGTERM, syscall.SIGHUP)...)
 }

@@ -1,13 +1,16 @@
 package main
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
+	"os/signal"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -55,6 +58,7 @@ first step where they differ is reported. A script looks like this:
 		RunE: func(cmd *cobra.Command, args []string) error {
 			ctx, stop := untilSignal(cmd.Context(), os.Interrupt)
 			defer stop()
+			signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) // so that a closed pipe is an error like any other
 			r.fresh = r.attach == "" || cmd.Flags().Changed("on") || r.options.Wave != ""
 			return r.execute(ctx, args[0])
 		},
@@ -79,12 +83,12 @@ func (r *run) execute(ctx context.Context, path string) error {
 	}
 	if r.junitPath != "" {
 		report, bad := r.junit.Finish(err)
-		if bad = cmp.Or(bad, atomicfile.Write(r.junitPath, report)); bad != nil {
+		if bad = cmp.Or(bad, atomicfile.Save(ctx, r.junitPath, bytes.NewReader(report))); bad != nil {
 			return errors.Join(err, fmt.Errorf("cannot write %s: %w", r.junitPath, bad))
 		}
 	}
 	if err == nil && !r.json {
-		fmt.Println(summary(r.steps, names))
+		_, err = fmt.Println(summary(r.steps, names))
 	}
 	return err
 }
@@ -182,14 +186,13 @@ func (r *run) add(name string, session *session.Session, tag string) {
 	r.instances = append(r.instances, script.Instance{Name: name, Shell: &command.Shell{Session: session, Out: io.Discard, Tag: tag}})
 }
 
-func (r *run) report(outcomes []script.Outcome) {
+func (r *run) report(outcomes []script.Outcome) error {
 	r.steps++
 	if r.junitPath != "" {
 		r.junit.Add(outcomes)
 	}
 	if r.json {
-		script.WriteJSON(os.Stdout, outcomes)
-	} else {
-		script.WriteText(os.Stdout, outcomes)
+		return script.WriteJSON(os.Stdout, outcomes)
 	}
+	return script.WriteText(os.Stdout, outcomes)
 }

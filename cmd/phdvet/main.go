@@ -10,9 +10,9 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"os/signal"
 	"syscall"
 
+	"github.com/phd-hls/phd/internal/base/interrupt"
 	"github.com/phd-hls/phd/internal/base/version"
 	"github.com/phd-hls/phd/internal/build/generate"
 	"github.com/phd-hls/phd/internal/build/gocmd"
@@ -65,9 +65,8 @@ func main() {
 
 // run runs a subcommand, and returns the exit status.
 func run(command func(context.Context, []string) error, args []string) int {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	ctx, stop := interrupt.Context(context.Background(), 1, os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	context.AfterFunc(ctx, stop) // a second signal ends even a stage that does not listen
 
 	err := command(ctx, args)
 	if exit, ok := err.(*exec.ExitError); ok {

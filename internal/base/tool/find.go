@@ -8,17 +8,19 @@ import (
 
 // debian names the package of each program that is not named after its own.
 var debian = map[string]string{
-	"vvp":      "iverilog",
-	"dig":      "bind9-dnsutils",
-	"memccp":   "libmemcached-tools",
-	"vcd2fst":  "gtkwave",
-	"fst2vcd":  "gtkwave",
-	"vcd2lxt2": "gtkwave",
-	"ip":       "iproute2",
-	"ping":     "iputils-ping",
-	"unshare":  "util-linux",
-	"tclsh":    "tcl",
-	"c++":      "g++",
+	"vvp":         "iverilog",
+	"dig":         "bind9-dnsutils",
+	"memccp":      "libmemcached-tools",
+	"vcd2fst":     "gtkwave",
+	"fst2vcd":     "gtkwave",
+	"vcd2lxt2":    "gtkwave",
+	"ip":          "iproute2",
+	"ping":        "iputils-ping",
+	"unshare":     "util-linux",
+	"tclsh":       "tcl",
+	"icepack":     "fpga-icestorm",
+	"icebox_vlog": "fpga-icestorm",
+	"c++":         "g++",
 }
 
 // MissingError reports a program that is not installed.

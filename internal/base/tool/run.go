@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"strings"
+	"syscall"
 	"time"
 )
 
@@ -18,10 +19,11 @@ func Run(ctx context.Context, dir, name string, args ...string) (string, error) 
 	}
 	cmd := exec.CommandContext(ctx, path, args...)
 	cmd.Dir = dir
+	cmd.Cancel = func() error { return SignalTree(cmd.Process, syscall.SIGKILL) }
 	cmd.WaitDelay = time.Second // its children may hold the pipe open
 	out, err := cmd.CombinedOutput()
 	if ctx.Err() != nil {
-		return "", ctx.Err()
+		return "", context.Cause(ctx)
 	}
 	if err != nil {
 		return "", fmt.Errorf("%s: %w\n%s", name, err, Tail(string(out)))

@@ -11,10 +11,12 @@ import (
 	"sync"
 
 	"github.com/phd-hls/phd/internal/base/cache"
+	"github.com/phd-hls/phd/internal/base/interrupt"
 )
 
 // cached returns what compute gave for this key, if this very binary has run it.
-func cached[T *rewritten | *compiled](ctx context.Context, kind string, key cache.Key, compute func() (T, error)) (T, error) {
+func cached[T *rewritten | *compiled](ctx context.Context, kind string, key cache.Key, work func() (T, error)) (T, error) {
+	compute := func() (T, error) { return interrupt.Wait(ctx, work) }
 	tool, err := toolID()
 	if err != nil {
 		return compute()

@@ -7,6 +7,7 @@ import (
 
 	"github.com/phd-hls/phd/hls"
 	"github.com/phd-hls/phd/internal/base/cache"
+	"github.com/phd-hls/phd/internal/base/interrupt"
 )
 
 // compiled is the hardware half of a result, for one top.
@@ -37,7 +38,7 @@ func (p *program) compile(ctx context.Context, r *Result, o Options) (map[string
 		}
 		var err error
 		if o.Force || p.volatile || o.HLS.Dump != "" {
-			designs[top.Name], err = compile()
+			designs[top.Name], err = interrupt.Wait(ctx, compile)
 		} else {
 			options := o.HLS
 			options.DumpTo = nil

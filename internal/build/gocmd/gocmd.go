@@ -9,11 +9,9 @@ import (
 	"fmt"
 	"maps"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
-	"syscall"
 
 	"github.com/phd-hls/phd/internal/build/generate"
 	"github.com/phd-hls/phd/internal/build/gomod"
@@ -158,17 +156,4 @@ func (c *command) generate(ctx context.Context, o generate.Options) (*generate.R
 		return r, err // what lies beside a package describes that package, and no other program
 	}
 	return r, r.Write(ctx)
-}
-
-func execute(ctx context.Context, args []string) error {
-	cmd := exec.CommandContext(ctx, "go", args...)
-	cmd.Stdin, cmd.Stdout, cmd.Stderr = os.Stdin, os.Stdout, os.Stderr
-	cmd.Cancel = func() error {
-		// Ctrl-C has reached the go command too, and it waits for its program.
-		if cause := context.Cause(ctx); strings.Contains(cause.Error(), os.Interrupt.String()) {
-			return nil
-		}
-		return cmd.Process.Signal(syscall.SIGTERM)
-	}
-	return cmd.Run()
 }

@@ -15,6 +15,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/phd-hls/phd/internal/base/tool"
 )
 
 // Module is a module and the way to build in it.
@@ -43,6 +45,9 @@ func Open(ctx context.Context, dir string, flags []string) (*Module, error) {
 	m := &Module{Overlay: Overlay{}, Flags: slices.Clone(flags)}
 	if err := json.Unmarshal(out, &m.Env); err != nil {
 		return nil, fmt.Errorf("go env: %w", err)
+	}
+	if err := tool.CheckVersion("Go", m.Env.GOVERSION, RuntimeGo); err != nil {
+		return nil, err
 	}
 	if m.Env.GOMOD == "" || m.Env.GOMOD == os.DevNull {
 		return nil, fmt.Errorf("%s is not in a Go module; run go mod init there, or start from phdctl init", dir)
@@ -97,6 +102,9 @@ func run(ctx context.Context, dir string, args ...string) ([]byte, error) {
 	cmd := exec.CommandContext(ctx, "go", args...)
 	cmd.Dir = dir
 	out, err := cmd.Output()
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx)
+	}
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok && len(exit.Stderr) > 0 {
 		return nil, errors.New(string(bytes.TrimSpace(exit.Stderr)))
 	}

@@ -1,6 +1,7 @@
 package command
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -28,8 +29,8 @@ func parseExport(p *parser) action {
 	format, ok := traceFormats[strings.ToLower(filepath.Ext(path))]
 	if !ok {
 		p.needFrameTop()
-		return func(_ context.Context, sh *Shell) (Result, error) {
-			return sh.save(path, export.Pcap(sh.Captured()), plural(len(sh.Captured()), "frame"))
+		return func(ctx context.Context, sh *Shell) (Result, error) {
+			return sh.save(ctx, path, export.Pcap(sh.Captured()), plural(len(sh.Captured()), "frame"))
 		}
 	}
 	ids := p.traces()
@@ -38,7 +39,7 @@ func parseExport(p *parser) action {
 		if err != nil {
 			return Result{}, err
 		}
-		return sh.save(path, format(recording), plural(len(ids), "trace"))
+		return sh.save(ctx, path, format(recording), plural(len(ids), "trace"))
 	}
 }
 
@@ -75,11 +76,11 @@ func (sh *Shell) record(ctx context.Context, ids []int) (export.Recording, error
 	return r, err
 }
 
-func (sh *Shell) save(path string, data []byte, what string) (Result, error) {
+func (sh *Shell) save(ctx context.Context, path string, data []byte, what string) (Result, error) {
 	if ext := filepath.Ext(path); sh.Tag != "" {
 		path = strings.TrimSuffix(path, ext) + "." + sh.Tag + ext
 	}
-	if err := atomicfile.Write(path, data); err != nil {
+	if err := atomicfile.Save(ctx, path, bytes.NewReader(data)); err != nil {
 		return Result{}, fmt.Errorf("cannot write %s: %w", path, err)
 	}
 	return Result{note: "wrote " + what + " to " + path}, nil

@@ -12,30 +12,33 @@ import (
 )
 
 // WriteJSON writes an object on a line for each instance's outcome of a step.
-func WriteJSON(w io.Writer, outcomes []Outcome) {
+func WriteJSON(w io.Writer, outcomes []Outcome) error {
 	for _, o := range outcomes {
 		m := value.Map{}.With("on", value.Text(o.On)).With("step", value.Signed(o.Step)).
 			With("command", value.Text(o.Command)).With("value", o.Value)
 		if o.Err != nil {
 			m = m.With("error", value.Text(o.Err.Error()))
 		}
-		fmt.Fprintln(w, value.JSON(m))
+		if _, err := fmt.Fprintln(w, value.JSON(m)); err != nil {
+			return err
+		}
 	}
+	return nil
 }
 
 // WriteText writes a step and its value, in the form that expect takes. The
 // value comes once if the instances agree on it.
-func WriteText(w io.Writer, outcomes []Outcome) {
-	fmt.Fprintln(w, ">", outcomes[0].Command)
-	if !slices.ContainsFunc(outcomes, func(o Outcome) bool { return o.text() != outcomes[0].text() }) {
-		if text := outcomes[0].text(); text != "" {
-			fmt.Fprintln(w, text)
+func WriteText(w io.Writer, outcomes []Outcome) error {
+	lines := []string{"> " + outcomes[0].Command}
+	if slices.ContainsFunc(outcomes, func(o Outcome) bool { return o.text() != outcomes[0].text() }) {
+		for _, o := range outcomes {
+			lines = append(lines, strings.TrimSpace(o.On+": "+o.text()))
 		}
-		return
+	} else if text := outcomes[0].text(); text != "" {
+		lines = append(lines, text)
 	}
-	for _, o := range outcomes {
-		fmt.Fprintln(w, strings.TrimSpace(o.On+": "+o.text()))
-	}
+	_, err := fmt.Fprintln(w, strings.Join(lines, "\n"))
+	return err
 }
 
 func (o Outcome) text() string {

@@ -40,7 +40,7 @@ func (f *Failure) Error() string { return f.message }
 
 // Run runs a checked script, each step on every instance before the next step.
 // It gives each step's outcomes to report, and ends at the first verdict.
-func (s *Script) Run(ctx context.Context, instances []Instance, report func([]Outcome)) error {
+func (s *Script) Run(ctx context.Context, instances []Instance, report func([]Outcome) error) error {
 	r := &runner{Script: s, instances: instances, report: report}
 	err := r.run(ctx, s.steps, cmp.Or(s.Timeout, command.DefaultLimit))
 	if errors.Is(err, command.ErrQuit) {
@@ -52,13 +52,16 @@ func (s *Script) Run(ctx context.Context, instances []Instance, report func([]Ou
 type runner struct {
 	*Script
 	instances []Instance
-	report    func([]Outcome)
+	report    func([]Outcome) error
 	count     int
 }
 
 func (r *runner) run(ctx context.Context, steps []*step, limit time.Duration) error {
 	for _, st := range steps {
 		for range st.repeat {
+			if ctx.Err() != nil {
+				return context.Cause(ctx)
+			}
 			limit := cmp.Or(st.timeout, limit)
 			err := r.run(ctx, st.steps, limit)
 			if st.command != "" {
@@ -93,7 +96,9 @@ func (r *runner) step(ctx context.Context, st *step, limit time.Duration) error 
 			outcomes[i].Verdict = cmp.Or(r.compare(outcomes[0], outcomes[i]), outcomes[i].Verdict)
 		}
 	}
-	r.report(outcomes)
+	if err := r.report(outcomes); err != nil {
+		return fmt.Errorf("cannot print the results: %w", err)
+	}
 	return verdict(outcomes)
 }
 

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
-	"path/filepath"
 	"slices"
 	"time"
 
@@ -52,12 +51,8 @@ func (m *Model) start(ctx context.Context, design int, wave string) (*Instance, 
 	command := m.command
 	var err error
 	if wave != "" {
-		if info, err := os.Stat(wave); err == nil && !info.Mode().IsRegular() {
-			return nil, fmt.Errorf("cannot write %s: it is not a regular file", wave)
-		}
-		// The file gets its name once it is whole.
-		if in.waveDir, err = os.MkdirTemp(filepath.Dir(wave), ".wave-"); err != nil {
-			return nil, fmt.Errorf("cannot write %s: %w", wave, errors.Unwrap(err))
+		if in.waveDir, err = waveDirFor(wave); err != nil {
+			return nil, err
 		}
 		command = append(slices.Clip(command), "+wave")
 	}
@@ -204,6 +199,5 @@ func (in *Instance) Close() error {
 	if in.waveDir == "" {
 		return err
 	}
-	defer os.RemoveAll(in.waveDir)
-	return errors.Join(err, os.Rename(filepath.Join(in.waveDir, "wave.vcd"), in.wave))
+	return errors.Join(err, saveWave(in.waveDir, in.wave))
 }

@@ -50,7 +50,7 @@ func runSteps(t *testing.T, session *session.Session, steps ...string) {
 	if err := s.Check(session.Program); err != nil {
 		t.Fatal(err)
 	}
-	if err := s.Run(t.Context(), []script.Instance{{Name: launch.Software, Shell: &command.Shell{Session: session}}}, func([]script.Outcome) {}); err != nil {
+	if err := s.Run(t.Context(), []script.Instance{{Name: launch.Software, Shell: &command.Shell{Session: session}}}, func([]script.Outcome) error { return nil }); err != nil {
 		t.Error(err)
 	}
 }

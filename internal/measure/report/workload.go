@@ -98,7 +98,11 @@ func (w *workload) direct(ctx context.Context, m *meter) error {
 	shell := &command.Shell{Session: session, Out: io.Discard}
 	if w.script != nil {
 		instances := []script.Instance{{Name: "hardware", Shell: shell}}
-		if err := w.script.Run(ctx, instances, func(step []script.Outcome) { m.label(step[0].Command) }); err != nil {
+		label := func(step []script.Outcome) error {
+			m.label(step[0].Command)
+			return nil
+		}
+		if err := w.script.Run(ctx, instances, label); err != nil {
 			return err
 		}
 	}

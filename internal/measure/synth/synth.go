@@ -34,6 +34,11 @@ func (d Design) run(ctx context.Context, commands [][]string, results ...string)
 		inputs = append(append(inputs, stamp), command...)
 	}
 	dir, err := cache.Entry(ctx, "synth", cache.Sum(inputs...), func(dir string) error {
+		for _, command := range commands {
+			if err := tool.Require(ctx, command[0]); err != nil {
+				return err
+			}
+		}
 		if d.Announce != nil {
 			d.Announce()
 		}
