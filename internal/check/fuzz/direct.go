@@ -1,154 +1,225 @@
 package fuzz
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"slices"
-	"time"
 
 	"github.com/phd-hls/phd/internal/check/fuzz/oracle"
-	"github.com/phd-hls/phd/internal/check/fuzz/program"
 	"github.com/phd-hls/phd/internal/instance"
 	"github.com/phd-hls/phd/internal/session"
 	"github.com/phd-hls/phd/internal/session/value"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
-// mostStops bounds how often a watch stops a program, since each stop takes many packets.
-const mostStops = 3
-
-// directed is a case whose probes are armed.
-type directed struct {
-	compiled
+// director repeats, through direction packets, what the oracle's director did,
+// and checks that it sees the same at each stop.
+type director struct {
+	*driver
 	session *session.Session
-	probes  map[int]program.Probe
+	ids     []int // the layout's number for each of the case's probes
 	stops   int
 }
 
-// direct runs a case as a user would, through direction packets.
-func (c compiled) direct(ctx context.Context, in instance.Instance) error {
-	ctx, cancel := context.WithTimeout(ctx, 5*time.Minute)
-	defer cancel()
-	describe := func(uint64) (*session.Program, error) { return session.NewProgram(c.manifest, "", c.Case.Top) }
-	session, err := session.Open(ctx, in, session.Options{Program: describe})
+// packets is the simulator as the session sees it: the driver gives the inputs and takes the outputs.
+type packets struct {
+	instance.Instance
+	driver *driver
+}
+
+func (p packets) Poll(ctx context.Context) ([]instance.Event, error) { return p.driver.Poll(ctx) }
+
+// attach opens a session, and arms the probes.
+func (d *driver) attach(ctx context.Context) (*director, error) {
+	describe := func(uint64) (*session.Program, error) { return session.NewProgram(d.manifest, "", d.Case.Top) }
+	s, err := session.Open(ctx, packets{d.sim, d}, session.Options{Program: describe})
+	if err != nil {
+		return nil, err
+	}
+	dir := &director{driver: d, session: s}
+	for _, probe := range d.probes {
+		if err := dir.arm(ctx, probe); err != nil {
+			return nil, fmt.Errorf("arming %+v: %w", probe, err)
+		}
+	}
+	return dir, nil
+}
+
+func (d *director) arm(ctx context.Context, probe oracle.Probe) error {
+	id, err := d.session.FindProbe(probe.Kind, probe.Name)
+	if d.ids = append(d.ids, id); err != nil || probe.Kind == layout.Assert {
+		return err // an assert is armed from reset
+	}
+	var all session.All
+	for _, c := range probe.If {
+		all = append(all, session.Comparison{X: c.Var, Y: c.Value.String(), When: c.When})
+	}
+	var condition session.Condition = all
+	if len(all) == 1 {
+		condition = all[0]
+	}
+	test, err := d.session.NewTest(id, condition)
 	if err != nil {
 		return err
 	}
-	defer session.Close()
-	d := &directed{compiled: c, session: session, probes: map[int]program.Probe{}}
-	if err := d.arm(ctx); err != nil {
-		return err
-	}
-	for i := range c.Inputs {
-		if err := d.feed(ctx, i); err != nil {
-			return err
-		}
-	}
-	return d.compareProbes(ctx)
+	return d.session.Arm(ctx, id, session.Settings{Test: test, Max: cmp.Or(probe.Max, d.session.Limit(id)), Every: max(probe.Every, 1), Ring: probe.Ring})
 }
 
-func (d *directed) arm(ctx context.Context) error {
-	for _, probe := range program.Probes(d.Source) {
-		id, err := d.session.FindProbe(layout.Kind(probe.Kind), probe.Name)
-		if err != nil {
-			return err
-		}
-		test, err := d.session.NewTest(id, session.All{})
-		if err != nil {
-			return err
-		}
-		d.probes[id] = probe
-		if err := d.session.Arm(ctx, id, session.Settings{Test: test, Max: d.session.Limit(id), Every: 1, Ring: true}); err != nil {
-			return err
+func (d *driver) runDirected(ctx context.Context) error {
+	dir, err := d.attach(ctx)
+	for first := 0; err == nil && first < len(d.Inputs); first = d.burstEnd(first) {
+		if err = d.offer(ctx, d.Inputs[first:d.burstEnd(first)]); err == nil {
+			err = dir.finish(ctx, d.burstEnd(first))
 		}
 	}
-	return nil
-}
-
-func (d *directed) feed(ctx context.Context, i int) (err error) {
-	input := d.Inputs[i]
-	if d.Frame {
-		err = d.session.Send(ctx, []instance.Frame{{Data: input.Frame, Src: input.Src}})
-	} else {
-		err = d.session.Call(ctx, input.Args)
+	if err == nil {
+		err = dir.compareSnapshot(ctx, d.armed.Final)
 	}
-	var frames value.List
-	for err == nil {
-		var state session.State
-		if state, err = d.session.Finish(ctx); err != nil {
-			break
-		}
-		if frames = append(frames, state.Frames...); state.Phase != session.Stopped {
-			state.Frames = frames
-			return d.Compare(i, d.outcome(i, state))
-		}
-		err = d.compareStop(ctx, state.Probe)
+	if err != nil && dir != nil {
+		return fmt.Errorf("after %d stops, under the probes %+v:\n%w", dir.stops, d.probes, err)
 	}
 	return err
 }
 
-func (d *directed) outcome(i int, state session.State) (o oracle.Outcome) {
-	if state.Phase == session.Faulted {
-		return oracle.Outcome{Faulted: true, Line: state.Pos.Line}
+// finish handles the stops that come until the first n inputs have finished.
+func (d *director) finish(ctx context.Context, n int) error {
+	for deadline := d.sim.Now() + maxEdges; d.sim.Now() < deadline; {
+		state, err := d.session.Status(ctx)
+		switch {
+		case err != nil:
+		case state.Phase == session.Stopped:
+			err = d.handleStop(ctx, state)
+		case state.Totals.Inputs < uint64(n) && state.Totals.Dropped == 0:
+			err = d.run(ctx, 100)
+		case d.stops < len(d.armed.Stops) && d.armed.Stops[d.stops].Input < n:
+			return fmt.Errorf("it %w: it did not stop in input %d", errDiffers, d.armed.Stops[d.stops].Input)
+		default:
+			return d.compareTotals(state.Totals, n)
+		}
+		if err != nil {
+			return err
+		}
 	}
-	for k, result := range state.Results {
-		o.Results = append(o.Results, raw(d.Design.Top.Results[k], result))
-	}
-	for _, frame := range state.Frames {
-		// A director is not told the ports.
-		o.Frame, o.Dst = append(o.Frame, frame.(value.Bytes)...), d.Want.Outcomes[i].Dst
-	}
-	return o
+	return fmt.Errorf("it %w: %d inputs never finished", errDiffers, n)
 }
 
-// raw returns the bits of an integer of type t.
-func raw(t layout.Type, v value.Value) uint64 { return truncate(t, v.(value.Int).Bits()) }
+// compareTotals checks that exactly the first n inputs have finished, and that their outputs have left.
+func (d *director) compareTotals(got session.Totals, n int) error {
+	want := session.Totals{Inputs: uint64(n), LastFault: got.LastFault}
+	for _, outcome := range d.armed.Outcomes[:n] {
+		if outcome.Faulted {
+			want.Faults++
+			want.LastFault.Line = cmp.Or(outcome.Line, got.LastFault.Line)
+		}
+	}
+	if got != want || d.outputs != d.owed(n) {
+		return fmt.Errorf("its progress %w: got %+v and %d outputs, want %+v and %d", errDiffers, got, d.outputs, want, d.owed(n))
+	}
+	return nil
+}
 
-func truncate(t layout.Type, x uint64) uint64 { return x & (1<<t.Bits - 1) }
-
-// compareStop checks that a watch stopped the program just after the right write, and continues.
-func (d *directed) compareStop(ctx context.Context, id int) error {
-	probe, variable := d.probes[id], d.session.Probes[id].Var
-	got, err := d.session.ReadVar(ctx, variable)
+func (d *director) handleStop(ctx context.Context, state session.State) error {
+	probe := slices.Index(d.ids, state.Probe)
+	if d.stops == len(d.armed.Stops) || !slices.Contains(d.armed.Stops[d.stops].By, probe) {
+		return fmt.Errorf("it %w: probe %d stopped it in input %d, at line %d", errDiffers, probe, state.Totals.Inputs, state.Pos.Line)
+	}
+	stop := d.armed.Stops[d.stops]
+	err := d.compareTotals(state.Totals, stop.Input)
+	if err == nil {
+		err = d.compareSnapshot(ctx, stop.Snapshot)
+	}
+	if err == nil {
+		err = d.resume(ctx, stop)
+	}
 	if err != nil {
-		return err
+		return fmt.Errorf("at the stop by probe %d in input %d, at line %d: %w", probe, stop.Input, state.Pos.Line, err)
 	}
-	t, want := d.session.Vars[variable].Type, d.Want.Events[probe.Name]
-	if d.stops >= len(want) || raw(t, got) != truncate(t, want[d.stops]) {
-		return fmt.Errorf("stop %d for %v %w: got %#x, want one of %#x", d.stops, probe, errDiffers, raw(t, got), want)
+	d.stops++
+	return nil
+}
+
+func (d *director) resume(ctx context.Context, stop oracle.Stop) error {
+	for _, set := range stop.Sets {
+		write, err := d.session.NewWrite(set.Place, value.Literal(set.Value.String()))
+		if err == nil {
+			err = d.session.Write(ctx, write)
+		}
+		if err != nil {
+			return err
+		}
 	}
-	if d.stops++; d.stops == mostStops {
-		if err := d.session.Switch(ctx, id, false); err != nil {
+	for _, probe := range stop.Clear {
+		if err := d.session.Clear(ctx, d.ids[probe]); err != nil {
+			return err
+		}
+	}
+	for _, probe := range stop.Disarm {
+		if err := d.session.Switch(ctx, d.ids[probe], false); err != nil {
 			return err
 		}
 	}
 	return d.session.Resume(ctx)
 }
 
-func (d *directed) compareProbes(ctx context.Context) (err error) {
-	for id, probe := range d.probes {
-		events := d.Want.Events[probe.Name]
-		got, want := []uint64{uint64(d.stops)}, []uint64{uint64(min(len(events), mostStops))}
-		switch layout.Kind(probe.Kind) {
-		case layout.Trace:
-			var trace session.Trace
-			trace, err = d.session.Trace(ctx, id)
-			got, want = trace.Raw, slices.Clone(events[max(0, len(events)-d.session.Probes[id].Depth):])
-			for _, values := range [][]uint64{got, want} {
-				for i, x := range values {
-					values[i] = truncate(trace.Type, x)
-				}
-			}
-		case layout.CountWrites, layout.CountCalls:
-			want[0] = uint64(len(events))
-			got[0], err = d.session.Counter(ctx, id, layout.Count)
-		}
-		if err != nil {
+func (d *director) compareSnapshot(ctx context.Context, want oracle.Snapshot) error {
+	for _, name := range slices.Sorted(maps.Keys(want.Vars)) {
+		got, err := d.readVariable(ctx, name)
+		if err := compareWords(name, got, want.Vars[name], err); err != nil {
 			return err
 		}
-		if !slices.Equal(got, want) {
-			return fmt.Errorf("%v %w: got %#x, want %#x", probe, errDiffers, got, want)
+	}
+	for i, probe := range d.probes {
+		got, err := d.readProbe(ctx, i)
+		if err := compareWords(fmt.Sprint(probe.Kind, " ", probe.Name), got, want.Probes[i], err); err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+func compareWords(name string, got, want []uint64, err error) error {
+	if err == nil && !slices.Equal(got, want) {
+		return fmt.Errorf("%s %w:\n got %#x\nwant %#x", name, errDiffers, got, want)
+	}
+	return err
+}
+
+func (d *director) readVariable(ctx context.Context, name string) ([]uint64, error) {
+	place, err := d.session.FindPlace(name, session.UsePrint)
+	if err != nil {
+		return nil, err
+	}
+	v, err := d.session.Read(ctx, place)
+	return flatten(nil, v), err
+}
+
+func (d *director) readProbe(ctx context.Context, i int) ([]uint64, error) {
+	switch kind := d.probes[i].Kind; {
+	case kind == layout.Trace:
+		trace, err := d.session.Trace(ctx, d.ids[i])
+		return flatten(nil, trace.Values()), err
+	case session.IsCount(kind):
+		count, err := d.session.Counter(ctx, d.ids[i], layout.Count)
+		return []uint64{count}, err
+	}
+	return nil, nil
+}
+
+// flatten appends the integers within v.
+func flatten(words []uint64, v value.Value) []uint64 {
+	switch v := v.(type) {
+	case value.Int:
+		words = append(words, v.Bits())
+	case value.List:
+		for _, element := range v {
+			words = flatten(words, element)
+		}
+	case value.Map:
+		for _, field := range v {
+			words = flatten(words, field.Value)
+		}
+	}
+	return words
 }

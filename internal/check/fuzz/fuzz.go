@@ -18,9 +18,14 @@ import (
 type Case struct {
 	program.Program
 	Dir, Top string // its package, which it shares with others, and its top's name there
-	Want     oracle.Record
+	// Want is what it does with no probe armed.
+	Want oracle.Record
 	// Err is set by a Backend that disagrees.
 	Err error
+
+	probes  []oracle.Probe
+	armed   oracle.Record // what it does under those probes
+	verilog []byte
 }
 
 // Backend compiles and runs cases. It returns an error only if it cannot say which case is at fault.
@@ -30,6 +35,8 @@ type Backend func(context.Context, []*Case) error
 type Campaign struct {
 	Checkout string // the root of this module
 	Backend  Backend
+	// Generate makes the program for a seed. The default is [program.New].
+	Generate func(seed uint64) program.Program
 	Shrink   bool
 }
 
@@ -37,26 +44,30 @@ type Campaign struct {
 type Failure struct {
 	Program program.Program
 	Err     error
+	Verilog []byte // if it got that far
 }
 
 func (f Failure) String() string {
-	source, err := format.Source([]byte(f.Program.Source))
+	p := f.Program
+	source, err := format.Source([]byte(p.Source))
 	if err != nil {
-		source = []byte(f.Program.Source)
+		source = []byte(p.Source)
 	}
-	return fmt.Sprintf("seed %d, period %g: %v\n%s", f.Program.Seed, f.Program.Period, f.Err, source)
+	return fmt.Sprintf("seed %d, period %g, width %d, stages %d: %v\n%s", p.Seed, p.Period, p.Width, p.Stages, f.Err, source)
 }
 
 // Run tries the programs of count seeds, in one batch.
 func (c Campaign) Run(ctx context.Context, first uint64, count int) (failures []Failure, err error) {
+	if c.Generate == nil {
+		c.Generate = program.New
+	}
 	var programs []program.Program
 	for i := range count {
-		programs = append(programs, program.New(first+uint64(i)))
+		programs = append(programs, c.Generate(first+uint64(i)))
 	}
 	verdicts, err := c.try(ctx, programs)
-	for i, verdict := range verdicts {
-		if verdict != nil && err == nil {
-			f := Failure{programs[i], verdict}
+	for _, f := range verdicts {
+		if f.Err != nil && err == nil {
 			if c.Shrink {
 				f, err = c.shrink(ctx, f)
 			}
@@ -66,8 +77,8 @@ func (c Campaign) Run(ctx context.Context, first uint64, count int) (failures []
 	return failures, err
 }
 
-// try returns what is wrong with each program.
-func (c Campaign) try(ctx context.Context, programs []program.Program) (verdicts []error, err error) {
+// try returns a verdict on each program, whose Err is nil if it passed.
+func (c Campaign) try(ctx context.Context, programs []program.Program) (verdicts []Failure, err error) {
 	dir, err := os.MkdirTemp("", "phd-fuzz")
 	if err != nil {
 		return nil, err
@@ -79,15 +90,15 @@ func (c Campaign) try(ctx context.Context, programs []program.Program) (verdicts
 	}
 	var finite []*Case
 	for _, one := range cases {
-		if !one.Want.Endless {
+		if !one.Want.Endless && !one.armed.Endless {
 			finite = append(finite, one)
 		}
 	}
 	if err := c.Backend(ctx, finite); err != nil {
 		return nil, err
 	}
-	for _, one := range cases {
-		verdicts = append(verdicts, one.Err)
+	for i, one := range cases {
+		verdicts = append(verdicts, Failure{programs[i], one.Err, one.verilog})
 	}
 	return verdicts, nil
 }
@@ -98,25 +109,27 @@ func (c Campaign) shrink(ctx context.Context, f Failure) (Failure, error) {
 	if err != nil {
 		return f, err
 	}
-	latest := map[string]error{f.Program.Source: f.Err}
-	f.Program = shrinker.Shrink(f.Program, func(programs []program.Program) []bool {
+	latest := map[string]Failure{f.Program.Source: f}
+	small := shrinker.Shrink(f.Program, func(programs []program.Program) []bool {
 		failed := make([]bool, len(programs))
 		verdicts, _ := c.try(ctx, programs) // a batch that cannot be built shows nothing
 		for i, verdict := range verdicts {
-			failed[i] = verdict != nil && errors.Is(verdict, errDiffers) == errors.Is(f.Err, errDiffers)
+			failed[i] = verdict.Err != nil && errors.Is(verdict.Err, errDiffers) == errors.Is(f.Err, errDiffers)
 			latest[programs[i].Source] = verdict
 		}
 		return failed
 	})
-	f.Err = latest[f.Program.Source]
-	return f, ctx.Err()
+	return latest[small.Source], ctx.Err()
 }
 
 var errDiffers = errors.New("differs from native Go")
 
 // Compare checks the outcome of one input. A Line of 0 stands for any.
 func (c *Case) Compare(input int, got oracle.Outcome) error {
-	want := c.Want.Outcomes[input]
+	return c.compare(input, got, c.Want.Outcomes[input])
+}
+
+func (c *Case) compare(input int, got, want oracle.Outcome) error {
 	if got.Line == 0 || want.Line == 0 {
 		got.Line, want.Line = 0, 0
 	}
@@ -124,7 +137,8 @@ func (c *Case) Compare(input int, got oracle.Outcome) error {
 		return fmt.Sprintf("results %#x, frame %x to %#x, faulted %t at line %d", o.Results, o.Frame, o.Dst, o.Faulted, o.Line)
 	}
 	if show(got) != show(want) {
-		return fmt.Errorf("input %d %x %w:\n got %s\nwant %s", input, c.Inputs[input], errDiffers, show(got), show(want))
+		in := c.Inputs[input]
+		return fmt.Errorf("input %d %w:\ngiven arguments %#x, frame %x from %#x\n got %s\nwant %s", input, errDiffers, in.Args, in.Frame, in.Src, show(got), show(want))
 	}
 	return nil
 }

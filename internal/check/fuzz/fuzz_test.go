@@ -1,8 +1,10 @@
 package fuzz
 
 import (
+	"cmp"
 	"context"
 	"flag"
+	"fmt"
 	"strings"
 	"testing"
 
@@ -14,34 +16,55 @@ import (
 
 var (
 	firstSeed = flag.Uint64("seed", 1, "the first seed")
-	programs  = flag.Int("programs", 40, "how many programs to try")
+	programs  = flag.Int("programs", 0, "how many programs to try; the default is a few")
+	directed  = flag.Uint64("directed", 4, "direct one burst program in this many, or none if 0")
+	keepDir   = flag.String("keep", "", "a directory for the Go and the Verilog of programs that fail")
 	simulator = flag.String("simulator", sim.Icarus, "icarus or verilator")
 	shrink    = flag.Bool("shrink", true, "shrink the programs that fail")
 )
 
 const checkout = "../../.."
 
-func TestRandomPrograms(t *testing.T) {
+func TestRandomPrograms(t *testing.T) { try(t, program.New, cmp.Or(*programs, 30)) }
+
+func TestRandomBursts(t *testing.T) {
+	try(t, func(seed uint64) program.Program {
+		return program.NewBurst(seed, *directed > 0 && seed%*directed == 0)
+	}, cmp.Or(*programs, 8))
+}
+
+func try(t *testing.T, generate func(uint64) program.Program, programs int) {
 	const batch = 100
-	tool, perBuild := "iverilog", 1 // Icarus starts slowly on a large build, and builds at once
+	tool, hardware := "iverilog", Hardware{Simulator: *simulator, PerBuild: 1} // Icarus starts slowly on a large build, and builds at once
 	if *simulator == sim.Verilator {
-		tool, perBuild = "verilator", 25
+		tool, hardware.PerBuild = "verilator", 25
 	}
 	testenv.Need(t, tool)
-	campaign := Campaign{Checkout: checkout, Backend: Simulate(*simulator, perBuild), Shrink: *shrink}
-	for done := 0; done < *programs; done += batch {
-		first, count := *firstSeed+uint64(done), min(batch, *programs-done)
+	campaign := Campaign{Checkout: checkout, Backend: hardware.Run, Generate: generate, Shrink: *shrink}
+	for done := 0; done < programs; done += batch {
+		first, count := *firstSeed+uint64(done), min(batch, programs-done)
 		t.Run("", func(t *testing.T) {
 			t.Setenv(cache.Env, t.TempDir()) // nothing here will be wanted again
 			failures, err := campaign.Run(t.Context(), first, count)
 			for _, f := range failures {
 				t.Error(f)
+				keep(t, f)
 			}
 			if err != nil {
 				t.Fatal(err)
 			}
 			t.Logf("seeds %d to %d: %d failed", first, first+uint64(count)-1, len(failures))
 		})
+	}
+}
+
+func keep(t *testing.T, f Failure) {
+	if *keepDir == "" {
+		return
+	}
+	name := fmt.Sprint("seed", f.Program.Seed)
+	if err := writeAll(*keepDir, map[string]string{name + "/p.go": f.Program.Source, name + "/p.v": string(f.Verilog)}); err != nil {
+		t.Error(err)
 	}
 }
 

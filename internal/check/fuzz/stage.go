@@ -27,7 +27,7 @@ func stage(ctx context.Context, checkout, dir string, programs []program.Program
 	files := map[string]string{
 		"go.mod": fmt.Sprintf("module %s/fuzzed\ngo 1.26.0\nrequire %[1]s v0.0.0\nreplace %[1]s => %q\n", gomod.Path, checkout),
 	}
-	var notes, table strings.Builder
+	var directors, table strings.Builder
 	directed := 0
 	for i, p := range programs {
 		rename := strings.NewReplacer(program.Suffix, fmt.Sprint("_", i)).Replace
@@ -36,18 +36,18 @@ func stage(ctx context.Context, checkout, dir string, programs []program.Program
 			pkg = fmt.Sprint("directed", directed/directedPerPackage)
 			directed++
 		}
-		native, err := p.Instrumented()
+		p.Source = rename(p.Source)
+		native, probes, err := program.Instrument(file, p.Source, rename("director"+program.Suffix))
 		if err != nil {
 			return nil, fmt.Errorf("seed %d: %w", p.Seed, err)
 		}
-		p.Source = rename(p.Source)
-		files[pkg+"/"+file], files[file] = p.Source, strings.Replace(rename(native), "package p", "package main", 1)
-		notes.WriteString(rename("var " + program.Note + " oracle.Note\n"))
-		table.WriteString(rename("{Top: reflect.ValueOf(" + program.Top + "), Note: &" + program.Note + "},\n"))
-		cases = append(cases, &Case{Program: p, Dir: filepath.Join(dir, pkg), Top: rename(program.Top)})
+		files[pkg+"/"+file], files[file] = p.Source, strings.Replace(native, "package p", "package main", 1)
+		fmt.Fprintf(&directors, "var director_%d oracle.Director\n", i)
+		fmt.Fprintf(&table, "{Top: reflect.ValueOf(%s), Director: &director_%d},\n", rename(program.Top), i)
+		cases = append(cases, &Case{Program: p, Dir: filepath.Join(dir, pkg), Top: rename(program.Top), probes: probes})
 	}
 	files["main.go"] = fmt.Sprintf("package main\nimport (\"reflect\"; %q)\n%sfunc main() { oracle.Main([]oracle.Program{\n%s}) }\n",
-		gomod.Path+"/internal/check/fuzz/oracle", &notes, &table)
+		gomod.Path+"/internal/check/fuzz/oracle", &directors, &table)
 	if err := writeAll(dir, files); err != nil {
 		return nil, err
 	}
@@ -67,28 +67,48 @@ func writeAll(dir string, files map[string]string) error {
 	return nil
 }
 
+// runNatively runs each case twice: first to see its events, and then with
+// probes that are armed to fire at some of them.
 func runNatively(ctx context.Context, dir string, cases []*Case) error {
-	var inputs [][]oracle.Input
-	for _, c := range cases {
-		inputs = append(inputs, c.Inputs)
+	exe := filepath.Join(dir, "native.exe")
+	build := exec.CommandContext(ctx, "go", "build", "-ldflags=-s -w", "-o", exe)
+	build.Dir = dir
+	if out, err := build.CombinedOutput(); err != nil {
+		return fmt.Errorf("building the programs natively: %w\n%s", err, out)
 	}
-	request, err := json.Marshal(inputs)
+	requests := make([]oracle.Request, len(cases))
+	for i, c := range cases {
+		requests[i] = oracle.Request{Inputs: c.Inputs, Probes: c.probes}
+	}
+	plain, err := ask(ctx, exe, requests)
 	if err != nil {
-		return err
-	}
-	var complaints bytes.Buffer
-	cmd := exec.CommandContext(ctx, "go", "run", ".")
-	cmd.Dir, cmd.Stdin, cmd.Stderr = dir, bytes.NewReader(request), &complaints
-	reply, err := cmd.Output()
-	if err != nil {
-		return fmt.Errorf("running the programs natively: %w\n%s", err, &complaints)
-	}
-	var records []oracle.Record
-	if err := json.Unmarshal(reply, &records); err != nil {
 		return err
 	}
 	for i, c := range cases {
-		c.Want = records[i]
+		if c.Want, requests[i] = plain[i], (oracle.Request{}); !c.Want.Endless {
+			c.chooseSettings()
+			requests[i] = oracle.Request{Inputs: c.Inputs, Probes: c.probes, Armed: true, Seed: c.Seed}
+		}
 	}
-	return nil
+	armed, err := ask(ctx, exe, requests)
+	for i, record := range armed {
+		cases[i].armed = record
+	}
+	return err
+}
+
+func ask(ctx context.Context, exe string, requests []oracle.Request) (records []oracle.Record, err error) {
+	request, err := json.Marshal(requests)
+	if err != nil {
+		return nil, err
+	}
+	var complaints bytes.Buffer
+	cmd := exec.CommandContext(ctx, exe)
+	cmd.Stdin, cmd.Stderr = bytes.NewReader(request), &complaints
+	reply, err := cmd.Output()
+	if err != nil {
+		return nil, fmt.Errorf("running the programs natively: %w\n%s", err, &complaints)
+	}
+	err = json.Unmarshal(reply, &records)
+	return records, err
 }

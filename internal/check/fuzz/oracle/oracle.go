@@ -18,6 +18,10 @@ type Input struct {
 	Args  []uint64 `json:",omitempty"`
 	Frame []byte   `json:",omitempty"`
 	Src   uint8    `json:",omitempty"`
+	// Gap is how many cycles pass before the next input is offered. With Drain,
+	// that input waits until this one has finished.
+	Gap   int  `json:"-"`
+	Drain bool `json:"-"`
 }
 
 // Outcome is what an input led to.
@@ -29,31 +33,41 @@ type Outcome struct {
 	Line    int // of a panic
 }
 
+// Request says how to run one program.
+type Request struct {
+	Inputs []Input
+	Probes []Probe
+	// Armed is set if the probes act. Seed then chooses what is set at each stop.
+	Armed bool
+	Seed  uint64
+}
+
 // Record is all that one program did.
 type Record struct {
 	Outcomes []Outcome
-	// Events holds, for each directed name, the values written or a zero for each call.
-	Events map[string][]uint64
+	Stops    []Stop
+	Final    Snapshot
+	// Samples holds each probe's first events, from which conditions that fire can be made.
+	Samples [][]Sample
 	// Endless is set, and the rest is not, if the program ran too long.
 	Endless bool
+
+	events int
 }
 
-// Note is what a program calls after a directed write, or on entry to a directed function.
-type Note func(name string, value uint64)
-
-// Program is a top, and the variable through which it reports events.
+// Program is a top, and the director that its instrumented source calls.
 type Program struct {
-	Top  reflect.Value
-	Note *Note
+	Top      reflect.Value
+	Director *Director
 }
 
-// Main reads the inputs of each program from standard input, and writes their records to standard output.
+// Main reads a request for each program from standard input, and writes their records to standard output.
 func Main(programs []Program) {
-	var inputs [][]Input
+	var requests []Request
 	var records []Record
-	err := json.NewDecoder(os.Stdin).Decode(&inputs)
-	for i := range inputs {
-		records = append(records, programs[i].runBriefly(inputs[i]))
+	err := json.NewDecoder(os.Stdin).Decode(&requests)
+	for i, r := range requests {
+		records = append(records, programs[i].runBriefly(r))
 	}
 	if err == nil {
 		err = json.NewEncoder(os.Stdout).Encode(records)
@@ -65,20 +79,17 @@ func Main(programs []Program) {
 }
 
 // runBriefly allows for a program whose loop was made endless by shrinking.
-func (p Program) runBriefly(inputs []Input) Record {
-	const limit, mostEvents = 2 * time.Second, 1 << 16
+func (p Program) runBriefly(request Request) Record {
+	const limit = 2 * time.Second
 	done := make(chan Record, 1)
 	go func() {
-		r := Record{Events: map[string][]uint64{}}
-		*p.Note = func(name string, value uint64) {
-			if len(r.Events[name]) == mostEvents {
-				runtime.Goexit()
-			}
-			r.Events[name] = append(r.Events[name], value)
-		}
-		for _, input := range inputs {
+		var r Record
+		p.Director.start(request, &r)
+		for _, input := range request.Inputs {
 			r.Outcomes = append(r.Outcomes, p.run(input))
+			p.Director.endInput()
 		}
+		r.Final = p.Director.snapshot()
 		done <- r
 	}()
 	select {

@@ -7,66 +7,114 @@ import (
 	"go/token"
 	"regexp"
 	"slices"
+	"strings"
+
+	"github.com/phd-hls/phd/internal/check/fuzz/oracle"
+	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
-// Probe is a directive whose events the hardware and native Go must agree on.
-type Probe struct {
-	Kind string // trace, watch, writes or calls
-	Name string
-}
-
 var (
-	probePattern     = regexp.MustCompile(`//phd:(?:count )?(trace|watch|writes|calls) (\w+)`)
-	directivePattern = regexp.MustCompile(`//phd:([^t]|tr)`)
+	anyDirective = regexp.MustCompile(`//phd:([^t]|tr)`)
+	// followedDirective matches the directives on names that have a suffix.
+	// Those on other locals only change how the compiler stores them.
+	followedDirective = regexp.MustCompile(`^//phd:(?:count )?(print|set|trace|watch|writes|calls|break) (\w+_\w+)`)
 )
 
 // Directed reports whether p has a directive besides top.
-func (p Program) Directed() bool { return directivePattern.MatchString(p.Source) }
+func (p Program) Directed() bool { return anyDirective.MatchString(p.Source) }
 
-// Probes lists the probes in source.
-func Probes(source string) (probes []Probe) {
-	for _, match := range probePattern.FindAllStringSubmatch(source, -1) {
-		probes = append(probes, Probe{match[1], match[2]})
+// Instrument returns source with a call of the named [oracle.Director] at each
+// event, on the same lines, and the probes that source has. It shares no code
+// with the analyzer, which it checks.
+func Instrument(filename, source, director string) (string, []oracle.Probe, error) {
+	fset := token.NewFileSet()
+	file, err := parser.ParseFile(fset, filename, source, parser.ParseComments)
+	if err != nil {
+		return "", nil, err
 	}
-	return probes
+	in := instrumenter{director: director, settable: map[string]bool{}}
+	for _, group := range file.Comments {
+		for _, c := range group.List {
+			in.directive(c, fmt.Sprint(filename, ":", fset.Position(c.Pos()).Line+1))
+		}
+	}
+	ast.Inspect(file, in.visit)
+	return apply(source, in.edits...) + "\nfunc init() {\n" + in.globals + "}\n", in.probes, nil
 }
 
-// Note is the variable, of type oracle.Note, that instrumented source calls.
-const Note = "note" + Suffix
+type instrumenter struct {
+	director string
+	probes   []oracle.Probe
+	settable map[string]bool // has an entry for each directed variable
+	edits    []edit
+	globals  string // the statements that show them to the director
+}
 
-// Instrumented returns p's source with a call of Note at each event, on the
-// same lines. It shares no code with the analyzer, which it checks.
-func (p Program) Instrumented() (string, error) {
-	file, err := parser.ParseFile(token.NewFileSet(), "p.go", p.Source, 0)
-	if err != nil {
-		return "", err
+// directive reads a comment. next is the position of the line after it.
+func (in *instrumenter) directive(c *ast.Comment, next string) {
+	if condition, ok := strings.CutPrefix(c.Text, "//phd:assert "); ok {
+		in.probes = append(in.probes, oracle.Probe{Kind: layout.Assert, Name: next})
+		in.edits = append(in.edits, edit{c.Pos(), c.End(), fmt.Sprintf("if !(%s) { %s }", condition, in.pass(next))})
 	}
-	probes := Probes(p.Source)
-	var edits []edit
-	note := func(at token.Pos, name, value string) {
-		if slices.ContainsFunc(probes, func(p Probe) bool { return p.Name == name }) {
-			edits = append(edits, edit{at, at, fmt.Sprintf("; %s(%q, uint64(%s));", Note, name, value)})
+	match := followedDirective.FindStringSubmatch(c.Text)
+	if match == nil {
+		return
+	}
+	kind, name := layout.Kind(match[1]), match[2]
+	if kind == layout.Break {
+		in.edits = append(in.edits, edit{c.Pos(), c.End(), in.pass(name)})
+	} else if kind != layout.CountCalls {
+		in.settable[name] = in.settable[name] || kind == "set"
+	}
+	if kind != "print" && kind != "set" {
+		in.probes = append(in.probes, oracle.Probe{Kind: kind, Name: name})
+	}
+}
+
+func (in *instrumenter) visit(n ast.Node) bool {
+	switch n := n.(type) {
+	case *ast.ValueSpec:
+		in.globals += in.show("Global", n.Names[0].Name)
+	case *ast.FuncDecl:
+		in.event(n.Body.Lbrace+1, "", n.Name)
+	case *ast.AssignStmt:
+		declaration := ""
+		if id, ok := n.Lhs[0].(*ast.Ident); ok && n.Tok == token.DEFINE {
+			declaration = in.show("Local", id.Name)
+		}
+		in.event(n.End(), declaration, n.Lhs...)
+	case *ast.IncDecStmt:
+		in.event(n.End(), "", n.X)
+	}
+	return true
+}
+
+// show returns the statement that shows a variable to the director, if it is directed.
+func (in *instrumenter) show(method, name string) string {
+	settable, directed := in.settable[name]
+	if !directed {
+		return ""
+	}
+	return fmt.Sprintf("%s.%s(%q, &%[3]s, %t);", in.director, method, name, settable)
+}
+
+// event inserts a statement, and then a site for the subjects that have probes.
+func (in *instrumenter) event(at token.Pos, statement string, subjects ...ast.Expr) {
+	var names []string
+	for _, subject := range subjects {
+		id, ok := ast.Unparen(subject).(*ast.Ident)
+		if ok && slices.ContainsFunc(in.probes, func(p oracle.Probe) bool { return p.Name == id.Name }) {
+			names = append(names, id.Name)
 		}
 	}
-	written := func(stmt ast.Stmt, targets ...ast.Expr) {
-		var names []string
-		for _, target := range targets {
-			if id, ok := ast.Unparen(target).(*ast.Ident); ok && !slices.Contains(names, id.Name) {
-				names = append(names, id.Name)
-				note(stmt.End(), id.Name, id.Name)
-			}
-		}
+	if names != nil {
+		statement += in.pass(names...)
 	}
-	ast.Inspect(file, func(n ast.Node) bool {
-		switch n := n.(type) {
-		case *ast.FuncDecl:
-			note(n.Body.Lbrace+1, n.Name.Name, "0")
-		case *ast.AssignStmt:
-			written(n, n.Lhs...)
-		case *ast.IncDecStmt:
-			written(n, n.X)
-		}
-		return true
-	})
-	return apply(p.Source, edits...), nil
+	if statement != "" {
+		in.edits = append(in.edits, edit{at, at, ";" + statement})
+	}
+}
+
+func (in *instrumenter) pass(names ...string) string {
+	return fmt.Sprintf(`%s.Pass("%s");`, in.director, strings.Join(names, `", "`))
 }

@@ -21,8 +21,11 @@ type Program struct {
 	Seed   uint64
 	Source string
 	Frame  bool
-	Period float64
 	Inputs []oracle.Input
+
+	// The compiler's options. Zero is the default of each.
+	Period        float64
+	Width, Stages int
 }
 
 const header = `package p
@@ -33,9 +36,10 @@ import (
 	"math/bits"
 
 	"github.com/phd-hls/phd/runtime/sume"
+	"github.com/phd-hls/phd/runtime/sume/inet"
 )
 
-var _, _, _, _ = bytes.MinRead, binary.MaxVarintLen16, bits.UintSize, sume.Ports(0)
+var _, _, _, _, _ = bytes.MinRead, binary.MaxVarintLen16, bits.UintSize, sume.Ports(0), inet.Sum(0)
 `
 
 // generator writes one program, a statement to a line.
@@ -78,7 +82,7 @@ type helper struct {
 func New(seed uint64) Program {
 	g := &generator{Rand: rand.New(rand.NewPCG(seed, 0x706864))}
 	g.frame, g.risk = g.chance(25), pick(g, 0, 5, 30)
-	p := Program{Seed: seed, Frame: g.frame, Period: pick(g, 2, 3, 4, 5, 5, 5, 7.5, 12, 40)}
+	p := g.options(seed)
 	g.directed = seed%20 == 0
 	g.out.WriteString(header)
 	g.globals()
@@ -92,7 +96,18 @@ func New(seed uint64) Program {
 	return p
 }
 
-func pick[T any](g *generator, choices ...T) T { return choices[g.IntN(len(choices))] }
+// options returns a program that has no source yet.
+func (g *generator) options(seed uint64) Program {
+	p := Program{Seed: seed, Frame: g.frame, Period: pick(g, 2, 3, 4, 5, 5, 5, 7.5, 12, 40)}
+	if g.frame {
+		p.Width, p.Stages = pick(g, 64, 128, 256, 256, 256, 512, 1024), pick(g, 0, 0, 0, 0, 1, 2, 3, 5)
+	}
+	return p
+}
+
+func pick[T any](random interface{ IntN(int) int }, choices ...T) T {
+	return choices[random.IntN(len(choices))]
+}
 
 func (g *generator) chance(percent int) bool { return g.IntN(100) < percent }
 
@@ -115,13 +130,17 @@ func (g *generator) name(prefix string) string {
 // sum gathers values that the program would otherwise not show.
 const sum = "sum" + Suffix
 
+// local is the variable of the top that the director follows.
+const local = "local" + Suffix
+
 // flags is an array of booleans.
 const (
 	flags     = "flags" + Suffix
 	flagCount = 20
 )
 
-func (g *generator) globals() {
+// basics declares what statements take for granted.
+func (g *generator) basics() {
 	g.line("var $ uint64", sum)
 	g.line("var $ [$]bool", flags, fmt.Sprint(flagCount))
 	g.line("type $ struct {", recordType)
@@ -134,6 +153,10 @@ func (g *generator) globals() {
 		g.line("$ $", f.name, arrayType(f.dims, f.elem.name))
 	}
 	g.line("}")
+}
+
+func (g *generator) globals() {
+	g.basics()
 	for _, directive := range []string{"trace $ depth=16", "count writes $", "watch $"} {
 		name, t := g.name("g")+Suffix, g.integer()
 		g.scope = append(g.scope, place{text: name, elem: t})
@@ -233,7 +256,7 @@ func (g *generator) top(globals []place) []oracle.Input {
 		g.digest(globals)
 		g.line("return $$\n}", sum, strings.Repeat(", 0", len(g.results)-1))
 	}
-	if name, t := "local"+Suffix, g.integer(); g.directed {
+	if name, t := local, g.integer(); g.directed {
 		g.line("$ := $", name, g.expr(t, 2))
 		g.line("//phd:trace $ depth=16\n_ = $", name, name)
 		g.scope = append(g.scope, place{text: name, elem: t})
@@ -284,7 +307,7 @@ func (g *generator) observe(x string) { g.line("$ = bits.RotateLeft64($, 5) + ui
 func (g *generator) inputs(params []integer) (inputs []oracle.Input) {
 	const count = 9
 	for i := range count {
-		in := oracle.Input{Args: []uint64{0}, Src: 1 << (2 * g.IntN(3))}
+		in := oracle.Input{Args: []uint64{0}, Src: 1 << (2 * g.IntN(3)), Drain: g.directed && g.chance(50)}
 		if i == count-1 {
 			in.Args[0], in.Src = 1, dumpPort
 		}

@@ -232,11 +232,16 @@ func (g *generator) index(n, depth int) string {
 	return fmt.Sprintf("uint16(%s)%%%d", x, n)
 }
 
-// fill returns p's text, with indices.
+// fill returns p's text, with random indexes.
 func (g *generator) fill(p place, depth int) string {
+	return p.with(func(n int) string { return g.index(n, depth) })
+}
+
+// with returns p's text, with an index for each of its dimensions.
+func (p place) with(index func(n int) string) string {
 	text := p.text
 	for _, n := range p.dims {
-		text = strings.Replace(text, hole, g.index(n, depth), 1)
+		text = strings.Replace(text, hole, index(n), 1)
 	}
 	return text
 }

@@ -1,0 +1,290 @@
+package oracle
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"reflect"
+	"runtime"
+	"slices"
+
+	"github.com/phd-hls/phd/runtime/phd/layout"
+	"github.com/phd-hls/phd/runtime/phd/wire"
+)
+
+// Probe is a directive, and how it is armed.
+type Probe struct {
+	Kind layout.Kind
+	Name string // a variable, a function, a label, or an assert's FILE:LINE
+
+	If    []Comparison // the probe acts when all of these hold
+	Max   uint64       // the limit of a trace or a count; 0 leaves a count unlimited
+	Every uint64       // a trace records one in this many events
+	Ring  bool
+}
+
+// Stops reports whether p can stop the program.
+func (p Probe) Stops() bool {
+	switch p.Kind {
+	case layout.Watch, layout.Break, layout.Assert:
+		return true
+	}
+	return p.Max > 0 && !p.Ring
+}
+
+// Comparison relates a scalar variable to a constant.
+type Comparison struct {
+	Var   string
+	When  wire.Relation
+	Value Scalar
+}
+
+// Scalar is an integer of any type, extended to 64 bits.
+type Scalar struct {
+	Bits   uint64
+	Signed bool
+}
+
+func (s Scalar) String() string {
+	if s.Signed {
+		return fmt.Sprint(int64(s.Bits))
+	}
+	return fmt.Sprint(s.Bits)
+}
+
+// Snapshot is all that a director can read at one moment.
+type Snapshot struct {
+	// Vars holds the integers within each variable that is in scope, in the order of the source.
+	Vars map[string][]uint64
+	// Probes holds the entries of each trace, and the value of each count.
+	Probes [][]uint64
+}
+
+// Stop is one stop of the program, and what the director does before continuing.
+type Stop struct {
+	Input int
+	By    []int // the probes that ask for it
+	Snapshot
+
+	Sets []Set
+	// Clear lists the traces and counts that are full, and Disarm the probes that are turned off.
+	Clear, Disarm []int
+}
+
+// Set is an assignment by the director.
+type Set struct {
+	Place string // such as table[3].hits
+	Value Scalar
+}
+
+// Director is a model of the controller and of a user who directs it. An
+// instrumented program calls its methods.
+type Director struct {
+	vars map[string]variable
+	// The rest is set while the program runs its inputs.
+	record *Record
+	random *rand.Rand
+	probes []probeState
+}
+
+type variable struct {
+	reflect.Value
+	settable, local bool
+}
+
+type probeState struct {
+	Probe
+	off     bool
+	matched uint64   // events that met the condition
+	values  []uint64 // a trace's entries, or a count alone
+}
+
+// Global shows the director a package-level variable.
+func (d *Director) Global(name string, pointer any, settable bool) {
+	d.bind(name, variable{reflect.ValueOf(pointer).Elem(), settable, false})
+}
+
+// Local shows the director a variable of the top, until the input ends.
+func (d *Director) Local(name string, pointer any, settable bool) {
+	d.bind(name, variable{reflect.ValueOf(pointer).Elem(), settable, true})
+}
+
+func (d *Director) bind(name string, v variable) {
+	if d.vars == nil {
+		d.vars = map[string]variable{}
+	}
+	d.vars[name] = v
+}
+
+func (d *Director) start(r Request, record *Record) {
+	d.record, d.random = record, rand.New(rand.NewPCG(r.Seed, 0))
+	record.Samples = make([][]Sample, len(r.Probes))
+	for _, probe := range r.Probes {
+		state := probeState{Probe: probe, off: !r.Armed}
+		if probe.Kind == layout.CountWrites || probe.Kind == layout.CountCalls {
+			state.values = []uint64{0}
+		}
+		d.probes = append(d.probes, state)
+	}
+}
+
+func (d *Director) endInput() {
+	maps.DeleteFunc(d.vars, func(_ string, v variable) bool { return v.local })
+}
+
+// Pass runs the probes of one site, which are those on the given names.
+func (d *Director) Pass(names ...string) {
+	if d.record == nil {
+		return // initialisation has no events
+	}
+	var stopping []int
+	for i := range d.probes {
+		if p := &d.probes[i]; slices.Contains(names, p.Name) {
+			d.sample(i)
+			if !p.off && d.holds(p.If) && d.act(p) {
+				stopping = append(stopping, i)
+			}
+		}
+	}
+	if stopping != nil {
+		d.stop(stopping)
+	}
+}
+
+// Sample holds the scalar variables at one event.
+type Sample map[string]Scalar
+
+func (d *Director) sample(probe int) {
+	// mostEvents ends a loop that shrinking has made endless. mostSamples bounds the size of a record.
+	const mostEvents, mostSamples = 1 << 16, 64
+	if d.record.events++; d.record.events > mostEvents {
+		runtime.Goexit()
+	}
+	if samples := &d.record.Samples[probe]; len(*samples) < mostSamples {
+		sample := Sample{}
+		for name, v := range d.vars {
+			if (v.CanInt() || v.CanUint()) && (!v.local || name == d.probes[probe].Name) {
+				sample[name] = scalar(v.Value)
+			}
+		}
+		*samples = append(*samples, sample)
+	}
+}
+
+func (d *Director) holds(all []Comparison) bool {
+	for _, c := range all {
+		x := scalar(d.vars[c.Var].Value)
+		order := cmp.Compare(x.Bits, c.Value.Bits)
+		if x.Signed {
+			order = cmp.Compare(int64(x.Bits), int64(c.Value.Bits))
+		}
+		if c.When&[]wire.Relation{wire.Less, wire.Equal, wire.Greater}[order+1] == 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// act gives p an event that met its condition, and reports whether it stops the program.
+func (d *Director) act(p *probeState) (stop bool) {
+	switch p.Kind {
+	case layout.CountWrites, layout.CountCalls:
+		if p.Max > 0 && p.values[0] == p.Max {
+			return true
+		}
+		p.values[0]++
+		return false
+	case layout.Trace:
+		if p.matched++; (p.matched-1)%p.Every != 0 {
+			return false
+		}
+		if uint64(len(p.values)) == p.Max {
+			if !p.Ring {
+				return true
+			}
+			p.values = p.values[1:]
+		}
+		p.values = append(p.values, scalar(d.vars[p.Name].Value).Bits)
+		return false
+	}
+	return true
+}
+
+// mostStops bounds the stops of one program, since each takes many packets to check.
+const mostStops = 3
+
+func (d *Director) stop(probes []int) {
+	stop := Stop{Input: len(d.record.Outcomes), By: probes, Snapshot: d.snapshot()}
+	for _, name := range slices.Sorted(maps.Keys(d.vars)) {
+		if v := d.vars[name]; v.settable && d.random.IntN(2) == 0 {
+			stop.Sets = append(stop.Sets, d.set(name, v.Value))
+		}
+	}
+	for i := range d.probes {
+		p := &d.probes[i]
+		if p.Max > 0 && slices.Contains(probes, i) {
+			stop.Clear = append(stop.Clear, i)
+			if p.values = nil; p.Kind != layout.Trace {
+				p.values = []uint64{0}
+			}
+		}
+		if len(d.record.Stops) == mostStops-1 && p.Stops() {
+			stop.Disarm, p.off = append(stop.Disarm, i), true
+		}
+	}
+	d.record.Stops = append(d.record.Stops, stop)
+}
+
+// set changes one integer within v. It favours the first elements of an array, which inputs use most.
+func (d *Director) set(place string, v reflect.Value) Set {
+	switch bits := d.random.Uint64() >> d.random.IntN(64); {
+	case v.Kind() == reflect.Array:
+		i := d.random.IntN(min(v.Len(), 4))
+		return d.set(fmt.Sprintf("%s[%d]", place, i), v.Index(i))
+	case v.Kind() == reflect.Struct:
+		i := d.random.IntN(v.NumField())
+		field := v.Field(i)
+		// Reflection does not set an unexported field, except through its address.
+		return d.set(place+"."+v.Type().Field(i).Name, reflect.NewAt(field.Type(), field.Addr().UnsafePointer()).Elem())
+	case v.CanInt():
+		v.SetInt(int64(bits))
+	default:
+		v.SetUint(bits)
+	}
+	return Set{place, scalar(v)}
+}
+
+func (d *Director) snapshot() Snapshot {
+	s := Snapshot{Vars: map[string][]uint64{}}
+	for name, v := range d.vars {
+		s.Vars[name] = flatten(nil, v.Value)
+	}
+	for _, p := range d.probes {
+		s.Probes = append(s.Probes, slices.Clone(p.values))
+	}
+	return s
+}
+
+func flatten(words []uint64, v reflect.Value) []uint64 {
+	switch v.Kind() {
+	case reflect.Array:
+		for i := range v.Len() {
+			words = flatten(words, v.Index(i))
+		}
+	case reflect.Struct:
+		for i := range v.NumField() {
+			words = flatten(words, v.Field(i))
+		}
+	default:
+		words = append(words, scalar(v).Bits)
+	}
+	return words
+}
+
+func scalar(v reflect.Value) Scalar {
+	if v.CanInt() {
+		return Scalar{uint64(v.Int()), true}
+	}
+	return Scalar{v.Uint(), false}
+}
