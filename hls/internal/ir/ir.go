@@ -111,8 +111,19 @@ type Memory struct {
 	// and keeps its shape. A Settable one is written there too.
 	Visible, Settable bool
 	// Banks, if set, hold the contents of an exposed memory that has no accesses
-	// of its own. With n banks, element i is element i/n of Banks[i%n].
+	// of its own; see [Memory.Locate]. They have one length, are Visible and
+	// Settable as it is, and have no banks themselves.
 	Banks []*Memory
+	// Ways is how many banks neighbouring elements are dealt out to in turn. It
+	// divides len(Banks).
+	Ways int
+}
+
+// Locate returns where a memory with Banks keeps element i. The first Ways banks
+// take elements in turn until they are full, and then the next Ways banks do.
+func (m *Memory) Locate(i int) (bank *Memory, row int) {
+	turn, rows := i/m.Ways, m.Banks[0].Len
+	return m.Banks[turn/rows*m.Ways+i%m.Ways], turn % rows
 }
 
 const (
