@@ -23,15 +23,16 @@ type traffic struct {
 	flight      *flight          // handed over and not finished
 	outcome     outcome
 	lastFaulted bool // the latest input to finish did so by a fault
-	unreported  value.List
+	unreported  []instance.Frame
 	captured    []Captured
 }
 
 // flight is an input that the instance has.
 type flight struct {
-	taken   uint64 // snapshot.taken before it
-	awaited bool   // a call whose event has not come
-	since   time.Time
+	taken    uint64 // snapshot.taken before it
+	awaited  bool   // a call whose event has not come
+	answered bool   // a frame has come out since
+	since    time.Time
 }
 
 // outcome is how the inputs since the last report ended.
@@ -39,7 +40,8 @@ type outcome struct {
 	ours     bool // this session gave them
 	returned bool
 	results  value.List
-	fault    layout.Pos // the first
+	fault    layout.Fault // the first
+	consumed int          // frames after which none was sent
 }
 
 // Captured is a frame that went into the program or came out of it.
@@ -62,7 +64,10 @@ func (s *Session) observe(e instance.Event) {
 	case instance.Exited:
 		s.exitCode = e.Code
 	case instance.Sent:
-		s.unreported = append(s.unreported[max(len(s.unreported)+1-MaxFrames, 0):], value.Bytes(e.Frame.Data))
+		s.unreported = append(s.unreported[max(len(s.unreported)+1-MaxFrames, 0):], e.Frame)
+		if s.flight != nil {
+			s.flight.answered = true
+		}
 		s.capture(e.Frame.Data)
 	case instance.Returned, instance.Faulted:
 		s.callEnded(e)
@@ -152,6 +157,9 @@ func (s *Session) feed(snap snapshot) error {
 // land ends the flight if snap shows that its input has finished.
 func (s *Session) land(snap snapshot) {
 	if f := s.flight; f != nil && !f.awaited && s.finished(f, snap) {
+		if !f.answered {
+			s.outcome.consumed++
+		}
 		s.flight = nil
 	}
 }

@@ -76,7 +76,7 @@ func (s *Session) Status(ctx context.Context) (State, error) {
 	s.told = snap
 	st := s.report(snap)
 	if st.Phase == Idle && s.lastFaulted {
-		st.Phase, st.Pos = Faulted, snap.LastFault
+		st.Phase, st.Pos, st.Cause = Faulted, snap.LastFault.Pos, snap.LastFault.Cause
 	}
 	return st, nil
 }

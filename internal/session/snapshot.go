@@ -42,17 +42,31 @@ func (s *Session) snapshot(ctx context.Context) (snapshot, error) {
 	}
 	if snap.state == layout.Exited {
 		s.exitCode = int(int32(c[8]))
-	} else {
-		snap.LastFault = layout.Unpack(uint32(c[8]))
+	} else if snap.LastFault, err = s.latestFault(ctx, snap.Faults, layout.Unpack(uint32(c[8]))); err != nil {
+		return snapshot{}, err
 	}
 	s.noteFaults(snap)
 	s.last = snap
 	return snap, nil
 }
 
+// latestFault adds its cause to the position of the fault that brought the count to faults.
+func (s *Session) latestFault(ctx context.Context, faults uint64, pos layout.Pos) (layout.Fault, error) {
+	if faults == s.last.Faults && pos == s.last.LastFault.Pos {
+		return s.last.LastFault, nil
+	}
+	c, err := s.counters(ctx, layout.None, layout.FaultPos, layout.FaultCause)
+	if errors.Is(err, wire.NoCell) { // the core is older than that cell
+		return layout.Fault{Pos: pos}, nil
+	} else if err != nil {
+		return layout.Fault{}, err
+	}
+	return layout.Fault{Pos: layout.Unpack(uint32(c[0])), Cause: layout.Cause(c[1])}, nil
+}
+
 func (s *Session) noteFaults(snap snapshot) {
 	faults, inputs := uint32(snap.Faults-s.last.Faults), uint32(snap.Inputs-s.last.Inputs)
-	if faults > 0 && s.outcome.fault.Line == 0 {
+	if faults > 0 && s.outcome.fault.Pos.Line == 0 {
 		s.outcome.fault = snap.LastFault
 	}
 	if inputs > 0 {
@@ -82,15 +96,19 @@ func (s *Session) conclude(st *State, idle bool) {
 	switch {
 	case o.returned:
 		st.Phase, st.Results = Returned, o.results
-	case o.fault.Line > 0 && (idle || o.ours):
-		st.Phase, st.Pos = Faulted, o.fault
+	case o.fault.Pos.Line > 0 && (idle || o.ours):
+		st.Phase, st.Pos, st.Cause = Faulted, o.fault.Pos, o.fault.Cause
 	case idle || o.ours:
 		st.Phase = Idle
 	default:
 		return
 	}
 	if st.Phase == Idle || s.Top != nil && s.Top.Frame {
-		st.Frames, s.unreported = append(value.List{}, s.unreported...), nil
+		st.Frames, st.Ports, st.Consumed = value.List{}, value.List{}, o.consumed
+		for _, f := range s.unreported {
+			st.Frames, st.Ports = append(st.Frames, value.Bytes(f.Data)), append(st.Ports, value.Unsigned(uint64(f.Dst)))
+		}
+		s.unreported = nil
 	}
 	s.outcome = outcome{}
 }

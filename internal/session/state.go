@@ -29,14 +29,18 @@ const (
 // what is the same on every instance.
 type State struct {
 	Phase Phase
-	Pos   layout.Pos // of a stop at a site, or a fault; otherwise its Line is 0
+	Pos   layout.Pos   // of a stop at a site, or a fault; otherwise its Line is 0
+	Cause layout.Cause // of a fault
 
 	Probe int         // that stopped the program, or layout.None for an interrupt
 	Error wire.Status // of a stored procedure that failed
 
 	Results value.List
 	Frames  value.List // nil where the state does not report frames
-	Code    int
+	Ports   value.List // where each of Frames went
+	// Consumed counts the frames that the session gave and that were answered with none.
+	Consumed int
+	Code     int
 
 	Totals Totals
 }
@@ -44,7 +48,7 @@ type State struct {
 // Totals count from reset.
 type Totals struct {
 	Inputs, Faults, Dropped uint64
-	LastFault               layout.Pos
+	LastFault               layout.Fault
 }
 
 // Reason returns the word for why a program stopped.
@@ -76,8 +80,11 @@ func (p *Program) StateValue(st State) value.Map {
 	if st.Pos.Line > 0 {
 		m = append(m, p.posValue(st.Pos)...)
 	}
+	if st.Cause != layout.UnknownCause {
+		m = m.With("cause", value.Word(st.Cause.String()))
+	}
 	if st.Frames != nil {
-		m = m.With("frames", st.Frames)
+		m = m.With("frames", st.Frames).With("ports", st.Ports)
 	}
 	return m
 }
@@ -90,8 +97,12 @@ func (p *Program) StatusValue(st State) value.Map {
 	}
 	t := st.Totals
 	m = m.With("inputs", value.Unsigned(t.Inputs)).With("dropped", value.Unsigned(t.Dropped)).With("faults", value.Unsigned(t.Faults))
-	if t.LastFault.Line > 0 {
-		m = m.With("last_fault", p.posValue(t.LastFault))
+	if t.LastFault.Pos.Line > 0 {
+		last := p.posValue(t.LastFault.Pos)
+		if t.LastFault.Cause != layout.UnknownCause {
+			last = last.With("cause", value.Word(t.LastFault.Cause.String()))
+		}
+		m = m.With("last_fault", last)
 	}
 	return m
 }
@@ -121,10 +132,10 @@ func (p *Program) posValue(pos layout.Pos) value.Map {
 // stateWords gives, for each key of a state, the words that it can have.
 var stateWords = map[string][]string{
 	"state":  {string(Idle), string(Running), string(Stopped), string(Returned), string(Faulted), string(Exited)},
-	"reason": {"break", "watch", "trace", "count", "assert", "extend", "step", "interrupt", "hang", "deadline"},
+	"reason": {"break", "watch", "trace", "count", "assert", "extend", "step", "interrupt", "hang", "deadline", "fault"},
 
 	"label": nil, "variable": nil, "function": nil, "error": nil, "line": nil, "file": nil, "results": nil,
-	"frames": nil, "code": nil, "inputs": nil, "dropped": nil, "faults": nil, "last_fault": nil,
+	"frames": nil, "ports": nil, "cause": nil, "code": nil, "inputs": nil, "dropped": nil, "faults": nil, "last_fault": nil,
 }
 
 // CheckState reports a key or a word of an expected state that is nearly one

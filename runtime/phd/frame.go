@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/phd-hls/phd/runtime/phd/layout"
 	"github.com/phd-hls/phd/runtime/phd/transport"
 	"github.com/phd-hls/phd/runtime/phd/wire"
 )
@@ -76,7 +77,7 @@ func (h *host) trimFrames() {
 	}
 }
 
-func (h *host) frame(in input) (fault uint32) {
+func (h *host) frame(in input) (fault uint64) {
 	arg := reflect.New(h.top.fn.Type().In(0).Elem())
 	f := (*sumeFrame)(arg.UnsafePointer())
 	f.len, f.src = copy(f.data[:], in.Data), in.Src
@@ -84,7 +85,7 @@ func (h *host) frame(in input) (fault uint32) {
 	case fault != 0:
 		return fault
 	case f.len < 0 || f.len > maxFrame:
-		return h.top.pos.Pack()
+		return layout.Fault{Pos: h.top.pos, Cause: layout.BadFrameLength}.Pack()
 	case f.dst != 0:
 		h.send(f.data[:f.len], in.Src, f.dst)
 	}

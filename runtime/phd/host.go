@@ -102,9 +102,9 @@ func (h *host) next() input {
 	return in
 }
 
-// invoke runs the top, and returns its results or the packed position of its panic.
-func (h *host) invoke(args ...reflect.Value) (results []reflect.Value, fault uint32) {
-	fault = h.top.pos.Pack()
+// invoke runs the top, and returns its results or its panic as a packed [layout.Fault].
+func (h *host) invoke(args ...reflect.Value) (results []reflect.Value, fault uint64) {
+	fault = layout.Fault{Pos: h.top.pos}.Pack()
 	defer func() {
 		h.mu.Lock()
 		defer h.mu.Unlock()
@@ -112,15 +112,13 @@ func (h *host) invoke(args ...reflect.Value) (results []reflect.Value, fault uin
 		if fault == 0 {
 			return
 		}
-		if at := h.program.callers(); len(at) > 0 {
-			fault = at[0].Pack()
-		}
-		recover()
+		at := append(h.program.callers(), h.top.pos)[0]
+		fault = layout.Fault{Pos: at, Cause: causeOf(recover())}.Pack()
 	}()
 	return h.top.fn.Call(args), 0
 }
 
-func (h *host) finish(fault uint32) {
+func (h *host) finish(fault uint64) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	h.busy = false
@@ -145,7 +143,7 @@ func (h *host) takeCall(from transport.Peer, m transport.Message) {
 	h.enqueue(input{m, from})
 }
 
-func (h *host) call(in input) (fault uint32) {
+func (h *host) call(in input) (fault uint64) {
 	t := h.top.fn.Type()
 	words, args := make([]uint64, t.NumIn()), make([]reflect.Value, t.NumIn())
 	copy(words, in.Words())

@@ -73,7 +73,7 @@ func (b *builder) declarePorts() []v.Conn {
 		data:           b.Output("cell_wdata", 64),
 		done:           b.Input("done", 1),
 		fault:          b.Input("fault", 1),
-		faultPos:       b.Input("fault_pos", 32),
+		faultPos:       b.Input("fault_pos", layout.FaultBits),
 		pending:        b.Input("pending", 1),
 		drop:           b.Input("drop", 1),
 		stoppedProgram: b.Output("stopped", 1),

@@ -323,11 +323,11 @@ func (m *model) Between() {
 
 func (m *model) Drop() { m.add(layout.None, layout.Dropped, 1) }
 
-func (m *model) Finish(fault uint32) {
+func (m *model) Finish(fault uint64) {
 	m.add(layout.None, layout.Inputs, 1)
 	if fault != 0 {
 		m.add(layout.None, layout.Faults, 1)
-		m.put(layout.None, layout.FaultPos, uint64(fault))
+		m.put(layout.None, layout.FaultPos, fault)
 	}
 	if p := probeOf(m.layout, layout.Deadline); p != layout.None && m.armed(p) && m.act(p) {
 		m.stop(p)

@@ -50,7 +50,7 @@ type oracle interface {
 	Pass(site int, parked func())
 	Between()
 	SetRunning(bool)
-	Finish(fault uint32)
+	Finish(fault uint64)
 	Drop()
 	Stopped() bool
 	// check handles a request, and compares the hardware's reply with its own.
@@ -145,7 +145,7 @@ func (r *replayer) step() string {
 	case "finish":
 		w.elapsed = e.args[1]
 		r.oracle.SetRunning(false)
-		r.oracle.Finish(uint32(e.args[0]))
+		r.oracle.Finish(uint64(e.args[0]))
 	case "between":
 		if r.oracle.Between(); !r.oracle.Stopped() {
 			r.t.Fatalf("before request %d the hardware stopped between inputs for no reason", r.answered)

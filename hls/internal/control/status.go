@@ -19,11 +19,12 @@ func (b *builder) buildStatus() {
 	b.drive(interrupt, v.If(b.bus.interrupting, set(asked, 1)), v.If(b.bus.stopping, set(asked, 0)))
 
 	faulted := v.And(core.done, core.fault)
-	faultPos := b.Reg("latest_fault", 32)
+	faultPos := b.Reg("latest_fault", layout.FaultBits)
 	b.always([]v.Stmt{set(faultPos, 0)}, v.If(faulted, v.Update(faultPos, core.faultPos)))
 	b.snapshot(layout.Inputs, b.counter("inputs", 32, core.done))
 	b.snapshot(layout.Faults, b.counter("faults", 32, faulted))
-	b.snapshot(layout.FaultPos, faultPos)
+	b.snapshot(layout.FaultPos, v.Slice(faultPos, 0, layout.PosBits))
+	b.snapshot(layout.FaultCause, v.Slice(faultPos, layout.PosBits, layout.CauseBits))
 	b.snapshot(layout.Dropped, b.counter("dropped", 32, core.drop))
 
 	working := v.Or(core.busy, core.pending, core.done)

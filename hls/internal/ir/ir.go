@@ -84,7 +84,8 @@ type Pos struct {
 	Line   int
 	Col    int
 	Func   string
-	Caller *Pos // where this function was inlined; nil in the top
+	Caller *Pos  // where this function was inlined; nil in the top
+	Cause  uint8 // in the Pos of a Fault block, its layout.Cause
 }
 
 // Class says how long a memory's contents last.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/phd-hls/phd/hls/internal/ir"
 	"github.com/phd-hls/phd/hls/internal/shape"
+	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
 var plainOps = map[token.Token]ir.Op{
@@ -54,7 +55,7 @@ func (b *builder) negative(x *ir.Value) *ir.Value { return b.WithConst(ir.Slt, x
 
 func (b *builder) shift(v *ssa.BinOp, x, count *ir.Value) *ir.Value {
 	if shape.Signed(v.Y.Type()) {
-		b.require(b.Not(b.negative(count)))
+		b.require(b.Not(b.negative(count)), layout.NegativeShift)
 	}
 	switch {
 	case v.Op == token.SHL:
@@ -68,7 +69,7 @@ func (b *builder) shift(v *ssa.BinOp, x, count *ir.Value) *ir.Value {
 // divide works on magnitudes. That of the most negative number is right as an
 // unsigned value, so dividing it by -1 wraps as Go requires.
 func (b *builder) divide(op ir.Op, t types.Type, x, y *ir.Value) *ir.Value {
-	b.require(b.nonZero(y))
+	b.require(b.nonZero(y), layout.DivideByZero)
 	if !shape.Signed(t) {
 		return b.Binary(op, x, y)
 	}

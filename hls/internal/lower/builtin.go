@@ -8,6 +8,7 @@ import (
 
 	"github.com/phd-hls/phd/hls/internal/ir"
 	"github.com/phd-hls/phd/hls/internal/shape"
+	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
 func (b *builder) builtin(fn *ssa.Builtin, call *ssa.CallCommon, args []value) value {
@@ -18,12 +19,12 @@ func (b *builder) builtin(fn *ssa.Builtin, call *ssa.CallCommon, args []value) v
 	case name == "print" || name == "println":
 		return b.refused(noPrinting, results)
 	case name == "panic":
-		b.fault()
+		b.fault(layout.Panic)
 		return nil
 	case name == "ssa:deferstack":
 		return b.zero(b.leaves(results))
 	case name == "ssa:wrapnilchk":
-		b.require(b.nonZero(args[0].to()))
+		b.require(b.nonZero(args[0].to()), layout.NilDereference)
 		return args[0]
 	case name != strings.ToLower(name):
 		return b.refused(noUnsafe, results)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/phd-hls/phd/hls/internal/ir"
 	"github.com/phd-hls/phd/hls/internal/shape"
+	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
 // operands returns what a call calls, and then its arguments.
@@ -33,7 +34,7 @@ func (b *builder) callWith(call *ssa.CallCommon, operands []value) value {
 	case *ssa.Function:
 		return b.call(fn, args, nil)
 	}
-	b.require(b.nonZero(callee.to()))
+	b.require(b.nonZero(callee.to()), layout.NilDereference)
 	results := b.leaves(call.Signature().Results())
 	return b.dispatch(callee.to(), results, func(r region) value {
 		o := b.objectAt(r)

@@ -27,22 +27,6 @@ type unwinding struct {
 
 const panicBits = 32
 
-// fault ends the current path where Go would panic.
-func (b *builder) fault() {
-	switch {
-	case b.dead():
-	case b.frame.escape != nil:
-		b.arrive(b.frame.escape, nil)
-	case b.frame.unwind == nil:
-		b.Block.Kind, b.Block.Pos = ir.Fault, b.Pos
-	default:
-		b.Store(b.current, b.int(0), b.Const(panicBits, uint64(len(b.panics))))
-		b.panics = append(b.panics, b.Pos)
-		b.arrive(b.frame.unwind, nil)
-	}
-	b.Block = b.void
-}
-
 func operandsOf(call *ssa.CallCommon) []ssa.Value {
 	return append([]ssa.Value{call.Value}, call.Args...)
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/phd-hls/phd/hls/internal/ir"
 	"github.com/phd-hls/phd/hls/internal/source"
+	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
 // maxValues bounds the operations in a design, before optimisation.
@@ -34,7 +35,7 @@ type frame struct {
 	// unwind is where a panic goes, if this call or one around it has deferred any.
 	unwind *join
 	// escape is where a panic goes in the shared body of a library function.
-	escape *join
+	escape *[layout.Causes]join
 }
 
 // inline builds a copy of fn's body, and returns its results.

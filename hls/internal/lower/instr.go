@@ -8,6 +8,7 @@ import (
 
 	"github.com/phd-hls/phd/hls/internal/ir"
 	"github.com/phd-hls/phd/hls/internal/shape"
+	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
 func (b *builder) instruction(instr ssa.Instruction) {
@@ -31,7 +32,7 @@ func (b *builder) instruction(instr ssa.Instruction) {
 		}
 		b.arrive(&b.frame.exit, results)
 	case *ssa.Panic:
-		b.fault()
+		b.fault(layout.Panic)
 	case *ssa.Defer:
 		b.deferCall(instr)
 	case *ssa.RunDefers:
@@ -75,7 +76,7 @@ func (b *builder) compute(instr ssa.Value) value {
 		return b.slice(v)
 	case *ssa.SliceToArrayPointer:
 		x := b.get(v.X)
-		b.require(b.atMost(b.int(arrayLen(shape.Elem(v.Type()))), x.len()))
+		b.require(b.atMost(b.int(arrayLen(shape.Elem(v.Type()))), x.len()), layout.ShortSlice)
 		return x[:2:2]
 	case *ssa.MakeSlice:
 		return b.makeSlice(v)
@@ -113,14 +114,6 @@ func (b *builder) unary(v *ssa.UnOp) value {
 }
 
 func arrayLen(t types.Type) int { return int(t.Underlying().(*types.Array).Len()) }
-
-// require faults unless ok is 1.
-func (b *builder) require(ok *ir.Value) {
-	yes, no := b.fork(ok)
-	b.Block = no
-	b.fault()
-	b.Block = yes
-}
 
 func (b *builder) atMost(x, y *ir.Value) *ir.Value { return b.Not(b.Binary(ir.Ult, y, x)) }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/phd-hls/phd/hls/internal/ir"
 	"github.com/phd-hls/phd/hls/internal/shape"
+	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
 // An interface is a tag, a region and a word. It can hold what fits in those
@@ -88,7 +89,7 @@ func (b *builder) requireKnown(tag *ir.Value, few int, p problem) {
 func (b *builder) invoke(call *ssa.CallCommon, receiver value, args []value) value {
 	tag, results := receiver[0], b.leaves(call.Signature().Results())
 	b.requireKnown(tag, 1, noDynamicDispatch(call.Method.Name()))
-	b.require(b.nonZero(tag))
+	b.require(b.nonZero(tag), layout.NilDereference)
 	return b.dispatch(tag, results, func(r region) value {
 		if t := b.objectAt(r).dynamic; t != nil {
 			if fn := methodOf(b.program.SSA, t, call.Method); fn != nil {
@@ -113,7 +114,7 @@ func (b *builder) typeAssert(v *ssa.TypeAssert) value {
 		result, ok = b.unbox(x, t), b.Binary(ir.Eq, x[0], b.regionConst(b.tag(t).region()))
 	}
 	if !v.CommaOk {
-		b.require(ok)
+		b.require(ok, layout.FailedAssertion)
 		return result
 	}
 	done := &join{leaves: b.leaves(t)}

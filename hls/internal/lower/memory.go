@@ -9,6 +9,7 @@ import (
 
 	"github.com/phd-hls/phd/hls/internal/ir"
 	"github.com/phd-hls/phd/hls/internal/shape"
+	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
 // pointer returns an operand that is about to be followed, and faults if it is nil.
@@ -17,7 +18,7 @@ func (b *builder) pointer(operand ssa.Value) value {
 	switch operand.(type) {
 	case *ssa.Alloc, *ssa.FieldAddr, *ssa.IndexAddr, *ssa.Global:
 	default:
-		b.require(b.nonZero(p.to()))
+		b.require(b.nonZero(p.to()), layout.NilDereference)
 	}
 	return p
 }

@@ -104,8 +104,9 @@ type sharedBody struct {
 	caller  *ir.Value
 	results value
 	calls   int
-	// These are where the choice of the way back goes on, after a return and after a fault.
-	returned, faulted *ir.Block
+	// These are where the choice of the way back goes on, after a return and after a fault of each cause.
+	returned *ir.Block
+	faulted  [layout.Causes]*ir.Block
 }
 
 const callerBits = 16
@@ -134,8 +135,10 @@ func (b *builder) callShared(fn *ssa.Function, args []value) value {
 		b.Block, *tail = b.fork(b.Binary(ir.Eq, body.caller, number))
 		b.unfinished[*tail] = true
 	}
-	comeBack(&body.faulted)
-	b.fault()
+	for cause := range layout.Causes {
+		comeBack(&body.faulted[cause])
+		b.fault(cause)
+	}
 	comeBack(&body.returned)
 	// The results are copied, since the next call overwrites them.
 	back := &join{leaves: b.leaves(fn.Signature.Results())}
@@ -152,19 +155,21 @@ func (b *builder) buildShared(body *sharedBody, fn *ssa.Function) {
 		args, passed = append(args, passed[:n:n]), passed[n:]
 	}
 	resume, outer := b.resumer(), *b.frame
-	body.faulted = b.void
+	var escape [layout.Causes]join
 	if !b.summarise(fn).blamed {
-		outer.unwind, outer.escape, b.frame = nil, &join{}, &outer
+		outer.unwind, outer.escape, b.frame = nil, &escape, &outer
 	}
 	body.results = b.inline(fn, args, nil, false)
 	body.returned = b.next()
-	if outer.escape != nil {
-		b.open(outer.escape)
-		body.faulted = b.Block
+	for cause := range escape {
+		if body.faulted[cause] = b.void; len(escape[cause].edges) > 0 {
+			b.open(&escape[cause])
+			body.faulted[cause] = b.Block
+		}
 	}
 	resume(b.void)
 	b.settlers = append(b.settlers, func() {
-		for _, tail := range []*ir.Block{body.returned, body.faulted} {
+		for _, tail := range append(body.faulted[:], body.returned) {
 			if tail != b.void {
 				dropLastTest(tail)
 			}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/phd-hls/phd/hls/internal/ir"
 	"github.com/phd-hls/phd/hls/internal/shape"
+	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
 // asSlice returns a slice, string or pointer to an array as a slice, with the type of its elements.
@@ -31,7 +32,7 @@ func (b *builder) elementAddr(s value, elem types.Type, i *ir.Value) value {
 // checkIndex returns an index that it has checked to be below n.
 func (b *builder) checkIndex(index ssa.Value, n *ir.Value) *ir.Value {
 	i := b.getInt(index)
-	b.require(b.Binary(ir.Ult, i, n))
+	b.checkBound(layout.Index, index, i, n)
 	return i
 }
 
@@ -51,17 +52,21 @@ func (b *builder) index(v *ssa.Index) value {
 func (b *builder) slice(v *ssa.Slice) value {
 	s, elem := b.asSlice(v.X)
 	low, high, limit := b.int(0), s.len(), s.cap()
+	highBound, lowBound, maxBound := layout.HighLength, layout.Low, layout.MaxLength
+	if _, slice := v.X.Type().Underlying().(*types.Slice); slice {
+		highBound, maxBound = layout.HighCapacity, layout.MaxCapacity
+	}
 	if v.Max != nil {
-		limit = b.getInt(v.Max)
-		b.require(b.atMost(limit, s.cap()))
+		limit, highBound, lowBound = b.getInt(v.Max), layout.HighMax, layout.LowMax
+		b.checkBound(maxBound, v.Max, limit, s.cap())
 	}
 	if v.High != nil {
 		high = b.getInt(v.High)
-		b.require(b.atMost(high, limit))
+		b.checkBound(highBound, v.High, high, limit)
 	}
 	if v.Low != nil {
 		low = b.getInt(v.Low)
-		b.require(b.atMost(low, high))
+		b.checkBound(lowBound, v.Low, low, high)
 	}
 	result := append(b.elementAddr(s, elem, low), b.bounded(b.Binary(ir.Sub, high, low), s.to()))
 	if shape.Is(v.Type(), types.IsString) {
@@ -75,7 +80,7 @@ func (b *builder) makeSlice(v *ssa.MakeSlice) value {
 	if capacity.Op != ir.Const || capacity.Aux > maxMemoryBits {
 		return b.refused(noMake, v.Type())
 	}
-	b.require(b.atMost(length, capacity))
+	b.require(b.atMost(length, capacity), layout.BadMake)
 	return b.newArray(shape.Elem(v.Type()), length, int(capacity.Aux))
 }
 

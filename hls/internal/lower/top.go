@@ -6,6 +6,7 @@ import (
 
 	"github.com/phd-hls/phd/hls/internal/ir"
 	"github.com/phd-hls/phd/hls/internal/shape"
+	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
 const (
@@ -76,6 +77,6 @@ func (b *builder) callFrameTop(length, src *ir.Value) value {
 	b.call(b.top, []value{b.pointerTo(o)}, nil)
 
 	length = b.Load(b.memory(at+frameLen), b.int(0))
-	b.require(b.atMost(length, b.int(data.Len)))
+	b.require(b.atMost(length, b.int(data.Len)), layout.BadFrameLength)
 	return value{b.ZExt(length, lenBits), b.Load(b.memory(at+frameDst), b.int(0))}
 }

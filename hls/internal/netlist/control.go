@@ -75,10 +75,10 @@ func (c *core) buildPhis(st *sched.State) {
 
 // buildControl adds the state register, and the ports that begin and end a call.
 func (c *core) buildControl(stalled v.Expr) {
-	c.Heading("The state machine. A fault takes a state of its own, one for each line.")
+	c.Heading("The state machine. A fault takes a state of its own, one for each line and cause.")
 	var returns []*sched.Segment
 	var returning []v.Expr
-	faults := map[uint32][]v.Expr{}
+	faults := map[uint64][]v.Expr{}
 	for _, st := range c.s.States {
 		for _, seg := range st.Segments {
 			switch {
@@ -86,7 +86,11 @@ func (c *core) buildControl(stalled v.Expr) {
 			case seg.Block.Kind == ir.Return:
 				returns, returning = append(returns, seg), append(returning, c.when(seg))
 			case seg.Block.Kind == ir.Fault:
-				pos := c.faultPos(seg.Block.Pos).Pack()
+				fault := layout.Fault{Pos: c.faultPos(seg.Block.Pos)}
+				if seg.Block.Pos != nil {
+					fault.Cause = layout.Cause(seg.Block.Pos.Cause)
+				}
+				pos := fault.Pack()
 				faults[pos] = append(faults[pos], c.when(seg))
 			}
 		}
@@ -102,11 +106,11 @@ func (c *core) buildControl(stalled v.Expr) {
 	var faulting []v.Expr
 	var positions []v.Option
 	for _, pos := range slices.Sorted(maps.Keys(faults)) {
-		at := layout.Unpack(pos)
+		at := layout.Unpack(uint32(pos))
 		state := c.Reg(fmt.Sprint("fault_line", at.Line), 1)
 		state.Comment = fmt.Sprint(c.Layout.Files[at.File], ":", at.Line)
 		next(state, v.False, v.Or(faults[pos]...))
-		faulting, positions = append(faulting, state), append(positions, v.Option{When: state, Value: v.Lit(32, uint64(pos))})
+		faulting, positions = append(faulting, state), append(positions, v.Option{When: state, Value: v.Lit(layout.FaultBits, pos)})
 	}
 	fault := c.name("faulting", v.Or(faulting...))
 	ending := c.name("ending", v.Or(append(returning, fault)...))
@@ -119,7 +123,7 @@ func (c *core) buildControl(stalled v.Expr) {
 	c.Assign(c.Port("ready"), v.And(idle, c.advance))
 	c.Assign(c.Port("done"), v.And(ending, c.advance))
 	c.Assign(c.Port("fault"), v.And(fault, c.advance))
-	c.Assign(c.Port("fault_pos"), v.OneHot(32, positions...))
+	c.Assign(c.Port("fault_pos"), v.OneHot(layout.FaultBits, positions...))
 	for i, width := range c.s.Func.Results {
 		var results []source
 		for _, seg := range returns {

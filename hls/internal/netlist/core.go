@@ -110,7 +110,7 @@ func (c *core) declarePorts() {
 		c.Output(fmt.Sprint("ret", i), width)
 	}
 	c.Output("fault", 1)
-	c.Output("fault_pos", 32)
+	c.Output("fault_pos", layout.FaultBits)
 }
 
 // buildState adds the logic of one state, and hands its effects to their owners.

@@ -94,7 +94,7 @@ func (sh *Shell) headline(st session.State) string {
 		}
 		return sh.paint(yellow, "stopped: "+reason) + sh.showPos(st.Pos)
 	case session.Faulted:
-		return sh.paint(red, "faulted") + sh.showPos(st.Pos)
+		return sh.paint(red, "faulted") + sh.showPos(st.Pos) + showCause(st.Cause)
 	case session.Returned:
 		results := sh.style().Format(st.Results)
 		return strings.TrimSpace(sh.paint(green, "returned") + " " + results[1:len(results)-1])
@@ -102,6 +102,13 @@ func (sh *Shell) headline(st session.State) string {
 		return fmt.Sprint("exited with code ", st.Code)
 	}
 	return string(st.Phase)
+}
+
+func showCause(cause layout.Cause) string {
+	if cause == layout.UnknownCause {
+		return ""
+	}
+	return ": " + cause.String()
 }
 
 func (sh *Shell) showPos(pos layout.Pos) string {
@@ -157,8 +164,8 @@ func (sh *Shell) showFrames(sent value.List) []string {
 
 func (sh *Shell) showTotals(t session.Totals) string {
 	line := fmt.Sprintf("%s, %d dropped, %s", plural(t.Inputs, "input"), t.Dropped, plural(t.Faults, "fault"))
-	if t.LastFault.Line > 0 {
-		line += ", the last at " + sh.Where(t.LastFault)
+	if t.LastFault.Pos.Line > 0 {
+		line += ", the last at " + sh.Where(t.LastFault.Pos) + showCause(t.LastFault.Cause)
 	}
 	return line
 }

@@ -85,7 +85,7 @@ func TestFieldOfDirectedStruct(t *testing.T) {
 		{Name: "stats.hits", Func: layout.None, Type: hits, Settable: true},
 	}}
 	names := names{layout: l, cells: l.Cells()}
-	if id, err := names.cell("stats.hits"); err != nil || id != len(names.cells)-1 {
+	if id, err := names.cell("stats.hits"); err != nil || !names.cells[id].Writable {
 		t.Errorf("got cell %d, %v; want the writable one", id, err)
 	}
 }

@@ -38,6 +38,10 @@ const (
 	Stack     Role = "stack"     // 1 + the Func of each live call, innermost first, then 0
 )
 
+// FaultCause holds the Cause of the latest fault. It follows the cells of the
+// probes, and the first released cores do not have it.
+const FaultCause Role = "cause"
+
 // The values of the State cell.
 const (
 	Idle    = iota // no input is waiting, running or leaving
@@ -103,7 +107,7 @@ func (l *Layout) Cells() []Cell {
 	for id := range l.Probes {
 		cells = append(cells, l.probeCells(id)...)
 	}
-	return cells
+	return append(cells, own(FaultCause, CauseBits))
 }
 
 func (l *Layout) probeCells(id int) []Cell {

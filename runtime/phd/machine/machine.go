@@ -60,6 +60,7 @@ type Machine struct {
 	sites    []site
 	step     *probe // nil if the program has none
 	deadline *probe // likewise
+	cause    *uint64
 	activity uint64 // the state while not stopped
 }
 
@@ -97,6 +98,9 @@ func over(l *layout.Layout, program Program, memory []uint64) *Machine {
 	for _, c := range l.Cells() {
 		n := storage(c)
 		m.cells = append(m.cells, cell{c, memory[:n:n]})
+		if c.Role == layout.FaultCause {
+			m.cause = &memory[0]
+		}
 		memory = memory[n:]
 	}
 	m.sessions = memory

@@ -46,12 +46,12 @@ func (m *Machine) Between() {
 	}
 }
 
-// Finish records the end of an input. A fault is the packed position of its panic, or 0.
-func (m *Machine) Finish(fault uint32) {
+// Finish records the end of an input. A fault is a packed [layout.Fault], or 0.
+func (m *Machine) Finish(fault uint64) {
 	m.memory[inputsCell]++
 	if fault != 0 {
 		m.memory[faultsCell]++
-		m.memory[faultPosCell] = uint64(fault)
+		m.memory[faultPosCell], *m.cause = uint64(uint32(fault)), fault>>layout.PosBits
 	}
 	if p := m.deadline; p != nil && p.armed() && !m.Stopped() && m.overdue(p) {
 		m.stop(p.id)
