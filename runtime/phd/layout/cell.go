@@ -3,6 +3,7 @@ package layout
 import (
 	"fmt"
 	"math/bits"
+	"slices"
 )
 
 // Cell is one CASP counter or array. Its ID is its index in [Layout.Cells].
@@ -96,18 +97,38 @@ func (l *Layout) Cells() []Cell {
 		own(Interrupt, 1), own(Inputs, 32), own(Faults, 32), own(FaultPos, 32), own(Dropped, 32), stack,
 	}
 	cells[0].Reset = l.Hash
-	for id, v := range l.Vars {
-		for part, leaf := range v.Type.Leaves() {
-			cells = append(cells, Cell{
-				Name: l.VarName(id) + leaf.Path, Role: Value, Owner: id, Part: part,
-				Bits: leaf.Type.Bits, Signed: leaf.Type.Signed, Array: leaf.Array, Len: leaf.Len, Writable: v.Settable,
-			})
+	details, catcher := l.VarFor(Details), l.Catcher()
+	for id := range l.Vars {
+		if id != details {
+			cells = append(cells, l.valueCells(id)...)
 		}
 	}
 	for id := range l.Probes {
-		cells = append(cells, l.probeCells(id)...)
+		if id != catcher {
+			cells = append(cells, l.probeCells(id)...)
+		}
 	}
-	return append(cells, own(FaultCause, CauseBits))
+	// A core of the first release has the same hash without what follows.
+	cells = append(cells, own(FaultCause, CauseBits))
+	if catcher != None {
+		cells = slices.Concat(cells, l.probeCells(catcher), l.valueCells(details))
+	}
+	memory := l.VarFor(Memory)
+	for part, w := range l.Windows {
+		cells = append(cells, w.Cell(memory, part))
+	}
+	return cells
+}
+
+func (l *Layout) valueCells(id int) []Cell {
+	var cells []Cell
+	for part, leaf := range l.Vars[id].Type.Leaves() {
+		cells = append(cells, Cell{
+			Name: l.VarName(id) + leaf.Path, Role: Value, Owner: id, Part: part,
+			Bits: leaf.Type.Bits, Signed: leaf.Type.Signed, Array: leaf.Array, Len: leaf.Len, Writable: l.Vars[id].Settable,
+		})
+	}
+	return cells
 }
 
 func (l *Layout) probeCells(id int) []Cell {
@@ -190,6 +211,8 @@ func (l *Layout) probePrefix(id int) string {
 	p := l.Probes[id]
 	kind := "_" + string(p.Kind)
 	switch {
+	case p.Purpose != "":
+		return fmt.Sprint("phd_", p.Purpose, id)
 	case p.Kind == Extend:
 		return p.Label
 	case p.Kind == Break:

@@ -18,6 +18,12 @@ type Layout struct {
 	Sites  []Site   `json:"sites,omitempty"`
 	// Backtrace is the depth given to //phd:backtrace, or 0.
 	Backtrace int `json:"backtrace,omitempty"`
+	// Types holds what pointers, slices and strings refer to.
+	Types []Type `json:"types,omitempty"`
+
+	Symbols Symbols `json:"symbols,omitzero"`
+	// Windows is set by the compiler, in its own copy, for the core that it builds.
+	Windows []Window `json:"-"`
 }
 
 // None stands where an ID is absent.
@@ -45,9 +51,10 @@ func Unpack(packed uint32) Pos {
 // Func is a function or function literal in one of the Files.
 type Func struct {
 	// Name is F, T.M or F.func1, after "pkg." outside the program's own package.
-	Name string `json:"name"`
-	Pos  Pos    `json:"pos"`
-	End  int    `json:"end"` // its last line
+	Name  string `json:"name"`
+	Pos   Pos    `json:"pos"`
+	End   int    `json:"end"` // its last line
+	Debug *Debug `json:"debug,omitempty"`
 }
 
 // Var is a directed variable.
@@ -60,6 +67,13 @@ type Var struct {
 	End      int    `json:"end,omitempty"` // the last line of a local's scope
 	Type     Type   `json:"type"`
 	Settable bool   `json:"settable,omitempty"`
+	// Ident is the local's name in the source, where Name has a number added to it.
+	Ident string `json:"ident,omitempty"`
+	// Text is the message of an error that is declared with a constant one.
+	Text string `json:"text,omitempty"`
+
+	Purpose Purpose `json:"purpose,omitempty"`
+	Of      int     `json:"of,omitempty"` // the variable that a Written or a Word belongs to
 }
 
 // Kind says what a probe does. When several probes at a site stop the program,
@@ -86,13 +100,14 @@ var Kinds = []Kind{Assert, Break, Watch, Trace, CountReads, CountWrites, CountCa
 
 // Probe is one built-in procedure, which a directive brought.
 type Probe struct {
-	Kind  Kind   `json:"kind"`
-	Pos   Pos    `json:"pos"`  // of the directive
-	Var   int    `json:"var"`  // the scalar watched, traced or counted, or None
-	Func  int    `json:"func"` // the function whose calls are counted, or None
-	Label string `json:"label,omitempty"`
-	Text  string `json:"text,omitempty"` // an Assert's condition
-	On    bool   `json:"on,omitempty"`   // armed from reset
+	Kind    Kind    `json:"kind"`
+	Pos     Pos     `json:"pos"`  // of the directive
+	Var     int     `json:"var"`  // the scalar watched, traced or counted, or None
+	Func    int     `json:"func"` // the function whose calls are counted, or None
+	Label   string  `json:"label,omitempty"`
+	Text    string  `json:"text,omitempty"` // an Assert's condition
+	On      bool    `json:"on,omitempty"`   // armed from reset
+	Purpose Purpose `json:"purpose,omitempty"`
 
 	Depth int  `json:"depth,omitempty"` // of a Trace
 	Stamp bool `json:"stamp,omitempty"` // a Trace records the time of each entry
@@ -110,6 +125,9 @@ type Site struct {
 	Probes []int `json:"probes"` // ascending
 	// Scope lists the locals that are in scope here, in Func and around it.
 	Scope []int `json:"scope,omitempty"`
+	// Paths says what is assigned in each array or struct that has a probe here, by its
+	// Written variable: the fields that lead to the first index, and then "[]" if there is one.
+	Paths map[int]string `json:"paths,omitempty"`
 }
 
 // FuncAt returns the innermost function that holds p, or None.
@@ -152,6 +170,9 @@ func (l *Layout) InScope(id, site int, callers []Pos) bool {
 	}
 	for _, at := range callers {
 		if l.FuncAt(at) == v.Func {
+			if l.Funcs[v.Func].Debug != nil {
+				return true // the director knows the caller's statement, and so its scope
+			}
 			// A call on the declaring line may be computing the first value.
 			declared := at.Line > v.Pos.Line || v.Pos.Line == l.Funcs[v.Func].Pos.Line
 			return declared && at.Line <= v.End

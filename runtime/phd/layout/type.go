@@ -1,7 +1,7 @@
 package layout
 
 // Type is the shape of a directed variable: an array if Elem is set, else a
-// scalar if Bits is set, else a struct.
+// scalar if Bits is set, else a reference if Ref is set, else a struct.
 type Type struct {
 	Name string `json:"name,omitempty"` // as Go prints it
 
@@ -13,7 +13,49 @@ type Type struct {
 	Elem *Type `json:"elem,omitempty"`
 
 	Fields []Field `json:"fields,omitempty"`
+
+	Ref    Ref `json:"ref,omitempty"`
+	Target int `json:"target,omitempty"` // in Layout.Types, of a pointer, slice or string
 }
+
+// Ref is a kind of reference. Its cells hold the words that [Type.Parts] lists.
+type Ref string
+
+// The kinds of reference.
+const (
+	Pointer   Ref = "pointer"
+	Slice     Ref = "slice"
+	String    Ref = "string"
+	Function  Ref = "func"
+	Interface Ref = "interface"
+	// Opaque is a type that hardware cannot show, such as a map or a float. Software gives it as text.
+	Opaque Ref = "opaque"
+)
+
+var (
+	region = Type{Bits: 32}
+	extent = Type{Bits: 64}
+
+	words = map[Ref][]Field{
+		Pointer:   {{"to", region}, {"at", extent}},
+		Slice:     {{"to", region}, {"at", extent}, {"len", extent}, {"cap", extent}},
+		String:    {{"to", region}, {"at", extent}, {"len", extent}},
+		Function:  {{"to", region}},
+		Interface: {{"type", region}, {"to", region}, {"word", extent}},
+		Opaque:    {{"text", region}},
+	}
+)
+
+// Parts returns the fields of a struct, or the words of a reference.
+func (t Type) Parts() []Field {
+	if t.Ref != "" {
+		return words[t.Ref]
+	}
+	return t.Fields
+}
+
+// HasTarget reports whether t is a pointer, a slice or a string.
+func (t Type) HasTarget() bool { return t.Ref == Pointer || t.Ref == Slice || t.Ref == String }
 
 // Const is a named constant. Value is in two's complement.
 type Const struct {
@@ -38,6 +80,8 @@ type Leaf struct {
 	Type  Type   // a scalar
 	Len   int
 	Array bool // some array lies on the path
+	// Of is set in the first word of a reference, to the reference's type.
+	Of *Type
 }
 
 // Leaves returns the leaves of t in field order.
@@ -54,11 +98,14 @@ func (t Type) Leaves() []Leaf {
 		return []Leaf{{Type: t, Len: 1}}
 	}
 	var leaves []Leaf
-	for _, f := range t.Fields {
+	for _, f := range t.Parts() {
 		for _, leaf := range f.Type.Leaves() {
 			leaf.Path = "." + f.Name + leaf.Path
 			leaves = append(leaves, leaf)
 		}
+	}
+	if t.Ref != "" && len(leaves) > 0 {
+		leaves[0].Of = new(t)
 	}
 	return leaves
 }
