@@ -111,7 +111,7 @@ func (d *director) compareTotals(got session.Totals, n int) error {
 	for _, outcome := range d.armed.Outcomes[:n] {
 		if outcome.Faulted {
 			want.Faults++
-			want.LastFault.Line = cmp.Or(outcome.Line, got.LastFault.Line)
+			want.LastFault.Pos.Line = cmp.Or(outcome.Line, got.LastFault.Pos.Line)
 		}
 	}
 	if got != want || d.outputs != d.owed(n) {
