@@ -1,51 +1,66 @@
 package sim
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
 	"math/bits"
+	"slices"
 
 	"github.com/phd-hls/phd/internal/instance"
 )
 
-// The byte offsets of a beat's signals in a word.
-const (
-	beatBytes     = 32 // of tdata, which comes first
-	beatKeep      = 32
-	beatUser      = 36
-	beatLast      = 52
-	beatWordBytes = 56
-)
+// bus is the number of bytes in a frame top's tdata. A beat travels to and from
+// the bench as one word, of tdata, tkeep, tuser and tlast in that order.
+type bus int
 
-var beatFields = []field{
-	{"tdata", 0, 8 * beatBytes},
-	{"tkeep", 8 * beatKeep, beatBytes},
-	{"tuser", 8 * beatUser, 128},
-	{"tlast", 8 * beatLast, 1},
+const userBytes = 16
+
+// The byte offsets of a beat's signals in its word.
+func (b bus) keep() int { return int(b) }
+func (b bus) user() int { return b.keep() + int(b)/8 }
+func (b bus) last() int { return b.user() + userBytes }
+
+func (b bus) fields() []field {
+	return []field{
+		{"tdata", 0, 8 * int(b)},
+		{"tkeep", 8 * b.keep(), int(b)},
+		{"tuser", 8 * b.user(), 8 * userBytes},
+		{"tlast", 8 * b.last(), 1},
+	}
 }
 
 const minFrame = 60
 
 // beats cuts a frame into words, with length in tuser. All that the stream
 // leaves undefined is filled from garbage.
-func beats(f instance.Frame, length int, garbage func([]byte)) [][]byte {
+func (b bus) beats(f instance.Frame, length int, garbage func([]byte)) [][]byte {
 	var words [][]byte
 	for rest := f.Data; len(rest) > 0 || words == nil; {
-		word := make([]byte, beatLast+1)
-		garbage(word[:beatLast])
-		n := copy(word[:beatBytes], rest)
+		word := make([]byte, b.last()+1)
+		garbage(word[:b.last()])
+		n := copy(word[:b], rest)
 		rest = rest[n:]
-		binary.LittleEndian.PutUint32(word[beatKeep:], uint32(uint64(1)<<n-1))
+		copy(word[b.keep():], b.lanes(n))
 		if words == nil {
-			binary.LittleEndian.PutUint16(word[beatUser:], uint16(length))
-			word[beatUser+2] = f.Src
+			binary.LittleEndian.PutUint16(word[b.user():], uint16(length))
+			word[b.user()+2] = f.Src
 		}
 		if len(rest) == 0 {
-			word[beatLast] = 1
+			word[b.last()] = 1
 		}
 		words = append(words, word)
 	}
 	return words
+}
+
+// lanes returns the tkeep of a beat of n bytes.
+func (b bus) lanes(n int) []byte {
+	keep := make([]byte, b/8)
+	for i := range n {
+		keep[i/8] |= 1 << (i % 8)
+	}
+	return keep
 }
 
 // assembler joins beats into frames, and holds the core to the stream's rules.
@@ -55,15 +70,20 @@ type assembler struct {
 }
 
 // add takes a beat, and returns the frame if it was the last.
-func (a *assembler) add(word []byte) (*instance.Frame, error) {
+func (a *assembler) add(b bus, word []byte) (*instance.Frame, error) {
 	if a.frame.Data == nil {
-		a.length = int(binary.LittleEndian.Uint16(word[beatUser:]))
-		a.frame.Src, a.frame.Dst = word[beatUser+2], word[beatUser+3]
+		a.length = int(binary.LittleEndian.Uint16(word[b.user():]))
+		a.frame.Src, a.frame.Dst = word[b.user()+2], word[b.user()+3]
 	}
-	keep, last := binary.LittleEndian.Uint32(word[beatKeep:]), word[beatLast] != 0
-	n := bits.OnesCount32(keep)
-	if n == 0 || keep&(keep+1) != 0 || n < beatBytes && !last {
-		return nil, fmt.Errorf("m_axis_tkeep is %#08x", keep)
+	keep, last := word[b.keep():b.user()], word[b.last()] != 0
+	n := 0
+	for _, lanes := range keep {
+		n += bits.OnesCount8(lanes)
+	}
+	if n == 0 || !bytes.Equal(keep, b.lanes(n)) || n < int(b) && !last {
+		keep = slices.Clone(keep)
+		slices.Reverse(keep)
+		return nil, fmt.Errorf("m_axis_tkeep is %#x", keep)
 	}
 	a.frame.Data = append(a.frame.Data, word[:n]...)
 	size := len(a.frame.Data)

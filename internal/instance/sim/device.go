@@ -22,7 +22,7 @@ func wordBits(designs []Design) int {
 	for _, d := range designs {
 		bits = max(bits, slotBits*len(d.Top.Params), slotBits*(1+len(d.Top.Results)))
 		if d.Top.Frame {
-			bits = max(bits, 8*beatWordBytes)
+			bits = max(bits, 8*(d.bus().last()+1))
 		}
 	}
 	return bits
@@ -130,8 +130,9 @@ func (a *adapter) functionTop(d Design, clock v.Expr) []v.Conn {
 		v.Feed("dir_tx_ready", a.Port("tx_ready")))
 }
 
-func (a *adapter) frameTop(_ Design, clock v.Expr) []v.Conn {
-	pins, in, out := a.Port("pins"), a.Port("in_data"), a.Wire("beat", 8*beatLast+1)
+func (a *adapter) frameTop(d Design, clock v.Expr) []v.Conn {
+	bus := d.bus()
+	pins, in, out := a.Port("pins"), a.Port("in_data"), a.Wire("beat", 8*bus.last()+1)
 	conns := []v.Conn{
 		v.Feed("axis_aclk", clock),
 		v.Feed("axis_resetn", v.Bit(pins, pinReset)),
@@ -140,11 +141,15 @@ func (a *adapter) frameTop(_ Design, clock v.Expr) []v.Conn {
 		a.pass("m_axis_tvalid", "out_valid"),
 		v.Feed("m_axis_tready", a.Port("out_ready")),
 	}
-	for _, f := range beatFields {
+	if d.hasClock() {
+		// Time stands still, as in software, until the director advances it.
+		conns = append(conns, v.Set("CLOCK_PERIOD_PS", v.Int(0)))
+	}
+	for _, f := range bus.fields() {
 		conns = append(conns, v.Feed("s_axis_"+f.name, f.of(in)), v.Take("m_axis_"+f.name, f.of(out)))
 	}
 	a.give("out_data", out)
-	a.give("out_last", v.Bit(out, 8*beatLast))
+	a.give("out_last", v.Bit(out, 8*bus.last()))
 	a.give("out_waits", v.True)
 	a.give("rx_ready", v.True)
 

@@ -17,6 +17,7 @@ import (
 // can stall, reset and time the top.
 type Instance struct {
 	design Design
+	bus    bus
 	slice  int
 	bench  *process
 	err    error // the first; it ends the simulation
@@ -46,7 +47,7 @@ type order struct {
 }
 
 func (m *Model) start(ctx context.Context, design int, wave string) (*Instance, error) {
-	in := &Instance{design: m.designs[design], slice: m.slice, wave: wave, garbage: rand.NewChaCha8([32]byte{})}
+	in := &Instance{design: m.designs[design], bus: m.designs[design].bus(), slice: m.slice, wave: wave, garbage: rand.NewChaCha8([32]byte{})}
 	in.watch.activity = make([]Activity, m.watched)
 	command := m.command
 	var err error
@@ -126,7 +127,7 @@ func (in *Instance) SendClaiming(frame instance.Frame, length int) error {
 		return instance.ErrNoInput
 	}
 	op := opFirst
-	for _, word := range beats(frame, length, func(b []byte) { in.garbage.Read(b) }) {
+	for _, word := range in.bus.beats(frame, length, func(b []byte) { in.garbage.Read(b) }) {
 		in.waiting = append(in.waiting, order{op, word})
 		op = opInput
 	}

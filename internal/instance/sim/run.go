@@ -125,7 +125,7 @@ func (in *Instance) take(r report) error {
 }
 
 func (in *Instance) takeBeat(word []byte) error {
-	frame, err := in.frame.add(word)
+	frame, err := in.frame.add(in.bus, word)
 	if frame == nil {
 		return err
 	}
