@@ -1,9 +1,7 @@
 package shell
 
 import (
-	"bytes"
-	"math/rand/v2"
-	"reflect"
+	"flag"
 	"slices"
 	"testing"
 
@@ -11,165 +9,151 @@ import (
 	"github.com/phd-hls/phd/internal/instance/sim"
 )
 
-// rig sends inputs to a mover, and remembers what must come of them.
-type rig struct {
-	*testing.T
-	*sim.Instance
-	r       *rand.Rand
-	frames  []instance.Frame
-	replies [][]byte
-}
+var long = flag.Bool("long", false, "run every variant of the shell in Verilator, on far more frames")
 
-func newRig(t *testing.T, simulator string, directed bool) *rig {
-	return &rig{T: t, Instance: start(t, simulator, mover(t, directed, Options{})), r: rand.New(rand.NewPCG(1, 2))}
-}
+// sume is the variant that the long tests run on, in Verilator.
+var sume = variant{width: 256, slots: 8, directed: true}
 
-// both runs a test on the plain shell and on the directed one.
-func both(t *testing.T, simulator string, test func(g *rig, directed bool)) {
-	t.Run(simulator+"/plain", func(t *testing.T) { test(newRig(t, simulator, false), false) })
-	t.Run(simulator+"/directed", func(t *testing.T) { test(newRig(t, simulator, true), true) })
-}
-
-func (g *rig) must(err error) {
-	g.Helper()
-	if err != nil {
-		g.Fatal(err)
+// variants runs a test on shells of many widths and sizes: in Icarus, which also
+// finds unknown values, or with -long in Verilator. scale multiplies its inputs.
+func variants(t *testing.T, test func(g *rig, v variant, scale int)) {
+	list := []variant{{width: 64, slots: 16, directed: true}, {width: 256, slots: 8}, {width: 512, slots: 8}, {width: 1024, slots: 8, directed: true}}
+	simulator, scale := sim.Icarus, 1
+	if *long {
+		simulator, scale = sim.Verilator, 100
+		list = append(list, variant{width: 64, slots: 2}, variant{width: 128, slots: 4, directed: true},
+			variant{width: 256, slots: 64, directed: true}, variant{width: 512, slots: 2, directed: true})
 	}
-}
-
-func (g *rig) send(o order, size int) {
-	in, out := o.frame(g.r, size)
-	g.must(g.Send(in))
-	g.frames = append(g.frames, out...)
-}
-
-// direct sends a request of some size, which asks for a reply of some size.
-func (g *rig) direct(stop byte, size, replySize int) {
-	request := append([]byte{stop, byte(replySize), byte(replySize >> 8)}, bytes.Repeat([]byte{7}, size-3)...)
-	g.must(g.Direct(request))
-	if replySize == 0 {
-		return
+	for _, v := range list {
+		t.Run(v.String(), func(t *testing.T) { test(newRig(t, simulator, v.design(t)), v, scale) })
 	}
-	reply := make([]byte, max(replySize, 46))
-	for i := range replySize {
-		reply[i] = request[0] + request[1] + request[2] + byte(7*(size-3)+i)
-	}
-	g.replies = append(g.replies, reply)
+	t.Run(sume.String(), func(t *testing.T) { test(newSUME(t), sume, 20*min(scale, 5)) })
 }
 
-// settle runs until all that is due has come, in order, and nothing else has.
-// It returns the edge that took the last frame's last beat.
-func (g *rig) settle() (edge uint64) {
-	g.Helper()
-	for quiet := 0; quiet < 2 || len(g.frames)+len(g.replies) > 0; quiet++ {
-		if quiet > 1000 {
-			g.Fatalf("%d frames and %d replies never came", len(g.frames), len(g.replies))
-		}
-		events, err := g.Instance.Run(g.Context(), 150)
-		g.must(err)
-		for _, e := range events {
-			g.check(e)
-			quiet, edge = 0, max(edge, e.Cycles)
-		}
-	}
-	return edge
-}
+func newSUME(t *testing.T) *rig { return newRig(t, sim.Verilator, sume.design(t)) }
 
-func (g *rig) check(e instance.Event) {
-	g.Helper()
-	switch {
-	case e.Kind == instance.Reply && len(g.replies) > 0 && bytes.Equal(e.Packet, g.replies[0]):
-		g.replies = g.replies[1:]
-	case e.Kind == instance.Sent && len(g.frames) > 0 && reflect.DeepEqual(e.Frame, g.frames[0]):
-		g.frames = g.frames[1:]
-	default:
-		g.Fatalf("got %x\nwant the frame %x\nor the reply %x", e, g.frames[:min(1, len(g.frames))], g.replies[:min(1, len(g.replies))])
-	}
-}
+// stalls are the shares of the edges on which the input and the output stall.
+var stalls = [][2]float64{{0, 0}, {0.3, 0.3}, {0, 0.7}, {0.6, 0}}
 
-// The addresses of the registers.
-const (
-	identity = 0x00
-	received = 0x10
-	sent     = 0x14
-	dropped  = 0x18
-	faulted  = 0x1c
-)
-
-func (g *rig) register(address, want uint32) {
-	g.Helper()
-	got, err := g.ReadRegister(g.Context(), address)
-	g.must(err)
-	if got != want {
-		g.Errorf("register %#x is %d, want %d", address, got, want)
-	}
-}
-
-func TestEveryLength(t *testing.T) {
-	both(t, sim.Verilator, func(g *rig, directed bool) {
-		for round, stalls := range [][2]float64{{0, 0}, {0.3, 0.3}, {0, 0.8}, {0.7, 0}} {
-			g.Stall(stalls[0], stalls[1], uint32(round))
-			for _, n := range g.r.Perm(1536 - 60 + 1) {
-				g.send(randomOrder(g.r, 60+n), 60+n)
-				if size := 60 + g.r.IntN(70); n%3 == 0 {
-					g.send(randomOrder(g.r, size), size)
-				}
-				if directed && n%16 == 0 {
-					g.direct(0, 3+g.r.IntN(200), g.r.IntN(4)*g.r.IntN(100))
+func TestRandomTraffic(t *testing.T) {
+	variants(t, func(g *rig, v variant, scale int) {
+		bad := uint32(0)
+		for round, stall := range stalls {
+			g.Stall(stall[0], stall[1], uint32(round))
+			for range 12 * scale {
+				size := 60 + g.r.IntN([]int{8, 100, 100, maxFrame - 59}[g.r.IntN(4)])
+				o := randomOrder(g.r, size)
+				o.flush, o.job = v.directed && g.r.IntN(6) == 0, g.r.IntN(8) == 0
+				g.send(o, size)
+				switch g.r.IntN(10) {
+				case 0:
+					frame, _ := o.frame(g.r, size)
+					g.must(g.SendClaiming(frame, size+1-2*g.r.IntN(2)))
+					bad++
+				case 1:
+					if v.directed {
+						g.direct(0, 3+g.r.IntN(100), g.r.IntN(3)*g.r.IntN(80))
+					}
 				}
 			}
 			g.settle()
 		}
-		g.register(dropped, 0)
+		g.register(dropped, bad)
 	})
 }
 
-func TestNoUnknowns(t *testing.T) {
-	both(t, sim.Icarus, func(g *rig, directed bool) {
-		g.Stall(0.2, 0.2, 1)
-		for size := 60; size < 260; size += 17 {
-			g.send(randomOrder(g.r, size), size)
-		}
-		if directed {
-			g.direct(0, 50, 70)
-		}
-		g.settle()
-		g.register(dropped, 0)
-	})
+func TestEveryLength(t *testing.T) {
+	g := newSUME(t)
+	for _, n := range g.r.Perm(maxFrame - 60 + 1) {
+		g.send(randomOrder(g.r, 60+n), 60+n)
+		g.send(echo(60+n, 1), 60)
+	}
+	g.settle()
 }
 
-func TestCycles(t *testing.T) {
-	both(t, sim.Verilator, func(g *rig, _ bool) {
-		const core = 10
-		for range 2 { // straight after reset, and later
-			g.send(echo(91, core), 75)
-			if duration := g.settle() - g.Taken() + 1; duration != core+7 {
-				g.Errorf("duration is the core's cycles + %d", duration-core)
+// interval returns the cycles that so many more frames add to a burst. The last
+// frame of both bursts is sent, whatever the order.
+func (g *rig) interval(o order, size, frames int) float64 {
+	burst := func(n int) uint64 {
+		first := g.Now()
+		for range n {
+			g.send(o, size)
+		}
+		g.send(echo(size, 1), size)
+		return g.settle() - first
+	}
+	burst(1) // lets the core come out of reset
+	short := burst(3)
+	return float64(burst(3+frames)-short) / float64(frames)
+}
+
+func TestFramesTakeOnlyTheirBeats(t *testing.T) {
+	variants(t, func(g *rig, v variant, scale int) {
+		beats := func(size int) float64 { return float64((8*size + v.width - 1) / v.width) }
+		sizes := []int{64}
+		if scale > 1 {
+			sizes = append(sizes, 60, 65, 1500)
+		}
+		for _, size := range sizes {
+			for name, o := range map[string]order{
+				"patched": {length: size, dst: 1, patches: 0xff},
+				"unsent":  {length: size},
+				"faulted": {length: size, dst: 1, fault: true},
+				"pushed":  {length: size + 4, dst: 1, shift: 4, splice: span{16, size - 12}},
+				"popped":  {length: size - 33, dst: 1, shift: -33, splice: span{14, size - 47}},
+			} {
+				if got, want := g.interval(o, size, 10*min(scale, 4)), beats(max(size, o.length)); got != want {
+					g.Errorf("%s frames of %d bytes take %v cycles, want %v", name, size, got, want)
+				}
 			}
 		}
-		g.send(echo(91, core), 75)
-		alone := g.settle() - g.Taken()
-		first := g.Now() + 1
-		for range 201 {
-			g.send(echo(91, core), 75)
-		}
-		if total := g.settle() - first - alone; total != 200*(core+4) {
-			g.Errorf("200 intervals take %d cycles", total)
+	})
+}
+
+func TestLatency(t *testing.T) {
+	variants(t, func(g *rig, v variant, _ int) {
+		const worker, shell = 2, 3
+		for range 2 { // straight after reset, and later
+			g.send(echo(64, 1), 64)
+			beats := uint64(max(512/v.width, 1))
+			if got := g.settle() - g.Taken() + 1; got != 2*beats+worker+shell {
+				g.Errorf("a frame of %d beats takes %d cycles", beats, got)
+			}
 		}
 	})
+}
+
+func TestSumLatency(t *testing.T) {
+	g := newSUME(t)
+	duration := func(o order) uint64 {
+		g.send(o, 256)
+		return g.settle() - g.Taken()
+	}
+	const steps = 4 + 3 // the worker's, before its first sum and from its first result
+	idle := duration(echo(64, 1))
+	for rows := 1; rows <= 3; rows++ {
+		s := span{0, 32 * rows}
+		got := duration(order{length: 64, dst: 1, work: true, sums: [2]span{s, s}}) - idle
+		if want := uint64(steps + SumLatency + 3*(rows-1)); got != want {
+			t.Errorf("three sums of %d rows take %d cycles, want %d", rows, got, want)
+		}
+	}
 }
 
 func TestMalformedFrames(t *testing.T) {
-	both(t, sim.Verilator, func(g *rig, _ bool) {
+	variants(t, func(g *rig, _ variant, scale int) {
 		g.Stall(0.2, 0.2, 1)
-		cases := [][2]int{{100, 0}, {100, 100 + 2048}, {64, 96}, {96, 64}, {1536, 1535}, {9000, 1500}, {9000, 9000 % 2048}, {2112, 64}, {32, 64}}
-		for size := range 60 {
-			cases = append(cases, [2]int{size, size}, [2]int{1537 + size, 1537 + size}, [2]int{96, 97 + size}, [2]int{60 + size, 120})
+		cases := [][2]int{{100, 0}, {100, 100 + 2048}, {64, 128}, {128, 64}, {256, 128}, {32, 64}, {59, 59}, {0, 0}, {1537, 1537}}
+		if scale > 1 {
+			cases = append(cases, [][2]int{{1536, 1535}, {9000, 1500}, {9000, 9000 % 2048}, {2112, 64}}...)
+			for size := range 60 {
+				cases = append(cases, [][2]int{{size, size}, {1537 + size, 1537 + size}, {96, 97 + size}, {60 + size, 120}}...)
+			}
 		}
 		for _, c := range cases {
 			bad, _ := echo(100, 1).frame(g.r, c[0])
 			g.must(g.SendClaiming(bad, c[1]))
-			g.send(echo(1536, 1), 60) // would show what the bad frame left
+			g.send(echo(200, 1), 60) // would show what the bad frame left
 		}
 		g.settle()
 		g.register(dropped, uint32(len(cases)))
@@ -179,76 +163,96 @@ func TestMalformedFrames(t *testing.T) {
 }
 
 func TestResetAtAnyEdge(t *testing.T) {
-	both(t, sim.Verilator, func(g *rig, directed bool) {
-		for edges := 1; edges < 250; edges++ {
-			if directed {
-				g.direct(0, 20, 40)
-			}
-			for range 3 {
-				g.send(order{length: 900, to: 1500, mask: 0xff, dst: 4, cycles: 3}, 700)
-			}
-			_, err := g.Instance.Run(g.Context(), edges)
-			g.must(err)
-			g.must(g.Reset(g.Context(), 1+edges%3))
-			g.frames, g.replies = nil, nil
-			g.send(echo(1536, 1), 60)
-			if directed {
-				g.direct(0, 4, 4)
-			}
-			g.settle()
+	g := newSUME(t)
+	for edges := 1; edges < 400; edges++ {
+		g.direct(0, 20, 40)
+		for range 4 {
+			o := randomOrder(g.r, 700)
+			o.flush, o.job = true, true
+			g.send(o, 700)
 		}
-	})
+		_, err := g.Instance.Run(g.Context(), edges)
+		g.must(err)
+		g.must(g.Reset(g.Context(), 1+edges%3))
+		g.frames, g.replies = nil, nil
+		g.send(echo(maxFrame, 1), 60)
+		g.send(randomOrder(g.r, 60), 60)
+		g.direct(0, 4, 4)
+		g.settle()
+	}
+	if g.jobs != 0 {
+		t.Errorf("%d jobs outlived a reset", g.jobs)
+	}
 }
 
 func TestRegisters(t *testing.T) {
-	both(t, sim.Verilator, func(g *rig, _ bool) {
-		g.send(order{length: 60, dst: 1, fault: true}, 60)
-		g.send(order{length: 60}, 60)
-		g.send(echo(60, 1), 60)
-		g.settle()
-		for _, address := range []uint32{identity, received, 0xffc} {
-			g.must(g.WriteRegister(g.Context(), address, 99))
+	g := newSUME(t)
+	g.send(order{length: 60, dst: 1, fault: true, flush: true}, 60)
+	g.send(order{length: 60}, 60)
+	g.send(echo(60, 1), 60)
+	g.settle()
+	for _, address := range []uint32{identity, received, 0xffc} {
+		g.must(g.WriteRegister(g.Context(), address, 99))
+	}
+	for address, want := range map[uint32]uint32{identity: 0x50684401, received: 3, sent: 1, dropped: 0, faulted: 1, 4: 0, 0x110: 0, 0xffc: 0} {
+		g.register(address, want)
+	}
+}
+
+func TestEachJobRunsOnce(t *testing.T) {
+	variants(t, func(g *rig, v variant, _ int) {
+		for round := range 3 {
+			g.send(order{length: 60, dst: 1, job: true}, 60)
+			for range 4 * round {
+				g.send(order{length: 60, dst: 1, flush: v.directed, cycles: 9}, 100)
+			}
+			if g.settle(); g.jobs != round+1 {
+				g.Fatalf("%d jobs ran, not %d", g.jobs, round+1)
+			}
 		}
-		for address, want := range map[uint32]uint32{identity: 0x50684401, received: 3, sent: 1, dropped: 0, faulted: 1, 4: 0, 0x110: 0, 0xffc: 0} {
-			g.register(address, want)
-		}
+		g.register(received, 15)
 	})
 }
 
 func TestPacketSizes(t *testing.T) {
-	g := newRig(t, sim.Verilator, true)
+	g := newSUME(t)
 	g.Stall(0.1, 0.3, 1)
 	for n := range 130 {
 		g.direct(0, 3+n, n)
 	}
 	g.direct(0, 1500, 1500)
+	g.direct(0, maxFrame-14, maxFrame-14)
 	g.settle()
 }
 
 func TestStoppedCoreHearsDirector(t *testing.T) {
-	g := newRig(t, sim.Verilator, true)
-	g.direct(1, 3, 1)
-	g.settle()
-	const frames, kept = 300, 44 // one in the frame buffer, and 129 beats
-	for i := range frames {
-		g.send(echo(96, 1), 96)
-		if i%50 == 0 {
-			g.direct(1, 3, 1)
+	variants(t, func(g *rig, v variant, _ int) {
+		if !v.directed {
+			return
 		}
-	}
-	waiting := g.frames[:kept]
-	g.frames = nil
-	g.direct(1, 3, 1)
-	g.settle()
-	g.register(dropped, frames-kept)
+		g.direct(1, 3, 1)
+		g.settle()
+		const frames, kept = 60, 44 // the oldest, and 129 blocks of 32 bytes
+		for i := range frames {
+			g.send(echo(60, 1), 96)
+			if i%25 == 0 {
+				g.direct(1, 3, 1)
+			}
+		}
+		waiting := g.frames[:kept]
+		g.frames = nil
+		g.direct(1, 3, 1)
+		g.settle()
+		g.register(dropped, frames-kept)
 
-	g.frames = waiting
-	g.direct(0, 3, 1)
-	g.settle()
+		g.frames = waiting
+		g.direct(0, 3, 1)
+		g.settle()
+	})
 }
 
 func TestHungCoreHearsDirector(t *testing.T) {
-	g := newRig(t, sim.Verilator, true)
+	g := newSUME(t)
 	g.send(echo(60, 1<<24-1), 60)
 	for range 20 {
 		g.send(echo(1514, 1), 1514)
@@ -260,8 +264,10 @@ func TestHungCoreHearsDirector(t *testing.T) {
 }
 
 func TestSlowCoreLosesNothing(t *testing.T) {
-	g := newRig(t, sim.Verilator, true)
-	g.send(echo(60, 60_000), 60)
+	g := newSUME(t)
+	for range 2 {
+		g.send(echo(60, 60_000), 60)
+	}
 	for range 20 {
 		g.send(echo(1514, 1), 1514)
 	}
@@ -277,10 +283,13 @@ func TestSlowCoreLosesNothing(t *testing.T) {
 	g.settle()
 }
 
+// A request for a reply of one byte, and that reply.
+var (
+	request = slices.Concat([]byte("\x02AAAAA\x02BBBBB\x88\xb5\x00\x01"), make([]byte, 44))
+	reply   = slices.Concat([]byte("\x02BBBBB\x02AAAAA\x88\xb5\x01"), make([]byte, 45))
+)
+
 func TestDirectionPorts(t *testing.T) {
-	header := []byte("\x02AAAAA\x02BBBBB\x88\xb5")
-	request := slices.Concat(header, []byte{0, 1}, make([]byte, 44))
-	reply := slices.Concat([]byte("\x02BBBBB\x02AAAAA\x88\xb5\x01"), make([]byte, 45))
 	try := func(g *rig, obeyed uint8, ports ...uint8) {
 		refused := uint32(0)
 		for _, port := range ports {
@@ -290,11 +299,12 @@ func TestDirectionPorts(t *testing.T) {
 			} else {
 				refused++
 			}
+			g.must(g.SendClaiming(instance.Frame{Data: request, Src: 2}, 61))
+			refused++
 		}
-		g.must(g.SendClaiming(instance.Frame{Data: request, Src: 2}, 61))
 		g.settle()
-		g.register(dropped, refused+1)
+		g.register(dropped, refused)
 	}
-	try(newRig(t, sim.Verilator, true), 0xaa, 0, 1, 2, 3, 4, 8, 16, 32, 64, 128)
-	try(&rig{T: t, Instance: start(t, sim.Icarus, mover(t, true, Options{DirectionPorts: 4}))}, 0xae, 1, 2, 4)
+	try(newSUME(t), 0xaa, 0, 1, 2, 3, 4, 8, 16, 32, 64, 128)
+	try(newRig(t, sim.Icarus, variant{width: 64, slots: 2, directed: true, openPorts: 4}.design(t)), 0xae, 1, 2, 4)
 }

@@ -2,6 +2,7 @@ package shell
 
 import (
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -47,27 +48,37 @@ func TestFramePorts(t *testing.T) {
 	}
 	slices.Sort(want)
 	for _, control := range []*verilog.Module{nil, verilog.NewModule("Handle_control", "")} {
-		got := portNames(Build(layout.Top{Name: "Handle", Frame: true}, verilog.NewModule("Handle_core", ""), control, Options{}))
+		got := portNames(Frame(layout.Top{Name: "Handle", Frame: true}, verilog.NewModule("Handle_core", ""), control, FrameOptions{Width: 256, Slots: 2}))
 		if slices.Sort(got); !slices.Equal(got, want) {
 			t.Errorf("got  %v\nwant %v", got, want)
 		}
 	}
 }
 
-// saveMover writes the design to Mover.v in a new directory.
-func saveMover(t *testing.T, directed bool) (path string) {
-	path = filepath.Join(t.TempDir(), "Mover.v")
-	if err := os.WriteFile(path, mover(t, directed, Options{}).Verilog, 0o666); err != nil {
+// save writes a variant to Worker.v in a new directory.
+func save(t *testing.T, v variant) (path string) {
+	path = filepath.Join(t.TempDir(), "Worker.v")
+	if err := os.WriteFile(path, v.design(t).Verilog, 0o666); err != nil {
 		t.Fatal(err)
 	}
 	return path
+}
+
+func TestLint(t *testing.T) {
+	testenv.Need(t, "verilator")
+	for _, v := range []variant{{width: 64, slots: 16, directed: true}, {width: 128, slots: 2}, sume, {width: 1024, slots: 2, directed: true}} {
+		out, _ := exec.CommandContext(t.Context(), "verilator", "--lint-only", "-Wall", "-Wno-DECLFILENAME", save(t, v)).CombinedOutput()
+		if len(out) > 0 {
+			t.Errorf("%v:\n%s", v, out)
+		}
+	}
 }
 
 func TestLiteAlwaysAnswers(t *testing.T) {
 	testenv.Need(t, "iverilog")
 	const want = "read 00000000 0\nidle 1\nread 50684401 0\nread 00000000 2\nread 00000000 2\nwrote 0\nwrote 0\nread 00000000 0\n"
 	for _, directed := range []bool{false, true} {
-		path := saveMover(t, directed)
+		path := save(t, variant{width: 256, slots: 2, directed: directed})
 		if out, err := tool.Run(t.Context(), ".", "iverilog", "-o", path+"vp", path, "testdata/lite_bench.v"); err != nil || out != "" {
 			t.Fatal(out, err)
 		}

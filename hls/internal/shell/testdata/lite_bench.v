@@ -13,7 +13,7 @@ module bench;
     always #2 aclk = !aclk;
     initial #100000 $finish;
 
-    Mover #(
+    Worker #(
         .C_M_AXIS_DATA_WIDTH(256), .C_S_AXIS_DATA_WIDTH(256), .C_M_AXIS_TUSER_WIDTH(128), .C_S_AXIS_TUSER_WIDTH(128),
         .SRC_PORT_POS(16), .DST_PORT_POS(24), .C_S_AXI_DATA_WIDTH(32), .C_S_AXI_ADDR_WIDTH(32), .C_BASEADDR(32'h44020000)
     ) core (

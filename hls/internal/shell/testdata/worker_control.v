@@ -1,6 +1,6 @@
 // A controller whose requests are {stop, reply length low, reply length high}.
 // A reply counts up from the sum of the request's bytes.
-module Mover_control (
+module Worker_control (
     input  wire       clk,
     input  wire       rst_n,
     output reg        stopped,

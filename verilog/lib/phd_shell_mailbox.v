@@ -1,0 +1,187 @@
+// Carries one direction packet at a time between Ethernet frames and the
+// controller's byte streams. The reply goes back out of the request's port,
+// with the addresses swapped.
+//
+// One small RAM holds the request, and then the reply, which is written over it
+// and keeps its header. The RAM is four bytes wide, so a packet holds up rx, and
+// a reply m_axis, for about a cycle for each four bytes.
+//
+// A packet that finds the mailbox busy waits, if it is from DIRECTION_PORTS. One
+// from AUTH_PORTS is dropped, so that a flood there cannot shut out the host.
+`default_nettype none
+module phd_shell_mailbox #(
+    parameter       BYTES           = 32,
+    parameter [7:0] DIRECTION_PORTS = 8'haa,
+    parameter [7:0] AUTH_PORTS      = 8'h00,
+    parameter       LANE_BITS       = $clog2(BYTES),
+    parameter       ROW_BITS        = 11 - LANE_BITS
+) (
+    input  wire                clk,
+    input  wire                rst_n,
+
+    input  wire                rx_taken,
+    input  wire [8*BYTES-1:0]  rx_data,
+    input  wire [ROW_BITS-1:0] rx_row,
+    input  wire                rx_last,
+    input  wire                rx_bad,
+    input  wire [10:0]         rx_len,
+    input  wire [7:0]          rx_src,
+    input  wire                rx_job,
+    output wire                rx_packet,   // this beat has the EtherType of direction packets
+    output wire                rx_request,  // this beat is of one that is to be obeyed
+    output wire                mailbox_ready,
+
+    output reg  [7:0]          dir_rx_data = 8'd0,
+    output reg                 dir_rx_valid,
+    output reg                 dir_rx_last = 1'b0,
+    input  wire                dir_rx_ready,
+    input  wire [7:0]          dir_tx_data,
+    input  wire                dir_tx_valid,
+    input  wire                dir_tx_last,
+    output wire                dir_tx_ready,
+
+    output reg                 reply_valid,
+    output reg  [10:0]         reply_len,   // the request's, until there is a reply
+    output reg  [7:0]          reply_port,
+    input  wire                accept,      // these four are phd_shell_sender's
+    input  wire                advance,
+    input  wire                reply_wanted,
+    output wire                reply_fetched,
+    output reg  [8*BYTES-1:0]  overlay
+);
+    localparam [10:0] PAYLOAD = 11'd14;
+    localparam [2:0]  FREE   = 3'd0,  // storing a request
+                      ASK    = 3'd1,  // giving the controller its payload
+                      WAIT   = 3'd2,  // for the reply's first byte, or a sign that there is none
+                      ANSWER = 3'd3,  // storing the reply
+                      PAD    = 3'd4,  // to 60 bytes
+                      FILL   = 3'd5,  // with zeros to the end of a row
+                      SEND   = 3'd6;
+    reg [2:0] state;
+
+    // Every frame passes through `chunk`, which is a beat, or on the narrowest bus
+    // two, so that the first chunk has the EtherType. A request's chunk is held
+    // there until it has been stored.
+    localparam CHUNK = BYTES < 16 ? 16 : BYTES, CHUNK_BITS = $clog2(CHUNK);
+    localparam [ROW_BITS-1:0] TYPE_ROW = BYTES < 16 ? 1 : 0;
+
+    reg [8*CHUNK-1:0] chunk;
+    reg [10:0]        chunk_len;
+    reg [7:0]         chunk_src;
+    reg               chunk_last, holding, receiving;
+
+    wire [7:0] src     = TYPE_ROW == 0 ? rx_src : chunk_src;
+    wire [7:0] heard   = state == FREE ? DIRECTION_PORTS | AUTH_PORTS : DIRECTION_PORTS & ~AUTH_PORTS;
+    wire       trusted = src != 8'd0 && (src & ~heard) == 8'd0;
+    wire       upper   = BYTES < CHUNK && rx_row[0];
+
+    assign rx_packet     = !rx_job && rx_row == TYPE_ROW && rx_data[8*(12%BYTES) +: 16] == 16'hb588;
+    assign rx_request    = receiving || rx_packet && trusted;
+    assign mailbox_ready = !holding;
+
+    reg  [10:0] size;  // the bytes stored, of the request or the reply
+    wire        storing = holding && state == FREE;
+    wire        stored  = storing && &size[CHUNK_BITS-1:2];
+
+    always @(posedge clk) begin
+        if (!holding) begin
+            if (upper) chunk[8*CHUNK-1 -: 8*BYTES] <= rx_data;
+            else chunk[8*BYTES-1:0] <= rx_data;
+            if (rx_row == 0) {chunk_len, chunk_src} <= {rx_len, rx_src};
+            chunk_last <= rx_last;
+        end
+        if (rx_taken) begin
+            receiving <= rx_request && !rx_last;
+            holding   <= rx_request && !rx_bad && (BYTES == CHUNK || upper || rx_last);
+        end
+        if (stored) holding <= 1'b0;
+        if (!rst_n) {receiving, holding} <= 2'b00;
+    end
+
+    wire [8*CHUNK-1:0] swapped      = {chunk[8*CHUNK-1:96], chunk[47:0], chunk[95:48]};
+    wire [8*CHUNK-1:0] ordered      = size[10:CHUNK_BITS] == 0 ? swapped : chunk;
+    wire [31:0]        request_word = ordered[{size[CHUNK_BITS-1:2], 5'd0} +: 32];
+
+    assign dir_tx_ready = state == WAIT || state == ANSWER;
+    wire short  = size[10:6] == 5'd0 && size[5:2] != 4'hf;
+    wire ragged = |size[LANE_BITS-1:0];
+    wire append = dir_tx_valid && dir_tx_ready || state == PAD && short || state == FILL && ragged;
+
+    wire [31:0] write_word  = state == FREE ? request_word : {4{dir_tx_ready ? dir_tx_data : 8'd0}};
+    wire [3:0]  write_lanes = storing ? 4'hf : {3'd0, append} << size[1:0];
+
+    // The request is read a byte a cycle, and the reply a word.
+    reg  [10:0] from;
+    reg  [31:0] word;
+    reg  [1:0]  column;
+    reg         primed, fetching, shifting;
+    wire        asking = state == ASK && (!dir_rx_valid || dir_rx_ready && !dir_rx_last);
+
+    (* ram_style = "block", no_rw_check *) reg [31:0] memory [0:511];
+    integer i;
+    always @(posedge clk) begin
+        for (i = 0; i < 4; i = i + 1) if (write_lanes[i]) memory[size[10:2]][8*i +: 8] <= write_word[8*i +: 8];
+        if (asking || fetching) word <= memory[from[10:2]];
+    end
+
+    wire row_ends = &from[LANE_BITS-1:2];
+    assign reply_fetched = shifting && !fetching;
+
+    always @(posedge clk) begin
+        if (asking) begin
+            column       <= from[1:0];
+            primed       <= 1'b1;
+            dir_rx_valid <= primed;
+            if (primed) {dir_rx_data, dir_rx_last} <= {word[{column, 3'd0} +: 8], from == reply_len};
+        end
+        if (asking || fetching) from <= from + (fetching ? 11'd4 : 11'd1);
+        if (storing || append) size <= size + (storing ? 11'd4 : 11'd1);
+
+        fetching <= fetching ? !row_ends : reply_wanted && !shifting;
+        shifting <= fetching;
+        if (advance || !rst_n) overlay <= {8*BYTES{1'b0}};
+        else if (shifting) overlay <= {word, overlay[8*BYTES-1:32]};
+        if (accept) reply_valid <= 1'b0;
+
+        case (state)
+            FREE: begin
+                {reply_len, reply_port} <= {chunk_len, chunk_src};
+                from   <= PAYLOAD;
+                primed <= 1'b0;
+                if (!holding && !receiving) size <= 11'd0;
+                if (stored && chunk_last) state <= ASK;
+            end
+            ASK: begin
+                size <= PAYLOAD;
+                if (dir_rx_valid && dir_rx_ready && dir_rx_last) begin
+                    dir_rx_valid <= 1'b0;
+                    state        <= WAIT;
+                end
+            end
+            WAIT:
+                if (dir_tx_valid) state <= dir_tx_last ? PAD : ANSWER;
+                else if (dir_rx_ready) {state, size} <= {FREE, 11'd0};
+            ANSWER:
+                if (dir_tx_valid && dir_tx_last) state <= PAD;
+            PAD: begin
+                reply_len <= size;
+                from      <= 11'd0;
+                if (!short) state <= FILL;
+            end
+            FILL:
+                if (!ragged) {state, reply_valid} <= {SEND, 1'b1};
+            default:
+                if (reply_fetched && from[10:LANE_BITS] == size[10:LANE_BITS]) {state, size} <= {FREE, 11'd0};
+        endcase
+
+        if (!rst_n) begin
+            state        <= FREE;
+            size         <= 11'd0;
+            dir_rx_valid <= 1'b0;
+            reply_valid  <= 1'b0;
+            fetching     <= 1'b0;
+            shifting     <= 1'b0;
+        end
+    end
+endmodule
+`default_nettype wire

@@ -1,0 +1,222 @@
+// Queues a directed core's data frames, so that they are never in the way of a
+// direction packet, and keeps each until the core has returned it, so that a
+// flush can offer it again. An empty queue is bypassed, and costs no cycle.
+//
+//   base ........ head ........ committed ........ tail
+//   not yet       next to       start of the       next to
+//   returned      be read       frame arriving     be written
+//
+// The frame that is arriving is "open". Its beats may go on to the loader at
+// once, but if it is then rejected they are taken back, wherever they are.
+//
+// A frame is admitted while the frames behind the oldest one make up at most
+// 128 blocks of 32 bytes, whatever the bus. With no room, the queue holds rx
+// back while the core makes progress. If the core is stopped, or has spent
+// 65,536 cycles on one frame, it drops data frames.
+`default_nettype none
+module phd_shell_queue #(
+    parameter BYTES     = 32,
+    parameter SLOT_BITS = 3,
+    parameter TIME      = 1,  // whether frames carry a time stamp
+    parameter LANE_BITS = $clog2(BYTES),
+    parameter ROW_BITS  = 11 - LANE_BITS
+) (
+    input  wire                 clk,
+    input  wire                 rst_n,
+
+    input  wire                 rx_valid,
+    output wire                 rx_ready,
+    input  wire [8*BYTES-1:0]   rx_data,
+    input  wire [BYTES-1:0]     rx_keep,
+    input  wire [LANE_BITS:0]   rx_count,
+    input  wire                 rx_last,
+    input  wire                 rx_bad,
+    input  wire [10:0]          rx_len,
+    input  wire [7:0]           rx_src,
+    input  wire [63:0]          rx_time,
+    input  wire                 rx_job,
+    input  wire                 rx_packet,   // this beat has the EtherType of direction packets
+    input  wire                 rx_request,  // the mailbox wants this beat
+    input  wire                 mailbox_ready,
+
+    output wire                 beat_valid,
+    input  wire                 beat_ready,
+    output wire [8*BYTES-1:0]   beat_data,
+    output wire [BYTES-1:0]     beat_keep,
+    output wire                 beat_last,
+    output wire [10:0]          beat_len,
+    output wire [7:0]           beat_src,
+    output wire [63:0]          beat_time,
+    output wire                 abandon,
+
+    input  wire                 in_valid,
+    input  wire [SLOT_BITS-1:0] in_slot,
+    input  wire [10:0]          in_len,
+    input  wire [ROW_BITS-1:0]  in_last_row,
+    input  wire                 core_has_frame,
+    input  wire                 out_valid,
+    input  wire                 out_taken,
+    input  wire [SLOT_BITS-1:0] out_slot,
+    input  wire                 flush,
+
+    input  wire                 stopped,
+    output reg                  pending,     // some frame has yet to be returned
+    output reg                  drop
+);
+    // The memory holds the 128 blocks, a longest frame on either side, and a job.
+    localparam POINTER_BITS = BYTES < 32 ? 10 : 9;
+    localparam [8:0] BLOCKS = 9'd128;
+
+    function [5:0] blocks(input [10:0] len);
+        blocks = len[10:5] + {5'd0, |len[4:0]};
+    endfunction
+
+    // Admission.
+    reg [8:0]  credit;  // the blocks to spare, in two's complement
+    reg [16:0] age;     // the cycles since the core last gave a result
+    reg        shedding, rejected;
+
+    wire room = !credit[8] || rx_job;
+    assign rx_ready = mailbox_ready && (room || shedding);
+
+    wire taken   = rx_valid && rx_ready;
+    wire offered = rx_valid && mailbox_ready && room && !rejected;
+    wire unfit   = rx_bad || rx_packet;
+    wire push    = offered && !unfit;
+    wire reject  = offered && unfit;
+    wire commit  = push && rx_last;
+
+    // The sizes of the frames that the core has, or is being offered.
+    reg [ROW_BITS+5:0] sizes [0:(1<<SLOT_BITS)-1];
+    always @(posedge clk) if (in_valid) sizes[in_slot] <= {in_last_row, blocks(in_len)};
+
+    wire [ROW_BITS-1:0] oldest_last_row;
+    wire [5:0]          oldest_blocks;
+    assign {oldest_last_row, oldest_blocks} = sizes[out_slot];
+
+    // A frame's blocks are refunded once, when it has become the oldest.
+    reg        still_offered, refunded;
+    reg  [5:0] refund;
+    wire       refunds  = (core_has_frame || still_offered && in_valid) && !refunded;
+    wire [8:0] restored = credit + {3'd0, refund};
+
+    always @(posedge clk) begin
+        still_offered <= in_valid && !core_has_frame;
+        refunded      <= (refunded || refunds) && !out_taken;
+        refund        <= refunds ? oldest_blocks : 6'd0;
+        credit        <= commit ? restored - {3'd0, blocks(rx_len)} : restored;
+
+        if (!core_has_frame && !in_valid || out_valid || stopped) age <= 17'd0;
+        else if (!age[16]) age <= age + 17'd1;
+        shedding <= stopped || age[16];
+
+        if (taken) rejected <= !rx_last && !push;
+        drop <= taken && rx_last && (rx_bad || !push && !rx_request);
+
+        if (!rst_n) begin
+            refunded <= 1'b0;
+            refund   <= 6'd0;
+            credit   <= BLOCKS;
+            shedding <= 1'b0;
+            rejected <= 1'b0;
+            drop     <= 1'b0;
+        end
+    end
+
+    // A beat is read through two registers: `fetched`, in the RAM, and `front`.
+    localparam BEAT_BITS   = 8 + 11 + 1 + 8 * BYTES;
+    localparam STORED_BITS = (TIME != 0 ? 64 : 0) + LANE_BITS + 1 + BEAT_BITS;
+
+    reg [POINTER_BITS-1:0] base, head, committed, tail;
+    reg                    bypass, rewinding, fetched_valid, front_valid;
+
+    wire front_moves   = !front_valid || beat_ready;
+    wire fetched_moves = !fetched_valid || front_moves;
+    wire unread        = head != tail;
+
+    wire [BEAT_BITS-1:0]            arriving = {rx_src, rx_len, rx_last, rx_data};
+    wire [BEAT_BITS+LANE_BITS+64:0] stamped  = {rx_time, rx_count, arriving};
+    wire [STORED_BITS-1:0]          fetched;
+    wire unused = &{1'b0, stamped};
+
+    phd_block_ram #(.WIDTH(STORED_BITS), .ADDRESS_BITS(POINTER_BITS)) beats (
+        .clk(clk),
+        .write(offered), .write_address(tail), .write_data(stamped[STORED_BITS-1:0]),
+        .read(fetched_moves && unread), .read_address(head), .read_data(fetched));
+
+    reg [BEAT_BITS-1:0] front;
+    reg [BYTES-1:0]     front_keep;
+    reg [63:0]          front_time;
+    always @(posedge clk)
+        if (front_moves) begin
+            front      <= fetched[BEAT_BITS-1:0];
+            front_keep <= ~({BYTES{1'b1}} << fetched[BEAT_BITS +: LANE_BITS+1]);
+            front_time <= fetched[STORED_BITS-1 -: 64];
+        end
+
+    assign beat_valid = bypass ? offered : front_valid;
+    assign beat_keep  = bypass ? rx_keep : front_keep;
+    assign beat_time  = bypass ? rx_time : front_time;
+    assign {beat_src, beat_len, beat_last, beat_data} = bypass ? arriving : front;
+
+    // How far the open frame has come.
+    reg  head_was_open, fetched_open, front_open, loader_open;
+    wire head_open = head_was_open || head == committed;
+    assign abandon = reject && (bypass || loader_open || front_open);
+
+    reg                retiring;
+    reg [ROW_BITS-1:0] retiring_last_row;
+
+    always @(posedge clk) begin
+        if (push) tail <= tail + 1'b1;
+        if (commit) committed <= tail + 1'b1;
+        if (bypass ? offered && beat_ready : fetched_moves && unread) head <= head + 1'b1;
+        bypass <= bypass ? !push || beat_ready : !unread && !fetched_valid && !front_valid && !offered;
+
+        head_was_open <= head_open;
+        if (fetched_moves) {fetched_valid, fetched_open} <= {unread, unread && head_open};
+        if (front_moves) {front_valid, front_open} <= {fetched_valid, fetched_open};
+        if (beat_valid && beat_ready && (bypass || front_open)) loader_open <= 1'b1;
+
+        if (reject) begin
+            tail <= committed;
+            if (head_open) head <= committed;
+            if (fetched_moves ? head_open : fetched_open) fetched_valid <= 1'b0;
+            if (front_moves ? fetched_open : front_open) front_valid <= 1'b0;
+        end
+        if (commit || reject || flush || rewinding || !rst_n) begin
+            head_was_open <= 1'b0;
+            fetched_open  <= 1'b0;
+            front_open    <= 1'b0;
+            loader_open   <= 1'b0;
+        end
+
+        // base follows a result by a cycle, and so head follows a flush by one.
+        {retiring, retiring_last_row} <= {out_taken, oldest_last_row};
+        if (retiring) base <= base + {{POINTER_BITS-ROW_BITS{1'b0}}, retiring_last_row} + 1'b1;
+        rewinding <= flush;
+        if (rewinding) head <= base;
+        if (flush || rewinding) begin
+            bypass        <= 1'b0;
+            fetched_valid <= 1'b0;
+            front_valid   <= 1'b0;
+        end
+
+        pending <= !head_open || fetched_valid && !fetched_open || front_valid && !front_open
+                || in_valid || core_has_frame || rewinding;
+
+        if (!rst_n) begin
+            base          <= {POINTER_BITS{1'b0}};
+            head          <= {POINTER_BITS{1'b0}};
+            committed     <= {POINTER_BITS{1'b0}};
+            tail          <= {POINTER_BITS{1'b0}};
+            bypass        <= 1'b1;
+            fetched_valid <= 1'b0;
+            front_valid   <= 1'b0;
+            retiring      <= 1'b0;
+            rewinding     <= 1'b0;
+            pending       <= 1'b0;
+        end
+    end
+endmodule
+`default_nettype wire
