@@ -35,7 +35,7 @@ func (a *analysis) restrict(v *ir.Value, s Span) bool {
 }
 
 func (a *analysis) restrictArgs(v *ir.Value, s Span) bool {
-	if v.Op == ir.Param {
+	if v.Op.Input() {
 		return true
 	}
 	x, y := v.Args[0], v.Args[len(v.Args)-1]

@@ -27,13 +27,14 @@ type Machine struct {
 	f       *ir.Func
 	mems    [][]uint64
 	values  []uint64
+	header  []uint64 // the start of the frame, as it arrived
 	phis    []uint64
 	garbage *rand.PCG
 }
 
 // Outcome is how a call ended.
 type Outcome struct {
-	Results []uint64
+	Results []uint64 // without the patches and the splice, which are applied to the frame
 	Faulted bool
 	Pos     *ir.Pos // of the fault
 }
@@ -56,7 +57,7 @@ func (m *Machine) Memory(mem *ir.Memory) []uint64 { return m.mems[mem.ID] }
 func (m *Machine) Value(v *ir.Value) uint64 { return m.values[v.ID] }
 
 // Frame returns the elements of the Frame memory, or nil if there is none. The
-// caller fills them before a call, and reads them after it.
+// caller fills them before a call, and after it reads the frame that is sent.
 func (m *Machine) Frame() []uint64 {
 	i := slices.IndexFunc(m.f.Mems, func(mem *ir.Memory) bool { return mem.Class == ir.Frame })
 	if i < 0 {
@@ -72,6 +73,7 @@ func (m *Machine) Call(args ...uint64) (Outcome, error) {
 		return Outcome{}, fmt.Errorf("%s takes %d arguments, not %d", m.f.Name, len(m.f.Params), len(args))
 	}
 	m.spoilLocals()
+	m.header = append(m.header[:0], m.Frame()[:min(len(m.Frame()), ir.MaxHeader)]...)
 	b := m.f.Entry()
 	for range m.Limit {
 		if err := m.runBlock(b, args); err != nil {
@@ -84,7 +86,8 @@ func (m *Machine) Call(args ...uint64) (Outcome, error) {
 			return Outcome{Faulted: true, Pos: b.Pos}, nil
 		}
 		if b.Kind == ir.Return {
-			return Outcome{Results: m.gather(nil, b.Controls)}, nil
+			results, err := m.send(m.gather(nil, b.Controls))
+			return Outcome{Results: results}, err
 		}
 		next := b.Succs[0]
 		if b.Kind == ir.If && m.values[b.Controls[0].ID] == 0 {
@@ -134,13 +137,19 @@ func (m *Machine) runBlock(b *ir.Block, params []uint64) error {
 			m.values[v.ID] = ir.Eval(v, args...)
 		case v.Op == ir.Param:
 			m.values[v.ID] = params[v.Aux] & ir.Mask(v.Width)
+		case v.Op == ir.Header:
+			m.values[v.ID] = m.header[v.Aux]
+		case v.Op == ir.Undef:
+			m.values[v.ID] = m.garbage.Uint64() & ir.Mask(v.Width)
+		case v.Op == ir.Sum && (args[1] == 0 || within(m.mems[v.Mem.ID], args[0], args[1])):
+			m.values[v.ID] = sum(m.mems[v.Mem.ID], args[0], args[1])
 		case v.Op == ir.Load:
 			m.values[v.ID] = m.load(v, args[0])
 		case v.Op == ir.Point:
 			if m.OnPoint != nil {
 				m.OnPoint(int(v.Aux))
 			}
-		case !m.write(v, args):
+		case v.Op == ir.Sum || !m.write(v, args):
 			return fmt.Errorf("%v: out of range: %s, with %v", b, v.LongString(), slices.Clone(args))
 		}
 	}

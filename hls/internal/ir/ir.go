@@ -111,6 +111,9 @@ type Memory struct {
 	// A Visible memory is read by the controller, at a Point or between inputs,
 	// and keeps its shape. A Settable one is written there too.
 	Visible, Settable bool
+	// Head is how many of the Frame's first elements need no port at a constant
+	// index. It is 0 once package frame has taken those accesses away.
+	Head int
 	// Banks, if set, hold the contents of an exposed memory that has no accesses
 	// of its own; see [Memory.Locate]. They have one length, are Visible and
 	// Settable as it is, and have no banks themselves.

@@ -13,6 +13,9 @@ const (
 	Param // parameter number Aux; in the entry block
 	// Header is byte Aux of the frame as it arrived; in the entry block.
 	Header
+	// Undef is a value that does not matter; in the entry block. Package frame
+	// makes it for patches that are not enabled, and removes it again.
+	Undef
 	Phi // one argument for each of Block.Preds; phis lead their block
 
 	Add
@@ -60,7 +63,7 @@ const (
 )
 
 var opNames = [numOps]string{
-	"invalid", "const", "param", "header", "phi",
+	"invalid", "const", "param", "header", "undef", "phi",
 	"add", "sub", "mul", "div", "rem", "and", "or", "xor", "not", "shl", "shr", "sar",
 	"eq", "ult", "slt", "select", "zext", "sext", "extract", "concat",
 	"load", "sum", "store", "move", "fill", "point",
@@ -76,7 +79,7 @@ func (op Op) Pure() bool { return op == Const || op >= Add && op <= Concat }
 func (op Op) Wiring() bool { return op == Const || op == Not || op >= ZExt && op <= Concat }
 
 // Input reports whether the op's result arrives with the input.
-func (op Op) Input() bool { return op == Param || op == Header }
+func (op Op) Input() bool { return op == Param || op == Header || op == Undef }
 
 // Effect reports whether the op must run even if nothing uses its result.
 func (op Op) Effect() bool { return op >= Store && op <= Point }

@@ -10,6 +10,9 @@ import (
 // Print writes f as text, for people to read. Constants appear in place.
 func Print(w io.Writer, f *Func) {
 	fmt.Fprintf(w, "func %s%v %v\n", f.Name, f.Params, f.Results)
+	if len(f.Patches)+len(f.Shifts) > 0 {
+		fmt.Fprintf(w, "  patches %v shifts %v\n", f.Patches, f.Shifts)
+	}
 	for _, m := range f.Mems {
 		fmt.Fprintf(w, "  %s\n", m.declaration())
 	}
@@ -60,7 +63,7 @@ func (v *Value) LongString() string {
 	}
 	s += operands(v.Args)
 	switch v.Op {
-	case Const, Param, Extract, Point:
+	case Const, Param, Header, Extract, Point:
 		s += fmt.Sprintf(" [%d]", v.Aux)
 	}
 	return s

@@ -126,6 +126,12 @@ func (c *verifier) wellTyped(v *Value) bool {
 	switch v.Op {
 	case Param:
 		return v.Block == c.f.Entry() && v.Aux < uint64(len(c.f.Params)) && v.Width == c.f.Params[v.Aux]
+	case Header:
+		return v.Block == c.f.Entry() && v.Aux < MaxHeader && v.Width == 8
+	case Undef:
+		return v.Block == c.f.Entry() && v.Width > 0
+	case Sum:
+		return c.owns(v.Mem) && v.Mem.Class == Frame && v.Width == 32 && hasWidths(v.Args, anyWidth, anyWidth)
 	case Phi:
 		return hasWidths(v.Args, slices.Repeat([]int{v.Width}, len(v.Block.Preds))...)
 	case Load, Store, Move, Fill:

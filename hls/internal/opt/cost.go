@@ -15,8 +15,8 @@ const smallBits = 512
 
 func isSmall(m *ir.Memory) bool { return m.Class != ir.Frame && m.Len*m.Width <= smallBits }
 
-// inHead reports whether an element lies in the registers at the start of the frame.
-func inHead(m *ir.Memory, index uint64) bool { return m.Class == ir.Frame && index < storage.HeadBytes }
+// inHead reports whether an element is one of the first bytes of the frame, which need no port.
+func inHead(m *ir.Memory, index uint64) bool { return m.Class == ir.Frame && index < uint64(m.Head) }
 
 // isRegister guesses whether an access at a constant index needs no port.
 func isRegister(m *ir.Memory, index uint64) bool { return isSmall(m) || inHead(m, index) }

@@ -16,7 +16,16 @@ const (
 
 // expand replaces each Move and Fill: a short one by loads and stores of single
 // elements, which later passes merge, and any other by a loop.
-func expand(f *ir.Func) {
+func expand(f *ir.Func) { expandExcept(f, func(*ir.Value) bool { return false }) }
+
+// expandBeforeFrame is expand, but leaves the frame's long ops to package frame.
+func (o Options) expandBeforeFrame(f *ir.Func) {
+	expandExcept(f, func(v *ir.Value) bool {
+		return o.Frame && (v.Mem.Class == ir.Frame || v.Src != nil && v.Src.Class == ir.Frame)
+	})
+}
+
+func expandExcept(f *ir.Func, staysIfLong func(*ir.Value) bool) {
 	if !hasOp(f, isBulk) {
 		return
 	}
@@ -36,9 +45,12 @@ func expand(f *ir.Func) {
 			if v.Op == ir.Move {
 				limit = min(limit, uint64(v.Src.Len))
 			}
-			if isShort(v, int(limit), tables) {
+			switch {
+			case isShort(v, int(limit), tables):
 				spellOut(b, v, int(limit))
-			} else {
+			case staysIfLong(v):
+				adopt(b.Block, old[i:i+1])
+			default:
 				copyLoop(b, v, limit)
 			}
 		}

@@ -10,7 +10,9 @@ import (
 	"cmp"
 
 	"github.com/phd-hls/phd/hls/internal/delay"
+	"github.com/phd-hls/phd/hls/internal/frame"
 	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/storage"
 )
 
 type pass struct {
@@ -42,14 +44,18 @@ func (o Options) passes() []pass {
 		once("prove", prove),
 		// Keep values out of memory.
 		once("forward", forward, deadStores, splitMemories),
+		// Make one op of a loop that sums, fills or moves bytes of the frame.
+		when(o.Frame, once("idioms", frame.RecognizeLoops, prove, frame.MergeOddBytes, frame.SpellOutSums)),
 		repeated("unroll", unroll),
 		once("reprove", flattenJoins, threadByBounds, prove),
 		// Replace Move and Fill.
-		once("expand", deadFills, expand, prove),
+		once("expand", deadFills, o.expandBeforeFrame, prove),
 		once("reforward", forward, deadStores, splitMemories),
 		repeated("rethread", flattenJoins, thread),
 		// Access neighbouring bytes as one word.
 		once("merge", threadByBounds, prove, forward, mergeLoads, mergeStores),
+		// Take the frame's accesses out of its memory.
+		when(o.Frame, once("frame", frame.SplitDrops, frame.DropUnsentWrites, frame.SpellOutSums, frame.Lower, expand, prove, mergeLoads, mergeStores)),
 		// Turn chains of one op into trees.
 		once("balance", shareSums, balance),
 		// Cut values and memories down to the bits that vary and are used.
@@ -67,6 +73,8 @@ func (o Options) passes() []pass {
 		once("lift", liftLoads),
 		repeated("joins", flattenJoins, thread, copyJoins),
 		once("collapse", collapseHeaders),
+		// Give the patches that are not enabled whatever value is cheapest.
+		when(o.Frame, once("patches", frame.Finish)),
 		// Build each op once, and from as little logic as can be.
 		once("share", shareAcrossBranches, balance, bypassLogic, simplifyComparisons),
 	}
@@ -90,6 +98,8 @@ type Options struct {
 	// Overlap says that the core will work on several inputs at once. Straight code
 	// then costs no rate, so area is spent to remove loops and branches.
 	Overlap bool
+	// Frame says that the back end takes Header and Sum ops, patches and a splice.
+	Frame bool
 	// After, if set, is called after each pass.
 	After func(pass string, f *ir.Func)
 }
@@ -98,6 +108,13 @@ type Options struct {
 // and f.Blocks is in reverse postorder.
 func Run(f *ir.Func, o Options) {
 	o.Period = cmp.Or(o.Period, delay.DefaultPeriod)
+	for _, m := range f.Mems {
+		if m.Class == ir.Frame {
+			if m.Head = storage.HeadBytes; o.Frame {
+				m.Head = ir.MaxHeader
+			}
+		}
+	}
 	for _, p := range o.passes() {
 		untilStable(f, p.rounds, func() {
 			for _, step := range p.steps {

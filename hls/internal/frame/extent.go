@@ -1,0 +1,150 @@
+package frame
+
+import (
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/bounds"
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+// extent bounds the bytes of the frame that an op reads or writes.
+type extent struct {
+	first, end int
+	// start and stop are the same two limits exactly, as sums of values.
+	start, stop bounds.Linear
+	hasStop     bool
+}
+
+// written returns the extent of a Store, Fill or Move that writes the frame.
+func written(v *ir.Value, known *bounds.Result) extent { return extentOf(v, v.Mem, 0, known) }
+
+// read returns the extent of a Load, Sum or Move that reads the frame.
+func read(v *ir.Value, known *bounds.Result) extent {
+	if v.Op == ir.Move {
+		return extentOf(v, v.Src, 1, known)
+	}
+	return extentOf(v, v.Mem, 0, known)
+}
+
+func extentOf(v *ir.Value, m *ir.Memory, indexArg int, known *bounds.Result) extent {
+	clip := func(x uint64) int { return int(min(x, uint64(m.Len))) }
+	index := known.Arg(v, indexArg)
+	var most int
+	var count bounds.Linear
+	if v.Op == ir.Load || v.Op == ir.Store {
+		most, count = v.Lanes(), bounds.Linear{Offset: int64(v.Lanes())}
+	} else {
+		last := len(v.Args) - 1
+		most, count = clip(known.Arg(v, last).UMax), known.Linear(v.Args[last])
+	}
+	e := extent{first: clip(index.UMin), end: min(clip(index.UMax)+most, m.Len), start: known.Linear(v.Args[indexArg])}
+	e.stop, e.hasStop = e.start.Plus(1, count)
+	return e
+}
+
+func (e extent) has(offset int) bool { return e.first <= offset && offset < e.end }
+
+// precedes reports whether e ends before other begins. Their values must not
+// change in between, as they may round a loop.
+func (e extent) precedes(other extent) bool {
+	return e.end <= other.first || e.hasStop && atMost(e.stop, other.start)
+}
+
+// atMost reports whether x is y less a constant that is not negative.
+func atMost(x, y bounds.Linear) bool { return x.Terms == y.Terms && x.Offset <= y.Offset }
+
+// Limits on the search for the few constants that a value can be.
+const (
+	maxChoices     = 24 // enough for every IPv4 header length, behind a tag or not
+	maxChoiceDepth = 12
+)
+
+// choices returns in order the few values that argument i of v can have, or nil.
+func choices(v *ir.Value, i int, known *bounds.Result) []int64 {
+	return chooser{known, map[*ir.Value][]int64{}}.within(v.Args[i], known.Arg(v, i), maxChoiceDepth)
+}
+
+type chooser struct {
+	known *bounds.Result
+	found map[*ir.Value][]int64 // by structure; nil while v is being examined
+}
+
+// within returns the values of v that lie in s, read as bounds.Linear reads them.
+func (c chooser) within(v *ir.Value, s bounds.Span, depth int) []int64 {
+	set, seen := c.found[v]
+	if !seen && depth > 0 {
+		c.found[v] = nil
+		set = c.byStructure(v, depth-1)
+		c.found[v] = set
+	}
+	if set == nil {
+		return members(s)
+	}
+	return few(slices.DeleteFunc(slices.Clone(set), func(x int64) bool { return !s.Has(uint64(x)) }))
+}
+
+func (c chooser) byStructure(v *ir.Value, depth int) (set []int64) {
+	arg := func(i int) []int64 { return c.within(v.Args[i], c.known.Arg(v, i), depth) }
+	switch v.Op {
+	case ir.Phi, ir.Select:
+		for i := range v.Args {
+			if v.Op == ir.Select && i == 0 || c.known.Arg(v, i).Empty() {
+				continue
+			}
+			more := arg(i)
+			if more == nil {
+				return nil
+			}
+			set = append(set, more...)
+		}
+	case ir.ZExt, ir.SExt, ir.Extract:
+		for _, x := range arg(0) {
+			set = append(set, int64(ir.Eval(v, uint64(x))))
+		}
+	case ir.Add, ir.Sub, ir.Mul, ir.Concat:
+		ys := arg(1)
+		for _, x := range arg(0) {
+			for _, y := range ys {
+				set = append(set, int64(ir.Eval(v, uint64(x), uint64(y))))
+			}
+		}
+	}
+	return few(set)
+}
+
+// members lists a span that is small.
+func members(s bounds.Span) (set []int64) {
+	const maxScanned = 256
+	lo, hi := s.Numbers()
+	if s.Empty() || uint64(hi-lo) > maxScanned {
+		return nil
+	}
+	for i := range hi - lo + 1 {
+		if s.Has(uint64(lo + i)) {
+			set = append(set, lo+i)
+		}
+	}
+	return few(set)
+}
+
+// few sorts a set, and returns nil if it is empty or large.
+func few(set []int64) []int64 {
+	slices.Sort(set)
+	if set = slices.Compact(set); len(set) == 0 || len(set) > maxChoices {
+		return nil
+	}
+	return set
+}
+
+// headerOffsets returns the values of v's index, if there are at most limit of
+// them and the given number of bytes from each lie in the header.
+func headerOffsets(v *ir.Value, bytes, limit int, known *bounds.Result) (offsets []int) {
+	set := choices(v, 0, known)
+	if set == nil || len(set) > limit || set[0] < 0 || set[len(set)-1] > int64(min(ir.MaxHeader, v.Mem.Len)-bytes) {
+		return nil
+	}
+	for _, x := range set {
+		offsets = append(offsets, int(x))
+	}
+	return offsets
+}

@@ -1,0 +1,111 @@
+package frame
+
+import (
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/bounds"
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+// drops reports whether b is a Return that surely sends nothing.
+func drops(b *ir.Block) bool {
+	widths := b.Func.Results
+	return b.Kind == ir.Return && len(widths) >= plainResults && slices.Equal(widths[:plainResults], plainWidths) && b.Controls[resultDst].IsConst(0)
+}
+
+// SplitDrops gives the paths that end with Dst zero a Return of their own, so that
+// the patches of the others need not be chosen from among theirs.
+func SplitDrops(f *ir.Func) {
+	if !sendsFrame(f) {
+		return
+	}
+	for _, b := range f.Blocks {
+		if b.Kind == ir.Return {
+			splitDrops(b, b.Controls[resultDst])
+		}
+	}
+}
+
+// splitDrops takes a block from whose end dst is returned with nothing else done.
+func splitDrops(b *ir.Block, dst *ir.Value) {
+	if dst.Op != ir.Phi || dst.Block != b || slices.ContainsFunc(b.Values, func(v *ir.Value) bool { return v.Op.Effect() }) {
+		return
+	}
+	for edge := len(b.Preds) - 1; edge >= 0; edge-- {
+		switch pred, arg := b.Preds[edge], dst.Args[edge]; {
+		case arg.IsConst(0):
+			drop := &ir.Builder{Block: b.Func.NewBlock(ir.Return, b.Pos), Pos: b.Pos}
+			drop.Block.Controls = []*ir.Value{drop.Const(ir.FrameBits, 0), arg}
+			b.RemovePred(pred)
+			pred.Succs[slices.Index(pred.Succs, b)], drop.Block.Preds = drop.Block, []*ir.Block{pred}
+		case pred.Kind == ir.Jump:
+			splitDrops(pred, arg)
+		}
+	}
+}
+
+// DropUnsentWrites removes the writes at or past the length that is returned, if
+// nothing reads them: for instance, clearing the bytes that a pop has left behind.
+func DropUnsentWrites(f *ir.Func) {
+	if !sendsFrame(f) {
+		return
+	}
+	candidates := slices.DeleteFunc(slices.Collect(f.Values()), func(v *ir.Value) bool { return !writes(v) || v.Args[0].Op == ir.Const })
+	if len(candidates) == 0 {
+		return
+	}
+	known, loops := analyze(f), ir.Loops(f)
+	// The search takes time in proportion to the function, so only the last few writes are tried.
+	const maxTried = 16
+	for _, v := range slices.Backward(candidates[max(0, len(candidates)-maxTried):]) {
+		if loops.Of(v.Block) == nil && isUnsent(v, known) {
+			v.Block.Values = slices.DeleteFunc(v.Block.Values, func(x *ir.Value) bool { return x == v })
+		}
+	}
+}
+
+// isUnsent reports whether nothing sees what v writes. It must not be in a loop.
+func isUnsent(v *ir.Value, known *bounds.Result) bool {
+	e := written(v, known)
+	sees := func(later *ir.Value) bool {
+		return exposes(later, v.Mem) || reads(later) && !read(later, known).precedes(e)
+	}
+	reached, order := map[*ir.Block]bool{v.Block: true}, []*ir.Block{v.Block}
+	for i := 0; i < len(order); i++ {
+		later := order[i].Values
+		if i == 0 {
+			later = later[slices.Index(later, v)+1:]
+		}
+		if slices.ContainsFunc(later, sees) {
+			return false
+		}
+		for _, next := range order[i].Succs {
+			if !reached[next] {
+				reached[next], order = true, append(order, next)
+			}
+		}
+	}
+
+	// endsBefore follows a length back through the joins that lie after v.
+	var endsBefore func(length bounds.Linear, depth int) bool
+	endsBefore = func(length bounds.Linear, depth int) bool {
+		phi := length.Terms[0].Value
+		switch {
+		case atMost(length, e.start), phi == nil && length.Offset <= int64(e.first):
+			return true
+		case depth == 0 || length.Terms != (bounds.Terms{{Value: phi, Factor: 1}}) || phi.Op != ir.Phi || phi.Block == v.Block || !reached[phi.Block]:
+			return false
+		}
+		for edge, pred := range phi.Block.Preds {
+			arg := known.Linear(phi.Args[edge])
+			if arg.Offset += length.Offset; reached[pred] && !endsBefore(arg, depth-1) {
+				return false
+			}
+		}
+		return true
+	}
+	const maxJoins = 4
+	return !slices.ContainsFunc(order, func(b *ir.Block) bool {
+		return b.Kind == ir.Return && !drops(b) && !endsBefore(known.Linear(b.Controls[resultLen]), maxJoins)
+	})
+}
