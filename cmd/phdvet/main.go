@@ -77,6 +77,7 @@ func run(command func(context.Context, []string) error, args []string) int {
 		return 0
 	case errors.Is(err, errUsage):
 		return 2
+	case errors.Is(err, gocmd.ErrFailed):
 	case errors.Is(err, generate.ErrFindings):
 		fmt.Fprintln(os.Stderr, err)
 	default:

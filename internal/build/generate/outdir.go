@@ -1,7 +1,6 @@
 package generate
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -75,7 +74,7 @@ func (d outDir) checkFree(name string, data []byte, old record) error {
 		return nil
 	}
 	path := filepath.Join(d.path, name)
-	if present, err := os.ReadFile(path); err == nil && !bytes.Equal(present, data) {
+	if _, err := os.Stat(path); err == nil && !atomicfile.Holds(path, data) {
 		return fmt.Errorf("%s is in the way, and generate did not write it; remove it or choose another directory", Shorten(path))
 	}
 	return nil

@@ -2,13 +2,21 @@ package generate
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"io/fs"
 	"path/filepath"
 	"strings"
+	"syscall"
 
+	"github.com/phd-hls/phd/internal/base/cache"
 	"github.com/phd-hls/phd/internal/build/gomod"
 	"github.com/phd-hls/phd/internal/build/manifest"
 	"github.com/phd-hls/phd/internal/build/vivado"
 )
+
+// ErrReadOnly matches the error of [Result.Write] in a tree that it may not change.
+var ErrReadOnly = errors.New("the output directory is read-only")
 
 // Write brings the output directory up to date.
 func (r *Result) Write(ctx context.Context) error {
@@ -31,7 +39,11 @@ func (r *Result) Write(ctx context.Context) error {
 	if dir.ours {
 		files[".gitignore"] = []byte("*\n")
 	}
-	return dir.update(ctx, r.sources, files)
+	err = dir.update(ctx, r.sources, files)
+	if errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS) {
+		return fmt.Errorf("%w: %w; name another directory with -o", ErrReadOnly, err)
+	}
+	return err
 }
 
 // softwareFiles returns the overlay, its index and the manifest, by their names in
@@ -58,7 +70,8 @@ func (r *Result) outputName(path string) string {
 	}
 	rel, err := filepath.Rel(r.ModuleDir, path)
 	if err != nil || !filepath.IsLocal(rel) {
-		rel = filepath.Base(path) // go.work
+		// It is a workspace's go.work, or in its vendor directory.
+		rel = filepath.Join("_workspace", string(cache.Sum(rel)), filepath.Base(path))
 	}
 	if filepath.Ext(rel) != ".go" {
 		rel += ".txt"

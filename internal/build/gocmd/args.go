@@ -34,20 +34,30 @@ func parse(args []string) (*command, error) {
 		return nil, fmt.Errorf("usage: phdvet go build|install|run|test [flags] [packages]")
 	}
 	c := &command{verb: args[0]}
+	listEnded := false // a flag has come after the packages, or was the test binary's
 	for args = args[1:]; len(args) > 0; args = args[1:] {
 		arg := args[0]
 		name, _, hasValue := split(arg)
+		isFlag := strings.HasPrefix(arg, "-")
+		listEnded = listEnded || isFlag && len(c.packages) > 0
 		switch {
-		case c.endsAt(args):
-			c.rest = args
+		case c.endsAt(arg, listEnded):
+			c.rest = append(c.rest, args...)
 			return c, nil
-		case !strings.HasPrefix(arg, "-"):
+		case !isFlag:
 			c.packages = append(c.packages, arg)
 		case slices.Contains(valued, name) && !hasValue:
 			if args = args[1:]; len(args) == 0 {
 				return nil, fmt.Errorf("the flag %s needs a value", arg)
 			}
 			c.flags = append(c.flags, arg+"="+args[0])
+		case c.verb == "test" && !slices.Contains(valued, name) && !slices.Contains(switches, name):
+			// Like go test, take the next word for this flag's value, and then go on reading flags.
+			c.rest, listEnded = append(c.rest, arg), true
+			if !hasValue && len(args) > 1 && !strings.HasPrefix(args[1], "-") {
+				args = args[1:]
+				c.rest = append(c.rest, args[0])
+			}
 		case arg != "--":
 			c.flags = append(c.flags, arg)
 		}
@@ -55,13 +65,13 @@ func parse(args []string) (*command, error) {
 	return c, nil
 }
 
-// endsAt reports whether args, and all after them, are for the program.
-func (c *command) endsAt(args []string) bool {
-	switch name, _, _ := split(args[0]); c.verb {
+// endsAt reports whether arg, and all after it, are for the program.
+func (c *command) endsAt(arg string, listEnded bool) bool {
+	switch c.verb {
 	case "run":
-		return len(c.packages) > 0 && !(c.hasFiles() && strings.HasSuffix(args[0], ".go"))
+		return len(c.packages) > 0 && !(c.hasFiles() && strings.HasSuffix(arg, ".go"))
 	case "test":
-		return strings.HasPrefix(args[0], "-") && !slices.Contains(valued, name) && !slices.Contains(switches, name)
+		return arg == "--" || arg == "-args" || arg == "--args" || listEnded && !strings.HasPrefix(arg, "-")
 	}
 	return false
 }

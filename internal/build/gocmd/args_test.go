@@ -16,6 +16,11 @@ func TestParse(t *testing.T) {
 		"test -run X ./... -count 1 -v":    "[-run=X -count=1 -v] [./...] []",
 		"test -test.run X . -update value": "[-test.run=X] [.] [-update value]",
 		"test . -args -v x":                "[] [.] [-args -v x]",
+		"test . -own -tags x":              "[-tags=x] [.] [-own]",
+		"test . -own v -cover -n=1":        "[-cover -n=1] [.] [-own v]",
+		"test -own=1 word -cover":          "[] [] [-own=1 word -cover]",
+		"test . -v word -race":             "[-v] [.] [word -race]",
+		"test . -- -race":                  "[] [.] [-- -race]",
 		"test -run":                        "the flag -run needs a value",
 	} {
 		c, err := parse(strings.Fields(line))

@@ -5,6 +5,7 @@ package gocmd
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -42,6 +43,13 @@ func Run(ctx context.Context, args []string) error {
 	}
 	var failure error
 	for _, j := range jobs {
+		if ctx.Err() != nil {
+			return cmp.Or(failure, context.Cause(ctx))
+		}
+		if j.mistakes != nil {
+			failure = cmp.Or(failure, c.report(j))
+			continue
+		}
 		failure = cmp.Or(failure, j.overlay.With(func(overlay string) error {
 			return execute(ctx, slices.Concat([]string{c.verb, overlay}, c.flags, module.Flags, j.args, c.rest))
 		}))
@@ -63,10 +71,36 @@ func (c *command) refuse(env gomod.Env) error {
 	return nil
 }
 
-// job is one run of the go command.
+// job is one run of the go command, or one package that cannot be built.
 type job struct {
-	overlay gomod.Overlay
-	args    []string
+	overlay  gomod.Overlay
+	args     []string
+	mistakes error // in the package that args names
+}
+
+// ErrFailed is returned once the packages that cannot be built have been reported.
+var ErrFailed = errors.New("not every package was built")
+
+// report tells of a package with mistakes as the go command would.
+func (c *command) report(j job) error {
+	pkg := j.args[0]
+	fmt.Fprintf(os.Stderr, "# %s\n%v\n", pkg, j.mistakes)
+	if c.verb != "test" {
+		return ErrFailed
+	}
+	line := fmt.Sprintf("FAIL\t%s [build failed]\n", pkg)
+	if value, ok := (gomod.Env{}).Flag(c.flags, "json"); !ok || value == "false" {
+		fmt.Print(line)
+		return ErrFailed
+	}
+	type event struct {
+		Action, Package string
+		Output          string `json:",omitempty"`
+	}
+	for _, e := range []event{{"start", pkg, ""}, {"output", pkg, line}, {"fail", pkg, ""}} {
+		json.NewEncoder(os.Stdout).Encode(e)
+	}
+	return ErrFailed
 }
 
 // plan gives each directed program a job of its own, because a package that two
@@ -78,7 +112,7 @@ func (c *command) plan(ctx context.Context, m *gomod.Module) ([]job, error) {
 	}
 	var pkgs []gomod.Package
 	err := m.Overlay.With(func(overlay string) (err error) {
-		pkgs, err = gomod.Match(ctx, ".", append(slices.Clip(m.Flags), overlay), c.packages...)
+		pkgs, err = gomod.Match(ctx, ".", append(slices.Clip(m.Flags), overlay, "-e"), c.packages...)
 		return err
 	})
 	if err != nil {
@@ -92,23 +126,30 @@ func (c *command) plan(ctx context.Context, m *gomod.Module) ([]job, error) {
 	var jobs []job
 	var plain []string
 	for _, pkg := range pkgs {
+		if pkg.Error != nil {
+			jobs = append(jobs, job{args: []string{pkg.ImportPath}, mistakes: errors.New(pkg.Error.Err)})
+			continue
+		}
 		if len(pkg.GoFiles) == 0 && c.verb != "test" {
 			continue
 		}
 		r, err := c.generate(ctx, generate.Options{Pattern: pkg.Dir})
-		if err != nil {
+		if errors.Is(err, generate.ErrFindings) {
+			jobs = append(jobs, job{args: []string{pkg.ImportPath}, mistakes: err})
+			continue
+		} else if err != nil {
 			return nil, err
 		}
 		if r.Manifest.Layout.Directed() {
 			overlay := maps.Clone(m.Overlay)
 			maps.Copy(overlay, r.Overlay)
-			jobs = append(jobs, job{overlay, append(slices.Clip(extra), pkg.ImportPath)})
+			jobs = append(jobs, job{overlay: overlay, args: append(slices.Clip(extra), pkg.ImportPath)})
 		} else {
 			plain = append(plain, pkg.ImportPath)
 		}
 	}
 	if plain != nil {
-		jobs = append(jobs, job{m.Overlay, slices.Concat(extra, plain)})
+		jobs = append(jobs, job{overlay: m.Overlay, args: slices.Concat(extra, plain)})
 	}
 	return jobs, nil
 }
@@ -142,11 +183,11 @@ func (c *command) planFiles(ctx context.Context) (job, error) {
 	}
 	files := slices.Clone(c.packages)
 	for path := range r.Overlay {
-		if _, err := os.Stat(path); err != nil && filepath.Dir(path) == r.Dir {
+		if _, err := os.Stat(path); err != nil && filepath.Dir(path) == r.Dir && filepath.Ext(path) == ".go" {
 			files = append(files, filepath.Join(filepath.Dir(files[0]), filepath.Base(path)))
 		}
 	}
-	return job{r.Overlay, files}, nil
+	return job{overlay: r.Overlay, args: files}, nil
 }
 
 func (c *command) generate(ctx context.Context, o generate.Options) (*generate.Result, error) {
@@ -155,5 +196,9 @@ func (c *command) generate(ctx context.Context, o generate.Options) (*generate.R
 	if err != nil || !r.Annotated() || o.Tests || o.Files != nil {
 		return r, err // what lies beside a package describes that package, and no other program
 	}
-	return r, r.Write(ctx)
+	// The build needs nothing from _phd, and a director also finds the manifest in the cache.
+	if err := r.Write(ctx); !errors.Is(err, generate.ErrReadOnly) {
+		return r, err
+	}
+	return r, nil
 }

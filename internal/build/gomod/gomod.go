@@ -36,7 +36,9 @@ type Env struct {
 	CGO                                                           string `json:"CGO_ENABLED"`
 }
 
-// Open returns the module that holds dir, for builds with the given flags.
+// Open returns the module that holds dir, for builds with the given flags. Where
+// dir lies in a workspace but in none of its modules, that is the first of them,
+// whose overlay lets all of them find the runtime.
 func Open(ctx context.Context, dir string, flags []string) (*Module, error) {
 	out, err := run(ctx, dir, "env", "-json", "GOMOD", "GOWORK", "GOFLAGS", "GOVERSION", "GOOS", "GOARCH", "GOEXPERIMENT", "GOROOT", "GOMODCACHE", "CGO_ENABLED")
 	if err != nil {
@@ -48,6 +50,13 @@ func Open(ctx context.Context, dir string, flags []string) (*Module, error) {
 	}
 	if err := tool.CheckVersion("Go", m.Env.GOVERSION, RuntimeGo); err != nil {
 		return nil, err
+	}
+	if m.Env.GOMOD == os.DevNull && m.inWorkspace() {
+		if _, members, err := m.readWorkspace(); err != nil {
+			return nil, err
+		} else if len(members) > 0 {
+			m.Env.GOMOD = members[0]
+		}
 	}
 	if m.Env.GOMOD == "" || m.Env.GOMOD == os.DevNull {
 		return nil, fmt.Errorf("%s is not in a Go module; run go mod init there, or start from phdctl init", dir)
@@ -76,11 +85,12 @@ func (e Env) Flag(flags []string, name string) (value string, ok bool) {
 type Package struct {
 	Dir, ImportPath, Name string
 	GoFiles               []string
+	Error                 *struct{ Err string } // only if the flags include -e
 }
 
 // Match returns the packages that patterns, relative to dir, name.
 func Match(ctx context.Context, dir string, flags []string, patterns ...string) ([]Package, error) {
-	out, err := run(ctx, dir, slices.Concat([]string{"list", "-find", "-json=Dir,ImportPath,Name,GoFiles"}, flags, []string{"--"}, patterns)...)
+	out, err := run(ctx, dir, slices.Concat([]string{"list", "-find", "-json=Dir,ImportPath,Name,GoFiles,Error"}, flags, []string{"--"}, patterns)...)
 	if err != nil {
 		return nil, err
 	}

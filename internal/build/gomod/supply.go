@@ -3,14 +3,15 @@ package gomod
 import (
 	"context"
 	"errors"
-	"fmt"
 	"go/version"
+	"maps"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
+	"strings"
 
 	"golang.org/x/mod/modfile"
+	"golang.org/x/mod/semver"
 )
 
 // supply fills in m.Overlay, unless the module finds the runtime by itself.
@@ -37,13 +38,17 @@ func (m *Module) supply(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	var vendored []vendoredModule
 	if m.inWorkspace() {
-		err = m.replaceInWorkspace(runtimeDir)
+		vendored, err = m.replaceInWorkspace(runtimeDir)
 	} else {
-		err = m.unvendor(mod)
+		vendored = m.unvendor(m.Dir, mod.Go)
+		for _, v := range vendored {
+			err = errors.Join(err, mod.AddReplace(v.Path, "", v.dir, ""))
+		}
 	}
 	if mod.Go == nil || version.Compare("go"+mod.Go.Version, "go"+oldestGo) < 0 {
-		err = errors.Join(err, mod.AddGoStmt(oldestGo))
+		err = errors.Join(err, m.raiseGo(ctx, mod, vendored))
 	}
 	err = errors.Join(err, mod.AddRequire(Path, "v0.0.0"), mod.AddReplace(Path, "", runtimeDir, ""))
 	mod.Cleanup()
@@ -51,7 +56,35 @@ func (m *Module) supply(ctx context.Context) error {
 	return err
 }
 
-func (m *Module) inWorkspace() bool { return m.Env.GOWORK != "" && m.Env.GOWORK != "off" }
+// raiseGo gives an old module the first go line that can call the runtime. From
+// Go 1.17 on a go.mod must list its indirect dependencies too, so those are added,
+// at the versions that the old line selects.
+func (m *Module) raiseGo(ctx context.Context, mod *modfile.File, vendored []vendoredModule) (err error) {
+	selected := map[string]string{}
+	for _, v := range vendored {
+		selected[v.Path] = v.Version.Version
+	}
+	if vendored == nil && len(mod.Require) > 0 {
+		// Unlike go list -m all, this needs only the go.mod files that a build needs.
+		args := []string{"mod", "graph"}
+		if _, ok := m.Env.Flag(m.Flags, "modfile"); ok {
+			args = append(args, "-modfile="+mod.Syntax.Name)
+		}
+		graph, err := run(ctx, m.Dir, args...)
+		if err != nil {
+			return err
+		}
+		for node := range strings.FieldsSeq(string(graph)) {
+			if path, v, _ := strings.Cut(node, "@"); path != m.Path && semver.Compare(v, selected[path]) > 0 {
+				selected[path] = v
+			}
+		}
+	}
+	for _, path := range slices.Sorted(maps.Keys(selected)) {
+		err = errors.Join(err, mod.AddRequire(path, selected[path]))
+	}
+	return errors.Join(err, mod.AddGoStmt(oldestGo))
+}
 
 func (m *Module) findsRuntime(ctx context.Context, mod *modfile.File) bool {
 	// The go command is asked only when it has no cause to search the network.
@@ -61,46 +94,4 @@ func (m *Module) findsRuntime(ctx context.Context, mod *modfile.File) bool {
 	}
 	_, err := run(ctx, m.Dir, slices.Concat([]string{"list", "-deps"}, m.Flags, []string{Runtime})...)
 	return err == nil
-}
-
-// replaceInWorkspace overrides what the workspace's other modules may say.
-func (m *Module) replaceInWorkspace(runtimeDir string) error {
-	data, err := os.ReadFile(m.Env.GOWORK)
-	if err != nil {
-		return err
-	}
-	work, err := modfile.ParseWork(m.Env.GOWORK, data, nil)
-	if err != nil {
-		return err
-	}
-	err = work.AddReplace(Path, "", runtimeDir, "")
-	work.Cleanup()
-	m.Overlay[m.Env.GOWORK] = modfile.Format(work.Syntax)
-	return err
-}
-
-// vendored matches a module in vendor/modules.txt, and its go line if it has one.
-var vendored = regexp.MustCompile(`(?m)^# (\S+) v.*\n(?:## .*\bgo ([0-9a-z.]+))?`)
-
-// unvendor makes each vendored module a replacement by its directory. The go
-// command would refuse a go.mod that differs from vendor/modules.txt, and does not
-// read that file through the overlay.
-func (m *Module) unvendor(mod *modfile.File) error {
-	list, err := os.ReadFile(filepath.Join(m.Dir, "vendor", "modules.txt"))
-	if mode, set := m.Env.Flag(m.Flags, "mod"); err != nil || set && mode != "vendor" {
-		return nil
-	}
-	m.Flags = append(m.Flags, "-mod=readonly")
-	for _, match := range vendored.FindAllStringSubmatch(string(list), -1) {
-		path, goLine := match[1], ""
-		if match[2] != "" {
-			goLine = "go " + match[2]
-		}
-		dir := filepath.Join(m.Dir, "vendor", path)
-		m.Overlay[filepath.Join(dir, "go.mod")] = fmt.Appendf(nil, "module %s\n%s\n", path, goLine)
-		if err := mod.AddReplace(path, "", dir, ""); err != nil {
-			return err
-		}
-	}
-	return nil
 }
