@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/phd-hls/phd/internal/build/generate"
 	"github.com/phd-hls/phd/internal/debugger/launch"
 )
 
@@ -24,8 +25,21 @@ func (f *instanceFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.on, "on", launch.Software, "the `instance`: software, verilator or icarus")
 	flags.StringVar(&f.options.Top, "top", "", "the `function` to run, where there are several tops")
 	flags.Float64Var(&f.options.Period, "period", 0, "the hardware's clock period in `ns` (default 5)")
+	pipelineFlags(cmd, &f.options.Width, &f.options.Stages)
 	flags.StringVar(&f.options.Wave, "wave", "", "write every signal of the simulation to a VCD `file`")
 	cmd.RegisterFlagCompletionFunc("on", cobra.FixedCompletions(launch.Kinds, cobra.ShellCompDirectiveNoFileComp))
+}
+
+// pipelineFlags adds the flags that shape a frame top's hardware.
+func pipelineFlags(cmd *cobra.Command, width, stages *int) {
+	cmd.Flags().Func("width", "give a frame top a bus of so many `bits`: 64, 128, 256, 512 or 1024 (default 256)", func(s string) (err error) {
+		*width, err = generate.ParseWidth(s)
+		return err
+	})
+	cmd.Flags().Func("stages", "let a frame top work on at most `n` frames at once (default: as many as gain rate)", func(s string) (err error) {
+		*stages, err = generate.ParseStages(s)
+		return err
+	})
 }
 
 // kinds returns the instances that --on names.

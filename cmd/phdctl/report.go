@@ -65,6 +65,7 @@ With none of those, the script is the package's report.yaml, or else its only sc
 	flags.Func("send", "measure these `frames`: hex, a pcap file, or anything else that send takes; may be repeated", request("send"))
 	flags.StringVar(&o.Top, "top", "", "the `function` to measure, where there are several tops")
 	flags.Float64Var(&o.Period, "period", 0, "the hardware's clock period in `ns` (default 5)")
+	pipelineFlags(cmd, &o.Width, &o.Stages)
 	flags.StringVar(&o.Simulator, "on", sim.Verilator, "the `simulator`: verilator or icarus")
 	flags.BoolVar(&o.SkipSynthesis, "cycles", false, "measure only cycles, which is quick and needs no Yosys")
 	flags.BoolVar(&o.ICE40, "ice40", false, "also place and route a function top with nextpnr-ice40")

@@ -44,6 +44,14 @@ func runGenerate(ctx context.Context, args []string) error {
 		}
 		return nil
 	})
+	flags.Func("width", "give a frame top a bus of so many `bits`: 64, 128, 256, 512 or 1024 (default 256)", func(s string) (err error) {
+		o.HLS.Width, err = generate.ParseWidth(s)
+		return err
+	})
+	flags.Func("stages", "let a frame top work on at most `n` frames at once; 1 is the smallest core (default: as many as gain rate)", func(s string) (err error) {
+		o.HLS.Stages, err = generate.ParseStages(s)
+		return err
+	})
 	flags.Func("open-ports", "obey direction packets from the 10G ports in `list` too, such as 0,2 or all", func(s string) (err error) {
 		open, err = parsePorts(s)
 		return err

@@ -12,6 +12,8 @@ import (
 // least holds the oldest release of each program that PhD is tested with, and
 // the flag that prints a program's own. docs/install.md has the same figures.
 var least = map[string]struct{ version, flag string }{
+	"verilator":     {"5.006", "--version"},
+	"iverilog":      {"11.0", "-V"},
 	"yosys":         {"0.23", "-V"},
 	"nextpnr-ice40": {"0.4", "--version"},
 }

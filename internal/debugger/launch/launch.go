@@ -46,6 +46,8 @@ type Options struct {
 	Dir, Package string  // as in generate.Options
 	Top          string  // needed only where there are several
 	Period       float64 // of the hardware's clock in ns, or 0 for the default
+	Width        int     // as in hls.Options
+	Stages       int     // likewise
 	Wave         string  // a VCD file for a simulator to write
 
 	Args           []string  // of a main program
@@ -107,7 +109,7 @@ func (t *Target) Start(ctx context.Context, kind string) (instance.Instance, err
 	}
 	done := announce(o.Progress, "compiling "+top.Name+" to Verilog")
 	r, err := generate.Build(ctx, generate.Options{
-		Dir: o.Dir, Pattern: o.Package, Top: top.Name, HLS: hls.Options{Period: o.Period, Controller: true},
+		Dir: o.Dir, Pattern: o.Package, Top: top.Name, HLS: hls.Options{Period: o.Period, Width: o.Width, Stages: o.Stages, Controller: true},
 	})
 	if done(); err != nil {
 		return nil, err

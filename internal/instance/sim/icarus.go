@@ -18,6 +18,9 @@ func buildIcarus(ctx context.Context, o BuildOptions) ([]string, error) {
 	source := icarusClock + o.source()
 	args := append(o.defines(), "-g2005", "-s", "phd_sim_clock", "-o", "bench.vvp", "bench.v")
 	dir, err := cache.Entry(ctx, "icarus", cache.Sum(append(args, stamp, source)...), func(dir string) error {
+		if err := tool.Require(ctx, "iverilog"); err != nil {
+			return err
+		}
 		if err := write(dir, "bench.v", source); err != nil {
 			return err
 		}

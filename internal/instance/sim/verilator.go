@@ -55,6 +55,9 @@ func buildVerilator(ctx context.Context, o BuildOptions) ([]string, error) {
 
 	key := cache.Sum(append(args, stamp, level, verilatorClock, source)...)
 	dir, err := cache.Entry(ctx, "verilator", key, func(dir string) error {
+		if err := tool.Require(ctx, "verilator"); err != nil {
+			return err
+		}
 		fmt.Fprintf(o.Progress, "building %s with Verilator; later runs will use the cache\n", o.Designs[0].Top.Name)
 		work := filepath.Join(dir, "work")
 		if err := os.Mkdir(work, 0o777); err != nil {

@@ -28,6 +28,8 @@ type Options struct {
 	Dir, Package string // as in generate.Options
 	Top          string // needed only where there are several
 	Period       float64
+	Width        int // as in hls.Options
+	Stages       int // likewise
 
 	// The requests are the calls and frames of Script and then of Commands.
 	// With neither, they come from the package's report.yaml or its only script.
@@ -164,7 +166,7 @@ func prepare(ctx context.Context, o *Options) (*workload, error) {
 
 func compile(ctx context.Context, o Options, plain bool) (*Build, error) {
 	generated, err := generate.Build(ctx, generate.Options{
-		Dir: o.Dir, Pattern: o.Package, Top: o.Top, Plain: plain, HLS: hls.Options{Period: o.Period, Controller: !plain},
+		Dir: o.Dir, Pattern: o.Package, Top: o.Top, Plain: plain, HLS: hls.Options{Period: o.Period, Width: o.Width, Stages: o.Stages, Controller: !plain},
 	})
 	if err != nil {
 		return nil, err
