@@ -18,6 +18,8 @@ import (
 type Result struct {
 	values []valueInfo // by ID
 	taken  [][2]bool   // by block ID and successor
+
+	indexTerms map[indexTerm]Span // nil unless asked for
 }
 
 type valueInfo struct {
@@ -69,6 +71,8 @@ type Options struct {
 	// Thorough asks for the spans of memories that are written, and of the phis of
 	// irreducible loops. Both take several passes over the function.
 	Thorough bool
+	// IndexTerms asks for what [Result.Range] needs.
+	IndexTerms bool
 	// OnInnerLoop, if set, is called for each reducible innermost loop. It may
 	// call step again and again, to follow the loop from its start. After each
 	// call the Result describes that one iteration, and step reports whether
@@ -85,6 +89,9 @@ func Analyze(f *ir.Func, o Options) *Result {
 		spans: scope.New[Span](n), facts: scope.New[*fact](n), drift: map[*ir.Value]stride{},
 		chosen: scope.New[*ir.Value](n), decides: scope.New[*ir.Block](n), retracing: make([]bool, f.NumBlocks()),
 		marks: make([]marks, f.NumBlocks()), paths: make([][]path, f.NumBlocks()),
+	}
+	if o.IndexTerms {
+		a.indexTerms = map[indexTerm]Span{}
 	}
 	a.findContents(o.Thorough)
 	if o.Thorough {
@@ -281,6 +288,9 @@ func (a *analysis) evaluate(v *ir.Value) {
 	args := a.argsOf(v)
 	for i, arg := range v.Args {
 		args[i] = a.get(arg)
+	}
+	if v.Mem != nil && a.indexTerms != nil {
+		a.noteIndexTerms(v)
 	}
 	switch {
 	case v.Op == ir.Select:

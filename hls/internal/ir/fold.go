@@ -129,6 +129,8 @@ func (b *Builder) foldSub(x, y *Value) *Value {
 		return b.Const(x.Width, xk-yk)
 	case x.Width == 1:
 		return b.Binary(Xor, x, y)
+	case x.IsConst(0) && y.Op == ZExt && y.Args[0].Width == 1:
+		return b.SExt(y.Args[0], y.Width)
 	case x.Op == Const && yBase != y:
 		return b.Binary(Sub, b.Const(x.Width, x.Aux-yk), yBase)
 	case x.Op == Add && x.Args[0] == y:

@@ -102,7 +102,7 @@ func accessArea(v *ir.Value, index bounds.Span, n int) int {
 	case index.Empty(), v.Op == ir.Load && n == 0:
 		return 0
 	case isBulk(v), v.Op == ir.Sum:
-		return maxUnrolledLUTs
+		return smallLoop.luts
 	case fixed && isRegister(m, at) && (v.Op == ir.Load || m.Class == ir.Local && isPrivate(m)):
 		return 0
 	case fixed && isRegister(m, at):

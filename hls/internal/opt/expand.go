@@ -16,16 +16,16 @@ const (
 
 // expand replaces each Move and Fill: a short one by loads and stores of single
 // elements, which later passes merge, and any other by a loop.
-func expand(f *ir.Func) { expandExcept(f, func(*ir.Value) bool { return false }) }
+func (o Options) expand(f *ir.Func) { o.expandExcept(f, func(*ir.Value) bool { return false }) }
 
 // expandBeforeFrame is expand, but leaves the frame's long ops to package frame.
 func (o Options) expandBeforeFrame(f *ir.Func) {
-	expandExcept(f, func(v *ir.Value) bool {
+	o.expandExcept(f, func(v *ir.Value) bool {
 		return o.Frame && (v.Mem.Class == ir.Frame || v.Src != nil && v.Src.Class == ir.Frame)
 	})
 }
 
-func expandExcept(f *ir.Func, staysIfLong func(*ir.Value) bool) {
+func (o Options) expandExcept(f *ir.Func, staysIfLong func(*ir.Value) bool) {
 	if !hasOp(f, isBulk) {
 		return
 	}
@@ -46,7 +46,7 @@ func expandExcept(f *ir.Func, staysIfLong func(*ir.Value) bool) {
 				limit = min(limit, uint64(v.Src.Len))
 			}
 			switch {
-			case isShort(v, int(limit), tables):
+			case isShort(v, int(limit), tables), o.Overlap && isRecordCopy(v):
 				spellOut(b, v, int(limit))
 			case staysIfLong(v):
 				adopt(b.Block, old[i:i+1])
@@ -60,6 +60,18 @@ func expandExcept(f *ir.Func, staysIfLong func(*ir.Value) bool) {
 }
 
 func isBulk(v *ir.Value) bool { return v.Op == ir.Move || v.Op == ir.Fill }
+
+// isRecordCopy reports whether v has a constant length, and is short enough that
+// bank can give each of its elements a bank. On the frame's side words are merged.
+func isRecordCopy(v *ir.Value) bool {
+	most := maxBanks / 4
+	if v.Mem.Class == ir.Frame || v.Op == ir.Move && v.Src.Class == ir.Frame {
+		most = maxPortedBytes
+	} else if v.Args[0].Op != ir.Const || v.Op == ir.Move && v.Args[1].Op != ir.Const {
+		most = maxFields
+	}
+	return v.Args[2].Op == ir.Const && v.Args[2].Aux <= uint64(most)
+}
 
 // isShort reports whether straight code for v is no larger than a loop, or not much.
 func isShort(v *ir.Value, limit int, tables []bool) bool {

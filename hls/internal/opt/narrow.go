@@ -50,7 +50,10 @@ func narrowArgs(b *ir.Builder, v *ir.Value, known *bounds.Result) {
 	}
 }
 
-func indexBits(m *ir.Memory) int { return max(1, bits.Len(uint(max(m.Len, 1)-1))) }
+func indexBits(m *ir.Memory) int { return bitsFor(m.Len) }
+
+// bitsFor returns the width of an index into n things.
+func bitsFor(n int) int { return max(1, bits.Len(uint(max(n, 1)-1))) }
 
 // fit returns x, which lies in s, as an extension of as few bits as can be.
 func fit(b *ir.Builder, x *ir.Value, s bounds.Span) *ir.Value {

@@ -46,22 +46,25 @@ func (o Options) passes() []pass {
 		once("forward", forward, deadStores, splitMemories),
 		// Make one op of a loop that sums, fills or moves bytes of the frame.
 		when(o.Frame, once("idioms", frame.RecognizeLoops, prove, frame.MergeOddBytes, frame.SpellOutSums)),
-		repeated("unroll", unroll),
+		repeated("unroll", o.unroll),
 		once("reprove", flattenJoins, threadByBounds, prove),
 		// Replace Move and Fill.
 		once("expand", deadFills, o.expandBeforeFrame, prove),
 		once("reforward", forward, deadStores, splitMemories),
+		// Give each field, way and row of a table a memory of its own.
+		when(o.Overlap, repeated("factor", factorIndexes)),
+		when(o.Overlap, once("bank", loadThroughPhis, prove, bank, forward, deadStores, splitMemories)),
 		repeated("rethread", flattenJoins, thread),
 		// Access neighbouring bytes as one word.
 		once("merge", threadByBounds, prove, forward, mergeLoads, mergeStores),
 		// Take the frame's accesses out of its memory.
-		when(o.Frame, once("frame", frame.SplitDrops, frame.DropUnsentWrites, frame.SpellOutSums, frame.Lower, expand, prove, mergeLoads, mergeStores)),
+		when(o.Frame, once("frame", frame.SplitDrops, frame.DropUnsentWrites, frame.SpellOutSums, frame.Lower, o.expand, prove, mergeLoads, mergeStores)),
 		// Turn chains of one op into trees.
 		once("balance", shareSums, balance),
 		// Cut values and memories down to the bits that vary and are used.
 		once("narrow", narrow, shrink, narrowMemories),
 		// Multiply and divide by constants without a unit.
-		once("strength", reduceStrength),
+		once("strength", o.reduceStrength),
 		// Turn short branches into selects.
 		repeated("ifconvert", o.ifConvert, flattenJoins, thread),
 		// Walk over bytes a word at a time.
@@ -69,6 +72,11 @@ func (o Options) passes() []pass {
 		// Test loops at the bottom.
 		once("rotate", rotate, prove),
 		once("renarrow", bypassLogic, narrow, shrink, narrowMemories),
+		// Multiply and divide in steps that a pipeline can spread over its stages.
+		when(o.Overlap, once("arithmetic", o.spellOutArithmetic)),
+		// Make straight code of the branches outside loops, and trees of its chains.
+		when(o.Overlap, once("predicate", predicate)),
+		when(o.Overlap, once("trees", reuseComparisons, tournaments, compareBeforeChoosing, selectTrees, flattenXors, narrow, shrink)),
 		// Save the cycles that would be spent only on meeting.
 		once("lift", liftLoads),
 		repeated("joins", flattenJoins, thread, copyJoins),

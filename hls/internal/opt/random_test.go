@@ -31,7 +31,7 @@ func TestRandom(t *testing.T) {
 			for seed := *firstSeed; seed < *firstSeed+*designs; seed++ {
 				f := design(seed)
 				want := observe(f, seed, 20_000, 6)
-				opt.Run(f, opt.Options{After: func(pass string, f *ir.Func) {
+				opt.Run(f, opt.Options{Overlap: overlaps(seed), After: func(pass string, f *ir.Func) {
 					if err := ir.Verify(f); err != nil {
 						t.Fatalf("seed %d, after %s: %v", seed, pass, err)
 					}
@@ -44,10 +44,12 @@ func TestRandom(t *testing.T) {
 	}
 }
 
+func overlaps(seed uint64) bool { return seed%4 >= 2 }
+
 // blame finds the pass that changed f's behaviour.
 func blame(t *testing.T, f *ir.Func, seed uint64, want []string) {
 	before := text(f)
-	opt.Run(f, opt.Options{After: func(pass string, f *ir.Func) {
+	opt.Run(f, opt.Options{Overlap: overlaps(seed), After: func(pass string, f *ir.Func) {
 		if got := observe(f, seed, 1_000_000, len(want)); !slices.Equal(got, want) {
 			t.Fatalf("seed %d, after %s:\ngot  %q\nwant %q\nbefore:\n%s\nafter:\n%s", seed, pass, got, want, before, text(f))
 		}
@@ -72,13 +74,19 @@ func observe(f *ir.Func, seed uint64, limit, calls int) (seen []string) {
 			digest = (digest ^ digest>>29 ^ x) * 0x9e3779b97f4a7c15
 		}
 	}
+	isBank := map[*ir.Memory]bool{}
+	for _, mem := range f.Mems {
+		for _, bank := range mem.Banks {
+			isBank[bank] = true
+		}
+	}
 	control := func() {
 		for _, mem := range f.Mems {
-			if mem.Visible {
-				note(m.Memory(mem)...)
+			for i := 0; mem.Visible && !isBank[mem] && i < mem.Len; i++ {
+				note(*m.Element(mem, i))
 			}
-			if mem.Settable {
-				m.Memory(mem)[random.IntN(mem.Len)] = random.Uint64() & ir.Mask(mem.Width)
+			if mem.Settable && !isBank[mem] {
+				*m.Element(mem, random.IntN(mem.Len)) = random.Uint64() & ir.Mask(mem.Width)
 			}
 		}
 	}
@@ -109,8 +117,8 @@ func observe(f *ir.Func, seed uint64, limit, calls int) (seen []string) {
 func TestDeterministic(t *testing.T) {
 	for seed := range uint64(40) {
 		f, g := irtest.Checked(seed), irtest.Checked(seed)
-		opt.Run(f, opt.Options{})
-		opt.Run(g, opt.Options{})
+		opt.Run(f, opt.Options{Overlap: overlaps(seed)})
+		opt.Run(g, opt.Options{Overlap: overlaps(seed)})
 		if text(f) != text(g) {
 			t.Fatalf("seed %d gave two results", seed)
 		}

@@ -39,7 +39,7 @@ func splitMemories(f *ir.Func) {
 		case m == nil || m.ID >= len(selected) || !selected[m.ID] || isFixed(v):
 			return nil
 		case v.Op == ir.Load:
-			return selectElement(b, m, b.ZExt(v.Args[0], indexBits(m)), 0, indexBits(m))
+			return choice{b.ZExt(v.Args[0], indexBits(m)), 0, m.Len - 1}.pick(b, func(i int) *ir.Value { return b.Load(m, b.Const(64, uint64(i))) })
 		}
 		for i := range uint64(m.Len) {
 			chosen := b.WithConst(ir.Eq, b.ZExt(v.Args[0], indexBits(m)), i)
@@ -96,16 +96,4 @@ func isWorthSelecting(m *ir.Memory, ops []*ir.Value) bool {
 		}
 	}
 	return true
-}
-
-// selectElement picks among the 1<<n elements from first, by the low n bits of index.
-func selectElement(b *ir.Builder, m *ir.Memory, index *ir.Value, first, n int) *ir.Value {
-	if n == 0 {
-		return b.Load(m, b.Const(64, uint64(first)))
-	}
-	low, middle := selectElement(b, m, index, first, n-1), first+1<<(n-1)
-	if middle >= m.Len {
-		return low
-	}
-	return b.Select(b.Extract(index, n-1, 1), selectElement(b, m, index, middle, n-1), low)
 }

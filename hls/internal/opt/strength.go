@@ -7,30 +7,47 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// maxShiftAddLUTs is the most that a product with a constant may cost as adders.
-const maxShiftAddLUTs = 384
+// The most LUTs that a product with a constant may cost as adders. Where the other
+// choice is a shared unit that takes cycles, it is more than where that is a DSP block.
+const (
+	maxShiftAddLUTs       = 384
+	maxShiftAddInLineLUTs = 128
+)
+
+// strength builds products and quotients with constants.
+type strength struct {
+	*ir.Builder
+	maxLUTs int
+}
 
 // reduceStrength turns division by a constant into multiplication, and a product
 // with a constant into shifts and adds if that takes few.
-func reduceStrength(f *ir.Func) {
-	rewrite(f, func(b *ir.Builder, v *ir.Value) *ir.Value {
+func (o Options) reduceStrength(f *ir.Func) {
+	rewrite(f, func(at *ir.Builder, v *ir.Value) *ir.Value {
+		b := strength{at, maxShiftAddLUTs}
+		if o.Overlap {
+			b.maxLUTs = maxShiftAddInLineLUTs
+		}
 		if !isSlow(v) || v.Args[1].Op != ir.Const || bits.OnesCount64(v.Args[1].Aux) < 2 {
 			return nil
 		}
 		x, k := v.Args[0], v.Args[1].Aux
 		switch v.Op {
 		case ir.Mul:
-			return multiply(b, x, k)
+			return b.multiply(x, k)
 		case ir.Div:
-			return divide(b, x, k)
+			return b.divide(x, k)
+		}
+		if o.Overlap {
+			x = b.foldDigits(x, k)
 		}
 		n := bits.Len64(k - 1)
-		return b.ZExt(b.Binary(ir.Sub, b.ZExt(x, n), multiply(b, b.ZExt(divide(b, x, k), n), k)), v.Width)
+		return b.ZExt(b.Binary(ir.Sub, b.ZExt(x, n), b.multiply(b.ZExt(b.divide(x, k), n), k)), v.Width)
 	})
 }
 
 // multiply writes k with the digits 1, 0 and -1, no two neighbours other than 0.
-func multiply(b *ir.Builder, x *ir.Value, k uint64) *ir.Value {
+func (b strength) multiply(x *ir.Value, k uint64) *ir.Value {
 	var plus, minus []int
 	for i, rest := 0, k; i < x.Width; i, rest = i+1, rest>>1 {
 		switch {
@@ -40,10 +57,10 @@ func multiply(b *ir.Builder, x *ir.Value, k uint64) *ir.Value {
 			plus = append(plus, i)
 		}
 	}
-	if (len(plus)+len(minus)-1)*min(x.Width, x.UnsignedBits()+2) > maxShiftAddLUTs {
+	if (len(plus)+len(minus)-1)*min(x.Width, x.UnsignedBits()+2) > b.maxLUTs {
 		return b.WithConst(ir.Mul, x, k)
 	}
-	return b.Binary(ir.Sub, sumShifted(b, x, plus), sumShifted(b, x, minus))
+	return b.Binary(ir.Sub, sumShifted(b.Builder, x, plus), sumShifted(b.Builder, x, minus))
 }
 
 func sumShifted(b *ir.Builder, x *ir.Value, shifts []int) *ir.Value {
@@ -58,18 +75,18 @@ func sumShifted(b *ir.Builder, x *ir.Value, shifts []int) *ir.Value {
 }
 
 // divide returns x/d, for a d that is no power of two, as x*m >> shift.
-func divide(b *ir.Builder, x *ir.Value, d uint64) *ir.Value {
+func (b strength) divide(x *ir.Value, d uint64) *ir.Value {
 	n := x.UnsignedBits()
 	if d > ir.Mask(n)/2 {
 		return b.ZExt(b.Not(b.WithConst(ir.Ult, x, d)), x.Width)
 	}
 	m, shift := reciprocal(d, n, 0)
 	if w := n + m.BitLen(); w <= 64 {
-		return b.ZExt(b.Extract(multiply(b, b.ZExt(x, w), m.Uint64()), shift, w-shift), x.Width)
+		return b.ZExt(b.Extract(b.multiply(b.ZExt(x, w), m.Uint64()), shift, w-shift), x.Width)
 	}
 	m, shift = reciprocal(d, n, 64)
 	wide := b.ZExt(x, 64)
-	high := highProduct(b, wide, new(big.Int).SetBit(m, 64, 0).Uint64())
+	high := b.highProduct(wide, new(big.Int).SetBit(m, 64, 0).Uint64())
 	if m.Bit(64) == 1 {
 		// (x + high) / 2, without the carry out.
 		high = b.Binary(ir.Add, b.WithConst(ir.Shr, b.Binary(ir.Sub, wide, high), 1), high)
@@ -92,11 +109,11 @@ func reciprocal(d uint64, n, least int) (m *big.Int, shift int) {
 }
 
 // highProduct returns x*k >> 64, from products of halves.
-func highProduct(b *ir.Builder, x *ir.Value, k uint64) *ir.Value {
+func (b strength) highProduct(x *ir.Value, k uint64) *ir.Value {
 	low := func(v *ir.Value) *ir.Value { return b.WithConst(ir.And, v, ir.Mask(32)) }
 	high := func(v *ir.Value) *ir.Value { return b.WithConst(ir.Shr, v, 32) }
 	k0, k1 := k&ir.Mask(32), k>>32
-	middle := b.Binary(ir.Add, multiply(b, high(x), k0), high(multiply(b, low(x), k0)))
-	carry := high(b.Binary(ir.Add, multiply(b, low(x), k1), low(middle)))
-	return b.Binary(ir.Add, b.Binary(ir.Add, multiply(b, high(x), k1), high(middle)), carry)
+	middle := b.Binary(ir.Add, b.multiply(high(x), k0), high(b.multiply(low(x), k0)))
+	carry := high(b.Binary(ir.Add, b.multiply(low(x), k1), low(middle)))
+	return b.Binary(ir.Add, b.Binary(ir.Add, b.multiply(high(x), k1), high(middle)), carry)
 }

@@ -7,21 +7,38 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// Limits on a loop that is unrolled.
+// unrollLimit bounds the copies of one loop.
+type unrollLimit struct {
+	trips  int // runs of the header, of which the last may only leave
+	luts   int
+	values int // which bounds compile time
+}
+
+var (
+	// smallLoop is about the area of a loop's own counter, states and ports.
+	smallLoop = unrollLimit{trips: 65, luts: 400, values: 4096}
+	// regularLoop is for a pipeline, whose rate any loop divides by its trips. It
+	// admits a scan of 256 short entries, or the 64 rounds of a hash.
+	regularLoop = unrollLimit{trips: 257, luts: 60_000, values: 1 << 15}
+)
+
+// Limits on the frame bytes that a regular loop reads or writes.
 const (
-	maxTrips          = 65 // runs of the header, of which the last may only leave
-	maxUnrolledLUTs   = 400
-	maxUnrolledValues = 4096
+	// maxPortedBytes is for those that need a port, of which each is a copy of the frames.
+	maxPortedBytes = 64
+	// maxOptionalBytes is for a loop that most frames may leave early. Each stage
+	// holds the bytes that it has yet to use, so their cost grows with their square.
+	maxOptionalBytes = 64
 )
 
 // unroll replaces an innermost loop by copies of its body, if it must end within
 // a few iterations and the copies are small once their constants are folded. It
 // learns both by following the loop with bounds, so the count need not be constant.
-func unroll(f *ir.Func) {
+func (o Options) unroll(f *ir.Func) {
 	var regions [][]*ir.Block
 	var counts []int
 	analyze(f, bounds.Options{OnInnerLoop: func(l *ir.Loop, known *bounds.Result, step func() bool) {
-		if n := countTrips(l, known, step); n > 0 {
+		if n := o.countTrips(l, known, step); n > 0 {
 			regions, counts = append(regions, l.Blocks), append(counts, n)
 		}
 	}})
@@ -59,28 +76,61 @@ func cutEdge(from, to *ir.Block) {
 }
 
 // countTrips returns how many copies of l it takes, or 0 if they are too many or too large.
-func countTrips(l *ir.Loop, known *bounds.Result, step func() bool) int {
+func (o Options) countTrips(l *ir.Loop, known *bounds.Result, step func() bool) int {
 	varying, total := varyingValues(l), 0
-	for trips := 1; trips <= maxTrips && trips*len(varying) <= maxUnrolledValues; trips++ {
-		more := step()
+	use := loopUse{counted: true, fixed: true}
+	for trips := 1; ; trips++ {
+		more, counts := step(), false
 		for _, v := range varying {
 			if v.Op != ir.Phi || v.Block != l.Header {
 				total += area(v, known)
 			}
-		}
-		for _, b := range l.Blocks {
-			if b.Kind == ir.If && known.Taken(b, b.Succs[0]) && known.Taken(b, b.Succs[1]) {
-				total += branchArea
+			if v.Mem != nil && !known.Arg(v, 0).Empty() {
+				use.note(v, known.Arg(v, 0))
 			}
 		}
-		if total > maxUnrolledLUTs && trips > 1 {
-			break
+		for _, b := range l.Blocks {
+			switch {
+			case b.Kind != ir.If:
+			case known.Taken(b, b.Succs[0]) && known.Taken(b, b.Succs[1]):
+				total += branchArea
+			case known.Taken(b, b.Succs[0]) || known.Taken(b, b.Succs[1]):
+				counts = counts || slices.ContainsFunc(b.Succs, func(next *ir.Block) bool { return !isBareFault(next) && !slices.Contains(l.Blocks, next) })
+			}
+		}
+		use.counted = use.counted && counts
+		limit := smallLoop
+		if o.Overlap && use.isRegular() {
+			limit = regularLoop
+		}
+		if trips > limit.trips || trips*len(varying) > limit.values || total > limit.luts && trips > 1 {
+			return 0
 		}
 		if !more {
 			return trips
 		}
 	}
-	return 0
+}
+
+// loopUse is what the iterations of a loop have done so far.
+type loopUse struct {
+	counted                 bool // in each, constants decided some way out
+	fixed                   bool // every index was constant
+	frameBytes, portedBytes int
+}
+
+func (u *loopUse) note(v *ir.Value, index bounds.Span) {
+	at, fixed := index.Const()
+	if u.fixed = u.fixed && fixed && !isBulk(v); v.Mem.Class == ir.Frame {
+		if u.frameBytes += v.Lanes(); !fixed || at >= ir.MaxHeader {
+			u.portedBytes += v.Lanes()
+		}
+	}
+}
+
+// isRegular reports whether straight code can make the loop's accesses side by side.
+func (u *loopUse) isRegular() bool {
+	return u.portedBytes <= maxPortedBytes && (u.counted || u.fixed && u.frameBytes <= maxOptionalBytes)
 }
 
 // varyingValues returns the values of l that its copies could not share.

@@ -1,0 +1,161 @@
+package opt
+
+import (
+	"fmt"
+	"math/bits"
+
+	"github.com/phd-hls/phd/hls/internal/bounds"
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+// bank cuts memories into banks, so that one cycle can read a whole bucket, all
+// the rows of a sketch or a run of slots, and another can write them. See bankPlan
+// for the cuts. An access whose bank is known only at run time goes to every bank
+// that it can reach: a load chooses among them, and a store enables one.
+//
+// Slots h, h+1, ... h+n-1 lie in n different ways whatever h is. Each way is given
+// the row of the one slot that falls in it, so the n loads of a way become one.
+func bank(f *ir.Func) {
+	known, loops := analyze(f, bounds.Options{IndexTerms: true}), ir.Loops(f)
+	plans := map[*ir.Memory]*bankPlan{}
+	for id, ops := range f.Accesses() {
+		if p := planBanks(f.Mems[id], ops, known, loops); p != nil {
+			plans[p.mem] = p
+			p.addBanks(f)
+		}
+	}
+	if len(plans) == 0 {
+		return
+	}
+	r := &rewriter{}
+	r.rule = func(b *ir.Builder, v *ir.Value) *ir.Value {
+		p := plans[v.Mem]
+		switch {
+		case p == nil:
+			return nil
+		case p.accesses[v] != nil && v.Op == ir.Load:
+			return p.locate(r, v, known).load(b)
+		case p.accesses[v] != nil:
+			p.locate(r, v, known).store(b, v.Args[1], maskOf(v))
+		case v.Op == ir.Load:
+			return b.Const(v.Width, 0)
+		}
+		return gone
+	}
+	r.run(f)
+}
+
+func (p *bankPlan) addBanks(f *ir.Func) {
+	m := p.mem
+	whole := ir.Memory{Ways: p.ways * p.fields}
+	for i := range p.parts * whole.Ways {
+		whole.Banks = append(whole.Banks, f.AddMemory(&ir.Memory{
+			Name: fmt.Sprintf("%s[%d]", m.Name, i), Class: m.Class, Width: m.Width, Len: p.rows, Pos: m.Pos, Visible: m.Visible, Settable: m.Settable,
+		}))
+	}
+	for i, x := range m.Init {
+		bank, _ := whole.Locate(i)
+		bank.Init = append(bank.Init, x)
+	}
+	if p.banks = whole.Banks; !isPrivate(m) {
+		m.Banks, m.Ways = whole.Banks, whole.Ways
+	}
+}
+
+// choice is a number from first to last. Its value is needed only if those differ.
+type choice struct {
+	value       *ir.Value
+	first, last int
+}
+
+// pick returns the option that c names.
+func (c choice) pick(b *ir.Builder, option func(int) *ir.Value) *ir.Value {
+	if c.first == c.last {
+		return option(c.first)
+	}
+	bit := bits.Len(uint(c.first^c.last)) - 1
+	middle := c.last >> bit << bit
+	low := choice{c.value, c.first, middle - 1}.pick(b, option)
+	return b.Select(b.Extract(c.value, bit, 1), choice{c.value, middle, c.last}.pick(b, option), low)
+}
+
+// is returns whether c is i, or nil if it must be.
+func (c choice) is(b *ir.Builder, i int) *ir.Value {
+	if c.first == c.last {
+		return nil
+	}
+	return b.WithConst(ir.Eq, b.ZExt(c.value, bitsFor(c.last+1)), uint64(i))
+}
+
+// bankedPlace is where an access goes among the banks.
+type bankedPlace struct {
+	*bankPlan
+	part, way choice
+	field     int
+	row       func(way int) *ir.Value
+}
+
+func (p bankedPlace) bank(part, way int) *ir.Memory {
+	return p.banks[(part*p.ways+way)*p.fields+p.field]
+}
+
+func (p bankedPlace) load(b *ir.Builder) *ir.Value {
+	return p.part.pick(b, func(part int) *ir.Value {
+		return p.way.pick(b, func(way int) *ir.Value { return b.Load(p.bank(part, way), p.row(way)) })
+	})
+}
+
+func (p bankedPlace) store(b *ir.Builder, x, mask *ir.Value) {
+	for part := p.part.first; part <= p.part.last; part++ {
+		for way := p.way.first; way <= p.way.last; way++ {
+			storeIf(b, p.bank(part, way), p.row(way), x, both(b, mask, both(b, p.part.is(b, part), p.way.is(b, way))))
+		}
+	}
+}
+
+// locate builds the place of an access. It is right if the access is in range.
+func (p *bankPlan) locate(r *rewriter, v *ir.Value, known *bounds.Result) bankedPlace {
+	a, size := p.accesses[v], p.rows*p.ways
+	at := bankedPlace{bankPlan: p, field: a.field, part: choice{first: a.first / size, last: a.last / size}}
+	everywhere := func(record *ir.Value) bankedPlace {
+		row := r.WithConst(ir.Div, record, uint64(p.ways))
+		at.way, at.row = choice{r.WithConst(ir.Rem, record, uint64(p.ways)), 0, p.ways - 1}, func(int) *ir.Value { return row }
+		return at
+	}
+	if at.part.first < at.part.last {
+		record := r.ZExt(r.sum(a.record), bitsFor(size*p.parts+1))
+		at.part.value = r.WithConst(ir.Div, record, uint64(size))
+		return everywhere(r.WithConst(ir.Rem, record, uint64(size)))
+	}
+	record := a.record
+	record.Offset -= int64(at.part.first * size)
+	if p.rows == 1 {
+		at.way = choice{r.sum(record), a.first % size, a.last % size}
+		at.row = func(int) *ir.Value { return r.Const(64, 0) }
+		return at
+	}
+
+	// The terms that are multiples of the ways count rows. The rest may stay within one.
+	ways := int64(p.ways)
+	rows, rest := record, record
+	rows.Terms, rest.Terms = record.Terms.Partition(func(t bounds.Term) bool { return t.Factor%ways == 0 })
+	if lo, hi, ok := known.Range(v, rest); ok && hi-lo+modulo(lo, ways) < ways {
+		rows.Offset = lo - modulo(lo, ways)
+		rest.Offset -= rows.Offset
+		rows, _ = rows.DivMod(ways)
+		at.way = choice{r.sum(rest), int(lo - rows.Offset*ways), int(hi - rows.Offset*ways)}
+		at.row = func(int) *ir.Value { return r.sum(rows) }
+		return at
+	}
+	o := p.neighbours[neighbourhood{at.part.first, a.cyclic.Terms}]
+	if o == nil || len(o.list) < 2 || o.span() > p.ways || bits.OnesCount(uint(p.ways)) > 1 {
+		return everywhere(r.ZExt(r.sum(record), bitsFor(size+1)))
+	}
+	at.way = choice{r.sum(a.cyclic), 0, p.ways - 1}
+	at.row = func(way int) *ir.Value {
+		// The row of the first slot in this way at or after the run's start.
+		slot := bounds.Linear{Terms: a.cyclic.Terms, Offset: o.list[0] + int64(p.ways-1-way)}
+		return r.Extract(r.sum(slot), bitsFor(p.ways), bitsFor(p.rows))
+	}
+	return at
+}

@@ -1,0 +1,210 @@
+package opt
+
+import (
+	"maps"
+	"math/bits"
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/bounds"
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+// Limits on banking. Each trades the rate of an unusual program for area and compile time.
+const (
+	maxFields       = 256     // in a record
+	maxParts        = 64      // of a memory
+	maxRotation     = 16      // neighbours from a run-time index; each is chosen among as many banks
+	maxBanks        = 2048    // of a memory
+	maxBankedBits   = 1 << 15 // in one row of all the banks, which is what one cycle reads
+	maxBankAccesses = 1 << 14 // to the banks of a memory
+	maxLocalChoices = 1 << 14 // bits that run-time indexes choose among, in a Local that becomes values
+)
+
+// bankPlan says how a memory is cut up. It is seen as an array
+//
+//	[parts][rows][ways][fields]element
+//
+// with a bank for each part, way and field. An index less its field counts records.
+type bankPlan struct {
+	mem                       *ir.Memory
+	parts, rows, ways, fields int
+	accesses                  map[*ir.Value]*bankAccess // without those that are out of range
+	neighbours                map[neighbourhood]*offsets
+	banks                     []*ir.Memory
+}
+
+// bankAccess is the index of a Load or Store, as a record and a field.
+type bankAccess struct {
+	record      bounds.Linear
+	field       int
+	first, last int // bounds on the record
+	// cyclic equals the record's number in its part, modulo the power of two that holds the part.
+	cyclic bounds.Linear
+}
+
+// neighbourhood identifies the accesses whose records differ by constants.
+type neighbourhood struct {
+	part  int
+	terms bounds.Terms
+}
+
+// offsets is the constants of one neighbourhood.
+type offsets struct {
+	list []int64 // in order, without repeats
+	// wraps is set if some record is its sum only modulo a power of two, as (h+1)&mask is.
+	wraps bool
+}
+
+func (o *offsets) span() int { return int(o.list[len(o.list)-1]-o.list[0]) + 1 }
+
+// planBanks returns a plan under which the accesses that can run together have
+// different banks, or nil if there is no gain.
+func planBanks(m *ir.Memory, ops []*ir.Value, known *bounds.Result, loops *ir.Forest) *bankPlan {
+	if m.Class == ir.Frame || m.Len < 2 || !all(ops, isElementwise) || isSmall(m) && all(ops, isFixed) {
+		return nil
+	}
+	ops = slices.DeleteFunc(slices.Clone(ops), func(v *ir.Value) bool {
+		lo, hi := known.Arg(v, 0).Numbers()
+		return known.Arg(v, 0).Empty() || hi < 0 || lo >= int64(m.Len)
+	})
+	indexed := slices.DeleteFunc(slices.Clone(ops), isFixed)
+	looped := slices.ContainsFunc(indexed, func(v *ir.Value) bool { return loops.Of(v.Block) != nil })
+	p := &bankPlan{mem: m, parts: 1, ways: 1, fields: countFields(ops, known)}
+	if p.fields == 1 && looped && m.Wide() {
+		return nil // The loop will take a word at a time.
+	}
+	p.findRecords(ops, known)
+	records := (m.Len + p.fields - 1) / p.fields
+	if m.Class == ir.Local && isPrivate(m) && !looped && len(indexed)*records*m.Width <= maxLocalChoices {
+		p.ways = records // As values, each input in the pipeline has its own.
+	} else {
+		p.parts = p.countParts(records)
+		p.findNeighbours(ops, known, records/p.parts)
+		p.ways = p.countWays(records / p.parts)
+	}
+	p.rows = (records/p.parts + p.ways - 1) / p.ways
+	if n := p.parts * p.ways * p.fields; n == 1 || n > maxBanks || n*m.Width > maxBankedBits || len(indexed)*p.ways*p.parts > maxBankAccesses {
+		return nil
+	}
+	return p
+}
+
+// countFields returns the greatest step by which all the indexes vary, if they name several fields.
+func countFields(ops []*ir.Value, known *bounds.Result) int {
+	var step int64
+	for _, v := range ops {
+		step = gcd(step, commonFactor(known.Linear(v.Args[0]).Terms))
+	}
+	if step < 2 {
+		return 1
+	}
+	var fields []int64
+	for _, v := range ops {
+		fields = append(fields, modulo(known.Linear(v.Args[0]).Offset, step))
+	}
+	slices.Sort(fields)
+	switch fields = slices.Compact(fields); {
+	case len(fields) == 1:
+		return 1
+	case step <= maxFields:
+		return int(step)
+	}
+	return separator(fields, step, maxFields)
+}
+
+func modulo(x, n int64) int64 { return (x%n + n) % n }
+
+// separator returns the least divisor of step by which all the offsets leave
+// different remainders, or 1 if there is none up to most.
+func separator(offsets []int64, step int64, most int) int {
+	for n := int64(len(offsets)); n <= min(step, int64(most)); n++ {
+		if step%n != 0 {
+			continue
+		}
+		remainders := map[int64]bool{}
+		for _, offset := range offsets {
+			remainders[modulo(offset, n)] = true
+		}
+		if len(remainders) == len(offsets) {
+			return int(n)
+		}
+	}
+	return 1
+}
+
+func (p *bankPlan) findRecords(ops []*ir.Value, known *bounds.Result) {
+	p.accesses = map[*ir.Value]*bankAccess{}
+	for _, v := range ops {
+		record, field := known.Linear(v.Args[0]).DivMod(int64(p.fields))
+		lo, hi := known.Arg(v, 0).Numbers()
+		p.accesses[v] = &bankAccess{
+			record: record, field: int(field),
+			first: int(max(lo, 0)) / p.fields, last: int(min(hi, int64(p.mem.Len-1))) / p.fields,
+		}
+	}
+}
+
+// countParts returns the most equal parts such that each holds the whole range of some run-time index.
+func (p *bankPlan) countParts(records int) int {
+	for parts := min(maxParts, records/2); parts > 1; parts-- {
+		if records%parts != 0 {
+			continue
+		}
+		size, used := records/parts, map[int]bool{}
+		for _, a := range p.accesses {
+			if a.first < a.last && a.first/size == a.last/size {
+				used[a.first/size] = true
+			}
+		}
+		if len(used) == parts {
+			return parts
+		}
+	}
+	return 1
+}
+
+// findNeighbours groups the accesses that stay within one part of the given size.
+func (p *bankPlan) findNeighbours(ops []*ir.Value, known *bounds.Result, size int) {
+	p.neighbours = map[neighbourhood]*offsets{}
+	for _, v := range ops {
+		a := p.accesses[v]
+		part := a.first / size
+		if part != a.last/size {
+			continue
+		}
+		exact := a.record
+		exact.Offset -= int64(part * size)
+		a.cyclic = known.Modulo(exact, bitsFor(size))
+		key := neighbourhood{part, a.cyclic.Terms}
+		if p.neighbours[key] == nil {
+			p.neighbours[key] = &offsets{}
+		}
+		o := p.neighbours[key]
+		o.list, o.wraps = append(o.list, a.cyclic.Offset), o.wraps || a.cyclic != exact
+	}
+	for _, o := range p.neighbours {
+		slices.Sort(o.list)
+		o.list = slices.Compact(o.list)
+	}
+}
+
+// countWays returns how many ways the largest neighbourhood needs, in parts of the given size.
+func (p *bankPlan) countWays(size int) int {
+	ways := 1
+	for key, o := range maps.All(p.neighbours) {
+		step, aligned := commonFactor(key.terms), 1
+		if step == 0 {
+			step = 1 << bitsFor(size)
+		}
+		switch aligned = min(separator(o.list, step, maxBanks), size); {
+		case aligned > 1:
+			ways = max(ways, aligned)
+		case o.span() <= maxRotation && (o.wraps || p.fields > 1 || !p.mem.Wide()):
+			ways = max(ways, min(1<<bits.Len(uint(o.span()-1)), size))
+		}
+	}
+	if p.parts > 1 && size%ways != 0 {
+		return 1
+	}
+	return ways
+}

@@ -1,0 +1,344 @@
+package opt
+
+import (
+	"cmp"
+	"math/big"
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/storage"
+)
+
+// maxRegionBlocks bounds a region, in whose size the work on it is quadratic at worst.
+const maxRegionBlocks = 2048
+
+// predicate makes straight code of the branches outside loops, for a pipeline in
+// which every input passes every stage anyway. It works on regions: a head, and
+// blocks that are entered only from the region and whose ops may all run when
+// they are not needed. Loads run regardless, stores get a mask, phis become selects,
+// and one chain of branches at the end leaves the region, to faults first.
+//
+// A Point cannot be masked. A block's level is the most Points that can come before
+// it in its region, so the Points of one level exclude each other. The code of each
+// level comes first, then a choice of its Points, then the next level:
+//
+//	level 0;  if p { point } else if q { point };  level 1;  if r { fault };  exit
+func predicate(f *ir.Func) {
+	isolateEndings(f)
+	dom, replaced := ir.Dominators(f), newSubstitution(f)
+	for _, blocks := range findRegions(f) {
+		newRegion(blocks, dom, replaced).flatten()
+	}
+	dropUnreachable(f)
+	replaced.apply(f)
+}
+
+// isolateEndings ends a block after each Point, and gives each Return and Fault an empty block.
+func isolateEndings(f *ir.Func) {
+	dropUnreachable(f)
+	loops := ir.Loops(f)
+	for _, b := range f.Blocks {
+		if loops.Of(b) != nil {
+			continue
+		}
+		values := b.Values
+		b.Values = nil
+		for i, v := range values {
+			adopt(b, values[i:i+1])
+			if v.Op == ir.Point || i == len(values)-1 && len(b.Succs) == 0 {
+				rest := f.NewBlock(ir.Fault, nil)
+				moveEnding(b, rest)
+				(&ir.Builder{Block: b}).Jump(rest)
+				b = rest
+			}
+		}
+	}
+	dropUnreachable(f)
+}
+
+// findRegions returns the blocks of each region, in reverse postorder.
+func findRegions(f *ir.Func) (regions [][]*ir.Block) {
+	loops, plan := ir.Loops(f), storage.Choose(f)
+	mayRun := func(v *ir.Value) bool {
+		switch v.Op {
+		case ir.Load, ir.Store:
+			return v.Mem.Class != ir.Frame || !plan.Ported(v)
+		case ir.Phi, ir.Point:
+			return true
+		}
+		return v.Op.Pure() && v.Op != ir.Div && v.Op != ir.Rem
+	}
+	number := map[*ir.Block]int{} // from 1
+	for _, b := range f.Blocks {
+		if loops.Of(b) != nil || len(b.Succs) == 0 {
+			continue
+		}
+		n := 0
+		if len(b.Preds) > 0 {
+			n = number[b.Preds[0]]
+		}
+		if n == 0 || len(regions[n-1]) == maxRegionBlocks || !all(b.Preds, func(p *ir.Block) bool { return number[p] == n }) || !all(b.Values, mayRun) {
+			regions = append(regions, nil)
+			n = len(regions)
+		}
+		number[b], regions[n-1] = n, append(regions[n-1], b)
+	}
+	return regions
+}
+
+// region is one region on its way to being straight code. Its Builder is at the end of that code.
+type region struct {
+	ir.Builder
+	dom      *ir.DomTree
+	replaced substitution
+	nodes    []*regionNode // by level, each after its predecessors
+	node     map[*ir.Block]*regionNode
+	seen     map[expression]*ir.Value
+	name     string // for the values that are built now
+	memories accessMerger
+}
+
+// regionNode is a block of a region, as it was.
+type regionNode struct {
+	block     *ir.Block
+	order     int // in reverse postorder
+	level     int
+	ancestors big.Int // a bit for the order of each node that leads here, and for its own
+	values    []*ir.Value
+	condition *ir.Value // of its branch, if it has one
+	reached   *ir.Value // whether it runs; built when needed
+}
+
+func (n *regionNode) point() *ir.Value {
+	if last := len(n.values) - 1; last >= 0 && n.values[last].Op == ir.Point {
+		return n.values[last]
+	}
+	return nil
+}
+
+func newRegion(blocks []*ir.Block, dom *ir.DomTree, replaced substitution) *region {
+	r := &region{dom: dom, replaced: replaced, node: map[*ir.Block]*regionNode{}, seen: map[expression]*ir.Value{}}
+	for i, b := range blocks {
+		n := &regionNode{block: b, order: i, values: b.Values}
+		n.ancestors.SetBit(&n.ancestors, i, 1)
+		if b.Kind == ir.If {
+			n.condition = b.Controls[0]
+		}
+		for _, p := range r.nodesOf(b.Preds) {
+			n.ancestors.Or(&n.ancestors, &p.ancestors)
+			if n.level = max(n.level, p.level); p.point() != nil {
+				n.level = max(n.level, p.level+1)
+			}
+		}
+		r.node[b], r.nodes = n, append(r.nodes, n)
+	}
+	slices.SortStableFunc(r.nodes, func(x, y *regionNode) int { return x.level - y.level })
+	r.Place, r.memories = r.share, accessMerger{region: r}
+	return r
+}
+
+func (r *region) nodesOf(blocks []*ir.Block) (nodes []*regionNode) {
+	for _, b := range blocks {
+		if n := r.node[b]; n != nil {
+			nodes = append(nodes, n)
+		}
+	}
+	return nodes
+}
+
+func (r *region) share(v ir.Value) *ir.Value {
+	e := expressionOf(&v)
+	if r.seen[e] == nil {
+		made := r.Block.Append(v.Pos, v.Op, v.Width, v.Args...)
+		made.Aux, made.Name, r.seen[e] = v.Aux, r.name, made
+	}
+	return r.seen[e]
+}
+
+// flatten builds the straight code in new blocks, and then leads the head there.
+func (r *region) flatten() {
+	head := r.nodes[0]
+	first := head.block.Func.NewBlock(ir.Fault, head.block.Pos)
+	r.Block = first
+	phis := head.block.Phis()
+	head.values = head.values[len(phis):]
+	for rest := r.nodes; len(rest) > 0; {
+		n := 1
+		for n < len(rest) && rest[n].level == rest[0].level {
+			n++
+		}
+		r.emitLevel(rest[:n])
+		rest = rest[n:]
+	}
+	exits := r.findExits()
+	for _, n := range r.nodes {
+		detach(n.block)
+	}
+	for _, n := range r.nodes {
+		n.block.Values = nil
+	}
+	head.block.Values = phis
+	(&ir.Builder{Block: head.block}).Jump(first)
+	r.leave(exits)
+}
+
+func (r *region) emitLevel(nodes []*regionNode) {
+	r.memories.begin(nodes)
+	for _, n := range nodes {
+		var paths []*regionNode
+		for _, v := range n.values {
+			r.Pos, r.name = v.Pos, v.Name
+			switch {
+			case v.Op == ir.Point:
+			case v.Op == ir.Phi:
+				if paths == nil {
+					paths = r.pathsTo(n.block)
+				}
+				r.replaced[v.ID] = r.phi(v, paths)
+			case v.Op.Pure():
+				r.replaced.resolve(v.Args)
+				r.replaced[v.ID] = r.Pure(v.Op, v.Width, v.Aux, v.Args...)
+			default:
+				r.replaced.resolve(v.Args)
+				r.replaced[v.ID] = r.memories.access(v, n)
+			}
+		}
+	}
+	r.name = ""
+	r.memories.flushAll()
+	r.emitPoints(slices.DeleteFunc(slices.Clone(nodes), func(n *regionNode) bool { return n.point() == nil }))
+}
+
+func (r *region) emitPoints(nodes []*regionNode) {
+	if len(nodes) == 0 {
+		return
+	}
+	for _, n := range nodes {
+		r.Pos = n.point().Pos
+		r.reached(n) // before the first branch, so that all later code can share it
+	}
+	f := r.Block.Func
+	after := f.NewBlock(ir.Fault, r.Pos)
+	for _, n := range nodes {
+		r.Pos = n.point().Pos
+		at, next := f.NewBlock(ir.Jump, r.Pos), f.NewBlock(ir.Jump, r.Pos)
+		adopt(at, []*ir.Value{n.point()})
+		at.AddEdge(after)
+		r.Branch(n.reached, at, next)
+		r.Block = next
+	}
+	r.Jump(after)
+	r.Block = after
+}
+
+// pathsTo returns the nodes on the paths to a block from the last node that all
+// such paths pass. Each comes after its successors, so that node is last.
+func (r *region) pathsTo(target *ir.Block) []*regionNode {
+	paths := r.nodesOf(target.Preds)
+	start, seen := paths[0].block, map[*regionNode]bool{}
+	for _, n := range paths {
+		start, seen[n] = r.dom.Common(start, n.block), true
+	}
+	for i := 0; i < len(paths); i++ {
+		for _, p := range r.nodesOf(paths[i].block.Preds) {
+			if paths[i].block != start && !seen[p] {
+				paths, seen[p] = append(paths, p), true
+			}
+		}
+	}
+	slices.SortFunc(paths, func(x, y *regionNode) int { return y.order - x.order })
+	return paths
+}
+
+// follow builds the value that the branches on some paths lead to. It is onEdge's
+// if they reach the target, and else missed, which is nil if it does not matter.
+func (r *region) follow(paths []*regionNode, target *ir.Block, onEdge func(from *ir.Block) *ir.Value, missed *ir.Value) (x *ir.Value) {
+	from := make(map[*ir.Block]*ir.Value, len(paths))
+	for _, n := range paths {
+		var arms [2]*ir.Value
+		for i, next := range n.block.Succs {
+			if arms[i] = cmp.Or(from[next], missed); next == target {
+				arms[i] = onEdge(n.block)
+			}
+		}
+		if x = cmp.Or(arms[0], arms[1]); arms[0] != nil && arms[1] != nil && arms[0] != arms[1] {
+			x = r.Select(r.replaced.final(n.condition), arms[0], arms[1])
+		}
+		from[n.block] = x
+	}
+	return x
+}
+
+func (r *region) phi(v *ir.Value, paths []*regionNode) *ir.Value {
+	return r.follow(paths, v.Block, func(from *ir.Block) *ir.Value { return r.replaced.final(v.Args[slices.Index(v.Block.Preds, from)]) }, nil)
+}
+
+// entered returns whether control passes from the region to a block.
+func (r *region) entered(target *ir.Block, paths []*regionNode) *ir.Value {
+	taken := r.follow(paths, target, func(*ir.Block) *ir.Value { return r.Bool(true) }, r.Bool(false))
+	return r.Binary(ir.And, r.reached(paths[len(paths)-1]), taken)
+}
+
+// reached returns whether a node runs, given that the head does.
+func (r *region) reached(n *regionNode) *ir.Value {
+	switch {
+	case n.reached != nil:
+	case n.order == 0:
+		n.reached = r.Bool(true)
+	default:
+		name := r.name
+		r.name = ""
+		n.reached = r.entered(n.block, r.pathsTo(n.block))
+		r.name = name
+	}
+	return n.reached
+}
+
+// regionExit is the edges from a region to one block, as one edge.
+type regionExit struct {
+	target    *ir.Block
+	condition *ir.Value
+	args      []*ir.Value // for the target's phis
+	pos       *ir.Pos
+}
+
+func (r *region) findExits() (exits []regionExit) {
+	seen := map[*ir.Block]bool{}
+	for _, n := range r.nodes {
+		for _, target := range n.block.Succs {
+			if r.node[target] != nil || seen[target] {
+				continue
+			}
+			seen[target] = true
+			paths := r.pathsTo(target)
+			r.Pos, r.name = n.block.Pos, ""
+			exit := regionExit{target: target, condition: r.entered(target, paths), pos: r.Pos}
+			for _, phi := range target.Phis() {
+				r.Pos, r.name = phi.Pos, phi.Name
+				exit.args = append(exit.args, r.phi(phi, paths))
+			}
+			exits = append(exits, exit)
+		}
+	}
+	rank := func(e regionExit) int {
+		if e.target.Kind == ir.Fault {
+			return 0
+		}
+		return 1
+	}
+	slices.SortStableFunc(exits, func(x, y regionExit) int { return rank(x) - rank(y) })
+	return exits
+}
+
+func (r *region) leave(exits []regionExit) {
+	for i, e := range exits {
+		b := r.Block
+		b.Kind, b.Succs, b.Pos = ir.Jump, []*ir.Block{e.target}, e.pos
+		addPred(e.target, b, e.args)
+		if i < len(exits)-1 {
+			r.Block = b.Func.NewBlock(ir.Jump, e.pos)
+			b.Kind, b.Controls = ir.If, []*ir.Value{e.condition}
+			b.AddEdge(r.Block)
+		}
+	}
+}

@@ -1,0 +1,115 @@
+package opt
+
+import (
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+// The shortest chains that selectTrees regroups. Synthesis packs several gates
+// into a LUT, so it evens out a short chain of bits itself.
+const (
+	minSelectChain = 4
+	minGateChain   = 8
+)
+
+// selectTrees regroups a chain of selects, such as a search for the first match
+// leaves, into a tree whose depth is logarithmic:
+//
+//	a ? w : b ? x : c ? y : z   =>   a|b ? (a ? w : x) : (c ? y : z)
+//
+// On single bits, And and Or are selects too.
+func selectTrees(f *ir.Func) {
+	dropUnreachable(f)
+	uses := useCounts(f)
+	next, length, inner := map[*ir.Value]int{}, map[*ir.Value]int{}, map[*ir.Value]bool{}
+	for v := range f.Values() {
+		var longest *ir.Value
+		for _, i := range armsOf(v) {
+			arm := v.Args[i]
+			for isExtension(arm) && uses[arm.ID] == 1 {
+				arm = arm.Args[0]
+			}
+			if uses[arm.ID] != 1 || arm.Block != v.Block {
+				arm = nil
+			}
+			if length[arm] >= length[v] {
+				next[v], length[v], longest = i, length[arm]+1, arm
+			}
+		}
+		inner[longest] = true
+	}
+	clock := arrivals{}
+	rewrite(f, func(b *ir.Builder, v *ir.Value) *ir.Value {
+		if inner[v] || length[v] < minSelectChain || v.Width == 1 && length[v] < minGateChain {
+			return nil
+		}
+		var cases []selectCase
+		rest := v
+		for range length[v] {
+			link := unextended(rest)
+			i, ok := next[link]
+			if !ok {
+				break
+			}
+			c := caseBeside(b, link, i)
+			c.value, rest = extendLike(b, rest, c.value), extendLike(b, rest, link.Args[i])
+			cases = append(cases, c)
+		}
+		if tree := firstCase(b, append(cases, selectCase{b.Bool(true), rest})).value; clock.of(tree) < finish(v, clock.of) {
+			return tree
+		}
+		return nil
+	})
+}
+
+// armsOf returns the numbers of the arguments that v, seen as a select, may pass on.
+func armsOf(v *ir.Value) []int {
+	switch {
+	case v.Op == ir.Select:
+		return []int{1, 2}
+	case v.Width == 1 && (v.Op == ir.And || v.Op == ir.Or):
+		return []int{0, 1}
+	}
+	return nil
+}
+
+// selectCase is a value, and when it is chosen.
+type selectCase struct{ when, value *ir.Value }
+
+// caseBeside returns when v is not its argument i, and what it is then.
+func caseBeside(b *ir.Builder, v *ir.Value, i int) selectCase {
+	switch {
+	case v.Op == ir.Or:
+		return selectCase{v.Args[1-i], b.Bool(true)}
+	case v.Op == ir.And:
+		return selectCase{b.Not(v.Args[1-i]), b.Bool(false)}
+	case i == 1:
+		return selectCase{b.Not(v.Args[0]), v.Args[2]}
+	}
+	return selectCase{v.Args[0], v.Args[1]}
+}
+
+// firstCase returns whether any of the cases holds, and the value of the first that does.
+func firstCase(b *ir.Builder, cases []selectCase) selectCase {
+	if len(cases) == 1 {
+		return cases[0]
+	}
+	x, y := firstCase(b, cases[:len(cases)/2]), firstCase(b, cases[len(cases)/2:])
+	return selectCase{b.Binary(ir.Or, x.when, y.when), b.Select(x.when, x.value, y.value)}
+}
+
+func isExtension(v *ir.Value) bool { return v.Op == ir.ZExt || v.Op == ir.SExt }
+
+func unextended(v *ir.Value) *ir.Value {
+	for isExtension(v) {
+		v = v.Args[0]
+	}
+	return v
+}
+
+// extendLike gives x the extensions that model has.
+func extendLike(b *ir.Builder, model, x *ir.Value) *ir.Value {
+	if !isExtension(model) {
+		return x
+	}
+	return b.Pure(model.Op, model.Width, 0, extendLike(b, model.Args[0], x))
+}

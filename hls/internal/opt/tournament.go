@@ -1,0 +1,291 @@
+package opt
+
+import (
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+// minTournament is the fewest steps of a search that gain from being a tree.
+const minTournament = 3
+
+// tournaments turns an unrolled search for the best entry into a knockout tree.
+// Each step of such a search is
+//
+//	take = guard && (none || best < key)
+//	best, none, x = take ? (key, false, entry's x) : (best, none, x)
+//
+// with any order for <, and with or without none. Preferring the better of two
+// entries, and on a tie always the earlier or always the later, is associative. So
+// the last entry taken is the winner of a tree, and each x is chosen by that tree.
+// Only the final values are replaced; any other use keeps its part of the chain.
+func tournaments(f *ir.Func) {
+	dropUnreachable(f)
+	steps, last := map[*ir.Value]*searchStep{}, map[*ir.Value]*searchStep{}
+	for v := range f.Values() {
+		if v.Op != ir.Select || steps[v.Args[0]] != nil || v.Args[0].Block != v.Block {
+			continue
+		}
+		if s := findStep(v.Args[0], steps); s != nil {
+			steps[s.take.Value], last[s.take.Value] = s, s
+			if s.before != nil {
+				delete(last, s.before.take.Value)
+			}
+		}
+	}
+	if len(last) == 0 {
+		return
+	}
+	r := &rewriter{}
+	r.rule = func(b *ir.Builder, v *ir.Value) *ir.Value {
+		if armsOf(v) == nil {
+			return nil
+		}
+		for _, arg := range v.Args {
+			if s := last[literalOf(arg).Value]; s != nil && s.length >= minTournament {
+				return s.replace(r, v)
+			}
+		}
+		return nil
+	}
+	r.run(f)
+}
+
+// literal is a bit or its opposite.
+type literal struct {
+	*ir.Value
+	negated bool
+}
+
+func literalOf(v *ir.Value) literal {
+	if v.Op == ir.Not {
+		return literal{v.Args[0], true}
+	}
+	return literal{v, false}
+}
+
+func (l literal) not() literal { return literal{l.Value, !l.negated} }
+
+func (l literal) build(r *rewriter) *ir.Value {
+	if l.negated {
+		return r.Not(r.current(l.Value))
+	}
+	return r.current(l.Value)
+}
+
+// factors returns literals whose conjunction is l, looking through at most depth gates.
+func (l literal) factors(depth int) []literal {
+	if depth == 0 || !(l.Op == ir.And && !l.negated || l.Op == ir.Or && l.negated) {
+		return []literal{l}
+	}
+	x, y := literalOf(l.Args[0]), literalOf(l.Args[1])
+	if l.negated {
+		x, y = x.not(), y.not()
+	}
+	return append(x.factors(depth-1), y.factors(depth-1)...)
+}
+
+// number is a value read as an integer, without its extensions, or with no value a constant.
+type number struct {
+	*ir.Value
+	signed   bool
+	constant int64
+}
+
+func numberOf(v *ir.Value, signed bool) number {
+	for v.Op == ir.ZExt || v.Op == ir.SExt && signed {
+		v, signed = v.Args[0], v.Op == ir.SExt
+	}
+	switch {
+	case v.Op == ir.Const && signed:
+		return number{constant: ir.Signed(v.Aux, v.Width)}
+	case v.Op == ir.Const && int64(v.Aux) >= 0:
+		return number{constant: int64(v.Aux)}
+	}
+	return number{Value: v, signed: signed}
+}
+
+// searchStep is one step of a search, as tournaments describes it.
+type searchStep struct {
+	take      literal
+	guards    []literal
+	none      literal // with no value if the step has no such test
+	order     searchOrder
+	best, key number
+	before    *searchStep
+	length    int
+	others    []*searchStep // other ways to read the same condition
+}
+
+// searchOrder says when a key beats the best so far.
+type searchOrder struct{ greater, orEqual bool }
+
+// maxGuardDepth is how many gates deep a step's comparison is looked for.
+const maxGuardDepth = 5
+
+// findStep reads a condition as a step. The first step of a search can be read in
+// several ways, of which the next step picks one.
+func findStep(cond *ir.Value, steps map[*ir.Value]*searchStep) *searchStep {
+	var readings []*searchStep
+	for _, take := range []literal{{cond, false}, {cond, true}} {
+		factors := take.factors(maxGuardDepth)
+		for i, factor := range factors {
+			guards := slices.Concat(factors[:i], factors[i+1:])
+			readings = append(readings, readSteps(searchStep{take: take, guards: guards, length: 1}, factor)...)
+			if either := factor.not().factors(1); len(either) == 2 {
+				for j := range either {
+					readings = append(readings, readSteps(searchStep{take: take, guards: guards, length: 1, none: either[j].not()}, either[1-j].not())...)
+				}
+			}
+		}
+	}
+	for _, s := range readings {
+		if s.best.Value == nil || s.best.Op != ir.Select || steps[s.best.Args[0]] == nil || s.best.Block != cond.Block {
+			continue
+		}
+		earlier := steps[s.best.Args[0]]
+		for _, before := range append([]*searchStep{earlier}, earlier.others...) {
+			if s.follows(before) {
+				s.before, s.length = before, before.length+1
+				return s
+			}
+		}
+	}
+	if readings == nil {
+		return nil
+	}
+	readings[0].others = readings[1:]
+	return readings[0]
+}
+
+// readSteps completes s with a comparison, in each of its two directions.
+func readSteps(s searchStep, test literal) []*searchStep {
+	if test.Op != ir.Ult && test.Op != ir.Slt {
+		return nil
+	}
+	x, y := numberOf(test.Args[0], test.Op == ir.Slt), numberOf(test.Args[1], test.Op == ir.Slt)
+	up, down := s, s
+	up.best, up.key, up.order = x, y, searchOrder{greater: !test.negated, orEqual: test.negated}
+	down.best, down.key, down.order = y, x, searchOrder{greater: test.negated, orEqual: test.negated}
+	return []*searchStep{&up, &down}
+}
+
+// follows reports whether s, whose best is selected by before's condition, begins with what before leaves.
+func (s *searchStep) follows(before *searchStep) bool {
+	taken, kept := s.best.Args[1], s.best.Args[2]
+	if before.take.negated {
+		taken, kept = kept, taken
+	}
+	if s.order != before.order || numberOf(taken, s.best.signed) != before.key || numberOf(kept, s.best.signed) != before.best {
+		return false
+	}
+	if s.none.Value == nil || before.none.Value == nil {
+		return s.none == before.none
+	}
+	factors := s.none.factors(1)
+	return len(factors) == 2 && slices.Contains(factors, before.none) && slices.Contains(factors, before.take.not())
+}
+
+// entrant is an entry of a search, or the winner among several.
+type entrant struct{ valid, key, x *ir.Value }
+
+// replace returns v as a tree if it is the x that s leaves, and otherwise nil.
+func (s *searchStep) replace(r *rewriter, v *ir.Value) *ir.Value {
+	var steps []*searchStep
+	for step := s; step != nil; step = step.before {
+		steps = append(steps, step)
+	}
+	width, signed := keyType(steps)
+	if width > 64 {
+		return nil
+	}
+	var entrants []entrant
+	x, taking := v, true
+	for _, step := range steps {
+		e := entrant{valid: r.Bool(true), key: step.key.build(r, width)}
+		for _, guard := range step.guards {
+			e.valid = r.Binary(ir.And, e.valid, guard.build(r))
+		}
+		// Where folding has merged the first selects, what they leave serves for all their steps.
+		if taking {
+			e.x, x, taking = step.split(r, x)
+		}
+		if !taking {
+			if e.x = x; len(entrants) < minTournament {
+				return nil
+			}
+		}
+		entrants = append(entrants, e)
+	}
+	first := steps[len(steps)-1]
+	start := entrant{valid: r.Bool(true), key: first.best.build(r, width), x: x}
+	if first.none.Value != nil {
+		start.valid = first.none.not().build(r)
+	}
+	entrants = append(entrants, start)
+	slices.Reverse(entrants)
+	return s.order.winner(&r.Builder, entrants, signed).x
+}
+
+// split returns what v is if s takes its entry, and if not. If v is no such select it returns v for both.
+func (s *searchStep) split(r *rewriter, v *ir.Value) (taken, kept *ir.Value, ok bool) {
+	link := unextended(v)
+	for _, i := range armsOf(link) {
+		if c := caseBeside(&r.Builder, link, i); c.when == s.take.build(r) {
+			return extendLike(&r.Builder, v, c.value), extendLike(&r.Builder, v, link.Args[i]), true
+		}
+	}
+	return v, v, false
+}
+
+// keyType returns a type that holds every key of a search.
+func keyType(steps []*searchStep) (width int, signed bool) {
+	keys := []number{steps[len(steps)-1].best}
+	for _, s := range steps {
+		keys = append(keys, s.key)
+	}
+	signed = slices.ContainsFunc(keys, func(n number) bool { return n.signed || n.constant < 0 })
+	for _, n := range keys {
+		switch constant := (&ir.Value{Op: ir.Const, Width: 64, Aux: uint64(n.constant)}); {
+		case n.Value == nil && signed:
+			width = max(width, constant.SignedBits())
+		case n.Value == nil:
+			width = max(width, constant.UnsignedBits())
+		case signed && !n.signed:
+			width = max(width, n.Width+1)
+		default:
+			width = max(width, n.Width)
+		}
+	}
+	return width, signed
+}
+
+func (n number) build(r *rewriter, width int) *ir.Value {
+	switch {
+	case n.Value == nil:
+		return r.Const(width, uint64(n.constant))
+	case n.signed:
+		return r.SExt(r.current(n.Value), width)
+	}
+	return r.ZExt(r.current(n.Value), width)
+}
+
+func (o searchOrder) winner(b *ir.Builder, entrants []entrant, signed bool) entrant {
+	if len(entrants) == 1 {
+		return entrants[0]
+	}
+	early, late := o.winner(b, entrants[:len(entrants)/2], signed), o.winner(b, entrants[len(entrants)/2:], signed)
+	less, x, y := ir.Ult, early.key, late.key
+	if signed {
+		less = ir.Slt
+	}
+	if o.greater == o.orEqual {
+		x, y = y, x
+	}
+	beats := b.Binary(less, x, y)
+	if o.orEqual {
+		beats = b.Not(beats)
+	}
+	take := b.Binary(ir.And, late.valid, b.Binary(ir.Or, b.Not(early.valid), beats))
+	return entrant{b.Binary(ir.Or, early.valid, late.valid), b.Select(take, late.key, early.key), b.Select(take, late.x, early.x)}
+}
