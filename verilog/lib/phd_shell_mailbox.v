@@ -7,7 +7,8 @@
 // a reply m_axis, for about a cycle for each four bytes.
 //
 // A packet that finds the mailbox busy waits, if it is from DIRECTION_PORTS. One
-// from AUTH_PORTS is dropped, so that a flood there cannot shut out the host.
+// from AUTH_PORTS is dropped, so that a flood there cannot shut out the host,
+// and is cut short if it would make another wait, which would hold up all frames.
 `default_nettype none
 module phd_shell_mailbox #(
     parameter       BYTES           = 32,
@@ -115,6 +116,7 @@ module phd_shell_mailbox #(
     reg  [31:0] word;
     reg  [1:0]  column;
     reg         primed, fetching, shifting;
+    wire        preempted = holding && (reply_port & AUTH_PORTS) != 8'd0;
     wire        asking = state == ASK && (!dir_rx_valid || dir_rx_ready && !dir_rx_last);
 
     (* ram_style = "block", no_rw_check *) reg [31:0] memory [0:511];
@@ -132,7 +134,7 @@ module phd_shell_mailbox #(
             column       <= from[1:0];
             primed       <= 1'b1;
             dir_rx_valid <= primed;
-            if (primed) {dir_rx_data, dir_rx_last} <= {word[{column, 3'd0} +: 8], from == reply_len};
+            if (primed) {dir_rx_data, dir_rx_last} <= {word[{column, 3'd0} +: 8], from == reply_len || preempted};
         end
         if (asking || fetching) from <= from + (fetching ? 11'd4 : 11'd1);
         if (storing || append) size <= size + (storing ? 11'd4 : 11'd1);

@@ -35,7 +35,8 @@ func declareStreams(prefix string, wire func(string, int) *v.Signal) packetStrea
 func (s *frameShell) direction(rx *rxStream, now, jobRequest v.Expr, f *frameNets, reply *replyPort) (beatStream, v.Expr) {
 	s.Heading("Direction packets go to the controller, and other frames queue.")
 	packet, request, mailboxReady := s.Wire("rx_packet", 1), s.Wire("rx_request", 1), s.Wire("mailbox_ready", 1)
-	dir, drop := declareStreams("dir_", s.controlPort), s.controlPort("drop", 1)
+	drop := s.controlPort("drop", 1)
+	dir, queueDrop := s.gate(declareStreams("dir_", s.controlPort), drop, reply.port)
 	s.Instance("phd_shell_mailbox", "mailbox", s.rowSize(),
 		v.Set("DIRECTION_PORTS", v.Lit(portBits, uint64(hostPorts|s.DirectionPorts))), v.Set("AUTH_PORTS", v.Lit(portBits, uint64(s.AuthPorts))),
 		v.Feed("clk", s.clk), v.Feed("rst_n", s.reset),
@@ -69,6 +70,6 @@ func (s *frameShell) direction(rx *rxStream, now, jobRequest v.Expr, f *frameNet
 		v.Feed("in_valid", f.inValid), v.Feed("in_slot", f.inSlot), v.Feed("in_len", f.inLen), v.Feed("in_last_row", f.inLastRow),
 		v.Feed("core_has_frame", f.coreHasFrame), v.Feed("out_valid", f.outValid), v.Feed("out_taken", f.outTaken),
 		v.Feed("out_slot", f.outSlot), v.Feed("flush", f.flush),
-		v.Feed("stopped", s.controlPort("stopped", 1)), v.Take("pending", queued), v.Take("drop", drop))
+		v.Feed("stopped", s.controlPort("stopped", 1)), v.Take("pending", queued), v.Take("drop", queueDrop))
 	return b, drop
 }
