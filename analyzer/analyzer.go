@@ -52,6 +52,7 @@ func run(pass *analysis.Pass) (any, error) {
 	for _, file := range pass.Files {
 		c.readDirectives(file)
 	}
+	c.requireTops()
 	c.inheritSettable()
 	c.exportFact()
 	if len(c.vars) > 0 || len(c.plan.Probes) > 0 {

@@ -20,6 +20,10 @@ func (c *checker) apply(d *located) {
 		for _, v := range c.variables(d) {
 			c.direct(d, v)
 		}
+	case directives.Call, directives.Every:
+		if decl := c.documented(d); decl != nil {
+			c.addJob(d, decl)
+		}
 	case directives.CountCalls:
 		if decl := c.function(d); decl != nil {
 			c.addToFunc(d, decl)

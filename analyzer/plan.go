@@ -12,6 +12,8 @@ import (
 // pass reported as a mistake.
 type Plan struct {
 	Tops      []*Top
+	Calls     []*Job
+	Timers    []*Job
 	Vars      []*Var   // those that the package declares
 	Probes    []*Probe // in source order
 	Points    []*Point

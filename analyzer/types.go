@@ -43,6 +43,9 @@ func (c *checker) supported(d *located, at analysis.Range, v *Var) bool {
 // countScalars returns how many scalars t holds, up to just past maxScalars, or
 // else a type in it that is not made of scalars.
 func countScalars(t types.Type) (n int64, bad types.Type) {
+	if IsAddressFamily(t) {
+		return 1, nil
+	}
 	switch u := t.Underlying().(type) {
 	case *types.Array:
 		n, bad = countScalars(u.Elem())

@@ -4,6 +4,8 @@
 // analyzer decides what a name means and whether a directive is in its place.
 package directives
 
+import "time"
+
 // Kind says which directive a comment holds. It is spelt as in the source.
 type Kind string
 
@@ -24,6 +26,8 @@ const (
 	Step        Kind = "step"
 	Watchdog    Kind = "watchdog"
 	Deadline    Kind = "deadline"
+	Call        Kind = "call"
+	Every       Kind = "every"
 )
 
 const prefix = "//phd:"
@@ -49,6 +53,8 @@ type Options struct {
 	Counters int    // scratch counters of an extension point
 	Array    int    // the length of its scratch array
 	Limit    uint64 // of a watchdog or a deadline
+
+	Period time.Duration // of a timer
 }
 
 // Error is a mistake in a comment.
@@ -69,6 +75,7 @@ const (
 	function
 	label
 	condition
+	period
 )
 
 // syntax describes one kind of directive.
@@ -94,4 +101,6 @@ var grammar = []syntax{
 	{Step, nothing, []option{on}},
 	{Watchdog, nothing, []option{on, limit}},
 	{Deadline, nothing, []option{on, limit}},
+	{Call, nothing, nil},
+	{Every, period, nil},
 }

@@ -27,6 +27,9 @@ func parse(comment string) (*Directive, *Error) {
 	if err != nil {
 		return nil, err
 	}
+	if s.operand == period {
+		return s.parsePeriod(name, rest)
+	}
 	d := &Directive{Kind: s.kind}
 	if s.operand == condition {
 		if len(rest) == 0 {

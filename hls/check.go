@@ -51,11 +51,12 @@ func check(pass *analysis.Pass) (any, error) {
 	return nil, nil
 }
 
-// findTops leaves a misplaced directive to the analyzer that reads them all.
+// findTops finds the tops, and the calls and timers that run beside them. It
+// leaves a misplaced directive to the analyzer that reads them all.
 func findTops(pass *analysis.Pass) (tops []*ast.FuncDecl) {
 	isTop := func(c *ast.Comment) bool {
 		directive, ok := ast.ParseDirective(c.Slash, c.Text)
-		return ok && directive.Tool == "phd" && directive.Name == "top"
+		return ok && directive.Tool == "phd" && slices.Contains([]string{"top", "call", "every"}, directive.Name)
 	}
 	for _, file := range pass.Files {
 		if strings.HasSuffix(pass.Fset.File(file.Pos()).Name(), "_test.go") {

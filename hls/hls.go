@@ -108,6 +108,6 @@ func (p *Program) Compile(ctx context.Context, top layout.Top, l *layout.Layout,
 		controller = control.Build(name, l)
 		modules = append(modules, controller)
 	}
-	modules[0] = shell.Build(top, core, controller, shell.Options{DirectionPorts: o.DirectionPorts})
+	modules[0] = shell.Build(top, core, controller, shell.Options{DirectionPorts: o.DirectionPorts, Layout: l})
 	return &Design{Verilog: verilog.File(modules...), States: source.states(schedule)}, ctx.Err()
 }

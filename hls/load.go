@@ -1,6 +1,7 @@
 package hls
 
 import (
+	"cmp"
 	"context"
 	"sync"
 
@@ -44,5 +45,5 @@ func Load(ctx context.Context, s Source) (*Program, error) {
 func (p *Program) lower(ctx context.Context, top layout.Top, l *layout.Layout) (*ir.Func, error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	return lower.Top(ctx, p.loaded, top.Name, l, p.cacheDir)
+	return lower.Top(ctx, p.loaded, cmp.Or(top.Entry, top.Name), l, p.cacheDir)
 }

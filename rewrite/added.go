@@ -90,6 +90,9 @@ func (p *program) added(u *unit, test bool, layout, after string) (path string, 
 			file.Globals = append(file.Globals, global{p.vars[keyOf(v)], v.Name})
 		}
 	}
+	if u == p.units[0] && !test {
+		file.Globals = append(file.Globals, p.jobs.cells...)
+	}
 	name, onlyTests := addedName+".go", !slices.ContainsFunc(u.sources, func(s *source) bool { return !s.isTest() })
 	if test {
 		name, file.Type = addedName+"-"+u.Name+"_test.go", u.prefix+"TestGlobals"

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/phd-hls/phd/analyzer"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
@@ -94,6 +95,9 @@ var sizes = types.SizesFor("gc", "amd64")
 
 // shape describes a type that is made of booleans and integers.
 func (u *unit) shape(t types.Type) layout.Type {
+	if analyzer.IsAddressFamily(t) {
+		return layout.Type{Name: layout.AddressFamily, Bits: 8}
+	}
 	shape := layout.Type{Name: types.TypeString(t, func(pkg *types.Package) string {
 		if pkg == u.Types && u.qualifier == "" {
 			return ""

@@ -17,13 +17,14 @@ import (
 )
 
 // enumerate fills in the layout.
-func (p *program) enumerate() error {
+func (p *program) enumerate(o Options) error {
 	for _, u := range p.units {
 		p.addFuncs(u)
 		p.addTops(u)
 		p.addVars(u)
 		p.layout.Backtrace = max(p.layout.Backtrace, u.plan.Backtrace)
 	}
+	p.addJobs(o.Plain)
 	p.addProbes()
 	p.guardLoops()
 	for _, u := range p.units {

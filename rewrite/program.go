@@ -22,6 +22,7 @@ type program struct {
 	units  []*unit
 	layout layout.Layout
 	tops   map[string][]layout.Top
+	jobs   jobs
 
 	funcs  map[ast.Node]int
 	vars   map[varKey]int
@@ -67,7 +68,9 @@ func newProgram(pkgs []*packages.Package, plans map[*packages.Package]*analyzer.
 			}
 		}
 		if o.Plain {
-			u.plan = analyzer.Plan{Tops: u.plan.Tops}
+			u.plan = analyzer.Plan{Tops: u.plan.Tops, Timers: u.plan.Timers}
+		} else if o.CallTops {
+			u.callTops()
 		}
 		if i > 0 {
 			u.qualifier = qualifiers.fresh(pkg.Name) + "."

@@ -3,6 +3,7 @@ package rewrite
 import (
 	"go/ast"
 	"go/types"
+	"slices"
 )
 
 // declaration is a function, or the specification of variables or of a type.
@@ -32,6 +33,9 @@ func (p *program) reachable() map[ast.Node]bool {
 		}
 		for _, top := range u.plan.Tops {
 			r.add(declaration{top.Decl, u.TypesInfo})
+		}
+		for _, job := range slices.Concat(u.plan.Calls, u.plan.Timers) {
+			r.add(declaration{job.Decl, u.TypesInfo})
 		}
 	}
 	for len(r.work) > 0 {

@@ -25,8 +25,10 @@ import (
 
 // Options controls [Apply].
 type Options struct {
-	// Plain ignores every directive but top.
+	// Plain ignores every directive but top and every.
 	Plain bool
+	// CallTops treats each function top as if it had //phd:call.
+	CallTops bool
 }
 
 // Result is a rewritten program.
@@ -34,7 +36,7 @@ type Result struct {
 	Layout layout.Layout
 	Tops   map[string][]layout.Top // by package path
 	// Files holds the files that were rewritten or added, by absolute path. It
-	// is empty if the program has no directive besides top.
+	// is empty if the program has no directive besides top, and reads no time.
 	Files map[string][]byte
 }
 
@@ -50,11 +52,14 @@ func Apply(pkgs []*packages.Package, plans map[*packages.Package]*analyzer.Plan,
 	if err != nil {
 		return nil, err
 	}
-	if err := p.enumerate(); err != nil {
+	if err := p.enumerate(o); err != nil {
 		return nil, err
 	}
 	result := &Result{Layout: p.layout, Tops: p.tops, Files: map[string][]byte{}}
-	if !p.layout.Directed() {
+	if err := p.addEntries(result.Files); err != nil {
+		return nil, err
+	}
+	if !p.layout.Directed() && p.layout.Clock == nil {
 		return result, nil
 	}
 	for _, u := range p.units {

@@ -52,6 +52,8 @@ type Event struct {
 	Results []uint64
 	Frame   Frame
 	Code    int
+	// Foreign marks the end of a call that another director made.
+	Foreign bool
 	// Cycles is a call's duration, or the edge that took a frame's last beat.
 	// Software leaves it 0.
 	Cycles uint64

@@ -32,6 +32,7 @@ type flight struct {
 	taken    uint64 // snapshot.taken before it
 	awaited  bool   // a call whose event has not come
 	answered bool   // a frame has come out since
+	batch    *Batch // of a call by direction packets
 	since    time.Time
 }
 
@@ -78,10 +79,10 @@ func (s *Session) callEnded(e instance.Event) {
 	if s.Program == nil || s.Top == nil || s.Top.Frame {
 		return
 	}
+	if e.Foreign && (s.flight != nil || s.outcome.ours) {
+		return
+	}
 	if s.flight != nil {
-		if !s.flight.awaited {
-			return // another director's call, after ours
-		}
 		s.flight.awaited = false
 	}
 	s.outcome.returned, s.outcome.results = e.Kind == instance.Returned, value.List{}
@@ -93,22 +94,29 @@ func (s *Session) callEnded(e instance.Event) {
 // Call starts a call of the top. At a stop between inputs, it starts when the
 // program continues.
 func (s *Session) Call(ctx context.Context, args []uint64) error {
-	snap, err := s.prepareInput(ctx)
-	switch {
-	case err != nil:
+	snap, err := s.prepareCall(ctx)
+	if err != nil {
 		return err
-	case snap.site != layout.None:
-		return fmt.Errorf("the program is stopped in a call, at %s; continue to its end first", s.Where(s.Sites[snap.site].Pos))
-	case s.flight != nil && snap.state == layout.Stopped:
-		return errors.New("the previous call has not been reported; continue first")
-	case s.flight != nil:
-		return errors.New("the previous call is still running; wait for it, or interrupt it")
 	}
 	if err := s.client.inst.Call(args); err != nil {
 		return inputError(err)
 	}
-	s.flight, s.outcome.ours = &flight{taken: snap.taken(), awaited: true}, true
+	s.flight, s.outcome = &flight{taken: snap.taken(), awaited: true}, outcome{ours: true}
 	return nil
+}
+
+func (s *Session) prepareCall(ctx context.Context) (snapshot, error) {
+	snap, err := s.prepareInput(ctx)
+	switch {
+	case err != nil:
+	case snap.site != layout.None:
+		err = fmt.Errorf("the program is stopped in a call, at %s; continue to its end first", s.Where(s.Sites[snap.site].Pos))
+	case s.flight != nil && snap.state == layout.Stopped:
+		err = errors.New("the previous call has not been reported; continue first")
+	case s.flight != nil:
+		err = errors.New("the previous call is still running; wait for it, or interrupt it")
+	}
+	return snap, err
 }
 
 // Send starts on some frames, after any that still wait. The program gets each
@@ -171,7 +179,7 @@ func (s *Session) finished(f *flight, snap snapshot) bool {
 	switch {
 	case snap.taken() == f.taken, snap.state == layout.Stopped:
 		return false
-	case snap.state == layout.Idle:
+	case snap.state == layout.Idle, f.batch != nil:
 		return true
 	case f.since.IsZero():
 		f.since = time.Now()

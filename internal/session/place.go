@@ -36,7 +36,7 @@ func (p *Program) elementRef(e element) casp.Ref {
 func (p *Program) VarNames(keep func(id int) bool) []string {
 	var names []string
 	for id, v := range p.Vars {
-		if keep(id) {
+		if !v.Generated && keep(id) {
 			names = append(names, p.VarName(id))
 			if v.Func != layout.None {
 				names = append(names, v.Name)
@@ -55,6 +55,7 @@ func (p *Program) variables(name string) []int {
 		long := p.VarName(id)
 		qualifier, ok := strings.CutSuffix(long, "."+name)
 		switch {
+		case v.Generated:
 		case long == name:
 			full = append(full, id)
 		case !ok:

@@ -91,7 +91,12 @@ func (s *Session) open(ctx context.Context, o Options) (err error) {
 }
 
 // Close ends an instance that was started for the session, and leaves any other as it is.
-func (s *Session) Close() error { return s.client.inst.Close() }
+func (s *Session) Close() error {
+	if s.shared && s.flight != nil && s.flight.batch != nil {
+		s.Abandon(s.flight.batch)
+	}
+	return s.client.inst.Close()
+}
 
 // Shared reports whether the instance outlives the session.
 func (s *Session) Shared() bool { return s.shared }

@@ -24,6 +24,9 @@ func (snap snapshot) taken() uint64 { return snap.Inputs + snap.Dropped }
 
 // snapshot asks the instance where it stands.
 func (s *Session) snapshot(ctx context.Context) (snapshot, error) {
+	if err := s.collect(ctx); err != nil && !errors.Is(err, errExited) {
+		return snapshot{}, err
+	}
 	c, err := s.counters(ctx, layout.None, layout.State, layout.StopProbe, layout.StopSite, layout.StopError,
 		layout.Interrupt, layout.Inputs, layout.Faults, layout.Dropped, layout.FaultPos)
 	if errors.Is(err, errExited) {

@@ -69,7 +69,7 @@ func assemble(t layout.Type, columns [][]uint64) value.Value {
 		for i := range list {
 			list[i] = assemble(*t.Elem, columns)
 		}
-		return list
+		return value.Condense(t, list)
 	case t.Scalar():
 		raw := columns[0][0]
 		columns[0] = columns[0][1:]
@@ -83,7 +83,7 @@ func assemble(t layout.Type, columns [][]uint64) value.Value {
 		}
 		columns = columns[len(f.Type.Leaves()):]
 	}
-	return fields
+	return value.Condense(t, fields)
 }
 
 // Write is an assignment that has been checked.
@@ -108,6 +108,11 @@ func (p *Program) stores(place Place, v value.Value) ([]casp.Program, error) {
 	case value.Literal:
 		if place.Type.Scalar() {
 			return p.scalarStores(place, string(v))
+		}
+		if parts, err := value.Expand(place.Type, string(v)); err != nil {
+			return nil, fmt.Errorf("%s: %w", place.Name, err)
+		} else if parts != nil {
+			return p.stores(place, parts)
 		}
 	case value.List:
 		if place.Type.Elem != nil {

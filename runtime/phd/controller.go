@@ -26,13 +26,14 @@ type controller struct {
 	parked      func()    // a request that waits for the program to stand still
 	interrupted time.Time // when a pending interrupt was first seen
 	onStop      func()    // called as a stop begins
+	onRequest   func()    // called after each request
 }
 
 func newController(l *layout.Layout, memory []uint64) *controller {
 	c := &controller{program: program{sources: sources{layout: l}, globals: make([]variable, len(l.Vars)), site: layout.None}}
 	c.changed.L = &c.mu
 	c.machine = machine.New(l, &c.program, memory)
-	c.onStop = func() {}
+	c.onStop, c.onRequest = func() {}, func() {}
 	return c
 }
 
@@ -127,6 +128,7 @@ func (c *controller) answer(packet []byte) []byte {
 	c.interruptBlocked()
 	reply := c.machine.Answer(packet, c.park)
 	c.update()
+	c.onRequest()
 	return reply
 }
 

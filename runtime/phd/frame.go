@@ -22,7 +22,7 @@ const (
 	headerLen = 2*macLen + 2
 )
 
-// sumeFrame is laid out as sume.Frame, whose package may import this one.
+// sumeFrame is laid out as the start of sume.Frame, whose package may import this one.
 type sumeFrame struct {
 	data     [maxFrame]byte
 	len      int
@@ -81,7 +81,7 @@ func (h *host) frame(in input) (fault uint64) {
 	arg := reflect.New(h.top.fn.Type().In(0).Elem())
 	f := (*sumeFrame)(arg.UnsafePointer())
 	f.len, f.src = copy(f.data[:], in.Data), in.Src
-	switch _, fault := h.invoke(arg); {
+	switch _, fault := h.invoke(in, arg); {
 	case fault != 0:
 		return fault
 	case f.len < 0 || f.len > maxFrame:

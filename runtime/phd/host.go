@@ -43,21 +43,23 @@ func Host(layoutJSON string, tops ...Hosted) {
 type input struct {
 	transport.Message
 	from transport.Peer
+	job  bool // it is a //phd:call or a timer, and has no message
 }
 
 // host does for a top what the shell does in hardware. The controller's lock guards it.
 type host struct {
 	*controller
-	top    Hosted
-	server *transport.Server
-	queue  []input
-	stuck  bool // the queue is full and has not moved for a while
+	top     Hosted
+	server  *transport.Server
+	queue   []input
+	stuck   bool // the queue is full and has not moved for a while
+	claimed bool // the next input is a job
 }
 
 func (p *process) host(top Hosted) {
 	h := &host{controller: p.controller, top: top}
-	t := top.fn.Type()
-	frames := t.NumIn() == 1 && t.In(0).Kind() == reflect.Pointer
+	frames := top.takesFrames()
+	p.onRequest = h.claimJob
 	handle, run := h.takeCall, h.call
 	if frames {
 		handle, run = h.takeFrame, h.frame
@@ -93,17 +95,21 @@ func (h *host) enqueue(in input) {
 func (h *host) next() input {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	for len(h.queue) == 0 || h.machine.Stopped() {
+	for !h.claimed && (len(h.queue) == 0 || h.machine.Stopped()) {
 		h.changed.Wait()
+	}
+	h.program.restart()
+	if h.claimed {
+		h.claimed = false
+		return input{job: true}
 	}
 	in := h.queue[0]
 	h.queue, h.busy, h.stuck = h.queue[1:], true, false
-	h.program.restart()
 	return in
 }
 
 // invoke runs the top, and returns its results or its panic as a packed [layout.Fault].
-func (h *host) invoke(args ...reflect.Value) (results []reflect.Value, fault uint64) {
+func (h *host) invoke(in input, args ...reflect.Value) (results []reflect.Value, fault uint64) {
 	fault = layout.Fault{Pos: h.top.pos}.Pack()
 	defer func() {
 		h.mu.Lock()
@@ -115,14 +121,14 @@ func (h *host) invoke(args ...reflect.Value) (results []reflect.Value, fault uin
 		at := append(h.program.callers(), h.top.pos)[0]
 		fault = layout.Fault{Pos: at, Cause: causeOf(recover())}.Pack()
 	}()
-	return h.top.fn.Call(args), 0
+	return h.top.fn.Call(h.entryArgs(args, in.job)), 0
 }
 
 func (h *host) finish(fault uint64) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	h.busy = false
-	h.machine.SetRunning(len(h.queue) > 0)
+	h.machine.SetRunning(len(h.queue) > 0 || h.jobWaits())
 	h.machine.Finish(fault)
 	if h.machine.Stopped() || h.machine.Interrupted() {
 		h.update()
@@ -130,6 +136,7 @@ func (h *host) finish(fault uint64) {
 	if h.parked != nil {
 		h.parked()
 	}
+	h.claimJob()
 }
 
 func (h *host) takeCall(from transport.Peer, m transport.Message) {
@@ -140,12 +147,12 @@ func (h *host) takeCall(from transport.Peer, m transport.Message) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	h.awaitRoom() // a call is never dropped, as its caller waits for it
-	h.enqueue(input{m, from})
+	h.enqueue(input{Message: m, from: from})
 }
 
 func (h *host) call(in input) (fault uint64) {
 	t := h.top.fn.Type()
-	words, args := make([]uint64, t.NumIn()), make([]reflect.Value, t.NumIn())
+	words, args := make([]uint64, h.topParams()), make([]reflect.Value, h.topParams())
 	copy(words, in.Words())
 	for i, word := range words {
 		arg := reflect.New(t.In(i))
@@ -155,7 +162,10 @@ func (h *host) call(in input) (fault uint64) {
 		variable{arg.UnsafePointer(), t.In(i)}.store(word)
 		args[i] = arg.Elem()
 	}
-	results, fault := h.invoke(args...)
+	results, fault := h.invoke(in, args...)
+	if in.job {
+		return fault
+	}
 	outcome := transport.Message{Kind: transport.Faulted}
 	if fault == 0 {
 		outcome = transport.Message{Kind: transport.Returned, Data: transport.Words(zeroExtend(results))}

@@ -70,6 +70,9 @@ func leaves(t *layout.Type) int {
 //
 //go:norace
 func (v variable) load() uint64 {
+	if v.isFamily() {
+		return v.loadFamily()
+	}
 	switch v.typ.Size() {
 	case 1:
 		return uint64(*(*uint8)(v.addr))
@@ -86,6 +89,10 @@ func (v variable) load() uint64 {
 
 //go:norace
 func (v variable) store(x uint64) {
+	if v.isFamily() {
+		v.storeFamily(x)
+		return
+	}
 	switch v.typ.Size() {
 	case 1:
 		*(*uint8)(v.addr) = uint8(x)

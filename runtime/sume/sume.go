@@ -7,6 +7,8 @@
 // zero-padded to 60 bytes. A panic, or a Len outside Data, drops the frame.
 package sume
 
+import "time"
+
 // Ports is a set of ports, one bit each. Even bits are the 10G ports and odd
 // bits are the host's.
 type Ports uint8
@@ -17,4 +19,8 @@ type Frame struct {
 	Len  int
 	Src  Ports
 	Dst  Ports // zero on entry; zero on return drops the frame
+
+	// Time is when the frame began to arrive, counted from reset. It is never
+	// less than that of the frame before.
+	Time time.Duration
 }

@@ -37,6 +37,8 @@ type Func struct {
 	TimeParam, JobParam int
 	// Wake, if set, is a Global of one bit that is 1 while a job is waiting.
 	Wake *Memory
+	// Alarm, if set, is a Global of 64 bits: the signed time at which a job is next due.
+	Alarm *Memory
 
 	values, blocks int
 }

@@ -24,7 +24,7 @@ type Refusal struct {
 // Message explains r to a reader who is looking at one of the positions in r.Pos.
 func (r *Refusal) Message(at *ir.Pos) string {
 	var chain []string
-	for pos := r.Pos; pos != nil; pos = pos.Caller {
+	for pos := r.Pos; pos != nil && !generated(pos.Func); pos = pos.Caller {
 		chain = append(chain, pos.Func)
 	}
 	slices.Reverse(chain)

@@ -21,18 +21,24 @@ const (
 	frameLen
 	frameSrc
 	frameDst
+	frameTime
 )
 
 // enterTop builds the whole design, but for what waits on the targets of pointers.
 func (b *builder) enterTop() error {
 	sig := b.top.Signature
-	frame := sig.Params().Len() == 1 && sig.Results().Len() == 0 && types.Unalias(shape.Elem(sig.Params().At(0).Type())).String() == frameType
+	frame := b.takesFrame()
 	if frame {
 		b.f.Params, b.f.Results = []int{lenBits, portBits}, []int{lenBits, portBits}
+		b.addEntryParams()
 	} else {
 		b.f.Params, b.f.Results = widths(sig.Params()), widths(sig.Results())
 	}
 	if slices.Contains(b.f.Params, 0) || slices.Contains(b.f.Results, 0) || sig.TypeParams().Len() > 0 {
+		if b.image.Assumed && b.takesData() {
+			b.callWithAnyArguments()
+			return nil
+		}
 		return Refusals{b.refusal(badTop)}
 	}
 	var args []value
@@ -47,7 +53,7 @@ func (b *builder) enterTop() error {
 	}
 	var results value
 	if frame {
-		results = b.callFrameTop(args[0][0], args[1][0])
+		results = b.callFrameTop(args[0][0], args[1][0], args[2:])
 	} else {
 		results = b.call(b.top, args, nil)
 	}
@@ -62,7 +68,7 @@ func widths(vars *types.Tuple) (bits []int) {
 	return bits
 }
 
-func (b *builder) callFrameTop(length, src *ir.Value) value {
+func (b *builder) callFrameTop(length, src *ir.Value, more []value) value {
 	o := b.newObject("f", ir.Local, b.shapes.Of(shape.Elem(b.top.Params[0].Type())))
 	b.packet = o
 	b.begin(o)
@@ -73,8 +79,9 @@ func (b *builder) callFrameTop(length, src *ir.Value) value {
 	b.Store(b.memory(at+frameLen), b.int(0), b.ZExt(length, shape.IntBits))
 	b.Store(b.memory(at+frameSrc), b.int(0), src)
 	b.Store(b.memory(at+frameDst), b.int(0), b.Const(portBits, 0))
+	b.Store(b.memory(at+frameTime), b.int(0), b.int(0))
 
-	b.call(b.top, []value{b.pointerTo(o)}, nil)
+	b.call(b.top, append([]value{b.pointerTo(o)}, more...), nil)
 
 	length = b.Load(b.memory(at+frameLen), b.int(0))
 	b.require(b.atMost(length, b.int(data.Len)), layout.BadFrameLength)

@@ -25,6 +25,8 @@ import (
 type Options struct {
 	// DirectionPorts are the ports, besides the host's, whose direction packets are obeyed.
 	DirectionPorts uint8
+	// Layout is that of the controller, if there is one.
+	Layout *layout.Layout
 }
 
 // Build returns the module named after top. control is nil for a plain top.
@@ -37,6 +39,9 @@ func Build(top layout.Top, core, control *verilog.Module, o Options) *verilog.Mo
 	} else {
 		w.Comment = fmt.Sprintf("%s. A call begins on an edge with start and ready high, and ends with done.", top.Name)
 		w.function(top, control != nil)
+		if top.Entry != "" {
+			w.takeCalls(top, o.Layout)
+		}
 	}
 	w.place(core.Name, "core", core.Ports)
 	if control != nil {

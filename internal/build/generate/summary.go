@@ -36,6 +36,9 @@ func (r *Result) Summarize(w io.Writer, open []int) {
 	}
 	var readable, writable []string
 	for id, v := range l.Vars {
+		if v.Generated {
+			continue
+		}
 		readable = append(readable, l.VarName(id))
 		if v.Settable {
 			writable = append(writable, l.VarName(id))
@@ -43,6 +46,16 @@ func (r *Result) Summarize(w io.Writer, open []int) {
 	}
 	row("readable", readable...)
 	row("writable", writable...)
+	if l.Mailbox != nil {
+		var callable []string
+		for _, f := range l.Mailbox.Funcs {
+			callable = append(callable, f.Name)
+		}
+		row("callable", callable...)
+	}
+	if l.Clock != nil {
+		row("clock", "advance")
+	}
 	row("probes", describeProbes(l)...)
 	if slices.ContainsFunc(r.Manifest.Tops, func(t layout.Top) bool { return t.Frame }) {
 		if len(open) == 0 {

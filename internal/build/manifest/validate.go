@@ -49,6 +49,7 @@ func (m *Manifest) Validate() error {
 	for _, t := range m.Tops {
 		v.top(t)
 	}
+	v.jobs()
 	return v.err
 }
 
@@ -141,7 +142,7 @@ func (v *validator) site(s layout.Site) {
 }
 
 func (v *validator) top(t layout.Top) {
-	v.text(t.Name)
+	v.text(t.Name, t.Entry)
 	v.pos(t.Pos)
 	scalars := slices.Clone(t.Results)
 	for _, p := range t.Params {

@@ -97,7 +97,7 @@ func (sh *Shell) variables(ctx context.Context, keep func(layout.Var) bool) ([]s
 	}
 	var lines []string
 	for id, v := range sh.Vars {
-		if !keep(v) {
+		if v.Generated || !keep(v) {
 			continue
 		}
 		shown := ""

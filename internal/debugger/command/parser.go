@@ -32,8 +32,8 @@ type parser struct {
 var (
 	commandPattern = regexp.MustCompile(`^(\?|\w+(/\w+)?)`)
 	wordPattern    = regexp.MustCompile(`^("(\\.|[^"\\])*"|'(\\.|[^'\\])*'|\S+)`)
-	// An operand is a character, a number, or a name with its selectors.
-	operandPattern = regexp.MustCompile(`^('(\\.|[^'\\])+'|[-+]?[\pL\pN_]([\pL\pN_.]|\[[^\]]*\]?)*)`)
+	// An operand is a character, a number, an address, or a name with its selectors.
+	operandPattern = regexp.MustCompile(`^('(\\.|[^'\\])+'|[[:xdigit:]]*:[[:xdigit:]]*:[[:xdigit:]:.]*|[-+]?[\pL\pN_]([\pL\pN_.]|\[[^\]]*\]?)*)`)
 )
 
 func (p *parser) more() bool { return p.text != "" }

@@ -2,14 +2,9 @@ package command
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"slices"
-	"strings"
 
-	"github.com/phd-hls/phd/internal/base/spell"
 	"github.com/phd-hls/phd/internal/session"
-	"github.com/phd-hls/phd/internal/session/value"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
@@ -66,72 +61,6 @@ func parseStatus(*parser) action {
 		}
 		return Result{Value: sh.StatusValue(st), State: &st, total: true}, nil
 	}
-}
-
-func parseCall(p *parser) action {
-	background := p.background()
-	top := p.functionTop(p.name("a function"))
-	if p.err != nil {
-		return nil
-	}
-	args := p.arguments(top)
-	return running(background, func(s *session.Session, ctx context.Context) error { return s.Call(ctx, args) })
-}
-
-func (p *parser) functionTop(name string) *layout.Top {
-	switch names := p.TopNames(); {
-	case p.err != nil:
-	case !slices.Contains(names, name):
-		where := ""
-		if id, err := p.FindFunc(name); err == nil {
-			where = " at " + p.Where(p.Funcs[id].Pos)
-		}
-		p.fail(fmt.Errorf("%s is not a top%s; to call a function, add //phd:top to its doc comment%s, and rebuild", name, spell.Hint(name, names), where))
-	case p.Top == nil:
-		p.fail(errors.New("the program has several tops; say which one the instance runs with --top"))
-	case p.Top.Name != name:
-		p.fail(fmt.Errorf("this instance runs the top %s; choose %s with top: in a script, or with --top", p.Top.Name, name))
-	case p.Top.Frame:
-		p.fail(fmt.Errorf("%s takes frames; use send", name))
-	}
-	return p.Top
-}
-
-// arguments reads them as 12 18, or as (12, 18).
-func (p *parser) arguments(top *layout.Top) []uint64 {
-	bracketed := p.symbol("(")
-	var words []string
-	for p.more() && !strings.HasPrefix(p.text, ")") {
-		words = append(words, p.name("an argument"))
-		p.symbol(",")
-	}
-	if bracketed && !p.symbol(")") {
-		p.misuse(p.expected(`")"`))
-	}
-	if len(words) != len(top.Params) {
-		p.fail(fmt.Errorf("%s takes %s, not %d", signature(top), plural(len(top.Params), "argument"), len(words)))
-		return nil
-	}
-	args := make([]uint64, len(words))
-	for i, param := range top.Params {
-		n, err := value.ParseScalar(param.Type, words[i])
-		if err != nil {
-			p.fail(fmt.Errorf("argument %s of %s: %w", param.Name, top.Name, err))
-		}
-		args[i] = n.Bits() & (1<<param.Type.Bits - 1)
-	}
-	return args
-}
-
-func signature(top *layout.Top) string {
-	if top.Frame {
-		return top.Name + "(*sume.Frame)"
-	}
-	var params []string
-	for _, param := range top.Params {
-		params = append(params, param.Name+" "+value.TypeName(param.Type))
-	}
-	return top.Name + "(" + strings.Join(params, ", ") + ")"
 }
 
 func plural[T int | uint64](n T, noun string) string {

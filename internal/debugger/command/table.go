@@ -32,10 +32,15 @@ func commands() (all []*command) {
 
 func runningCommands() []*command {
 	return []*command{{
-		name: "call", parse: parseCall, state: true, waits: true, complete: first((*session.Program).TopNames),
-		forms: []form{{"call F ARG... [&]", "Calls a function top"}},
+		name: "call", parse: parseCall, state: true, waits: true, complete: first((*session.Program).CallableNames),
+		forms: []form{{"call F ARG... [&]", "Calls a function top, or a `//phd:call` function"}},
 		help: "Gives the state when the call has stopped or ended. With a final `&` it gives `running` at once, " +
-			"and `wait` or `interrupt` takes over. `call F(12, 18)` works too.",
+			"and `wait` or `interrupt` takes over. `call F(12, 18)` works too. Arguments are written as for `set`, and the fields that a struct leaves out are zero.",
+	}, {
+		name: "advance", parse: parseAdvance, state: true, waits: true,
+		forms: []form{{"advance TIME [&]", "Moves the program's clock on"}},
+		help: "Gives the state once the `//phd:every` functions that fall due have run, each once. At a stop they wait for `continue`. " +
+			"Under `run` and `debug` nothing else moves the clock.",
 	}, {
 		name: "send", parse: parseSend, state: true, waits: true, complete: oneOf("udp", "dns"),
 		forms: []form{
@@ -162,6 +167,7 @@ func dataCommands() []*command {
 		name: "set", parse: parseSet, complete: first(settableVariables),
 		forms: []form{{"set X V", "Changes a variable, or a part of one"}},
 		help: "Needs `//phd:set X`. V is a constant that X can hold, `[1, 2]` for an array or `{hits: 0}` for some fields of a struct. " +
+			"It may be `10.2.0.0`, `2001:db8::1`, `10.2.0.0/16`, `02:00:00:00:00:0a` or `30s` for an integer, an array of bytes or a `netip` type that can hold that. " +
 			"While the program runs, the write lands at a point or between inputs. gdb's `set var X = V` works too.",
 	}, {
 		name: "display", parse: parseDisplay, complete: first(allVariables),

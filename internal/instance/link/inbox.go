@@ -2,7 +2,6 @@ package link
 
 import (
 	"context"
-	"slices"
 	"sync"
 	"time"
 
@@ -43,12 +42,6 @@ func (b *inbox) put(e instance.Event) {
 	}
 	b.events = append(b.events, e)
 	b.signal()
-}
-
-func (b *inbox) discard(unwanted func(instance.Event) bool) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	b.events = slices.DeleteFunc(b.events, unwanted)
 }
 
 func (b *inbox) fail(err error) {

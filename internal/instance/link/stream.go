@@ -8,7 +8,6 @@ import (
 	"io/fs"
 	"net"
 	"os"
-	"sync"
 	"syscall"
 	"time"
 
@@ -30,9 +29,6 @@ type Stream struct {
 	*inbox
 	conn  net.Conn
 	hello transport.Message
-
-	mu    sync.Mutex
-	calls int // of this end, that have not ended
 }
 
 func dialUnix(ctx context.Context, path string) (*Stream, error) {
@@ -90,26 +86,10 @@ func (s *Stream) read() {
 			return
 		}
 		if e, ok := eventOf(m); ok {
-			s.deliver(e, m.Flags&transport.Foreign != 0)
+			e.Foreign = m.Flags&transport.Foreign != 0
+			s.put(e)
 		}
 	}
-}
-
-// deliver hides another director's result while it could be taken for ours.
-func (s *Stream) deliver(e instance.Event, foreign bool) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if endsCall(e) && s.calls > 0 {
-		if foreign {
-			return
-		}
-		s.calls--
-	}
-	s.put(e)
-}
-
-func endsCall(e instance.Event) bool {
-	return e.Kind == instance.Returned || e.Kind == instance.Faulted
 }
 
 // Direct implements [instance.Instance].
@@ -122,11 +102,6 @@ func (s *Stream) Call(args []uint64) error {
 	if s.hello.Flags&transport.TakesCalls == 0 {
 		return instance.ErrNoInput
 	}
-	s.mu.Lock()
-	if s.calls++; s.calls == 1 {
-		s.discard(endsCall)
-	}
-	s.mu.Unlock()
 	s.expect()
 	return s.write(transport.Message{Kind: transport.Call, Data: transport.Words(args)})
 }

@@ -1,6 +1,7 @@
 package software
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -76,7 +77,7 @@ func withHost(r *generate.Result) (files gomod.Overlay, target string, err error
 	}
 	var tops []byte
 	for _, top := range m.Tops {
-		tops = fmt.Appendf(tops, ", _phdhost.Top(%q, %d, %d, %[1]s)", top.Name, top.Pos.File, top.Pos.Line)
+		tops = fmt.Appendf(tops, ", _phdhost.Top(%q, %d, %d, %s)", top.Name, top.Pos.File, top.Pos.Line, cmp.Or(top.Entry, top.Name))
 	}
 	last, err := lastFile(r.Dir)
 	files[last] = fmt.Appendf(nil, hostSource, pkg, layoutJSON, tops)

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"strconv"
 	"strings"
+	"time"
 )
 
 // Style says how values are printed for people.
@@ -25,6 +26,8 @@ func (s Style) Format(v Value) string {
 		return strconv.FormatBool(bool(v))
 	case Text:
 		return string(v)
+	case Address:
+		return string(v)
 	case Word:
 		return string(v)
 	case Literal:
@@ -40,6 +43,9 @@ func (s Style) Format(v Value) string {
 }
 
 func (s Style) integer(n Int) string {
+	if n.Duration && !s.Hex {
+		return time.Duration(n.Bits()).String()
+	}
 	text := strconv.FormatUint(n.Abs, 10)
 	if s.Hex {
 		text = "0x" + strconv.FormatUint(n.Abs, 16)
@@ -56,7 +62,10 @@ func (s Style) integer(n Int) string {
 // JSON returns v on one line. Integers keep all their digits.
 func JSON(v Value) string {
 	switch v := v.(type) {
-	case Text, Word, Literal, Bytes:
+	case Int:
+		v.Duration = false
+		return Format(v)
+	case Text, Word, Address, Literal, Bytes:
 		return quote(Format(v))
 	case List:
 		return "[" + join(v, ",", JSON) + "]"

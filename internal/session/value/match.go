@@ -5,6 +5,8 @@ import (
 	"path"
 	"slices"
 	"strings"
+
+	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
 // Difference is the first place at which two values part.
@@ -122,13 +124,17 @@ func (l Literal) denotes(v Value) bool {
 	text := string(l)
 	switch v := v.(type) {
 	case Int:
-		n, err := ParseInt(text)
+		n, err := parseFor(layout.Type{}, text)
 		return err == nil && n.Compare(v) == 0 || v.Name != "" && v.Name == text
 	case Bool:
 		b, ok := ParseBool(text)
 		return ok && b == bool(v)
 	case Text:
 		return text == string(v)
+	case Address:
+		return canonical(text) == v
+	case List:
+		return spellsBytes(text, v)
 	case Word:
 		return strings.EqualFold(text, string(v))
 	case Bytes:

@@ -22,6 +22,7 @@ type (
 		Negative bool
 		Abs      uint64
 		Name     string // of the constant that has this value, if any
+		Duration bool   // it counts nanoseconds, and is shown as a time
 	}
 
 	// Bool is a boolean.
@@ -32,6 +33,9 @@ type (
 
 	// Word is a keyword, which may be expected in any case.
 	Word string
+
+	// Address is an IP or Ethernet address, a prefix, or an address and port.
+	Address string
 
 	// Bytes is a frame, which prints as lower-case hex.
 	Bytes []byte
@@ -57,6 +61,7 @@ func (Int) value()     {}
 func (Bool) value()    {}
 func (Text) value()    {}
 func (Word) value()    {}
+func (Address) value() {}
 func (Bytes) value()   {}
 func (List) value()    {}
 func (Map) value()     {}
@@ -112,6 +117,7 @@ func Integer(t layout.Type, raw uint64) Int {
 	if t.Signed {
 		n = Signed(int64(raw<<spare) >> spare)
 	}
+	n.Duration = t.Name == durationType
 	for _, c := range t.Consts {
 		if c.Value<<spare == raw<<spare {
 			n.Name = c.Name
@@ -163,8 +169,8 @@ func ParseBool(text string) (b, ok bool) {
 	return b, b || strings.EqualFold(text, "false")
 }
 
-// ParseConstant reads a number, true, false, or a named constant of type t. The
-// result may lie outside t.
+// ParseConstant reads a number, an address, a duration, true, false, or a named
+// constant of type t. The result may lie outside t.
 func ParseConstant(t layout.Type, text string) (Int, error) {
 	for _, c := range t.Consts {
 		if c.Name == text {
@@ -177,7 +183,7 @@ func ParseConstant(t layout.Type, text string) (Int, error) {
 	case ok:
 		return Unsigned(0), nil
 	}
-	return ParseInt(text)
+	return parseFor(t, text)
 }
 
 // ParseScalar reads a constant that type t can hold.

@@ -6,6 +6,8 @@
 // The package serves generated code and the PhD tools; it is not for programs.
 package layout
 
+import "slices"
+
 // Layout describes one program. An ID is an index into one of its tables.
 type Layout struct {
 	// Hash identifies the manifest that holds this layout.
@@ -18,6 +20,9 @@ type Layout struct {
 	Sites  []Site   `json:"sites,omitempty"`
 	// Backtrace is the depth given to //phd:backtrace, or 0.
 	Backtrace int `json:"backtrace,omitempty"`
+
+	Mailbox *Mailbox `json:"mailbox,omitempty"` // nil without //phd:call
+	Clock   *Clock   `json:"clock,omitempty"`   // nil if the program reads no time
 	// Types holds what pointers, slices and strings refer to.
 	Types []Type `json:"types,omitempty"`
 
@@ -67,6 +72,8 @@ type Var struct {
 	End      int    `json:"end,omitempty"` // the last line of a local's scope
 	Type     Type   `json:"type"`
 	Settable bool   `json:"settable,omitempty"`
+	// Generated marks a variable of the Mailbox or the Clock, which people are not shown.
+	Generated bool `json:"generated,omitempty"`
 	// Ident is the local's name in the source, where Name has a number added to it.
 	Ident string `json:"ident,omitempty"`
 	// Text is the message of an error that is declared with a constant one.
@@ -181,7 +188,8 @@ func (l *Layout) InScope(id, site int, callers []Pos) bool {
 	return false
 }
 
-// Directed reports whether the program has any directive besides top.
+// Directed reports whether the program has any directive besides top and every.
 func (l *Layout) Directed() bool {
-	return len(l.Vars) > 0 || len(l.Probes) > 0 || l.Backtrace > 0
+	named := slices.ContainsFunc(l.Vars, func(v Var) bool { return !v.Generated })
+	return named || l.Mailbox != nil || len(l.Probes) > 0 || l.Backtrace > 0
 }

@@ -1,0 +1,94 @@
+package session
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/phd-hls/phd/internal/instance"
+	"github.com/phd-hls/phd/runtime/phd/layout"
+)
+
+// Invoke starts a call of a //phd:call function, as [Session.Call] does for the top.
+func (s *Session) Invoke(ctx context.Context, inv Invocation) error {
+	snap, err := s.prepareCall(ctx)
+	if err != nil {
+		return err
+	}
+	b := &Batch{Calls: []Invocation{inv}}
+	for !b.running() {
+		progress, err := s.Proceed(ctx, b)
+		if err == nil && !progress {
+			err = s.awaitMailbox(ctx, b)
+		}
+		if err != nil {
+			s.Abandon(b)
+			return err
+		}
+	}
+	s.flight, s.outcome = &flight{taken: snap.taken(), awaited: true, batch: b}, outcome{ours: true}
+	return nil
+}
+
+// awaitMailbox pauses while another director's call is in the way.
+func (s *Session) awaitMailbox(ctx context.Context, b *Batch) error {
+	snap, err := s.snapshot(ctx)
+	if err == nil && snap.state == layout.Stopped && b.stranger == 0 {
+		if free, err := s.peek(ctx, b); err != nil || free || b.stranger != 0 {
+			return err
+		}
+		return errors.New("another director's call waits for the program, which is stopped; continue first")
+	}
+	if err != nil {
+		return err
+	}
+	return s.Pause(ctx)
+}
+
+// Pause lets the instance run for a moment.
+func (s *Session) Pause(ctx context.Context) error {
+	_, err := s.client.poll(ctx)
+	return err
+}
+
+// collect records how the call that Invoke started has ended, if it has.
+func (s *Session) collect(ctx context.Context) error {
+	f := s.flight
+	if f == nil || f.batch == nil || !f.awaited {
+		return nil
+	}
+	f.batch.waiting = true
+	switch _, err := s.Proceed(ctx, f.batch); {
+	case errors.Is(err, errResultsLost):
+		s.flight, s.outcome = nil, outcome{}
+		return err
+	case errors.Is(err, ErrCallFaulted):
+		f.awaited = false
+	case err != nil:
+		return err
+	case f.batch.Done():
+		f.awaited, s.outcome.returned, s.outcome.results = false, true, f.batch.Results[0]
+	}
+	return nil
+}
+
+// Advance moves the program's time on, which makes its timers due. The time of
+// a program that reads none is not kept.
+func (s *Session) Advance(ctx context.Context, d time.Duration) error {
+	snap, err := s.prepareInput(ctx)
+	if err != nil || s.Layout.Clock == nil {
+		return err
+	}
+	n, err := s.client.run(ctx, 0, instance.AdvanceProgram(s.Layout, d))
+	if err == nil && n.Neg {
+		return fmt.Errorf("the clock cannot be moved on by more than %v in all", layout.MaxTime)
+	}
+	if err == nil && s.flight == nil && snap.state != layout.Stopped {
+		s.flight, s.outcome.ours = &flight{taken: noInput, answered: true}, true
+	}
+	return err
+}
+
+// noInput is the taken of a flight that need not add to the count of inputs.
+const noInput = 1<<64 - 1
