@@ -91,7 +91,7 @@ func (g *rig) check(e instance.Event) {
 	case e.Kind == instance.Sent && reflect.DeepEqual(e.Frame, jobFrame):
 		g.jobs++
 	default:
-		g.Fatalf("got %x\nwant the frame %x\nor the reply %x", e, g.frames[:min(1, len(g.frames))], g.replies[:min(1, len(g.replies))])
+		g.Fatalf("got %+v\nwant the frame %x\nor the reply %x", e, g.frames[:min(1, len(g.frames))], g.replies[:min(1, len(g.replies))])
 	}
 }
 

@@ -99,7 +99,7 @@ var refusals = map[string]string{
 	"trace start total ring ring": "ring is given twice",
 	"count reads total max -1":    "max must be from 0 to 4294967295",
 	"count total":                 "expected reads, writes or calls",
-	"call apply 1":                "apply is not a top",
+	"call apply 1":                "apply cannot be called",
 	"call Run(1, 2":               `expected ")"`,
 	"wait never":                  "is not a time",
 	"watchdog 1000h":              "the limit must be at most 78h",
