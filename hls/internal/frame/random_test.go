@@ -88,15 +88,15 @@ func observe(f *ir.Func, seed uint64, limit, calls int) (seen []string) {
 		digest.Write(folded)
 	}
 	control := func(atPoint bool) {
-		for _, mem := range f.Mems {
+		for _, mem := range m.Unbanked() {
 			if mem.Class == ir.Frame && !atPoint {
 				continue
 			}
 			if mem.Visible {
-				note(m.Memory(mem))
+				note(m.Contents(mem))
 			}
 			if mem.Settable {
-				m.Memory(mem)[random.IntN(min(mem.Len, 64))] = random.Uint64() & ir.Mask(mem.Width)
+				*m.Element(mem, random.IntN(min(mem.Len, 64))) = random.Uint64() & ir.Mask(mem.Width)
 			}
 		}
 	}

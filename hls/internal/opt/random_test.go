@@ -74,18 +74,12 @@ func observe(f *ir.Func, seed uint64, limit, calls int) (seen []string) {
 			digest = (digest ^ digest>>29 ^ x) * 0x9e3779b97f4a7c15
 		}
 	}
-	isBank := map[*ir.Memory]bool{}
-	for _, mem := range f.Mems {
-		for _, bank := range mem.Banks {
-			isBank[bank] = true
-		}
-	}
 	control := func() {
-		for _, mem := range f.Mems {
-			for i := 0; mem.Visible && !isBank[mem] && i < mem.Len; i++ {
-				note(*m.Element(mem, i))
+		for _, mem := range m.Unbanked() {
+			if mem.Visible {
+				note(m.Contents(mem)...)
 			}
-			if mem.Settable && !isBank[mem] {
+			if mem.Settable {
 				*m.Element(mem, random.IntN(mem.Len)) = random.Uint64() & ir.Mask(mem.Width)
 			}
 		}
