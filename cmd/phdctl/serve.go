@@ -16,9 +16,9 @@ import (
 
 type serveFlags struct {
 	instanceFlags
-	udp     []string
-	ip, mac string
-	serve   serve.Options
+	udp, taps []string
+	ip, mac   string
+	serve     serve.Options
 }
 
 func newServeCommand() *cobra.Command {
@@ -33,6 +33,9 @@ socket that only you can open.
 For a frame top, --udp wraps datagrams as frames to a UDP port of the program,
 which needs no privilege. --tap, on Linux, connects the program's first host port
 to a network interface, which carries ARP, ping and direction frames too.
+With =PORT it connects that port instead, so a router can have a tap for each.
+
+The time of a program that reads it follows this machine's clock.
 
 A main package with no top starts stopped before main, until a director continues it.`,
 		Example: `  phdctl serve ./examples/dns --on verilator --udp 127.0.0.1:5353=53
@@ -47,7 +50,7 @@ A main package with no top starts stopped before main, until a director continue
 	flags := cmd.Flags()
 	flags.StringArrayVar(&f.serve.Listen, "listen", nil, "take directors at `ADDR`, unix:PATH or udp:HOST:PORT (repeatable)")
 	flags.StringArrayVar(&f.udp, "udp", nil, "carry datagrams from `HOST:PORT=PORT` to that port of the program (repeatable)")
-	flags.StringVar(&f.serve.Tap, "tap", "", "connect the program to a tap interface of this `name`")
+	flags.StringArrayVar(&f.taps, "tap", nil, "connect a port of the program to a tap interface: `NAME[=PORT]`, such as phd1=0x04 (repeatable)")
 	flags.BoolVar(&f.serve.AllowRemote, "allow-remote", false, "let --listen and --udp name hosts other than loopback; directors are not authenticated")
 	flags.StringVar(&f.ip, "ip", frames.Server.IP.String(), "the program's IPv4 `address`, to which --udp sends")
 	flags.StringVar(&f.mac, "mac", net.HardwareAddr(frames.Server.MAC[:]).String(), "the program's Ethernet `address`, likewise")
@@ -68,7 +71,7 @@ func (f *serveFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	o := f.serve
-	o.Hash = target.Generated.Manifest.Layout.Hash
+	o.Layout = &target.Generated.Manifest.Layout
 	if top := target.Program.Top; top != nil {
 		o.Top = *top
 	}
@@ -98,6 +101,13 @@ func (f *serveFlags) parse() error {
 			return fmt.Errorf("--udp: %w", err)
 		}
 		f.serve.UDP = append(f.serve.UDP, b)
+	}
+	for _, text := range f.taps {
+		t, err := serve.ParseTap(text)
+		if err != nil {
+			return fmt.Errorf("--tap: %w", err)
+		}
+		f.serve.Taps = append(f.serve.Taps, t)
 	}
 	ip, err := netip.ParseAddr(f.ip)
 	if err != nil || !ip.Is4() {

@@ -20,6 +20,7 @@ type controller struct {
 	program     program
 	hosted      bool      // a top is fed inputs, rather than main running
 	busy        bool      // the program is not between inputs
+	hasJob      bool      // a call or a timer is queued or running
 	holding     bool      // the machine's stop has been acted on
 	lingering   bool      // the program has ended, and waits for its directors to leave
 	resumes     int       // stops that have ended
@@ -168,7 +169,9 @@ const (
 // park runs execute once the program stands still, if it soon does. At a site,
 // it is the program's own goroutine that runs it.
 func (c *controller) park(execute func()) {
-	if c.holding || !c.busy {
+	// Waiting for a job that is about to start spares a director that posts call
+	// after call from finding the mailbox in use.
+	if c.holding || !c.busy && !c.hasJob {
 		execute()
 		return
 	}

@@ -65,10 +65,11 @@ func (h *host) trimFrames() {
 	beats := 0
 	for i, in := range h.queue {
 		if beats > stoppedBeats {
-			for range h.queue[i:] {
+			kept := slices.DeleteFunc(h.queue[i:], func(in input) bool { return !in.job })
+			for range len(h.queue) - i - len(kept) {
 				h.machine.Drop()
 			}
-			h.queue = slices.Delete(h.queue, i, len(h.queue))
+			h.queue = h.queue[:i+len(kept)]
 			return
 		}
 		if i > 0 || h.busy { // between inputs, the first waits in the handler's own buffer

@@ -49,17 +49,16 @@ type input struct {
 // host does for a top what the shell does in hardware. The controller's lock guards it.
 type host struct {
 	*controller
-	top     Hosted
-	server  *transport.Server
-	queue   []input
-	stuck   bool // the queue is full and has not moved for a while
-	claimed bool // the next input is a job
+	top    Hosted
+	server *transport.Server
+	queue  []input
+	stuck  bool // the queue is full and has not moved for a while
 }
 
 func (p *process) host(top Hosted) {
 	h := &host{controller: p.controller, top: top}
 	frames := top.takesFrames()
-	p.onRequest = h.claimJob
+	p.onRequest = h.queueJob
 	handle, run := h.takeCall, h.call
 	if frames {
 		handle, run = h.takeFrame, h.frame
@@ -70,7 +69,8 @@ func (p *process) host(top Hosted) {
 	p.begin(true)
 	p.joinParent()
 	for {
-		h.finish(run(h.next()))
+		in := h.next()
+		h.finish(in, run(in))
 	}
 }
 
@@ -95,16 +95,12 @@ func (h *host) enqueue(in input) {
 func (h *host) next() input {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	for !h.claimed && (len(h.queue) == 0 || h.machine.Stopped()) {
+	for len(h.queue) == 0 || h.machine.Stopped() {
 		h.changed.Wait()
-	}
-	h.program.restart()
-	if h.claimed {
-		h.claimed = false
-		return input{job: true}
 	}
 	in := h.queue[0]
 	h.queue, h.busy, h.stuck = h.queue[1:], true, false
+	h.program.restart()
 	return in
 }
 
@@ -124,10 +120,10 @@ func (h *host) invoke(in input, args ...reflect.Value) (results []reflect.Value,
 	return h.top.fn.Call(h.entryArgs(args, in.job)), 0
 }
 
-func (h *host) finish(fault uint64) {
+func (h *host) finish(in input, fault uint64) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	h.busy = false
+	h.busy, h.hasJob = false, h.hasJob && !in.job
 	h.machine.SetRunning(len(h.queue) > 0 || h.jobWaits())
 	h.machine.Finish(fault)
 	if h.machine.Stopped() || h.machine.Interrupted() {
@@ -136,7 +132,7 @@ func (h *host) finish(fault uint64) {
 	if h.parked != nil {
 		h.parked()
 	}
-	h.claimJob()
+	h.queueJob()
 }
 
 func (h *host) takeCall(from transport.Peer, m transport.Message) {

@@ -2,6 +2,7 @@ package phd
 
 import (
 	"reflect"
+	"slices"
 
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
@@ -18,18 +19,19 @@ func (h *host) jobWaits() bool {
 	return h.top.takesFrames() && l.Clock != nil && l.Clock.Alarm != layout.None && int64(globals[l.Clock.Alarm].load()) <= 0
 }
 
-// claimJob begins a job if one is due and the program is between inputs. The
-// program is busy from this moment, so a request that parks waits for the job,
-// and a director that sends call after call never finds the mailbox in use.
-func (h *host) claimJob() {
-	if h.busy || !h.jobWaits() {
+// queueJob gives a job that is due its place among the inputs, as hardware does:
+// behind the frames that have arrived, or ahead of a function top's waiting calls.
+func (h *host) queueJob() {
+	if h.hasJob || !h.jobWaits() {
 		return
 	}
-	h.machine.SetRunning(true)
-	if !h.machine.Stopped() {
-		h.busy, h.claimed = true, true
-		h.changed.Broadcast()
+	at := 0
+	if h.top.takesFrames() {
+		at = len(h.queue)
 	}
+	h.queue, h.hasJob = slices.Insert(h.queue, at, input{job: true}), true
+	h.machine.SetRunning(true)
+	h.changed.Broadcast()
 }
 
 func (t Hosted) takesFrames() bool {

@@ -3,7 +3,6 @@ package serve
 import (
 	"context"
 	"fmt"
-	"io"
 	"slices"
 	"time"
 
@@ -25,7 +24,8 @@ type hub struct {
 
 	directors *transport.Server
 	udp       *udp
-	tap       io.ReadWriteCloser // or nil
+	taps      taps
+	clock     *clock
 
 	orders chan order          // from directors
 	frames chan instance.Frame // from clients
@@ -49,7 +49,7 @@ type asker struct {
 
 func newHub(ctx context.Context, inst instance.Instance, o Options) *hub {
 	h := &hub{
-		inst: inst, hash: o.Hash, pulse: pulse{selfDriven: o.Top.Name == ""},
+		inst: inst, hash: o.Layout.Hash, clock: newClock(o.Layout, o.Top), pulse: pulse{selfDriven: o.Top.Name == ""},
 		orders: make(chan order, window), frames: make(chan instance.Frame, 16*window),
 	}
 	h.directors = transport.NewServer(o.Top, func(from transport.Peer, m transport.Message) {
@@ -104,9 +104,12 @@ func (h *hub) feed(ctx context.Context) error {
 			h.obey(o)
 		case f := <-h.frames:
 			h.send(f)
-		case <-time.After(h.nap()):
+		case <-time.After(h.clock.soonest(h.nap())):
 		case <-ctx.Done():
 		}
+	}
+	if h.clock.ringing() {
+		h.keepTime()
 	}
 	for len(h.orders) > 0 && len(h.askers) < window {
 		h.obey(<-h.orders)
@@ -128,6 +131,7 @@ func (h *hub) obey(o order) {
 	case transport.Direct:
 		h.ask(o.Data, o.from)
 	case transport.Send:
+		h.keepTime()
 		h.inst.Send(instance.Frame{Data: o.Data, Src: o.Src})
 	case transport.Call:
 		if h.inst.Call(o.Words()) == nil {
@@ -139,9 +143,18 @@ func (h *hub) obey(o order) {
 }
 
 func (h *hub) send(f instance.Frame) {
+	h.keepTime()
 	h.stir()
 	h.sent++
 	h.inst.Send(f)
+}
+
+// keepTime brings the program's time up to date, if it reads the time.
+func (h *hub) keepTime() {
+	if request := h.clock.request(); request != nil {
+		h.stir()
+		h.ask(request, h.clock)
+	}
 }
 
 // maxRequest is what an Ethernet frame holds. The protocol ignores the rest.
@@ -168,8 +181,8 @@ func (h *hub) dispatch(e instance.Event) {
 		}
 		h.directors.Announce(m, caller)
 	case instance.Sent:
-		if !h.udp.deliver(e.Frame.Data) && h.tap != nil {
-			h.tap.Write(e.Frame.Data) // an interface that is down loses frames
+		if !h.udp.deliver(e.Frame.Data) {
+			h.taps.deliver(e.Frame)
 		}
 		if !isDirection(e.Frame.Data) {
 			h.directors.Announce(m, nil)

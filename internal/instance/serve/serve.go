@@ -16,13 +16,13 @@ import (
 
 // Options say what the instance is, and where to offer it.
 type Options struct {
-	Hash uint64     // of its manifest
-	Top  layout.Top // the zero Top for a program without one
+	Layout *layout.Layout
+	Top    layout.Top // the zero Top for a program without one
 
 	Listen      []string // where directors attach
 	UDP         []Bridge
-	Tap         string // an interface to create or take over
-	AllowRemote bool   // Listen and UDP may be other than loopback
+	Taps        []Tap
+	AllowRemote bool // Listen and UDP may be other than loopback
 
 	Program frames.Host // to which UDP sends
 
@@ -31,8 +31,11 @@ type Options struct {
 
 // Check finds the mistakes that show without opening anything.
 func (o Options) Check() error {
-	if !o.Top.Frame && (len(o.UDP) > 0 || o.Tap != "") {
+	if !o.Top.Frame && (len(o.UDP) > 0 || len(o.Taps) > 0) {
 		return errors.New("--udp and --tap need a frame top: a func(*sume.Frame) marked //phd:top")
+	}
+	if err := checkTaps(o.Taps); err != nil {
+		return err
 	}
 	addresses := slices.Clone(o.Listen)
 	for _, b := range o.UDP {
@@ -83,14 +86,12 @@ func (h *hub) open(ctx context.Context, o Options) (opened []string, err error) 
 		}
 		opened = append(opened, fmt.Sprintf("serving UDP on %s, as %s port %d", bound, o.Program.IP, b.Port))
 	}
-	if o.Tap != "" {
-		tap, name, err := openTap(o.Tap)
+	for _, t := range o.Taps {
+		line, err := h.taps.open(t, h.admit(ctx))
 		if err != nil {
-			return nil, fmt.Errorf("cannot open tap %q: %w", o.Tap, err)
+			return nil, fmt.Errorf("cannot open tap %q: %w", t.Name, err)
 		}
-		h.tap = tap
-		go readTap(tap, h.admit(ctx))
-		opened = append(opened, fmt.Sprintf("serving on tap %s; give it an address on the program's network with ip addr add", name))
+		opened = append(opened, line)
 	}
 	for _, address := range o.Listen {
 		bound, err := h.directors.Listen(address, o.AllowRemote)
@@ -105,7 +106,5 @@ func (h *hub) open(ctx context.Context, o Options) (opened []string, err error) 
 func (h *hub) close() {
 	h.directors.Close()
 	h.udp.close()
-	if h.tap != nil {
-		h.tap.Close()
-	}
+	h.taps.close()
 }

@@ -1,0 +1,95 @@
+package serve
+
+import (
+	"math/rand/v2"
+	"time"
+
+	"github.com/phd-hls/phd/internal/instance"
+	"github.com/phd-hls/phd/runtime/phd/layout"
+	"github.com/phd-hls/phd/runtime/phd/transport"
+	"github.com/phd-hls/phd/runtime/phd/wire"
+)
+
+// clock makes a program's time follow this machine's. It is a director that sends
+// advance: before frames go in, and now and then if the program has timers. A
+// simulator's own cycles would not do, as they are far slower and pause when idle.
+//
+// A nil clock is that of a program that reads no time.
+type clock struct {
+	layout *layout.Layout
+	tick   time.Duration // between the requests that timers need, or 0
+
+	told     time.Time // the moment to which the program's time has been brought
+	asked    time.Time // zero unless a request is out
+	next     time.Time // no request goes before then
+	attached bool
+	slot     uint8
+	seq      uint32
+}
+
+const (
+	// resolution trades the accuracy of a frame's time against the requests that
+	// hold the program up.
+	resolution = time.Millisecond
+	// A timer is late by at most its period over ticksPerPeriod, or by longestTick.
+	ticksPerPeriod = 8
+	longestTick    = 100 * time.Millisecond
+)
+
+func newClock(l *layout.Layout, top layout.Top) *clock {
+	if l.Clock == nil || !top.Frame {
+		return nil
+	}
+	c := &clock{layout: l, told: time.Now()}
+	for _, t := range l.Clock.Timers {
+		if tick := min(max(t.Period/ticksPerPeriod, resolution), longestTick); c.tick == 0 || tick < c.tick {
+			c.tick = tick
+		}
+	}
+	return c
+}
+
+// soonest shortens a wait so that timers are not late.
+func (c *clock) soonest(wait time.Duration) time.Duration {
+	if c == nil || c.tick == 0 {
+		return wait
+	}
+	return min(wait, c.tick)
+}
+
+// ringing reports whether a request is due even though no frame is.
+func (c *clock) ringing() bool {
+	return c != nil && (!c.attached || c.tick != 0 && time.Since(c.told) >= c.tick)
+}
+
+// request returns a packet to send, if one is due.
+func (c *clock) request() []byte {
+	now := time.Now()
+	if c == nil || now.Before(c.next) || !c.asked.IsZero() {
+		return nil
+	}
+	r := wire.Request{Kind: wire.Attach, Hash: c.layout.Hash, Seq: rand.Uint32()}
+	if c.attached {
+		r.Kind, r.Slot, r.Seq, r.Program = wire.Run, c.slot, c.seq+1, instance.AdvanceProgram(c.layout, now.Sub(c.told))
+	}
+	c.asked, c.seq = now, r.Seq
+	packet, _ := r.Encode() // it is well formed
+	return packet
+}
+
+// Send takes the reply to a request. The link to a served instance loses none.
+func (c *clock) Send(m transport.Message) {
+	reply, _ := wire.DecodeReply(m.Data)
+	switch {
+	case reply.Status == wire.Stale: // later directors have taken the slot
+		c.attached = false
+	case reply.Status != wire.OK:
+		// The program could not be held. Directors' requests waited meanwhile, so give them a longer turn.
+		c.next = time.Now().Add(2 * time.Since(c.asked))
+	case reply.Kind == wire.Attach:
+		c.attached, c.slot = true, reply.Slot
+	default:
+		c.told, c.next = c.asked, c.asked.Add(resolution)
+	}
+	c.asked = time.Time{}
+}
