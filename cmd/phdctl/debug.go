@@ -44,7 +44,8 @@ func newAttachCommand() *cobra.Command {
 		Use:   "attach ADDR",
 		Short: "Open a prompt on a running instance",
 		Long: `Attach opens a prompt on an instance of phdctl serve, on a program started with
-PHD_LISTEN, or on a board. ADDR is unix:PATH, udp:HOST:PORT or eth:IFACE/MAC.
+PHD_LISTEN, or on a board. ADDR is unix:PATH, udp:HOST:PORT, eth:IFACE/MAC or
+serial:PATH[@BAUD].
 
 The instance says which manifest it was built with. Attach looks for that in
 ./_phd, then among all that you have generated. Leaving changes nothing: what is
@@ -52,13 +53,14 @@ armed stays armed, and a stopped program stays stopped.`,
 		Example: `  phdctl attach unix:/tmp/dns.sock
   phdctl attach eth:nf0/02:00:00:00:00:0a --manifest _phd/manifest.json`,
 		Args:              oneArgument("one address"),
-		ValidArgsFunction: cobra.FixedCompletions([]string{"unix:", "udp:", "eth:"}, cobra.ShellCompDirectiveNoSpace),
+		ValidArgsFunction: cobra.FixedCompletions([]string{"unix:", "udp:", "eth:", "serial:"}, cobra.ShellCompDirectiveNoSpace),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			remote.Address = args[0]
 			return interact(cmd.Context(), func(ctx context.Context) (*session.Session, error) { return launch.Attach(ctx, remote) })
 		},
 	}
 	cmd.Flags().StringVar(&remote.Manifest, "manifest", "", "the instance's manifest `file`")
+	keyFlag(cmd, &remote.Key, signingUsage)
 	cmd.Flags().StringVar(&remote.Top, "top", "", "the `function` that the instance runs, where the program has several tops")
 	return cmd
 }

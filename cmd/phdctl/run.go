@@ -20,12 +20,14 @@ import (
 	"github.com/phd-hls/phd/internal/debugger/launch"
 	"github.com/phd-hls/phd/internal/debugger/script"
 	"github.com/phd-hls/phd/internal/session"
+	"github.com/phd-hls/phd/runtime/phd/auth"
 )
 
 // run is one use of phdctl run.
 type run struct {
 	instanceFlags
 	attach, manifest string
+	key              *auth.Key
 	fresh            bool // instances are to be started
 	json             bool
 	junitPath        string
@@ -68,6 +70,7 @@ first step where they differ is reported. A script looks like this:
 	flags.Lookup("on").Usage = "the `instances`, with commas between: software, verilator, icarus"
 	flags.StringVar(&r.attach, "attach", "", "run on the instance at this `address`, beside any that --on names")
 	flags.StringVar(&r.manifest, "manifest", "", "with --attach, the instance's manifest `file`, in place of the script's program")
+	keyFlag(cmd, &r.key, "with --attach, "+signingUsage)
 	flags.BoolVar(&r.json, "json", false, "print a JSON object for each step and instance")
 	flags.StringVar(&r.junitPath, "junit", "", "write a JUnit report to this `file`")
 	flags.DurationVar(&r.timeout, "timeout", 0, "the `time` that a step may take, in place of the script's (default 1m)")
@@ -107,6 +110,9 @@ func summary(steps int, names []string) string {
 func (r *run) script(ctx context.Context, path string) error {
 	if r.manifest != "" && r.attach == "" {
 		return errors.New("--manifest goes with --attach")
+	}
+	if r.key != nil && r.attach == "" {
+		return errors.New("--key goes with --attach")
 	}
 	if r.timeout < 0 {
 		return errors.New("--timeout must be above 0")
@@ -158,7 +164,7 @@ func (r *run) start(ctx context.Context, s *script.Script, target *launch.Target
 	if r.attach == "" {
 		program = target.Program
 	} else {
-		session, err := launch.Attach(ctx, launch.Remote{Address: r.attach, Top: r.options.Top, Target: target, Manifest: r.manifest})
+		session, err := launch.Attach(ctx, launch.Remote{Address: r.attach, Top: r.options.Top, Target: target, Manifest: r.manifest, Key: r.key})
 		if err != nil {
 			return errors.Join(s.Err(), err)
 		}

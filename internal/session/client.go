@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/phd-hls/phd/internal/instance"
+	"github.com/phd-hls/phd/runtime/phd/auth"
 	"github.com/phd-hls/phd/runtime/phd/wire"
 )
 
@@ -19,6 +20,8 @@ type patience struct {
 var (
 	// A link loses packets, and may lead nowhere.
 	remote = patience{resend: 10 * time.Millisecond, silence: 4 * time.Second}
+	// A serial line spaces the copies out by itself, and so needs longer for as many.
+	serial = patience{resend: remote.resend, silence: 12 * time.Second}
 	// A child process loses none, but a simulator on a busy machine is slow.
 	local = patience{resend: time.Second, silence: time.Minute}
 )
@@ -41,6 +44,7 @@ type client struct {
 	inst     instance.Instance
 	patience patience
 	observe  func(instance.Event) // gets every event but a reply
+	signer   *auth.Signer         // nil unless requests are signed
 	hash     uint64
 	gone     bool // the instance's process has ended
 
@@ -144,18 +148,24 @@ func (c *client) runInSlot(ctx context.Context, flags wire.Flags, program []wire
 
 // exchange sends a request until it is answered.
 func (c *client) exchange(ctx context.Context, request wire.Request) (reply wire.Reply, resent bool, err error) {
+	return c.exchangeAs(ctx, request, func(packet []byte) []byte { return packet })
+}
+
+// exchangeAs is like exchange, but sends what wrap makes of the request's packet.
+func (c *client) exchangeAs(ctx context.Context, request wire.Request, wrap func([]byte) []byte) (reply wire.Reply, resent bool, err error) {
 	request.Hash = c.hash
 	packet, err := request.Encode()
 	if err != nil {
 		return reply, false, err
 	}
+	packet = wrap(packet)
 	start, wait := time.Now(), c.patience.resend
 	for ; time.Since(start) < c.patience.silence; resent = true {
 		if c.gone {
 			return reply, resent, errExited
 		}
 		// What a dying instance said last explains more than a failed write does.
-		sendErr := c.inst.Direct(packet)
+		sendErr := c.inst.Direct(c.sign(packet))
 		reply, answered, err := c.await(ctx, request, wait)
 		if answered || err != nil {
 			return reply, resent, err
@@ -166,13 +176,16 @@ func (c *client) exchange(ctx context.Context, request wire.Request) (reply wire
 		wait = min(wait*3/2, maxBackoff*c.patience.resend)
 	}
 	return reply, resent, fmt.Errorf("%w in %v; check the address, that the instance is running and was built with a directive besides top, "+
-		"and on a board that the link reaches a port that takes direction packets", errSilent, c.patience.silence)
+		"and on a board that the link reaches a port that takes direction packets%s", errSilent, c.patience.silence, c.keyAdvice())
 }
 
 func (c *client) await(ctx context.Context, request wire.Request, wait time.Duration) (wire.Reply, bool, error) {
 	for start := time.Now(); time.Since(start) < wait; {
 		packets, err := c.poll(ctx)
+		resend := false
 		for _, packet := range packets {
+			packet, verdict := c.verify(packet)
+			resend = resend || verdict == auth.Resend
 			reply, err := wire.DecodeReply(packet)
 			if errors.Is(err, wire.BadVersion) {
 				return reply, false, fmt.Errorf("%w; use the phdctl of its release", err)
@@ -181,7 +194,7 @@ func (c *client) await(ctx context.Context, request wire.Request, wait time.Dura
 				return reply, true, nil
 			}
 		}
-		if err != nil {
+		if err != nil || resend {
 			return wire.Reply{}, false, err
 		}
 	}

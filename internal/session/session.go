@@ -12,6 +12,7 @@ import (
 	"github.com/phd-hls/phd/internal/base/spell"
 	"github.com/phd-hls/phd/internal/instance"
 	"github.com/phd-hls/phd/internal/session/value"
+	"github.com/phd-hls/phd/runtime/phd/auth"
 	"github.com/phd-hls/phd/runtime/phd/casp"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 	"github.com/phd-hls/phd/runtime/phd/wire"
@@ -35,7 +36,11 @@ type Options struct {
 	// Shared says that the instance is at the end of a link, and that others may
 	// give it inputs and direct it.
 	Shared bool
-	Clock  Clock
+	// Serial says that the link is a serial line, on which replies are slow.
+	Serial bool
+	// Key, if set, signs each request and checks each reply.
+	Key   *auth.Key
+	Clock Clock
 	// Program describes the instance that reports hash.
 	Program func(hash uint64) (*Program, error)
 }
@@ -58,8 +63,13 @@ type Session struct {
 func Open(ctx context.Context, inst instance.Instance, o Options) (*Session, error) {
 	s := &Session{Clock: o.Clock, shared: o.Shared, client: client{inst: inst, patience: local}}
 	s.client.observe = s.observe
-	if o.Shared {
+	if o.Serial {
+		s.client.patience = serial
+	} else if o.Shared {
 		s.client.patience = remote
+	}
+	if o.Key != nil {
+		s.client.signer = auth.NewSigner(o.Key)
 	}
 	if err := s.open(ctx, o); err != nil {
 		inst.Close()

@@ -201,6 +201,11 @@ func sessionCommands() []*command {
 		forms: []form{{"source FILE", "Runs the commands in a file, one a line"}},
 		help:  "The whole file is checked first. Empty lines, and lines that start with `#`, are skipped. It gives the list of the commands' values.",
 	}, {
+		name: "key", parse: parseKey,
+		forms: []form{{"key FILE", "Installs the key for signed direction"}},
+		help: "FILE comes from `phdctl keygen`. The link must be trusted without a key: a core's host port, or a Unix socket. " +
+			"A core forgets its key when it is loaded or reset.",
+	}, {
 		name: "hex", parse: parseHex, complete: oneOf("on", "off"),
 		forms: []form{{"hex [on|off]", "Shows all integers at the prompt in hexadecimal"}},
 	}, {

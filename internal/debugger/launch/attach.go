@@ -7,6 +7,7 @@ import (
 	"github.com/phd-hls/phd/internal/build/manifest"
 	"github.com/phd-hls/phd/internal/instance/link"
 	"github.com/phd-hls/phd/internal/session"
+	"github.com/phd-hls/phd/runtime/phd/auth"
 )
 
 // Remote is an instance that is already running.
@@ -17,6 +18,7 @@ type Remote struct {
 	// as by manifest.Find.
 	Target   *Target
 	Manifest string
+	Key      *auth.Key // signs the session, if set
 }
 
 // Attach starts a session on a running instance.
@@ -42,7 +44,7 @@ func Attach(ctx context.Context, r Remote) (*session.Session, error) {
 		}
 		return session.NewProgram(m, dir, top)
 	}
-	s, err := session.Open(ctx, inst, session.Options{Shared: true, Clock: session.Ticks, Program: program})
+	s, err := session.Open(ctx, inst, session.Options{Shared: true, Serial: link.IsSerial(r.Address), Key: r.Key, Clock: session.Ticks, Program: program})
 	if err != nil {
 		return nil, fmt.Errorf("cannot attach to %s: %w", r.Address, err)
 	}

@@ -1,5 +1,5 @@
-// Package link reaches an instance that runs elsewhere: over a Unix socket, over
-// UDP, or over raw Ethernet. Only the socket carries inputs as well as direction.
+// Package link reaches an instance that runs elsewhere: over a Unix socket, UDP, raw
+// Ethernet or a serial line. Only the socket carries inputs as well as direction.
 package link
 
 import (
@@ -11,7 +11,7 @@ import (
 	"github.com/phd-hls/phd/internal/instance"
 )
 
-// Dial connects to unix:PATH, udp:HOST:PORT or eth:IFACE/MAC.
+// Dial connects to unix:PATH, udp:HOST:PORT, eth:IFACE/MAC or serial:PATH[@BAUD].
 func Dial(ctx context.Context, address string) (instance.Instance, error) {
 	inst, err := dial(ctx, address)
 	if err != nil {
@@ -29,6 +29,11 @@ func dial(ctx context.Context, address string) (instance.Instance, error) {
 		return dialUDP(ctx, rest)
 	case scheme == "eth":
 		return dialEthernet(rest)
+	case scheme == "serial":
+		return dialSerial(rest)
 	}
-	return nil, errors.New("write unix:PATH, udp:HOST:PORT or eth:IFACE/MAC")
+	return nil, errors.New("write unix:PATH, udp:HOST:PORT, eth:IFACE/MAC or serial:PATH")
 }
+
+// IsSerial reports whether an address names a serial line.
+func IsSerial(address string) bool { return strings.HasPrefix(address, "serial:") }

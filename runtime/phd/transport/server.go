@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/phd-hls/phd/runtime/phd/auth"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
@@ -16,8 +17,10 @@ type Handler func(Peer, Message)
 
 // Server talks to any number of directors.
 type Server struct {
-	hello  Message
-	handle Handler
+	hello   Message
+	handle  Handler
+	gate    auth.Gate
+	refused func()
 
 	mu        sync.Mutex
 	listeners []io.Closer
@@ -34,7 +37,7 @@ func NewServer(top layout.Top, handle Handler) *Server {
 	} else if top.Name != "" {
 		hello.Flags = TakesCalls
 	}
-	return &Server{hello: hello, handle: handle, streams: map[*streamPeer]bool{}}
+	return &Server{hello: hello, handle: handle, refused: func() {}, streams: map[*streamPeer]bool{}}
 }
 
 // Serve talks to the director on conn, and returns when it has gone.
@@ -50,7 +53,7 @@ func (s *Server) admit(conn net.Conn) *streamPeer {
 }
 
 func (s *Server) run(p *streamPeer) {
-	p.run(s.handle)
+	p.run(func(from Peer, m Message) { s.screen(from, m, auth.Host) })
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	delete(s.streams, p)
@@ -81,10 +84,7 @@ func (s *Server) receive(conn *net.UDPConn) {
 		case err != nil:
 			time.Sleep(retryPause)
 		default:
-			s.mu.Lock()
-			s.heard = time.Now()
-			s.mu.Unlock()
-			s.handle(datagramPeer{conn, from}, Message{Kind: Direct, Data: bytes.Clone(buf[:n])})
+			s.screen(datagramPeer{conn, from}, Message{Kind: Direct, Data: bytes.Clone(buf[:n])}, auth.Network)
 		}
 	}
 }

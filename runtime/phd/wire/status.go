@@ -5,7 +5,7 @@ import "fmt"
 // Status is the outcome of a request or of a stored procedure.
 type Status uint8
 
-// The statuses. From NoCell on, an instruction failed and those before it stand.
+// The statuses. From NoCell to TooLong, an instruction failed and those before it stand.
 const (
 	OK Status = iota
 	BadVersion
@@ -18,6 +18,8 @@ const (
 	OutOfScope
 	OutOfRange
 	TooLong
+	// Replayed is a gate's answer to a signed request that is not new; see package auth.
+	Replayed
 )
 
 var statusText = [...]string{
@@ -32,6 +34,7 @@ var statusText = [...]string{
 	OutOfScope: "the variable is not in scope",
 	OutOfRange: "index out of range",
 	TooLong:    "too long for the controller's memory",
+	Replayed:   "the request may be a recording",
 }
 
 // Error lets a Status other than OK serve as an error.

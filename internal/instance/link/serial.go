@@ -1,0 +1,151 @@
+package link
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"go.bug.st/serial"
+)
+
+// DefaultBaud is the speed of a serial line whose address gives none.
+const DefaultBaud = 115200
+
+func dialSerial(target string) (*packets, error) {
+	path, baud := target, DefaultBaud
+	if i := strings.LastIndex(target, "@"); i >= 0 && !strings.ContainsAny(target[i:], `/\`) {
+		n, err := strconv.Atoi(target[i+1:])
+		if path, baud = target[:i], n; err != nil || baud <= 0 {
+			return nil, fmt.Errorf("%q is not a baud rate; write serial:PATH or serial:PATH@%d", target[i+1:], DefaultBaud)
+		}
+	}
+	port, err := serial.Open(path, &serial.Mode{BaudRate: baud})
+	if err != nil {
+		return nil, explainPort(err)
+	}
+	return newPackets(newLine(port, baud)), nil
+}
+
+func explainPort(err error) error {
+	is := func(code serial.PortErrorCode) bool {
+		e, ok := errors.AsType[*serial.PortError](err)
+		return ok && e.Code() == code
+	}
+	switch {
+	case errors.Is(err, fs.ErrNotExist) || is(serial.PortNotFound):
+		return errors.New("there is no such port; check that the board is plugged in, and look for /dev/ttyUSB*, /dev/cu.* or COM*")
+	case is(serial.PermissionDenied):
+		return errors.New("permission denied; on Debian or Ubuntu, join the group dialout and log in again")
+	case is(serial.PortBusy):
+		return errors.New("another program has the port open; a serial line takes one director at a time")
+	case is(serial.InvalidSerialPort):
+		return fmt.Errorf("it is not a serial port, or does not take that baud rate (%w)", err)
+	}
+	return err
+}
+
+// line makes a Read or a Write of a serial port one packet.
+//
+// A director resends a request far sooner than a serial line can answer, and the
+// copies would queue up before the next request. So a line drops a copy until the
+// reply is overdue. It judges that by the time that earlier requests took for each
+// of their bytes, which also suits a simulated board that is slower than its baud rate.
+type line struct {
+	port     io.ReadWriteCloser
+	byteTime time.Duration // at the baud rate
+	in       *bufio.Reader
+	decoder  slipDecoder
+
+	mu       sync.Mutex
+	perByte  time.Duration // a cautious estimate
+	measured bool          // perByte comes from a reply
+	request  []byte        // the latest frame
+	copies   int           // of it that were sent
+	active   time.Time     // when the last was sent, or a byte of a reply came
+	timed    bool          // its first reply byte has come
+}
+
+const (
+	bitsPerByte = 10
+	// adapterDelay covers a USB adapter, which holds bytes back for up to 16 ms each way.
+	adapterDelay = 50 * time.Millisecond
+	// firstPerByte is the estimate until there is a measurement: half a second for a
+	// short request, which costs a real board that much only if its first one is lost.
+	firstPerByte = 10 * time.Millisecond
+	// These bound the wait, so that a noisy line still gets many tries.
+	maxDoublings = 2
+	longestWait  = 3 * time.Second
+)
+
+func newLine(port io.ReadWriteCloser, baud int) *line {
+	return &line{port: port, in: bufio.NewReader(port), byteTime: bitsPerByte * time.Second / time.Duration(baud), perByte: firstPerByte}
+}
+
+func (l *line) Write(packet []byte) (int, error) {
+	if frame := slipFrame(packet); l.due(frame) {
+		if _, err := io.Copy(l.port, bytes.NewReader(frame)); err != nil {
+			return 0, fmt.Errorf("the serial port has gone: %w", err)
+		}
+	}
+	return len(packet), nil
+}
+
+// due reports whether to send a frame now, and if so notes that it was sent.
+func (l *line) due(frame []byte) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if !bytes.Equal(frame, l.request) {
+		l.request, l.copies, l.timed = frame, 0, false
+	} else if time.Since(l.active) < l.patience() {
+		return false
+	}
+	l.copies, l.active = l.copies+1, time.Now()
+	return true
+}
+
+// patience returns how long the line must be silent before the request is sent again.
+func (l *line) patience() time.Duration {
+	size := time.Duration(len(l.request))
+	return l.byteTime*size + min((adapterDelay+2*l.perByte*size)<<min(l.copies-1, maxDoublings), longestWait)
+}
+
+func (l *line) Read(buf []byte) (int, error) {
+	for {
+		b, err := l.in.ReadByte()
+		if err != nil {
+			return 0, fmt.Errorf("the serial port has gone: %w", err)
+		}
+		packet := l.decoder.add(b)
+		if l.heard(); packet != nil {
+			return copy(buf, packet), nil
+		}
+	}
+}
+
+// heard notes a byte from the board. As in TCP, a request that was sent twice is
+// not timed, since its reply may be to either copy.
+func (l *line) heard() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	switch {
+	case l.timed:
+	case l.copies == 1:
+		sample := time.Since(l.active) / time.Duration(len(l.request))
+		if l.measured {
+			sample = max(sample, l.perByte/2)
+		}
+		l.perByte, l.measured = sample, true
+	case !l.measured:
+		l.perByte = min(2*l.perByte, longestWait)
+	}
+	l.active, l.timed = time.Now(), true
+}
+
+func (l *line) Close() error { return l.port.Close() }

@@ -1,0 +1,103 @@
+package auth
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/phd-hls/phd/runtime/phd/wire"
+)
+
+// Gate stands before a controller. The zero Gate has no key.
+type Gate struct {
+	mu     sync.Mutex
+	key    *Key
+	latest nonce // of the requests obeyed
+}
+
+// SetKey installs a key, with a new epoch.
+func (g *Gate) SetKey(k *Key) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.key, g.latest = k, newNonce()
+}
+
+// Link says how far the sender of a packet is trusted.
+type Link int
+
+// The kinds of link.
+const (
+	// Host may direct without the key, and may install one.
+	Host Link = iota
+	// Network may direct without the key only while there is none.
+	Network
+)
+
+// Passage is a request that the gate lets through.
+type Passage struct {
+	// Request is for the controller. If that must not obey it, it is left with a
+	// scheme that the controller refuses, and serves only to draw a reply.
+	Request []byte
+	// Replayed says that the request was signed, but may be a recording.
+	Replayed bool
+
+	key    *Key // to sign the reply with, or nil
+	nonce  nonce
+	keying bool
+}
+
+// Admit judges a request. One that is not admitted gets no reply, and should be counted.
+func (g *Gate) Admit(packet []byte, from Link) (p Passage, admitted bool) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	switch scheme := schemeOf(packet); {
+	case scheme == signed && !isReply(packet):
+		return g.admitSigned(packet)
+	case scheme == keying && from == Host && !isReply(packet):
+		return Passage{Request: packet[:wire.HeaderLen], keying: packet[atDetail]&installs == 0 || g.install(packet)}, true
+	}
+	return Passage{Request: packet}, from == Host || g.key == nil
+}
+
+func (g *Gate) admitSigned(packet []byte) (Passage, bool) {
+	if g.key == nil {
+		return Passage{}, false
+	}
+	plain, n, ok := g.key.open(packet)
+	if !ok {
+		return Passage{}, false
+	}
+	if n.epoch != g.latest.epoch || n.counter <= g.latest.counter {
+		return Passage{Request: packet[:wire.HeaderLen], Replayed: true, key: g.key, nonce: g.latest}, true
+	}
+	g.latest = n
+	return Passage{Request: plain, key: g.key, nonce: n}, true
+}
+
+// install reports whether the packet holds a whole key and nonce.
+func (g *Gate) install(packet []byte) bool {
+	secrets := packet[min(bodyEnd(packet), len(packet)):]
+	if len(secrets) < keyLen+nonceLen {
+		g.key = nil
+		return false
+	}
+	g.key, g.latest = &Key{new([keyLen]byte(secrets))}, readNonce(secrets[keyLen:])
+	return true
+}
+
+// Reply returns what to send for the controller's reply.
+func (p Passage) Reply(reply []byte) []byte {
+	if p.key == nil && !p.keying {
+		return reply
+	}
+	reply = slices.Clone(reply[:bodyEnd(reply)])
+	switch {
+	case p.Replayed:
+		reply[atDetail] = byte(wire.Replayed)
+	case p.keying:
+		reply[atDetail] = byte(wire.OK)
+	}
+	if p.key == nil {
+		return reply
+	}
+	return p.key.sign(reply, p.nonce)
+}

@@ -1,0 +1,70 @@
+package auth
+
+import (
+	"bytes"
+	"math/rand/v2"
+
+	"github.com/phd-hls/phd/runtime/phd/wire"
+)
+
+// Signer signs one director's requests, which it sends one at a time, and checks
+// their replies. Each copy of a request has a counter of its own; the slots of the
+// protocol below still make it run once.
+type Signer struct {
+	key     *Key
+	request []byte // the latest, unsigned
+	first   uint64 // the counter of its first copy in this epoch
+	latest  nonce  // of its last copy
+	lead    uint64 // how far to jump ahead when next outrun
+}
+
+// Directors share the instance's counter. One that another has outrun jumps ahead
+// by a random part of its lead, which grows until it gets through, so that a
+// distant director is not shut out by a near one. The limit leaves a key good for
+// 2⁴⁰ such contests.
+const (
+	firstLead  = 1 << 4
+	leadGrowth = 1 << 4
+	maxLead    = 1 << 24
+)
+
+// NewSigner returns a Signer that will learn the instance's nonce from its first reply.
+func NewSigner(k *Key) *Signer { return &Signer{key: k} }
+
+// Sign returns a new copy of a request.
+func (s *Signer) Sign(request []byte) []byte {
+	if s.latest.counter++; !bytes.Equal(request, s.request) {
+		s.request, s.first, s.lead = request, s.latest.counter, firstLead
+	}
+	return s.key.sign(request, s.latest)
+}
+
+// Verdict is what a packet means for the request that is out.
+type Verdict int
+
+// The verdicts.
+const (
+	Ignore   Verdict = iota // it is forged, or is not about that request
+	Answered                // it is the reply
+	Resend                  // the last copy was turned away, and another should be signed at once
+)
+
+// Check judges a packet from the instance, and returns the reply in it.
+func (s *Signer) Check(packet []byte) (reply []byte, v Verdict) {
+	reply, n, ok := s.key.open(packet)
+	if !ok || !isReply(reply) || s.request == nil || !bytes.Equal(reply[atSeq:][:4], s.request[atSeq:][:4]) {
+		return nil, Ignore
+	}
+	sameEpoch := n.epoch == s.latest.epoch
+	switch replayed := reply[atDetail] == byte(wire.Replayed); {
+	case !replayed && sameEpoch && s.first <= n.counter && n.counter <= s.latest.counter:
+		return reply, Answered
+	case !replayed || sameEpoch && n.counter < s.latest.counter:
+		return nil, Ignore
+	case !sameEpoch:
+		s.first = n.counter + 1
+	}
+	s.latest = nonce{n.epoch, n.counter + rand.Uint64N(s.lead)}
+	s.lead = min(s.lead*leadGrowth, maxLead)
+	return nil, Resend
+}
