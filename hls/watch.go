@@ -8,6 +8,7 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 	"github.com/phd-hls/phd/hls/internal/opt"
 	"github.com/phd-hls/phd/hls/internal/sched"
+	"github.com/phd-hls/phd/hls/internal/stages"
 )
 
 // The stages that are not passes.
@@ -22,7 +23,7 @@ func Stages() []string {
 	return slices.Concat([]string{lowered}, opt.Passes(), sched.Passes(), []string{scheduled})
 }
 
-// watcher dumps the design between stages, and checks it before it is built.
+// watcher dumps the design between the compiler's stages.
 type watcher struct {
 	Options
 	source *positions
@@ -50,12 +51,8 @@ func (w *watcher) after(stage string, f *ir.Func) {
 	}
 }
 
-func (w *watcher) scheduled(s *sched.Schedule) error {
-	if err := ir.Verify(s.Func); err != nil {
-		return fmt.Errorf("internal compiler error: %w", err)
+func (w *watcher) scheduled(p *stages.Pipeline) {
+	if w.wants(scheduled, p.Func) {
+		p.Print(w.DumpTo, w.source.where)
 	}
-	if w.wants(scheduled, s.Func) {
-		s.Print(w.DumpTo, w.source.where)
-	}
-	return nil
 }

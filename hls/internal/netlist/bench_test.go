@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/phd-hls/phd/hls/internal/irtest"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 	v "github.com/phd-hls/phd/verilog"
 )
@@ -17,7 +16,7 @@ func (tr *trial) bench() string {
 	say("module %s_bench(input go, output reg finished = 0);\ninteger i, points = 0, cycles;", tr.core.Name)
 	var conns []string
 	for _, p := range tr.core.Ports {
-		if p.Dir == v.In && p.Name != "head_q" && p.Name != "rd_data" {
+		if p.Dir == v.In {
 			say("reg [%d:0] %s = 0;", p.Bits-1, p.Name)
 		} else {
 			say("wire [%d:0] %s;", p.Bits-1, p.Name)
@@ -26,9 +25,6 @@ func (tr *trial) bench() string {
 	}
 	say("%s core(%s);", tr.core.Name, strings.Join(conns, ", "))
 	say("task tick; begin #1 clk = 1; #1 clk = 0; #1; end endtask")
-	if tr.frame {
-		say(frameModel, irtest.FrameLen)
-	}
 
 	// At a point, every visible scalar is printed. Two times in three the core is
 	// then held, an element of each array printed, and each settable cell changed.
@@ -53,9 +49,6 @@ func (tr *trial) bench() string {
 	say("task call; begin\nwhile (ready !== 1) tick;\nstart = 1; tick; start = 0; {arg0, arg1, arg2} = ~{arg0, arg1, arg2}; #1;")
 	say("for (cycles = 0; cycles < 50000; cycles = cycles + 1) begin\nif (at !== 0) point;\nif (done !== 0) begin")
 	say("if (fault) $display(\"fault %%0d\", fault_pos); else $display(\"return %%0d %%0d\", ret0, ret1);\ncycles = 50000;\nend")
-	if tr.frame {
-		say("if (done && !fault) begin tick; for (i = 0; i < %d; i = i + 1) $write(\"%%h\", frame[i]); $display; end else", shown)
-	}
 	say("tick;\nend\nend endtask")
 
 	say("initial begin\nwait (go); $display(\"%s\");", tr.core.Name)
@@ -63,23 +56,8 @@ func (tr *trial) bench() string {
 		if n%resetEvery == 0 {
 			say("rst_n = 0; tick; rst_n = 1; #1;")
 		}
-		if tr.frame {
-			say("for (i = 0; i < %d; i = i + 1) frame[i] = i * 37 + %d;", irtest.FrameLen, n)
-		}
 		say("arg0 = 64'd%d; arg1 = 64'd%d; arg2 = 64'd%d; call;", args[0], args[1], args[2])
 	}
 	say("finished = 1;\nend\nendmodule")
 	return b.String()
 }
-
-// frameModel is the shell's buffer as the core may rely on it. A byte that is
-// written both ways at once becomes X.
-const frameModel = `reg [7:0] frame [0:%d];
-genvar g;
-for (g = 0; g < 80; g = g + 1) assign head_q[8*g +: 8] = frame[g];
-for (g = 0; g < 8; g = g + 1) assign rd_data[8*g +: 8] = rd_addr + g < %[1]d ? frame[rd_addr + g] : 8'h55;
-integer k;
-always @(posedge clk) begin
-	for (k = 0; k < 80; k = k + 1) if (head_we[k]) frame[k] <= head_d[8*k +: 8];
-	for (k = 0; k < 8; k = k + 1) if (wr_mask[k]) frame[wr_addr + k] <= wr_addr + k < 80 && head_we[wr_addr + k] ? 8'bx : wr_data[8*k +: 8];
-end`

@@ -3,14 +3,14 @@ package netlist
 import (
 	"slices"
 
-	"github.com/phd-hls/phd/hls/internal/sched"
+	"github.com/phd-hls/phd/hls/internal/stages"
 	v "github.com/phd-hls/phd/verilog"
 )
 
 // source is one of the values that a register or a port can take.
 type source struct {
-	state *sched.State
-	when  v.Expr // implies the state
+	node  *stages.Node
+	when  v.Expr // implies that the node holds a frame
 	value v.Expr
 }
 
@@ -22,34 +22,79 @@ func anyOf(sources []source) v.Expr {
 	return v.Or(whens...)
 }
 
-// choose returns the value of the source that holds. At most one may, and if
-// none does the result is anything. That freedom lets the state register, which
-// is early, drive the muxes wherever a state has only one value to offer.
+func nodesOf(sources []source) (nodes []*stages.Node) {
+	for _, s := range sources {
+		nodes = append(nodes, s.node)
+	}
+	return nodes
+}
+
+// byStage groups sources by their stages, in order. In a core of one stage, no input
+// enters while another is inside, so the entry counts as part of that stage.
+func (c *core) byStage(sources []source) (groups [][]source) {
+	sources = slices.Clone(sources)
+	if len(c.stages) > 1 {
+		slices.SortStableFunc(sources, func(a, b source) int { return a.node.Stage - b.node.Stage })
+	}
+	for i, s := range sources {
+		if i == 0 || len(c.stages) > 1 && s.node.Stage != sources[i-1].node.Stage {
+			groups = append(groups, nil)
+		}
+		groups[len(groups)-1] = append(groups[len(groups)-1], s)
+	}
+	return groups
+}
+
+// fires is high when one of the sources holds, in a stage that advances.
+func (c *core) fires(sources []source) v.Expr {
+	var terms []v.Expr
+	for _, group := range c.byStage(sources) {
+		terms = append(terms, v.And(c.stages[group[0].node.Stage].advance, anyOf(group)))
+	}
+	return v.Or(terms...)
+}
+
+// choose returns the value of the source that holds, and anything if none does. Where
+// the nodes of several stages hold frames, the oldest frame wins: the others are waiting for it.
 func (c *core) choose(width int, sources []source) v.Expr {
+	result := v.Lit(width, 0)
+	for i, group := range c.byStage(sources) {
+		if value := c.chooseInStage(width, group); i == 0 {
+			result = value
+		} else {
+			result = v.Mux(c.inAny(nodesOf(group)), value, result)
+		}
+	}
+	return result
+}
+
+// chooseInStage is choose within one stage, where at most one source holds. Wherever a
+// node has only one value to offer, its register drives the mux, since that is early.
+func (c *core) chooseInStage(width int, sources []source) v.Expr {
 	texts := make([]string, len(sources))
-	offers := map[*sched.State][]string{}
+	offers := map[*stages.Node][]string{}
 	for i, s := range sources {
 		texts[i] = v.Text(s.value)
-		if !slices.Contains(offers[s.state], texts[i]) {
-			offers[s.state] = append(offers[s.state], texts[i])
+		if !slices.Contains(offers[s.node], texts[i]) {
+			offers[s.node] = append(offers[s.node], texts[i])
 		}
 	}
 	var options []v.Option
-	places := map[string]int{}
+	optionOf := map[string]int{}
 	var whens [][]v.Expr
 	for i, s := range sources {
-		place, seen := places[texts[i]]
+		option, seen := optionOf[texts[i]]
 		if !seen {
-			place, places[texts[i]] = len(options), len(options)
+			option, optionOf[texts[i]] = len(options), len(options)
 			options, whens = append(options, v.Option{Value: s.value}), append(whens, nil)
 		}
-		switch len(offers[s.state]) {
-		case 0: // its state is already counted
+		switch len(offers[s.node]) {
+		case 0: // its node is already counted
 		case 1:
-			whens[place] = append(whens[place], c.states[s.state.ID])
-			offers[s.state] = nil
+			whens[option] = append(whens[option], c.occupies[s.node])
+			offers[s.node] = nil
 		default:
-			whens[place] = append(whens[place], s.when)
+			whens[option] = append(whens[option], s.when)
 		}
 	}
 	for i := range options {
@@ -64,7 +109,7 @@ func oneOf(width int, options []v.Option) v.Expr {
 	if len(options) == 0 || len(options) > maxChain {
 		return v.OneHot(width, options...)
 	}
-	// A constant that has the last word becomes the register's own set or reset.
+	// A constant at the outermost mux becomes the register's own set or reset.
 	slices.SortStableFunc(options, func(a, b v.Option) int { return rank(a.Value) - rank(b.Value) })
 	result := options[len(options)-1].Value
 	for _, o := range slices.Backward(options[:len(options)-1]) {
@@ -85,7 +130,7 @@ func rank(e v.Expr) int {
 func (c *core) lastOf(width int, sources []source) v.Expr {
 	var merged []source
 	for _, s := range sources {
-		if n := len(merged) - 1; n >= 0 && merged[n].state == s.state {
+		if n := len(merged) - 1; n >= 0 && merged[n].node == s.node {
 			merged[n].when = v.Or(merged[n].when, s.when)
 			merged[n].value = v.Mux(s.when, s.value, merged[n].value)
 		} else {

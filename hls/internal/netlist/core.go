@@ -1,16 +1,15 @@
-// Package netlist turns a schedule into the core module: a one-hot state
-// machine, its datapath and its memories.
+// Package netlist turns a pipeline into the core module: a one-hot state machine for
+// each stage, their datapaths, and the memories that they share.
 //
-// One signal, advance, enables everything that lasts. While it is low the core
-// repeats its state without effect, which is how the controller stops it and
-// how it waits for a divider.
+// Each stage has one signal, advance, that enables everything of its that lasts. While
+// that is low the stage repeats its cycle without effect. That is how it waits for the
+// next stage, an interlock or a unit, and how the controller stops the program.
 package netlist
 
 import (
-	"fmt"
-
 	"github.com/phd-hls/phd/hls/internal/ir"
 	"github.com/phd-hls/phd/hls/internal/sched"
+	"github.com/phd-hls/phd/hls/internal/stages"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 	v "github.com/phd-hls/phd/verilog"
 )
@@ -19,7 +18,7 @@ import (
 type Options struct {
 	Name     string // of the module
 	Comment  string
-	Frame    bool // it uses the shell's frame buffer
+	Slots    int  // of the shell's ring, in a frame top; 0 in a function top
 	Directed bool // it has the ports for a controller
 	Layout   *layout.Layout
 	// Locate finds a position among the layout's files, if it lies there.
@@ -30,93 +29,82 @@ type Options struct {
 	Top layout.Pos
 }
 
-type core struct {
+// Core is a core module, and what a frame top's needs of its shell.
+type Core struct {
 	*v.Module
-	Options
-	s *sched.Schedule
+	States []string // by state ID: the register that is high in it
+	Stages []StageNames
 
-	clk, rstN, start, advance *v.Signal
-	states                    []*v.Signal // by state ID
-
-	wires    map[*ir.Value]v.Expr // in the value's home state
-	regs     map[*ir.Value]v.Expr // in later states
-	wirings  map[wiringKey]v.Expr
-	captures [][]v.Stmt // by state ID: what fills regs
-	floating []v.Stmt   // what fills the regs of values that belong to no state
-	active   map[*sched.Segment]v.Expr
-
-	memories map[*ir.Memory]memory
-	units    map[sched.Unit]*unit
-	restore  restorer
-	direct   direction
+	HeaderBytes int
+	Reads       []int // the bytes of each port that reads the frame
+	Writes      bool
+	Sums        int
 }
 
-// Build returns the core of a scheduled design.
-func Build(s *sched.Schedule, o Options) *v.Module {
+// StageNames are the names of a stage's signals. Stalled is empty if it never is.
+type StageNames struct{ Idle, Advance, Leaving, Stalled string }
+
+type core struct {
+	*Core
+	Options
+	p *stages.Pipeline
+
+	clk, rstN *v.Signal
+	// run is low while the whole core stands still, for one of the reasons in pauses.
+	run    *v.Signal
+	pauses []v.Expr
+	// admit is high when an input is about to enter, and empty when none is inside.
+	admit, empty *v.Signal
+	stages       []*stage
+	occupies     map[*stages.Node]*v.Signal // high while the node holds a frame
+	predicates   map[*sched.Segment]v.Expr
+
+	wires   map[*ir.Value]v.Expr   // in the value's home
+	carried map[*ir.Value]*carried // after that
+	wirings map[wiringKey]v.Expr
+
+	memories map[*ir.Memory]memory
+	frame    *frame // nil in a function top
+	units    map[unitKey]*unit
+	restore  restorer
+	direct   direction
+	replay   *replay // nil unless the core can roll back
+}
+
+// Build returns the core of a pipeline.
+func Build(p *stages.Pipeline, o Options) *Core {
 	c := &core{
-		Module: v.NewModule(o.Name, o.Comment), Options: o, s: s,
-		wires: map[*ir.Value]v.Expr{}, regs: map[*ir.Value]v.Expr{}, wirings: map[wiringKey]v.Expr{},
-		captures: make([][]v.Stmt, len(s.States)), active: map[*sched.Segment]v.Expr{},
-		memories: map[*ir.Memory]memory{}, units: map[sched.Unit]*unit{},
+		Core: &Core{Module: v.NewModule(o.Name, o.Comment)}, Options: o, p: p,
+		occupies: map[*stages.Node]*v.Signal{}, predicates: map[*sched.Segment]v.Expr{},
+		wires: map[*ir.Value]v.Expr{}, carried: map[*ir.Value]*carried{}, wirings: map[wiringKey]v.Expr{},
+		memories: map[*ir.Memory]memory{}, units: map[unitKey]*unit{},
 	}
 	c.declarePorts()
 	c.declareDirection()
-	frame := c.declareFrame()
-
-	c.advance = c.Wire("advance", 1)
-	for _, st := range s.States {
-		c.states = append(c.states, c.Reg(st.Name(), 1))
-	}
-	c.declareMemories(frame)
+	c.declareStages()
+	c.declareReplay()
+	c.declareMemories()
 	c.declareUnits()
-	for _, st := range s.States {
+	for _, st := range p.States {
 		c.buildState(st)
 	}
-	for _, st := range s.States {
+	for _, st := range p.States {
 		c.buildPhis(st)
 	}
+	c.buildResults()
+	c.buildInterlocks()
 	c.exposeCells()
-	c.finishMemories(frame)
-	stalled := c.finishUnits()
-	c.buildPoints()
-	c.buildControl(stalled)
-	c.buildCaptures()
-	return c.Module
-}
-
-// buildCaptures fills the registers of values that later states read. They need
-// no advance: while the core is held, a state computes the same again.
-func (c *core) buildCaptures() {
-	var body []v.Stmt
-	for id, captures := range c.captures {
-		if len(captures) > 0 {
-			body = append(body, v.If(c.leaves(c.s.States[id]), captures...))
-		}
-	}
-	if body = append(body, c.floating...); len(body) > 0 {
-		c.Heading("Values that later states need.")
-		c.Always(c.clk, body...)
-	}
-}
-
-func (c *core) declarePorts() {
-	c.clk, c.rstN, c.start = c.Input("clk", 1), c.Input("rst_n", 1), c.Input("start", 1)
-	c.Output("ready", 1)
-	for i, width := range c.s.Func.Params {
-		c.Input(fmt.Sprint("arg", i), width)
-	}
-	c.Output("done", 1)
-	for i, width := range c.s.Func.Results {
-		c.Output(fmt.Sprint("ret", i), width)
-	}
-	c.Output("fault", 1)
-	c.Output("fault_pos", layout.FaultBits)
+	c.finishMemories()
+	c.finishUnits()
+	c.finishDirection()
+	c.finishStages()
+	return c.Core
 }
 
 // buildState adds the logic of one state, and hands its effects to their owners.
 func (c *core) buildState(st *sched.State) {
 	if len(st.Values) > 0 && st.ID > 0 {
-		c.Heading(st.Name())
+		c.Heading(c.States[st.ID])
 	}
 	for _, value := range st.Values {
 		c.define(value)
@@ -127,9 +115,11 @@ func (c *core) buildState(st *sched.State) {
 			case ir.Store:
 				c.memories[effect.Mem].store(c.write(effect, seg))
 			case ir.Point:
-				c.direct.points = append(c.direct.points, point{effect, c.when(seg)})
+				c.direct.points = append(c.direct.points, &point{op: effect, source: c.sourceIn(seg, nil)})
+			case ir.Sum:
+				c.frame.startSum(effect, seg)
 			default:
-				c.units[c.s.Unit(effect)].start(c, effect, seg)
+				c.unit(effect).start(c, effect, seg)
 			}
 		}
 	}
@@ -144,4 +134,11 @@ func (c *core) name(name string, e v.Expr) v.Expr {
 		return s
 	}
 	return c.Let(name, e)
+}
+
+// delayed returns e as it was a cycle ago.
+func (c *core) delayed(name string, e v.Expr) v.Expr {
+	reg := c.Reg(name, e.Width())
+	c.Always(c.clk, v.Update(reg, e))
+	return reg
 }

@@ -1,95 +1,66 @@
 package netlist
 
 import (
-	"fmt"
-	"strings"
-
 	"github.com/phd-hls/phd/hls/internal/ir"
 	"github.com/phd-hls/phd/hls/internal/sched"
+	"github.com/phd-hls/phd/hls/internal/stages"
 	v "github.com/phd-hls/phd/verilog"
 )
 
-// label names a value's signals after its Go variable, or else after what it does.
-func label(value *ir.Value) string {
-	name := value.Name
-	switch {
-	case name != "":
-	case value.Mem != nil:
-		name = value.Mem.Name
-	default:
-		name = value.Op.String()
-	}
-	return fmt.Sprint(shorten(name), "_", value.ID)
-}
-
-// shorten drops an import path's directories, and keeps within tools' limits.
-func shorten(name string) string {
-	const maxName = 60
-	runes := []rune(name[strings.LastIndexByte(name, '/')+1:])
-	return string(runes[:min(len(runes), maxName)])
-}
-
-// define gives a value the wire that carries it in its home state.
+// define gives a value the wire that carries it in its home.
 func (c *core) define(value *ir.Value) {
 	var signal *v.Signal
 	switch {
-	case value.Op == ir.Param:
-		c.wires[value] = c.Port(fmt.Sprint("arg", value.Aux))
+	case value.Op.Input():
+		c.wires[value] = c.input(value)
 		return
-	case c.headPhi(value):
-		signal = c.Reg(label(value), value.Width)
-		c.regs[value] = signal
+	case c.p.HeadPhi(value):
+		signal = c.Reg(c.label(value), value.Width)
 	default:
-		signal = c.Let(label(value), c.compute(value))
+		signal = c.Let(c.label(value), c.compute(value))
 	}
 	signal.Comment = c.Where(value.Pos)
 	c.wires[value] = signal
 }
 
-func (c *core) headPhi(value *ir.Value) bool {
-	return value.Op == ir.Phi && c.s.First(value.Block).Head()
-}
-
 type wiringKey struct {
-	value *ir.Value
-	fresh bool
+	value  *ir.Value
+	stage  int
+	atHome bool
 }
 
-// read returns a value as the states at some depth see it.
-func (c *core) read(value *ir.Value, depth int) v.Expr {
-	fresh := c.s.Depth(value) == depth
+// read returns a value as a node sees it.
+func (c *core) read(value *ir.Value, n *stages.Node) v.Expr {
+	home := c.p.HomeNode(value)
 	switch {
-	case sched.Wiring(value):
-		key := wiringKey{value, fresh}
+	case value.Op.Wiring():
+		key := wiringKey{value, n.Stage, n == home}
 		if c.wirings[key] == nil {
-			c.wirings[key] = wiring(value, func(i int) v.Expr { return c.read(value.Args[i], depth) })
+			c.wirings[key] = wiring(value, func(i int) v.Expr { return c.read(value.Args[i], n) })
 		}
 		return c.wirings[key]
-	case fresh:
+	case n == home:
 		return c.wires[value]
-	case c.regs[value] == nil:
-		reg := c.Reg(label(value)+"_q", value.Width)
-		c.regs[value] = reg
-		update := v.Update(reg, c.wires[value])
-		if home := c.s.Home(value); home.Depth() == c.s.Depth(value) {
-			c.captures[home.ID] = append(c.captures[home.ID], update)
-		} else {
-			c.floating = append(c.floating, update)
+	case c.carried[value] == nil:
+		kept := c.wires[value]
+		if !home.Leaves && !c.p.HeadPhi(value) {
+			kept = c.capture(c.label(value), home, kept)
 		}
+		c.carried[value] = carry(c.label(value), home.Stage, kept)
 	}
-	return c.regs[value]
+	return c.in(c.carried[value], n.Stage)
 }
 
-// readAhead returns what a value will be once an edge has been taken. The value
-// is at most wiring on the phis that the edge sets.
-func (c *core) readAhead(value *ir.Value, e sched.Edge) v.Expr {
+// readAhead returns what a value will be once a step into a state has been taken.
+// The value is at most wiring on the phis that the step sets.
+func (c *core) readAhead(value *ir.Value, step stages.Step) v.Expr {
 	switch {
-	case c.s.Depth(value) < e.To.State.Depth():
-		return c.read(value, e.From.State.Depth())
+	case c.p.Depth(value) < step.To.State.Depth():
+		return c.read(value, step.From)
 	case value.Op == ir.Phi:
-		return c.read(value.Args[e.Pred], e.From.State.Depth())
+		return c.read(value.Args[step.Edge.Pred], step.From)
 	}
-	return wiring(value, func(i int) v.Expr { return c.readAhead(value.Args[i], e) })
+	return wiring(value, func(i int) v.Expr { return c.readAhead(value.Args[i], step) })
 }
 
 func wiring(value *ir.Value, arg func(int) v.Expr) v.Expr {
@@ -114,17 +85,21 @@ var binaries = map[ir.Op]func(x, y v.Expr) v.Expr{
 }
 
 func (c *core) compute(value *ir.Value) v.Expr {
-	if unit := c.s.Unit(value); unit != sched.NoUnit {
-		return c.units[unit].result(value)
+	switch c.p.Unit(value) {
+	case sched.Summer:
+		return c.frame.sum(value)
+	case sched.Divider, sched.Multiplier:
+		return c.unit(value).result(value)
 	}
-	arg := func(i int) v.Expr { return c.read(value.Args[i], c.s.Depth(value)) }
+	home := c.p.HomeNode(value)
+	arg := func(i int) v.Expr { return c.read(value.Args[i], home) }
 	switch value.Op {
 	case ir.Load:
 		return c.memories[value.Mem].load(value)
 	case ir.Phi:
 		var sources []source
-		for _, e := range c.s.Into(c.s.First(value.Block)) {
-			sources = append(sources, source{e.From.State, c.taken(e), arg(e.Pred)})
+		for _, e := range c.p.Into(c.p.First(value.Block)) {
+			sources = append(sources, source{home, c.taken(e), arg(e.Pred)})
 		}
 		return c.choose(value.Width, sources)
 	case ir.Select:

@@ -2,6 +2,7 @@ package netlist
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/phd-hls/phd/hls/internal/ir"
 	"github.com/phd-hls/phd/runtime/phd/layout"
@@ -12,27 +13,46 @@ import (
 // in the cycle after it, and can hold that cycle back, so deciding whether to
 // stop costs no time.
 type direction struct {
-	hold   v.Expr
-	cells  []layout.Cell
-	points []point
+	hold      v.Expr
+	wantExact v.Expr
+	siteArmed *v.Signal
+	// alone is high while frames enter only an empty core. It is nil if they never
+	// have to, or if the core has one stage and they always do.
+	alone *v.Signal
+
+	cells     []layout.Cell
+	divisions map[divisionKey]division
+	unready   []v.Expr // reasons for cell_ready to be low
+
+	points  []*point
+	showing *v.Signal // has a bit for each point
+	hide    v.Expr    // takes the point that is being shown away again
 }
 
 // point is one inlined copy of a site.
 type point struct {
+	source
 	op   *ir.Value
-	when v.Expr
+	show v.Expr // the controller is to see it in the next cycle
 }
 
 const funcBits = 16 // of an entry of the Stack cell
 
 func (c *core) declareDirection() {
-	c.direct.hold = v.False
+	d := &c.direct
+	d.hold, d.wantExact, d.hide = v.False, v.False, v.False
+	if len(c.p.Stages) > 1 && (c.Directed || c.p.Func.JobParam > 0) {
+		d.alone = c.Reg("alone", 1)
+	}
 	if !c.Directed {
 		return
 	}
-	c.direct.hold, c.direct.cells = c.Input("hold", 1), c.Layout.Cells()
+	d.hold, d.wantExact, d.siteArmed = c.Input("hold", 1), c.Input("want_exact", 1), c.Input("site_armed", max(1, len(c.Layout.Sites)))
+	d.cells, d.divisions = c.Layout.Cells(), map[divisionKey]division{}
+	c.pauses = append(c.pauses, d.hold)
+	c.Output("exact", 1)
 	c.Output("busy", 1)
-	c.Output("restoring", 1)
+	c.Output("cell_ready", 1)
 	c.Output("at", max(1, len(c.Layout.Sites)))
 	c.Output("live", max(1, len(c.Layout.Vars)))
 	c.Input("cell_index", 32)
@@ -57,54 +77,111 @@ func (c *core) exposeCells() {
 			continue
 		}
 		port, index := c.Port(fmt.Sprint("cell", id)), c.Port("cell_index")
-		m, ok := c.memories[c.s.Func.Exposed[id]].(exposed)
-		if !ok { // a local that the top never reaches, or an empty array
+		m := c.p.Func.Exposed[id]
+		var reach reachable = c.memories[m]
+		switch {
+		case m != nil && m.Banks != nil:
+			reach = newBanked(c, m)
+		case c.memories[m] == nil: // a local that the top never reaches, or an empty array
 			c.Assign(port, v.Lit(cell.Bits, 0))
 			continue
 		}
 		if cell.Array {
-			c.Assign(port, m.peek(index))
+			c.Assign(port, reach.peek(index))
 		} else {
-			c.Assign(port, m.(scalar).at(v.False, 1))
+			c.Assign(port, c.showScalar(m))
 		}
 		if cell.Writable {
-			m.poke(c.Port(port.Name+"_we"), index, v.Slice(c.Port("cell_wdata"), 0, cell.Bits))
+			reach.poke(c.Port(port.Name+"_we"), index, v.Slice(c.Port("cell_wdata"), 0, cell.Bits))
 		}
 	}
 }
 
-// scalar is a memory that can be read without waiting, as one of one element is.
-type scalar interface {
-	at(index v.Expr, lanes int) v.Expr
+// showScalar returns a scalar as of the site that the controller is shown.
+func (c *core) showScalar(m *ir.Memory) v.Expr {
+	r, ok := c.memories[m].(*registers)
+	if !ok || c.replay == nil || !slices.ContainsFunc(r.writes[0], func(s source) bool { return !s.node.Job() }) {
+		return c.scalar(m)
+	}
+	if r.shown == nil {
+		r.shown = c.Reg(r.name+"_shown", m.Width)
+	}
+	return v.Mux(c.direct.alone, c.scalar(m), r.shown)
 }
 
-// buildPoints tells the controller where the core stands.
-func (c *core) buildPoints() {
-	if !c.Directed {
-		return
+// finishDirection decides when frames run alone, and tells the controller how the core stands.
+func (c *core) finishDirection() {
+	d := &c.direct
+	if c.Directed {
+		d.showing = c.Reg("showing", max(1, len(d.points)))
 	}
-	c.Heading("The point that was passed in the last cycle.")
+	exact, busy := v.True, v.Not(c.empty)
+	if c.replay != nil {
+		c.finishReplay()
+		exact, busy = v.And(d.alone, v.Not(c.replay.silent)), v.Or(busy, c.replay.rerunning, c.replay.rolling)
+	} else {
+		for _, p := range d.points {
+			p.show = c.fires([]source{p.source})
+		}
+	}
+	if c.replay == nil && d.alone != nil { // there is no site to stop at, so it is enough to drain
+		c.Always(c.clk, v.Update(d.alone, v.Or(d.wantExact, c.frame.jobOffered(), v.And(d.alone, busy))))
+		exact = d.alone
+	}
+	if c.Directed {
+		c.Assign(c.Port("exact"), exact)
+		c.Assign(c.Port("busy"), busy)
+		c.Assign(c.Port("cell_ready"), v.Not(v.Or(d.unready...)))
+		c.showPoints()
+	}
+}
+
+// showPoints tells the controller the site, the locals in scope there, and the calls that led to it.
+func (c *core) showPoints() {
+	c.Heading("The point that the controller is shown.")
+	d := &c.direct
+	shows := []v.Expr{v.False}
+	for i, p := range d.points {
+		shows = append(shows[:i], p.show)
+	}
+	c.Always(c.clk,
+		v.If(v.Not(d.hold), v.Update(d.showing, join(shows))),
+		v.If(v.Or(v.Not(c.rstN), d.hide), v.Update(d.showing, v.Lit(d.showing.Bits, 0))))
+
 	l := c.Layout
 	at, live := make([][]v.Expr, max(1, len(l.Sites))), make([][]v.Expr, max(1, len(l.Vars)))
-	var stack [][]v.Option
-	for _, p := range c.direct.points {
-		site := int(p.op.Aux)
-		passed := c.Reg(fmt.Sprint("passed", site), 1)
-		passed.Comment = c.Where(p.op.Pos)
-		c.Always(c.clk, v.Update(passed, v.And(c.rstN, v.Mux(c.direct.hold, passed, v.And(c.advance, p.when)))))
-		at[site] = append(at[site], passed)
-
+	chains := map[string]*callChain{}
+	var ordered []*callChain
+	for i, p := range d.points {
+		site, shown := int(p.op.Aux), v.Bit(d.showing, i)
+		at[site] = append(at[site], shown)
+		for _, id := range l.Sites[site].Scope {
+			live[id] = append(live[id], shown)
+		}
 		callers := c.calls(p.op.Pos.Caller)
+		key := fmt.Sprint(l.Sites[site].Func, callers)
+		if chains[key] == nil {
+			chains[key] = &callChain{site: site, callers: callers}
+			ordered = append(ordered, chains[key])
+		}
+		chains[key].shown = append(chains[key].shown, shown)
+	}
+
+	var stack [][]v.Option
+	for _, chain := range ordered {
+		shown := c.name("in_call", v.Or(chain.shown...))
+		funcs := c.backtrace(chain.site, chain.callers)
 		for id, variable := range l.Vars {
-			if variable.Func != layout.None && l.InScope(id, site, callers) {
-				live[id] = append(live[id], passed)
+			ofCaller := slices.Contains(funcs[1:], variable.Func) && variable.Func != funcs[0]
+			if ofCaller && l.InScope(id, chain.site, chain.callers) {
+				live[id] = append(live[id], shown)
 			}
 		}
-		for depth, fn := range c.backtrace(site, callers) {
+		for depth, fn := range funcs[:min(len(funcs), l.Backtrace)] {
 			if depth == len(stack) {
 				stack = append(stack, nil)
 			}
-			stack[depth] = append(stack[depth], v.Option{When: passed, Value: v.Lit(funcBits, uint64(1+fn))})
+			stack[depth] = append(stack[depth], v.Option{When: shown, Value: v.Lit(funcBits, uint64(1+fn))})
 		}
 	}
 	for id, variable := range l.Vars {
@@ -128,6 +205,13 @@ func (c *core) buildPoints() {
 	}
 }
 
+// callChain is the points of one function that were reached by the same calls.
+type callChain struct {
+	site    int // any of theirs
+	callers []layout.Pos
+	shown   []v.Expr
+}
+
 // backtrace returns the functions that are live at a site, innermost first.
 func (c *core) backtrace(site int, callers []layout.Pos) []int {
 	funcs := []int{c.Layout.Sites[site].Func}
@@ -136,5 +220,16 @@ func (c *core) backtrace(site int, callers []layout.Pos) []int {
 			funcs = append(funcs, fn)
 		}
 	}
-	return funcs[:min(len(funcs), c.Layout.Backtrace)]
+	return funcs
+}
+
+// calls returns those of pos and its callers that are in the user's source.
+func (c *core) calls(pos *ir.Pos) []layout.Pos {
+	var calls []layout.Pos
+	for ; pos != nil; pos = pos.Caller {
+		if at, ok := c.Locate(pos); ok {
+			calls = append(calls, at)
+		}
+	}
+	return calls
 }

@@ -3,6 +3,7 @@ package netlist
 import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 	"github.com/phd-hls/phd/hls/internal/sched"
+	"github.com/phd-hls/phd/hls/internal/stages"
 	"github.com/phd-hls/phd/hls/internal/storage"
 	v "github.com/phd-hls/phd/verilog"
 )
@@ -15,10 +16,11 @@ type memory interface {
 	store(write)
 	// finish adds what needs to know all the accesses.
 	finish()
+	reachable
 }
 
-// exposed is a memory that the controller can reach.
-type exposed interface {
+// reachable is an array as the controller reaches it.
+type reachable interface {
 	// peek returns the element at index, a cycle later.
 	peek(index v.Expr) v.Expr
 	// poke lets the controller write. It does so only while the core is held.
@@ -28,18 +30,19 @@ type exposed interface {
 // write is a Store, as its state sees it.
 type write struct {
 	op                *ir.Value
-	state             *sched.State
+	node              *stages.Node
 	when              v.Expr
 	index, data, mask v.Expr // mask has a bit for each element of data
 }
 
 func (c *core) write(op *ir.Value, seg *sched.Segment) write {
+	node := c.p.Node(seg.State)
 	w := write{
-		op: op, state: seg.State, when: c.when(seg),
-		index: c.read(op.Args[0], seg.State.Depth()), data: c.read(op.Args[1], seg.State.Depth()), mask: v.Lit(op.Lanes(), ir.Mask(op.Lanes())),
+		op: op, node: node, when: c.when(seg),
+		index: c.read(op.Args[0], node), data: c.read(op.Args[1], node), mask: v.Lit(op.Lanes(), ir.Mask(op.Lanes())),
 	}
 	if len(op.Args) > 2 {
-		w.mask = c.read(op.Args[2], seg.State.Depth())
+		w.mask = c.read(op.Args[2], node)
 	}
 	return w
 }
@@ -47,79 +50,70 @@ func (c *core) write(op *ir.Value, seg *sched.Segment) write {
 // lane returns one element of a write, as a source for its register.
 func (w write) lane(i int) source {
 	width := w.op.Mem.Width
-	return source{w.state, v.And(w.when, v.Bit(w.mask, i)), v.Slice(w.data, i*width, width)}
+	return source{w.node, v.And(w.when, v.Bit(w.mask, i)), v.Slice(w.data, i*width, width)}
 }
 
-func (c *core) declareMemories(frame *frame) {
-	used := map[*ir.Memory]bool{}
-	for _, b := range c.s.Func.Blocks {
-		for _, value := range b.Values {
-			used[value.Mem] = true
+func (c *core) declareMemories() {
+	f := c.p.Func
+	accesses, watched := f.Accesses(), map[*ir.Memory]bool{f.Wake: true, f.Alarm: true}
+	for _, m := range f.Exposed {
+		watched[m] = m.Banks == nil
+		for _, bank := range m.Banks {
+			watched[bank] = true
 		}
 	}
-	for _, m := range c.s.Func.Exposed {
-		used[m] = true
-	}
-	for _, m := range c.s.Func.Mems {
-		if !used[m] || m.Len == 0 {
+	for _, m := range f.Mems {
+		if accesses[m.ID] == nil && !watched[m] || m.Len == 0 {
 			continue
 		}
-		switch c.s.Plan[m].Kind {
+		switch c.p.Plan[m].Kind {
 		case storage.Registers:
 			c.memories[m] = newRegisters(c, m)
 		case storage.Table:
 			c.memories[m] = &table{c: c, m: m, byLanes: map[int]*v.Signal{}}
 		case storage.RAM:
-			c.memories[m] = newRAM(c, m)
+			c.memories[m] = newRAM(c, m, accesses[m.ID])
 		case storage.Frame:
-			c.memories[m] = frame
+			c.frame.ports.assign(c, accesses[m.ID])
+			c.memories[m] = c.frame
 		}
 	}
 }
 
-func (c *core) finishMemories(frame *frame) {
-	for _, m := range c.s.Func.Mems {
-		if built := c.memories[m]; built != nil && m.Class != ir.Frame {
+func (c *core) finishMemories() {
+	for _, m := range c.p.Func.Mems {
+		if built := c.memories[m]; built != nil {
 			built.finish()
 		}
 	}
-	if frame != nil {
-		frame.finish()
-	}
 }
 
-// address returns what a read port must be given, now, for the load in the next state.
-func (c *core) address(width int, loads []*ir.Value) v.Expr {
-	var sources []source
-	for _, load := range loads {
-		for _, e := range c.s.Into(c.s.Home(load).Segments[0]) {
-			sources = append(sources, source{e.From.State, c.taken(e), v.Resize(c.readAhead(load.Args[0], e), width)})
-		}
+// scalar returns the present value of a memory of one element.
+func (c *core) scalar(m *ir.Memory) v.Expr {
+	if r, ok := c.memories[m].(*registers); ok {
+		return r.elements[0]
 	}
-	return c.choose(width, sources)
+	return initial(m, 0, 1)
 }
 
-// writePort merges writes, no two in one state, into an index, data and a mask.
-// The mask is 0 in a cycle with no write.
-func (c *core) writePort(writes []write, indexBits, lanes, width int) (index, data, mask v.Expr) {
-	var indexes, values []source
-	var masks []v.Option
+// writePort merges the indexes and the data of writes, no two on one path through a state.
+func (c *core) writePort(writes []write, indexBits, lanes, width int) (index, data v.Expr) {
+	var indexes []source
 	for _, w := range writes {
-		indexes = append(indexes, source{w.state, w.when, v.Resize(w.index, indexBits)})
-		masks = append(masks, v.Option{When: w.when, Value: v.Resize(w.mask, lanes)})
+		indexes = append(indexes, source{w.node, w.when, v.Resize(w.index, indexBits)})
 	}
 	// Lane by lane, since a narrow write does not care about the upper ones.
 	parts := make([]v.Expr, lanes)
 	for i := range lanes {
-		values = values[:0]
+		var values []source
 		for _, w := range writes {
 			if i < w.op.Lanes() {
-				values = append(values, w.lane(i))
+				values = append(values, source{w.node, w.when, w.lane(i).value})
 			}
 		}
-		parts[lanes-1-i] = c.choose(width, values)
+		parts[i] = c.choose(width, values)
 	}
-	return c.choose(indexBits, indexes), v.Concat(parts...), v.And(v.Repeat(lanes, c.advance), v.OneHot(lanes, masks...))
+	return c.choose(indexBits, indexes), join(parts)
 }
 
 // initial returns that many of m's initial elements from i, the first lowest.
@@ -129,11 +123,4 @@ func initial(m *ir.Memory, i, lanes int) v.Expr {
 		word |= m.At(i+lane) << (lane * m.Width)
 	}
 	return v.Lit(lanes*m.Width, word)
-}
-
-// delayed returns e as it was a cycle ago.
-func (c *core) delayed(name string, e v.Expr) v.Expr {
-	reg := c.Reg(name, e.Width())
-	c.Always(c.clk, v.Update(reg, e))
-	return reg
 }

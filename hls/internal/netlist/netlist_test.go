@@ -16,6 +16,7 @@ import (
 	"github.com/phd-hls/phd/hls/internal/netlist"
 	"github.com/phd-hls/phd/hls/internal/opt"
 	"github.com/phd-hls/phd/hls/internal/sched"
+	"github.com/phd-hls/phd/hls/internal/stages"
 	"github.com/phd-hls/phd/internal/base/testenv"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 	v "github.com/phd-hls/phd/verilog"
@@ -29,13 +30,11 @@ var (
 const (
 	resetEvery = 4                  // calls
 	probed     = 5                  // elements of each array that the bench reads and sets
-	shown      = 112                // bytes of the frame that are compared
 	scramble   = 0x9e3779b97f4a7c15 // makes the values that the bench sets
 )
 
 // trial is a random design, its core, and what it should print under the bench.
 type trial struct {
-	frame  bool
 	core   *v.Module
 	cells  []layout.Cell
 	calls  [][]uint64
@@ -43,8 +42,8 @@ type trial struct {
 }
 
 func newTrial(t *testing.T, seed uint64) *trial {
-	tr := &trial{frame: seed%3 == 0}
-	f := irtest.Random(seed, tr.frame)
+	tr := &trial{}
+	f := irtest.Random(seed, false)
 	l := expose(f)
 	tr.cells = l.Cells()
 	random := rand.New(rand.NewPCG(seed, 2))
@@ -68,17 +67,22 @@ func newTrial(t *testing.T, seed uint64) *trial {
 		opt.Simplify(f)
 	}
 	period := []float64{1, 3, 4, 5, 5, 8, 30}[seed%7]
-	tr.core = netlist.Build(sched.Run(f, period, verify), netlist.Options{
-		Name: f.Name, Frame: tr.frame, Directed: true, Layout: l,
+	schedule := sched.Run(f, sched.Options{Period: period, Overlap: seed%3 == 0}, verify)
+	if err := sched.Verify(schedule); err != nil {
+		t.Fatalf("seed %d: %v", seed, err)
+	}
+	tr.core = netlist.Build(stages.Cut(schedule, stages.Options{}), netlist.Options{
+		Name: f.Name, Directed: true, Layout: l,
 		Locate: func(p *ir.Pos) (layout.Pos, bool) { return layout.Pos{Line: p.Line}, true },
 		Where:  func(*ir.Pos) string { return "" },
-	})
+	}).Module
 	return tr
 }
 
 // expose makes a variable of each visible memory.
 func expose(f *ir.Func) *layout.Layout {
 	l := &layout.Layout{Files: []string{"random.go"}, Sites: make([]layout.Site, irtest.Sites)}
+	var exposed []*ir.Memory
 	for _, m := range f.Mems {
 		if !m.Visible {
 			continue
@@ -88,7 +92,12 @@ func expose(f *ir.Func) *layout.Layout {
 			typ = layout.Type{Len: m.Len, Elem: &layout.Type{Bits: m.Width}}
 		}
 		l.Vars = append(l.Vars, layout.Var{Name: m.Name, Func: layout.None, Type: typ, Settable: m.Settable})
-		f.Exposed[len(l.Cells())-1] = m
+		exposed = append(exposed, m)
+	}
+	for id, cell := range l.Cells() {
+		if cell.Role == layout.Value {
+			f.Exposed[id] = exposed[cell.Owner]
+		}
 	}
 	return l
 }
@@ -121,9 +130,6 @@ func (tr *trial) interpret(t *testing.T, f *ir.Func) {
 			m = interp.New(f)
 			m.OnPoint = point
 		}
-		for i := range m.Frame() {
-			m.Frame()[i] = uint64(byte(i*37 + n))
-		}
 		outcome, err := m.Call(args...)
 		switch {
 		case err != nil:
@@ -133,12 +139,6 @@ func (tr *trial) interpret(t *testing.T, f *ir.Func) {
 			continue
 		}
 		fmt.Fprintln(&out, "return", outcome.Results[0], outcome.Results[1])
-		if tr.frame {
-			for _, b := range m.Frame()[:shown] {
-				fmt.Fprintf(&out, "%02x", b)
-			}
-			fmt.Fprintln(&out)
-		}
 	}
 	tr.expect = out.String()
 }
@@ -154,7 +154,7 @@ func run(t *testing.T, dir string, args ...string) string {
 }
 
 // The cores of random designs do in Icarus what the interpreter does: results,
-// faults, frames, what shows at each point, what a set there changes, and reset.
+// faults, what shows at each point, what a set there changes, and reset.
 func TestRandomDesigns(t *testing.T) {
 	testenv.Need(t, "iverilog", "verilator")
 	const batch = 50

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/phd-hls/phd/hls/internal/ir"
-	"github.com/phd-hls/phd/hls/internal/sched"
 	"github.com/phd-hls/phd/hls/internal/storage"
 	v "github.com/phd-hls/phd/verilog"
 )
@@ -19,23 +18,19 @@ type ram struct {
 	name      string
 	indexBits int
 	banks     []*v.RAM // one, or one a lane
-	ports     []*readPort
+	ports     readPorts
 	writes    []write
 	pokes     []poke
 }
 
-type readPort struct {
-	loads []*ir.Value
-	word  *v.Signal // the lanes as they lie in the banks
-	lane  *v.Signal // where the access begins, if some load does not know
-	from  []v.Expr  // the lanes from there
-}
-
 type poke struct{ when, index, value v.Expr }
 
-func newRAM(c *core, m *ir.Memory) *ram {
-	r := &ram{Layout: c.s.Plan[m], c: c, m: m, name: shorten(m.Name), indexBits: v.BitsFor(c.s.Plan[m].Len)}
-	r.ports = make([]*readPort, r.Ports)
+func newRAM(c *core, m *ir.Memory, accesses []*ir.Value) *ram {
+	r := &ram{Layout: c.p.Plan[m], c: c, m: m, name: shorten(m.Name), indexBits: v.BitsFor(c.p.Plan[m].Len)}
+	r.ports.assign(c, accesses)
+	for _, p := range r.ports.all {
+		p.name, p.lanes, p.word = r.name, r.Lanes, c.Wire(r.name+"_word", r.Lanes*m.Width)
+	}
 	// What is written is either scratch, or restored after each reset.
 	blank := !r.Constant
 	if !r.Banked {
@@ -52,13 +47,13 @@ func (r *ram) words() int { return 1 << r.indexBits / r.Lanes }
 
 // declare adds a memory that holds some lanes, with their initial contents unless blank.
 func (r *ram) declare(name string, first, lanes int, blank bool) *v.RAM {
-	shape := v.Shape{Bits: lanes * r.m.Width, Rows: r.words(), Style: v.LUTs, Readers: r.Ports, Blank: blank, Comment: r.c.Where(r.m.Pos)}
+	shape := v.Shape{Bits: lanes * r.m.Width, Rows: r.words(), Style: v.LUTs, Readers: max(r.Ports, len(r.ports.all)), Blank: blank, Comment: r.c.Where(r.m.Pos)}
 	if r.Block {
 		shape.Style = v.Block
 	} else if !blank {
 		shape.Style = v.Logic
 	}
-	if r.m.Visible {
+	if r.m.Visible || r.c.replay != nil && !r.Constant {
 		shape.Readers++
 	}
 	for i := 0; !blank && i < min(r.Len, len(r.m.Init)); i += r.Lanes {
@@ -67,23 +62,7 @@ func (r *ram) declare(name string, first, lanes int, blank bool) *v.RAM {
 	return r.c.RAM(name, r.c.clk, shape)
 }
 
-func (r *ram) load(op *ir.Value) v.Expr {
-	id := r.c.s.Port(op)
-	if r.ports[id] == nil {
-		r.ports[id] = &readPort{word: r.c.Wire(r.name+"_word", r.Lanes*r.m.Width)}
-	}
-	p := r.ports[id]
-	p.loads = append(p.loads, op)
-	lanes := cut(p.word, r.Lanes)
-	if lane, known := storage.Lane(op); known || r.Lanes == 1 {
-		return join(slices.Concat(lanes, lanes)[lane%r.Lanes:][:op.Lanes()])
-	}
-	if p.lane == nil {
-		p.lane = r.c.Reg(r.name+"_lane", v.BitsFor(r.Lanes))
-		p.from = r.c.rotate(r.name+"_from", lanes, p.lane, r.Lanes)
-	}
-	return join(p.from[:op.Lanes()])
-}
+func (r *ram) load(op *ir.Value) v.Expr { return r.ports.byLoad[op].result(r.c, op) }
 
 func (r *ram) store(w write) { r.writes = append(r.writes, w) }
 
@@ -117,30 +96,28 @@ func (r *ram) finish() {
 	if !r.Constant {
 		r.finishWrites()
 	}
-	for _, p := range r.ports {
-		if p == nil {
-			continue
-		}
-		index := c.Let(r.name+"_read", c.address(r.indexBits, p.loads))
-		c.Assign(p.word, r.read(c.advance, c.rows(r.name+"_read_row", index, r.Lanes, r.Banked), r.needsFresh(p)))
-		if p.lane != nil {
-			c.Always(c.clk, v.If(c.advance, v.Update(p.lane, v.Resize(index, p.lane.Bits))))
-		}
+	for _, p := range r.ports.all {
+		enable, index := p.present(c, r.indexBits)
+		c.Assign(p.word, r.read(enable, c.rows(r.name+"_read_row", index, r.Lanes, r.Banked), r.needsFresh(p)))
 	}
 }
 
-// needsFresh reports whether a write can come between a load's address and its
-// data. In a block RAM that costs a bypass; LUTs are read that way by nature.
+// needsFresh reports whether a write can come between a load's address and the cycle
+// that uses its data. In a block RAM that costs a bypass; LUTs are read that way by nature.
 func (r *ram) needsFresh(p *readPort) bool {
-	return !r.Block || r.m.Settable || slices.ContainsFunc(p.loads, func(load *ir.Value) bool {
-		edges := r.c.s.Into(r.c.s.Home(load).Segments[0])
-		return slices.ContainsFunc(edges, func(e sched.Edge) bool { return r.c.s.Writes(e.From, r.m) })
-	})
+	byOlderFrame := len(r.c.stages) > 1 && slices.ContainsFunc(r.writes, func(w write) bool { return !w.node.Job() })
+	return !r.Block || r.m.Settable || byOlderFrame ||
+		slices.ContainsFunc(p.loads, func(load *ir.Value) bool { return r.c.p.WrittenOnEntry(r.c.p.Home(load), r.m) })
 }
 
 func (r *ram) finishWrites() {
 	c := r.c
-	index, data, mask := c.writePort(r.writes, r.indexBits, r.Lanes, r.m.Width)
+	index, data := c.writePort(r.writes, r.indexBits, r.Lanes, r.m.Width)
+	var masks []v.Option
+	for _, w := range r.writes {
+		masks = append(masks, v.Option{When: v.And(c.stages[w.node.Stage].advance, w.when), Value: v.Resize(w.mask, r.Lanes)})
+	}
+	mask := v.OneHot(r.Lanes, masks...)
 	override := func(when, otherIndex, otherData, otherMask v.Expr) {
 		index, data = v.Mux(when, otherIndex, index), v.Mux(when, otherData, data)
 		mask = v.Mux(when, otherMask, mask)
@@ -156,12 +133,26 @@ func (r *ram) finishWrites() {
 		override(c.restore.busy, row, word, v.Lit(r.Lanes, ir.Mask(r.Lanes)))
 	}
 
+	var log *undoLog
+	var oldIndex, oldWord *v.Signal
+	if r.m.Class == ir.Global {
+		log = c.undoLogFor(r.writes)
+	}
+	if log != nil {
+		oldIndex, oldWord = c.Wire(r.name+"_undo_index", r.indexBits), c.Wire(r.name+"_undo_word", data.Width())
+		index, mask = v.Mux(log.apply, oldIndex, index), v.Or(v.Repeat(r.Lanes, log.apply), mask)
+	}
+
 	index = c.Let(r.name+"_write", index)
 	lanes, enables := cut(c.Let(r.name+"_data", data), r.Lanes), cut(c.Let(r.name+"_mask", mask), r.Lanes)
 	if offset := v.Resize(index, v.BitsFor(r.Lanes)); r.Lanes > 1 {
 		lanes, enables = c.scatter(r.name+"_data", lanes, offset), c.scatter(r.name+"_mask", enables, offset)
 	}
 	rows := c.rows(r.name+"_write_row", index, r.Lanes, r.Banked)
+	if log != nil {
+		lanes = cut(c.Let(r.name+"_data", v.Mux(log.apply, oldWord, join(lanes))), r.Lanes)
+		log.fields = append(log.fields, undoField{c.delayed(r.name+"_wrote", index), oldIndex}, undoField{r.read(v.True, rows, false), oldWord})
+	}
 	if !r.Banked {
 		r.banks[0].Write(rows[0], join(lanes), join(enables))
 		return

@@ -2,6 +2,7 @@ package netlist
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/phd-hls/phd/hls/internal/ir"
 	v "github.com/phd-hls/phd/verilog"
@@ -15,6 +16,7 @@ type registers struct {
 	elements []v.Expr
 	writes   [][]source   // by element
 	pokes    [][]v.Option // likewise
+	shown    *v.Signal    // what the controller sees of a scalar, if that is not the register itself
 }
 
 func newRegisters(c *core, m *ir.Memory) *registers {
@@ -32,7 +34,7 @@ func newRegisters(c *core, m *ir.Memory) *registers {
 }
 
 func (r *registers) load(op *ir.Value) v.Expr {
-	return r.at(r.c.read(op.Args[0], r.c.s.Depth(op)), op.Lanes())
+	return r.at(r.c.read(op.Args[0], r.c.p.HomeNode(op)), op.Lanes())
 }
 
 func (r *registers) at(index v.Expr, lanes int) v.Expr {
@@ -73,7 +75,7 @@ func (r *registers) store(w write) {
 	for i := range r.elements {
 		row, lane := rows[i%ir.MaxLanes], i%ir.MaxLanes
 		here := v.Eq(row, v.Lit(row.Width(), uint64(i/ir.MaxLanes)))
-		r.writes[i] = append(r.writes[i], source{w.state, v.And(w.when, mask[lane], here), data[lane]})
+		r.writes[i] = append(r.writes[i], source{w.node, v.And(w.when, mask[lane], here), data[lane]})
 	}
 }
 
@@ -98,10 +100,7 @@ func (r *registers) finish() {
 	c := r.c
 	c.Heading(r.m.Name)
 	for i, element := range r.elements {
-		var body []v.Stmt
-		if writes := r.writes[i]; len(writes) > 0 {
-			body = []v.Stmt{v.If(v.And(c.advance, anyOf(writes)), v.Update(element, c.lastOf(r.m.Width, writes)))}
-		}
+		body := r.update(i)
 		for _, poke := range r.pokes[i] {
 			body = []v.Stmt{v.IfElse(poke.When, []v.Stmt{v.Update(element, poke.Value)}, body)}
 		}
@@ -110,4 +109,36 @@ func (r *registers) finish() {
 		}
 		c.Always(c.clk, body...)
 	}
+}
+
+// frameStage returns the stage in which frames write element i, if the core must be able to take that back.
+func (r *registers) frameStage(i int) (stage int, ok bool) {
+	at := slices.IndexFunc(r.writes[i], func(s source) bool { return !s.node.Job() })
+	if r.c.replay == nil || at < 0 {
+		return 0, false
+	}
+	return r.writes[i][at].node.Stage, r.m.Class == ir.Global || r.shown != nil
+}
+
+// update returns the program's writes to element i, and what a rollback does to it.
+func (r *registers) update(i int) []v.Stmt {
+	c, element, writes := r.c, r.elements[i], r.writes[i]
+	if len(writes) == 0 {
+		return nil
+	}
+	written, value := c.fires(writes), c.lastOf(r.m.Width, writes)
+	stage, ok := r.frameStage(i)
+	if !ok {
+		return []v.Stmt{v.If(written, v.Update(element, value))}
+	}
+	name := v.Text(element)
+	next := c.Let(name+"_next", v.Mux(written, value, element))
+	before := carry(name+"_before", stage-1, next)
+	if r.shown != nil {
+		c.replay.views = append(c.replay.views, view{r.shown, before, stage, next})
+	}
+	if r.m.Class != ir.Global {
+		return []v.Stmt{v.Update(element, next)}
+	}
+	return []v.Stmt{v.Update(element, v.Mux(c.replay.flush, c.in(before, len(c.stages)-1), next))}
 }

@@ -20,7 +20,7 @@ func (r *restorer) rows(c *core, width int) (ahead, row v.Expr) {
 	if r.busy == nil {
 		deepest := 0
 		for m := range c.memories {
-			if l := c.s.Plan[m]; l.Kind == storage.RAM && m.Class == ir.Global && !l.Constant {
+			if l := c.p.Plan[m]; l.Kind == storage.RAM && m.Class == ir.Global && !l.Constant {
 				deepest = max(deepest, v.BitsFor(m.Len)-bits.TrailingZeros(uint(l.Lanes)))
 			}
 		}

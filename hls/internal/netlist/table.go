@@ -14,11 +14,11 @@ type table struct {
 }
 
 func (t *table) load(op *ir.Value) v.Expr {
-	return t.at(t.c.read(op.Args[0], t.c.s.Depth(op)), op.Lanes())
+	return t.at(t.c.read(op.Args[0], t.c.p.HomeNode(op)), op.Lanes())
 }
 
 func (t *table) at(index v.Expr, lanes int) v.Expr {
-	bits := v.BitsFor(t.c.s.Plan[t.m].Len)
+	bits := v.BitsFor(t.c.p.Plan[t.m].Len)
 	index = v.Resize(index, bits)
 	if i, constant := v.Constant(index); constant {
 		return initial(t.m, int(i), lanes)
@@ -26,7 +26,7 @@ func (t *table) at(index v.Expr, lanes int) v.Expr {
 	if t.byLanes[lanes] == nil {
 		rom := t.c.Memory(shorten(t.m.Name), lanes*t.m.Width, 1<<bits)
 		rom.Style, rom.Comment = string(v.Logic), t.c.Where(t.m.Pos)
-		words := make([]v.Expr, t.c.s.Plan[t.m].Len)
+		words := make([]v.Expr, t.c.p.Plan[t.m].Len)
 		for i := range words {
 			words[i] = initial(t.m, i, lanes)
 		}

@@ -6,7 +6,13 @@ import (
 	v "github.com/phd-hls/phd/verilog"
 )
 
-// unit is a shared divider or multiplier.
+// unitKey names a unit. Each stage has its own, and stalls while one is busy.
+type unitKey struct {
+	stage int
+	kind  sched.Unit
+}
+
+// unit is a divider or a multiplier that the states of a stage share.
 type unit struct {
 	name        string
 	width       int
@@ -22,25 +28,32 @@ const (
 
 var resultPorts = map[ir.Op]string{ir.Div: "quotient", ir.Rem: "remainder", ir.Mul: "product"}
 
+func (c *core) unitKey(value *ir.Value) unitKey {
+	return unitKey{c.p.HomeNode(value).Stage, c.p.Unit(value)}
+}
+
+func (c *core) unit(value *ir.Value) *unit { return c.units[c.unitKey(value)] }
+
 func (c *core) declareUnits() {
-	widths := map[sched.Unit]int{}
-	for _, st := range c.s.States {
-		for _, value := range st.Values {
-			widths[c.s.Unit(value)] = max(widths[c.s.Unit(value)], value.Width)
-		}
+	widths := map[unitKey]int{}
+	for value := range c.p.Func.Values() {
+		widths[c.unitKey(value)] = max(widths[c.unitKey(value)], value.Width)
 	}
-	declare := func(kind sched.Unit, name string, width int, ports ...string) {
-		if widths[kind] == 0 {
-			return
-		}
+	declare := func(key unitKey, name string, width int, ports ...string) {
 		u := &unit{name: name, width: width, ports: ports, results: map[string]*v.Signal{}}
 		for _, port := range ports {
-			u.results[port] = c.Wire(port, width)
+			u.results[port] = c.Wire(c.stages[key.stage].name+port, width)
 		}
-		c.units[kind] = u
+		c.units[key] = u
 	}
-	declare(sched.Divider, "divider", max(2, widths[sched.Divider]), "quotient", "remainder")
-	declare(sched.Multiplier, "multiplier", max(2, digits(widths[sched.Multiplier]))*digitBits, "product")
+	for i := range c.stages {
+		if key := (unitKey{i, sched.Divider}); widths[key] > 0 {
+			declare(key, "divider", max(2, widths[key]), "quotient", "remainder")
+		}
+		if key := (unitKey{i, sched.Multiplier}); widths[key] > 0 {
+			declare(key, "multiplier", max(2, digits(widths[key]))*digitBits, "product")
+		}
+	}
 }
 
 func digits(bits int) int { return (bits + digitBits - 1) / digitBits }
@@ -54,7 +67,8 @@ func (u *unit) start(c *core, value *ir.Value, seg *sched.Segment) {
 	if value.Op == ir.Mul && a.Significant() < b.Significant() {
 		a, b = b, a
 	}
-	x, y := c.read(a, seg.State.Depth()), c.read(b, seg.State.Depth())
+	node := c.p.Node(seg.State)
+	x, y := c.read(a, node), c.read(b, node)
 	steps := digits(b.Significant())
 	if value.Op != ir.Mul {
 		steps = value.Width
@@ -62,32 +76,32 @@ func (u *unit) start(c *core, value *ir.Value, seg *sched.Segment) {
 			x = v.Concat(x, v.Lit(pad, 0))
 		}
 	}
-	when := c.when(seg)
-	u.x = append(u.x, source{seg.State, when, v.Resize(x, u.width)})
-	u.y = append(u.y, source{seg.State, when, v.Resize(y, u.width)})
-	u.steps = append(u.steps, source{seg.State, when, v.Lit(stepBits, uint64(steps))})
+	u.x = append(u.x, c.sourceIn(seg, v.Resize(x, u.width)))
+	u.y = append(u.y, c.sourceIn(seg, v.Resize(y, u.width)))
+	u.steps = append(u.steps, c.sourceIn(seg, v.Lit(stepBits, uint64(steps))))
 }
 
-// finishUnits returns a signal that is high while any unit is at work.
-func (c *core) finishUnits() v.Expr {
-	var busy []v.Expr
-	for _, kind := range []sched.Unit{sched.Divider, sched.Multiplier} {
-		u := c.units[kind]
-		if u == nil {
-			continue
+func (c *core) finishUnits() {
+	for i, s := range c.stages {
+		for _, kind := range []sched.Unit{sched.Divider, sched.Multiplier} {
+			if u := c.units[unitKey{i, kind}]; u != nil {
+				u.finish(c, s)
+			}
 		}
-		c.Heading("The shared " + u.name + ".")
-		working := c.Wire(u.name+"_busy", 1)
-		busy = append(busy, working)
-		conns := []v.Conn{
-			v.Set("WIDTH", v.Int(u.width)), v.Feed("clk", c.clk), v.Feed("rst_n", c.rstN),
-			v.Feed("start", v.And(c.advance, anyOf(u.x))), v.Feed("steps", c.choose(stepBits, u.steps)),
-			v.Feed("x", c.choose(u.width, u.x)), v.Feed("y", c.choose(u.width, u.y)), v.Take("busy", working),
-		}
-		for _, port := range u.ports {
-			conns = append(conns, v.Take(port, u.results[port]))
-		}
-		c.Instance("phd_"+u.name, u.name, conns...)
 	}
-	return v.Or(busy...)
+}
+
+func (u *unit) finish(c *core, s *stage) {
+	c.Heading("A shared " + u.name + ".")
+	busy := c.Wire(s.name+u.name+"_busy", 1)
+	s.stalls = append(s.stalls, busy)
+	conns := []v.Conn{
+		v.Set("WIDTH", v.Int(u.width)), v.Feed("clk", c.clk), v.Feed("rst_n", v.Not(c.clearing())),
+		v.Feed("start", c.fires(u.x)), v.Feed("steps", c.choose(stepBits, u.steps)),
+		v.Feed("x", c.choose(u.width, u.x)), v.Feed("y", c.choose(u.width, u.y)), v.Take("busy", busy),
+	}
+	for _, port := range u.ports {
+		conns = append(conns, v.Take(port, u.results[port]))
+	}
+	c.Instance("phd_"+u.name, s.name+u.name, conns...)
 }

@@ -12,7 +12,6 @@ import (
 	"github.com/phd-hls/phd/hls/internal/delay"
 	"github.com/phd-hls/phd/hls/internal/frame"
 	"github.com/phd-hls/phd/hls/internal/ir"
-	"github.com/phd-hls/phd/hls/internal/storage"
 )
 
 type pass struct {
@@ -117,10 +116,8 @@ type Options struct {
 func Run(f *ir.Func, o Options) {
 	o.Period = cmp.Or(o.Period, delay.DefaultPeriod)
 	for _, m := range f.Mems {
-		if m.Class == ir.Frame {
-			if m.Head = storage.HeadBytes; o.Frame {
-				m.Head = ir.MaxHeader
-			}
+		if m.Class == ir.Frame && o.Frame {
+			m.Head = ir.MaxHeader
 		}
 	}
 	for _, p := range o.passes() {

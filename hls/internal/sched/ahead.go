@@ -4,13 +4,14 @@ import (
 	"slices"
 
 	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/opt"
 )
 
 // runAhead makes the change that [pipeline] describes, to loops that do not nest.
-func runAhead(f *ir.Func, stages map[int]stage) {
+func runAhead(f *ir.Func, splits map[int]loopSplit) {
 	delayed := renaming{}
 	for _, l := range ir.Loops(f).Loops {
-		if s, ok := stages[l.Header.ID]; ok {
+		if s, ok := splits[l.Header.ID]; ok {
 			splitHeader(l, s.early, delayed)
 		}
 	}
@@ -18,15 +19,15 @@ func runAhead(f *ir.Func, stages map[int]stage) {
 	for _, b := range f.Blocks {
 		for _, v := range b.Values {
 			for i, arg := range v.Args {
-				ownStage := arg.Block == b && (v.Op != ir.Phi || delayed[v] != nil || delayed[arg] == v)
-				if delayed[arg] != nil && !ownStage {
+				ownHeader := arg.Block == b && (v.Op != ir.Phi || delayed[v] != nil || delayed[arg] == v)
+				if delayed[arg] != nil && !ownHeader {
 					v.Args[i] = delayed[arg]
 				}
 			}
 		}
 		b.Controls = ir.Renamed(delayed, b.Controls)
 	}
-	dropUnused(f)
+	opt.DeadCode(f)
 }
 
 // splitter leaves in a loop's header only its phis and its early values, and
@@ -72,7 +73,7 @@ func (s *splitter) gather(blocks []*ir.Block) {
 			switch {
 			case !s.early[v.ID]:
 				return false
-			case Wiring(v):
+			case v.Op.Wiring():
 				copies.clone(v, s.head)
 				return false
 			}
@@ -135,7 +136,7 @@ func (s *splitter) prologueFits() (entry int, ok bool) {
 		switch {
 		case v.Op == ir.Mul:
 			bits += v.Width * v.Width
-		case !Wiring(v):
+		case !v.Op.Wiring():
 			bits += max(v.Width, v.Args[0].Width)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/opt"
 )
 
 // maxCopiedEffects bounds the effects of a dissolved block, times its copies.
@@ -19,12 +20,13 @@ const maxCopiedEffects = 32
 //	  j          j     j
 //	  |           \   /
 //	 loop         loop
-func dissolve(f *ir.Func, period float64) {
-	partPoints(f)
+func dissolve(f *ir.Func, o Options) {
+	splitAfterFirstPoint(f)
 	for range maxRounds {
-		s, dom, escapes := schedule(f, period), ir.Dominators(f), escaping(f)
+		s, dom, escapes := schedule(f, o), ir.Dominators(f), escaping(f)
 		changed := map[*ir.Block]bool{} // their schedule no longer says what they hold
 		gone := map[*ir.Block]bool{}
+		var joins []*ir.Block
 		for _, st := range s.States {
 			b := st.Segments[0].Block
 			if changed[b] || gone[dom.Idom(b)] || !s.idleJoin(st, escapes) {
@@ -34,24 +36,18 @@ func dissolve(f *ir.Func, period float64) {
 			for _, next := range b.Succs {
 				changed[next] = true
 			}
-			for i := range b.Preds {
-				copyFor(b, i)
-			}
-			for _, next := range b.Succs {
-				next.RemovePred(b)
-			}
-			gone[b] = true
+			joins, gone[b] = append(joins, b), true
 		}
-		if len(gone) == 0 {
+		if len(joins) == 0 {
 			return
 		}
-		f.Blocks = slices.DeleteFunc(f.Blocks, func(b *ir.Block) bool { return gone[b] })
+		opt.CopyJoins(f, joins)
 	}
 }
 
-// partPoints ends a join after its first Point if it has another, which needs a
+// splitAfterFirstPoint ends a join after its first Point if it has another, which needs a
 // later cycle in any case, so that the first can still be dissolved.
-func partPoints(f *ir.Func) {
+func splitAfterFirstPoint(f *ir.Func) {
 	point := func(v *ir.Value) bool { return v.Op == ir.Point }
 	for _, b := range f.Blocks {
 		if after := slices.IndexFunc(b.Values, point) + 1; len(b.Preds) > 1 && slices.ContainsFunc(b.Values[after:], point) {
@@ -108,27 +104,4 @@ func (s *Schedule) hoist(b, to *ir.Block) {
 		v.Block, to.Values = to, append(to.Values, v)
 		return true
 	})
-}
-
-// copyFor leads b's predecessor i to a copy of b.
-func copyFor(b *ir.Block, i int) {
-	pred, c := b.Preds[i], b.Func.NewBlock(b.Kind, b.Pos)
-	pred.Succs[slices.Index(pred.Succs, b)] = c
-	c.Preds = []*ir.Block{pred}
-	copies := renaming{}
-	for _, v := range b.Values {
-		if v.Op == ir.Phi {
-			copies[v] = v.Args[i]
-		} else {
-			copies.clone(v, c)
-		}
-	}
-	c.Controls = ir.Renamed(copies, b.Controls)
-	for _, next := range b.Succs {
-		at := slices.Index(next.Preds, b)
-		c.AddEdge(next)
-		for _, phi := range next.Phis() {
-			phi.Args = append(phi.Args, ir.Renamed(copies, phi.Args[at:at+1])...)
-		}
-	}
 }

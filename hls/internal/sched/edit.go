@@ -30,26 +30,3 @@ func splitAt(b *ir.Block, i int) *ir.Block {
 	b.Values, b.Controls, b.Succs = b.Values[:i], nil, nil
 	return rest
 }
-
-// dropUnused removes the values that no effect or branch depends on.
-func dropUnused(f *ir.Func) {
-	used := make([]bool, f.NumValues())
-	var work []*ir.Value
-	for _, b := range f.Blocks {
-		work = append(work, b.Controls...)
-		for _, v := range b.Values {
-			if v.Op.Effect() {
-				work = append(work, v)
-			}
-		}
-	}
-	for ; len(work) > 0; work = work[1:] {
-		if v := work[0]; !used[v.ID] {
-			used[v.ID] = true
-			work = append(work, v.Args...)
-		}
-	}
-	for _, b := range f.Blocks {
-		b.Values = slices.DeleteFunc(b.Values, func(v *ir.Value) bool { return !used[v.ID] })
-	}
-}

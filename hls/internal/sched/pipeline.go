@@ -20,44 +20,44 @@ import (
 // Where the early work is small, a copy of it before the loop saves that turn.
 // It has no effect, so running it once too often does no harm. A trial on a copy
 // of the function shows which loops get faster.
-func pipeline(f *ir.Func, period float64) {
-	settled := map[int]bool{} // by header
+func pipeline(f *ir.Func, o Options) {
+	rejected := map[int]bool{} // by header
 	for range maxRounds {
-		stages := schedule(f, period).stages(settled)
-		if len(stages) == 0 {
+		splits := schedule(f, o).splits(rejected)
+		if len(splits) == 0 {
 			return
 		}
 		trial := f.Clone()
-		runAhead(trial, stages)
-		after := schedule(trial, period)
+		runAhead(trial, splits)
+		after := schedule(trial, o)
 		for _, l := range ir.Loops(trial).Loops {
-			if s, ok := stages[l.Header.ID]; ok && after.interval(l) >= s.interval {
-				delete(stages, l.Header.ID)
-				settled[l.Header.ID] = true
+			if s, ok := splits[l.Header.ID]; ok && after.interval(l) >= s.interval {
+				delete(splits, l.Header.ID)
+				rejected[l.Header.ID] = true
 			}
 		}
-		runAhead(f, stages)
+		runAhead(f, splits)
 	}
 }
 
-// stage is what can run ahead in one loop.
-type stage struct {
+// loopSplit is what can run ahead in one loop.
+type loopSplit struct {
 	early    map[int]bool // value IDs, with the header's phis that they step
 	interval int          // before the change
 }
 
-// stages returns, by header, a stage for the innermost loops that have one.
-func (s *Schedule) stages(settled map[int]bool) map[int]stage {
-	stages, waits := map[int]stage{}, map[*ir.Loop]bool{}
+// splits returns, by header, a loopSplit for the innermost loops that have one.
+func (s *Schedule) splits(rejected map[int]bool) map[int]loopSplit {
+	splits, waits := map[int]loopSplit{}, map[*ir.Loop]bool{}
 	for _, l := range slices.Backward(ir.Loops(s.Func).Loops) {
-		if !waits[l] && !settled[l.Header.ID] && !l.Irreducible && s.interval(l) > 1 {
+		if !waits[l] && !rejected[l.Header.ID] && !l.Irreducible && s.interval(l) > 1 {
 			if early := s.earlyValues(l); early != nil {
-				stages[l.Header.ID], waits[l] = stage{early, s.interval(l)}, true
+				splits[l.Header.ID], waits[l] = loopSplit{early, s.interval(l)}, true
 			}
 		}
 		waits[l.Parent] = waits[l.Parent] || waits[l]
 	}
-	return stages
+	return splits
 }
 
 // interval returns how many states the longest way round a loop is sure to pass.
@@ -103,7 +103,7 @@ func (s *Schedule) earlyValues(l *ir.Loop) map[int]bool {
 			}
 		}
 	}
-	if !slices.ContainsFunc(candidates, func(v *ir.Value) bool { return early[v.ID] && v.Op != ir.Phi && !Wiring(v) }) {
+	if !slices.ContainsFunc(candidates, func(v *ir.Value) bool { return early[v.ID] && v.Op != ir.Phi && !v.Op.Wiring() }) {
 		return nil
 	}
 	return early

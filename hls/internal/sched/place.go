@@ -8,16 +8,19 @@ import (
 )
 
 // maxMultipliers is how many multiplications get a circuit of their own before
-// the rest share the Multiplier.
+// the rest share the Multiplier, which trades cycles for DSP blocks. Where frames
+// overlap there is no limit, since a shared unit would set the rate.
 const maxMultipliers = 8
 
 // place gives v the earliest state that it can have.
 func (s *scheduler) place(v *ir.Value) {
 	switch unit := s.unitFor(v); {
-	case v.Op == ir.Param:
-		s.settle(v, slot{early: true})
-	case Wiring(v):
+	case v.Op.Input():
+		s.assign(v, slot{early: true})
+	case v.Op.Wiring():
 		s.placeWiring(v)
+	case v.Op == ir.Sum:
+		s.placeSum(v)
 	case unit != NoUnit:
 		s.placeOnUnit(v, unit)
 	case v.Op == ir.Load:
@@ -25,7 +28,7 @@ func (s *scheduler) place(v *ir.Value) {
 	case v.Op.Effect():
 		s.placeEffect(v)
 	default:
-		s.settle(v, s.earliest(v, 0))
+		s.assign(v, s.earliest(v, 0))
 	}
 }
 
@@ -35,7 +38,7 @@ func (s *scheduler) unitFor(v *ir.Value) Unit {
 		return Divider
 	case v.Op != ir.Mul:
 		return NoUnit
-	case s.cost(v) > s.budget || s.multipliers == maxMultipliers:
+	case s.cost(v) > s.budget || s.multipliers >= maxMultipliers && (!s.options.Overlap || s.inJob(v.Block)):
 		return Multiplier
 	}
 	s.multipliers++
@@ -45,7 +48,7 @@ func (s *scheduler) unitFor(v *ir.Value) Unit {
 func (s *scheduler) placeWiring(v *ir.Value) {
 	depth := s.deepest(v.Args)
 	late := slices.ContainsFunc(v.Args, func(arg *ir.Value) bool { return s.Depth(arg) == depth && !s.slots[arg.ID].early })
-	s.settle(v, slot{depth: depth, time: s.arrival(depth, v.Args...), early: !late})
+	s.assign(v, slot{depth: depth, time: s.arrival(depth, v.Args...), early: !late})
 }
 
 // earliest returns the first slot, at a depth of at least least, with time for v.
@@ -58,43 +61,40 @@ func (s *scheduler) earliest(v *ir.Value, least int) slot {
 	}
 }
 
-// longCarry is the width past which an adder's carry outweighs the rest of it.
-const longCarry = 32
-
-// finish returns when v is ready, if it is computed at a depth. A long carry is
-// paid once by adders in a row, and in full by one that any other logic feeds.
+// finish returns when v is ready, if it is computed at a depth.
 func (s *scheduler) finish(v *ir.Value, depth int) float64 {
-	adds := func(v *ir.Value) bool { return (v.Op == ir.Add || v.Op == ir.Sub) && v.Width > longCarry }
-	if !adds(v) {
+	if v.Op == ir.Load {
 		return s.arrival(depth, v.Args...) + s.cost(v)
 	}
-	alone, end := delay.Of(delay.Carry, v.Width), 0.0
-	for _, arg := range v.Args {
-		cost := alone
-		if adds(arg) && s.Depth(arg) == depth {
-			cost = 2*s.cost(v) - alone
-		}
-		end = max(end, s.arrival(depth, arg)+cost)
+	return delay.Finish(v, func(arg *ir.Value) float64 { return s.arrival(depth, arg) })
+}
+
+// readableFrom returns the least depth at which a Load or Sum finds the right
+// contents. A write shows in the cycle after it.
+func (s *scheduler) readableFrom(v *ir.Value) int {
+	least := max(1, s.earliestDepth[v])
+	if s.isolated[v.Block] && v.Mem.Class == ir.Global && !s.plan[v.Mem].Constant {
+		least = max(least, s.segments[0].State.depth)
 	}
-	return end
+	if s.inJob(v.Block) {
+		least = max(least, s.first[s.job.ID].State.depth+1) // so that no frame presents its address
+	}
+	switch b := s.alias.Barrier(v); {
+	case b.After != nil:
+		return max(least, s.deepest(b.After)+1)
+	case b.Join != nil && s.first[b.Join.ID].Head():
+		return max(least, s.first[b.Join.ID].State.depth)
+	case b.Join != nil:
+		return max(least, s.first[b.Join.ID].State.depth+1)
+	}
+	return least
 }
 
 func (s *scheduler) placeLoad(v *ir.Value) {
-	// A write shows in the cycle after it.
-	least := 1
-	switch b := s.hazards.barrier(v, s.effects); {
-	case b.after != nil:
-		least = s.deepest(b.after) + 1
-	case b.join != nil && s.first[b.join.ID].Head():
-		least = s.first[b.join.ID].State.depth
-	case b.join != nil:
-		least = s.first[b.join.ID].State.depth + 1
-	}
+	least := s.readableFrom(v)
 	s.ordered = append(s.ordered, v)
 	if !s.plan.Ported(v) {
-		at := s.earliest(v, least)
-		s.stateAt(at.depth) // memory changes, so a load cannot float
-		s.settle(v, at)
+		s.assign(v, s.earliest(v, least))
 		return
 	}
 
@@ -108,11 +108,11 @@ func (s *scheduler) placeLoad(v *ir.Value) {
 	default:
 		least = max(least, address.depth+2)
 	}
-	for s.stateAt(least).reads[v.Mem] == s.plan[v.Mem].Ports {
+	for s.stateAt(least).reads[v.Mem] == s.plan[v.Mem].Ports || v.Mem.Class == ir.Frame && s.WrittenOnEntry(s.path[least], v.Mem) {
 		least++
 	}
 	st := s.path[least]
-	s.settle(v, slot{depth: least, time: s.cost(v), port: st.reads[v.Mem]})
+	s.assign(v, slot{depth: least, time: s.cost(v), port: st.reads[v.Mem]})
 	st.reads[v.Mem]++
 	st.Delay = max(st.Delay, s.cost(v))
 }
@@ -133,8 +133,12 @@ func (s *scheduler) firstSegment(v *ir.Value, least int, free func(*Segment) boo
 	}
 }
 
+// maxOrdered is how many earlier accesses of its block an effect is compared with.
+// Past that it waits for them all, which costs a cycle and keeps scheduling linear.
+const maxOrdered = 2000
+
 func (s *scheduler) placeEffect(v *ir.Value) {
-	if len(s.ordered) > searchLimit {
+	if len(s.ordered) > maxOrdered {
 		s.floor, s.ordered = len(s.path), s.ordered[:0]
 	}
 	least := s.floor
@@ -150,9 +154,8 @@ func (s *scheduler) placeEffect(v *ir.Value) {
 	case s.plan.Ported(v):
 		seg.State.writes[v.Mem] = true
 	}
-	s.settle(v, slot{depth: seg.State.depth})
+	s.assign(v, slot{depth: seg.State.depth})
 	s.ordered = append(s.ordered, v)
-	s.effects++
 }
 
 // order says whether the effect v must follow an earlier load or effect of its
@@ -161,32 +164,29 @@ func (s *scheduler) order(before, v *ir.Value) (gap int, ordered bool) {
 	switch {
 	case before.Op == ir.Point:
 		return 1, v.Op == ir.Point || v.Mem.Visible
-	case v.Op == ir.Point && before.Op == ir.Load:
+	case v.Op == ir.Point && !before.Op.Effect():
 		return 0, before.Mem.Settable
 	case v.Op == ir.Point:
 		return 0, before.Mem.Visible
 	}
-	return 0, overlap(before, v)
+	return 0, s.alias.Overlap(before, v)
 }
 
 // admits reports whether seg's state has room for the effect v. This covers the
 // effects of the blocks that came before v's in that state too.
 func (s *scheduler) admits(seg *Segment, v *ir.Value) bool {
-	st := seg.State
-	switch {
-	case seg.passed && (v.Op == ir.Point || v.Mem.Visible):
+	if seg.passed && (v.Op == ir.Point || v.Mem.Visible) {
 		return false
-	case v.Op == ir.Point:
-		return true
-	case s.plan.Ported(v) && st.writes[v.Mem]:
-		return false
-	case v.Mem.Class != ir.Frame:
-		return true
 	}
-	// The frame's registers and its port have no priority between them.
-	return !s.follows(seg, map[*Segment]bool{}, func(w *ir.Value) bool {
-		return w.Op == ir.Store && overlap(w, v) && s.plan.Ported(w) != s.plan.Ported(v)
-	})
+	return v.Op == ir.Point || !s.plan.Ported(v) || !s.Writes(seg, v.Mem)
+}
+
+// placeSum starts v's unit under the block's predicate, and takes the result in a
+// later segment of the same block, so that each start has exactly one result.
+func (s *scheduler) placeSum(v *ir.Value) {
+	start := s.firstSegment(v, s.readableFrom(v), func(*Segment) bool { return true })
+	s.ordered = append(s.ordered, v)
+	s.assign(v, slot{depth: start.State.depth + max(1, s.options.SumLatency), time: delay.Choice(2), unit: Summer})
 }
 
 // placeOnUnit starts a unit under the block's predicate, as starting it stalls
@@ -198,7 +198,7 @@ func (s *scheduler) placeOnUnit(v *ir.Value, unit Unit) {
 		seg = s.firstSegment(v, 0, func(seg *Segment) bool { return !seg.State.starts[unit] })
 		seg.State.starts[unit], s.started[job] = true, seg
 	}
-	s.settle(v, slot{depth: s.stateAt(seg.State.depth + 1).depth, unit: unit})
+	s.assign(v, slot{depth: s.stateAt(seg.State.depth + 1).depth, unit: unit})
 }
 
 type unitJob struct {

@@ -3,14 +3,25 @@ package sched
 import (
 	"slices"
 
+	"github.com/phd-hls/phd/hls/internal/alias"
 	"github.com/phd-hls/phd/hls/internal/delay"
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
+// Options are the choices of Run.
+type Options struct {
+	Period float64 // of the clock, in ns
+	// Overlap says that the states will be cut into stages, so that what limits the
+	// rate is the number of cycles between the accesses to a shared variable.
+	Overlap bool
+	// SumLatency is the fewest cycles from the start of a Sum to its result.
+	SumLatency int
+}
+
 // passes reshape the IR in ways that only pay in a schedule.
 var passes = []struct {
 	name string
-	run  func(f *ir.Func, period float64)
+	run  func(*ir.Func, Options)
 }{
 	{"sink", sink},
 	{"dissolve", dissolve},
@@ -29,39 +40,60 @@ func Passes() []string {
 	return names
 }
 
-// Run schedules f, which it changes, for a clock period in ns. It calls after
-// once each of its own passes has run.
-func Run(f *ir.Func, period float64, after func(pass string, f *ir.Func)) *Schedule {
+// Run schedules f, which it changes. It calls after once each of its own passes has run.
+func Run(f *ir.Func, o Options, after func(pass string, f *ir.Func)) *Schedule {
 	for _, pass := range passes {
-		pass.run(f, period)
+		pass.run(f, o)
 		after(pass.name, f)
 	}
-	return schedule(f, period)
+	s := newScheduler(f, o)
+	if s.run(); o.Overlap {
+		s.earliestDepth = s.delayedLoads()
+		s.run()
+	}
+	return s.Schedule
 }
 
-func schedule(f *ir.Func, period float64) *Schedule {
-	t, dom := newTiming(f, period), ir.Dominators(f)
-	s := &scheduler{
-		Schedule: &Schedule{
-			Func: f, Plan: t.plan, slots: make([]slot, f.NumValues()),
-			first: make([]*Segment, f.NumBlocks()), last: make([]*Segment, f.NumBlocks()),
-		},
-		timing: t, dom: dom, hazards: newHazards(f, dom), started: map[unitJob]*Segment{},
+// schedule places every operation as early as it can go.
+func schedule(f *ir.Func, o Options) *Schedule {
+	s := newScheduler(f, o)
+	s.run()
+	return s.Schedule
+}
+
+func newScheduler(f *ir.Func, o Options) *scheduler {
+	s := &scheduler{Schedule: &Schedule{Func: f, options: o}, timing: newTiming(f, o), alias: alias.Analyze(f), job: jobEntry(f)}
+	if o.Overlap {
+		s.isolated = s.scatteredUpdates()
 	}
+	return s
+}
+
+// run schedules the function from the start.
+func (s *scheduler) run() {
+	f := s.Func
+	s.Schedule = &Schedule{
+		Func: f, Plan: s.plan, options: s.options, slots: make([]slot, f.NumValues()),
+		first: make([]*Segment, f.NumBlocks()), last: make([]*Segment, f.NumBlocks()),
+	}
+	s.path, s.started, s.multipliers = nil, map[unitJob]*Segment{}, 0
 	for _, b := range f.ReversePostorder() {
 		s.block(b)
 	}
 	for _, st := range s.States {
 		st.Delay += delay.Of(delay.Register, 1)
+		st.Job = s.inJob(st.Segments[0].Block)
 	}
-	return s.Schedule
 }
 
 type scheduler struct {
 	*Schedule
 	*timing
-	dom     *ir.DomTree
-	hazards *hazards
+	alias *alias.Analysis
+
+	job           *ir.Block          // where calls and timers begin, if there are any
+	isolated      map[*ir.Block]bool // the blocks that must begin a state, and keep their loads
+	earliestDepth map[*ir.Value]int  // of the loads that are to wait for their stores
 
 	// path holds the states that dominate the end of the current block, by
 	// depth. Every value that the block can name is ready in one of them.
@@ -70,14 +102,13 @@ type scheduler struct {
 	segments []*Segment
 	ordered  []*ir.Value // the current block's loads and effects so far
 	floor    int         // the depth past those that ordered has dropped
-	effects  int         // how many effects the block has had
 
 	started     map[unitJob]*Segment
 	multipliers int // built in line so far
 }
 
 func (s *scheduler) block(b *ir.Block) {
-	s.segments, s.ordered, s.floor, s.effects = s.segments[:0], s.ordered[:0], 0, 0
+	s.segments, s.ordered, s.floor = s.segments[:0], s.ordered[:0], 0
 	s.enter(b)
 	for _, v := range b.Values[len(b.Phis()):] {
 		s.place(v)
@@ -94,7 +125,7 @@ func (s *scheduler) current() *Segment { return s.segments[len(s.segments)-1] }
 // one, and otherwise at the head of a new state.
 func (s *scheduler) enter(b *ir.Block) {
 	var above *State
-	if idom := s.dom.Idom(b); idom != nil {
+	if idom := s.alias.Dom.Idom(b); idom != nil {
 		above = s.last[idom.ID].State
 		s.follow(above)
 	}
@@ -102,10 +133,10 @@ func (s *scheduler) enter(b *ir.Block) {
 		return s.last[pred.ID] == nil || s.last[pred.ID].State != above
 	})
 	// The idle state has no time for muxes.
-	if !joins || above.depth == 0 && len(b.Preds) > 1 {
+	if !joins || above.depth == 0 && len(b.Preds) > 1 || b == s.job || s.isolated[b] {
 		s.first[b.ID] = s.addSegment(b, s.addState(above))
 		for _, phi := range b.Phis() {
-			s.settle(phi, slot{depth: len(s.path) - 1, early: true})
+			s.assign(phi, slot{depth: len(s.path) - 1, early: true})
 		}
 		return
 	}
@@ -123,7 +154,7 @@ func (s *scheduler) enter(b *ir.Block) {
 	}
 	for _, phi := range b.Phis() {
 		ready := s.arrival(above.depth, phi.Args...)
-		s.settle(phi, slot{depth: above.depth, time: max(ready, seg.guard.time()) + choice(len(phi.Args))})
+		s.assign(phi, slot{depth: above.depth, time: max(ready, seg.guard.time()) + delay.Choice(len(phi.Args))})
 	}
 }
 
@@ -189,10 +220,13 @@ func (s *scheduler) canLeave(b *ir.Block) bool {
 	if b.Kind == ir.Return && seg.passed {
 		return false // the controller decides on a stop in the cycle after a Point
 	}
+	if s.readsTooSoon(seg) {
+		return false
+	}
 	decided := s.leaving(seg).time()
-	end := decided + choice(2)
+	end := decided + delay.Choice(2)
 	if b.Kind == ir.Return {
-		end = max(s.arrival(st.depth, b.Controls...), decided) + choice(4) + choice(2) // our mux, and the shell's
+		end = max(s.arrival(st.depth, b.Controls...), decided) + delay.Choice(4) + delay.Choice(2) // our mux, and the shell's
 	}
 	operands := b.Controls
 	for _, next := range b.Succs {
@@ -203,6 +237,21 @@ func (s *scheduler) canLeave(b *ir.Block) bool {
 		}
 	}
 	return s.deepest(operands) <= st.depth && s.fits(st.depth, max(s.arrival(st.depth, operands...), seg.guard.time()), end)
+}
+
+// readsTooSoon reports whether seg goes round a loop to a read of the frame on the
+// very edge that writes it. The frame's ports show a write only on later edges.
+func (s *scheduler) readsTooSoon(seg *Segment) bool {
+	for _, next := range seg.Block.Succs {
+		if head := s.first[next.ID]; head != nil {
+			for m := range head.State.reads {
+				if m.Class == ir.Frame && s.Writes(seg, m) {
+					return true
+				}
+			}
+		}
+	}
+	return false
 }
 
 // deepest returns the depth at which the last of the values is ready.
@@ -231,18 +280,16 @@ func (s *scheduler) fits(depth int, start, end float64) bool {
 	if depth == 0 || start > 0 && end > s.budget {
 		return false
 	}
-	st := s.owner(depth)
+	st := s.stateAt(depth)
 	st.Delay = max(st.Delay, end)
 	return true
 }
 
-// owner returns the state of path at a depth, or the last if it ends sooner.
-func (s *scheduler) owner(depth int) *State { return s.path[min(depth, len(s.path)-1)] }
-
-func (s *scheduler) settle(v *ir.Value, at slot) {
-	at.state = s.owner(at.depth)
+// assign gives v its slot.
+func (s *scheduler) assign(v *ir.Value, at slot) {
+	at.state = s.stateAt(at.depth)
 	s.slots[v.ID] = at
-	if !Wiring(v) && !v.Op.Effect() {
+	if !v.Op.Wiring() && !v.Op.Effect() {
 		at.state.Values = append(at.state.Values, v)
 	}
 }

@@ -5,10 +5,9 @@
 // in which all its predecessors end, so branches cost logic and not cycles.
 //
 // Operations without an effect do not wait for their block. Each runs in the
-// first state, among those that dominate its block, in which its operands are
-// ready. If that is later than the block lasts, it floats: its operands no longer
-// change, so it runs in every cycle and is right once enough of them have passed.
-// Effects stay in their block, under its predicate.
+// first state, among those that dominate the end of its block, in which its
+// operands are ready; that state is its home. Effects stay in their block, under
+// its predicate. [Verify] lists what every schedule must satisfy.
 package sched
 
 import (
@@ -24,6 +23,7 @@ type Schedule struct {
 	Plan   storage.Plan
 	States []*State // the first is idle: it takes the arguments and does nothing else
 
+	options     Options
 	slots       []slot     // by value ID
 	first, last []*Segment // by block ID
 }
@@ -35,10 +35,13 @@ type State struct {
 	Values   []*ir.Value // what it computes, wiring aside, each after its operands
 	Delay    float64     // its estimated longest path in ns, from register to register
 
+	// Job says that only calls and timers reach the state, and frames never do.
+	Job bool
+
 	parent *State // its immediate dominator
 	depth  int
-	reads  map[*ir.Memory]int // ports in use
-	writes map[*ir.Memory]bool
+	reads  map[*ir.Memory]int  // ports in use
+	writes map[*ir.Memory]bool // through a port, on some path
 	starts map[Unit]bool
 }
 
@@ -59,7 +62,8 @@ type Edge struct {
 	Pred     int // the index of From.Block in To.Block.Preds; -1 within a block
 }
 
-// Unit is a shared multi-cycle circuit. The machine stalls while one is busy.
+// Unit is a circuit that takes several cycles. One state starts it, and the state
+// that takes its result waits until that is ready.
 type Unit uint8
 
 // The units.
@@ -67,19 +71,20 @@ const (
 	NoUnit Unit = iota
 	Divider
 	Multiplier
+	Summer // of frame bytes; each Sum op has its own
 )
 
 // slot says when a value is ready.
 type slot struct {
-	state *State  // in which it is computed, or after which it floats
-	depth int     // of the states in which it is first ready
+	state *State  // its home
+	depth int     // of its home
 	time  float64 // after the registers' outputs
 	early bool    // known on the edge that enters the state, as a head phi is
 	port  int
 	unit  Unit
 }
 
-// Home returns the state in which v is computed, or after which it floats.
+// Home returns the state in which v is computed.
 func (s *Schedule) Home(v *ir.Value) *State { return s.slots[v.ID].state }
 
 // Depth returns the depth of the states that see v as it is computed. Deeper
@@ -88,6 +93,14 @@ func (s *Schedule) Depth(v *ir.Value) int { return s.slots[v.ID].depth }
 
 // Depth returns how many states are sure to come before this one, idle included.
 func (st *State) Depth() int { return st.depth }
+
+// Dominates reports whether every path to other passes st, or other is st.
+func (st *State) Dominates(other *State) bool {
+	for other.depth > st.depth {
+		other = other.parent
+	}
+	return other == st
+}
 
 // Port returns which of its memory's read ports a Load uses. The address is
 // presented on every edge into the load's home.
@@ -101,6 +114,9 @@ func (seg *Segment) Head() bool { return seg.State.Segments[0] == seg }
 
 // First returns the segment in which b begins.
 func (s *Schedule) First(b *ir.Block) *Segment { return s.first[b.ID] }
+
+// HeadPhi reports whether v is a phi that the edges into its home state set.
+func (s *Schedule) HeadPhi(v *ir.Value) bool { return v.Op == ir.Phi && s.First(v.Block).Head() }
 
 // Into returns the edges that lead to seg.
 func (s *Schedule) Into(seg *Segment) []Edge {
@@ -119,9 +135,14 @@ func (s *Schedule) Into(seg *Segment) []Edge {
 	return edges
 }
 
-// Writes reports whether m's port may write in a cycle that passes through seg.
+// Writes reports whether m's port may be written on the way through seg's state to seg's end.
 func (s *Schedule) Writes(seg *Segment, m *ir.Memory) bool {
-	return seg.State.writes[m] && s.follows(seg, map[*Segment]bool{}, func(w *ir.Value) bool { return w.Mem == m })
+	return seg.State.writes[m] && s.follows(seg, map[*Segment]bool{}, func(w *ir.Value) bool { return w.Op == ir.Store && w.Mem == m })
+}
+
+// WrittenOnEntry reports whether m's port may write on the edge that enters st.
+func (s *Schedule) WrittenOnEntry(st *State, m *ir.Memory) bool {
+	return slices.ContainsFunc(s.Into(st.Segments[0]), func(e Edge) bool { return e.From != nil && s.Writes(e.From, m) })
 }
 
 // follows reports whether some way through seg's state to its end has a matching effect.
@@ -134,12 +155,23 @@ func (s *Schedule) follows(seg *Segment, seen map[*Segment]bool, match func(*ir.
 		!seg.Head() && slices.ContainsFunc(s.Into(seg), func(e Edge) bool { return s.follows(e.From, seen, match) })
 }
 
-// Wiring reports whether v only rearranges or inverts bits. Wiring takes no
-// time and no register: each use rebuilds it from its operands.
-func Wiring(v *ir.Value) bool {
-	switch v.Op {
-	case ir.Const, ir.Not, ir.ZExt, ir.SExt, ir.Extract, ir.Concat:
-		return true
+// Positions returns where the state's work comes from: first its head, which is
+// what the machine had to wait for, then the rest.
+func (st *State) Positions() []*ir.Pos {
+	var list []*ir.Pos
+	for _, seg := range st.Segments {
+		for _, v := range st.Values {
+			if seg.Head() && v.Block == seg.Block && v.Op != ir.Phi {
+				list = append(list, v.Pos)
+			}
+		}
+		for _, v := range seg.Effects {
+			list = append(list, v.Pos)
+		}
+		list = append(list, seg.Block.Pos)
 	}
-	return false
+	for _, v := range st.Values {
+		list = append(list, v.Pos)
+	}
+	return list
 }

@@ -4,17 +4,25 @@ import (
 	"slices"
 
 	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/opt"
 	"github.com/phd-hls/phd/hls/internal/storage"
 )
 
 // sink moves each pure op down to the last block that dominates its uses,
 // without entering a loop. A block does not end before its ops do, so this keeps
 // paths from waiting for what they do not use. The op may still run early.
-func sink(f *ir.Func, _ float64) {
-	dropUnused(f)
+//
+// Where frames overlap, a load of a variable that is written later sinks too, as
+// far as nothing can change the variable on the way.
+func sink(f *ir.Func, o Options) {
+	opt.DeadCode(f)
 	plan := storage.Choose(f)
 	dom, loops := ir.Dominators(f), ir.Loops(f)
 	order := f.ReversePostorder()
+	var updated map[*ir.Value]*ir.Value
+	if o.Overlap {
+		updated = nextStores(f)
+	}
 	needed := make([]*ir.Block, f.NumValues())
 	use := func(v *ir.Value, in *ir.Block) {
 		if needed[v.ID] != nil {
@@ -37,11 +45,12 @@ func sink(f *ir.Func, _ float64) {
 	arrivals := make([][]*ir.Value, f.NumBlocks())
 	for _, b := range slices.Backward(order) {
 		for _, v := range slices.Backward(b.Values[len(b.Phis()):]) {
-			if v.Op.Pure() && v.Op != ir.Const || v.Op == ir.Load && plan[v.Mem].Constant {
-				v.Block = needed[v.ID]
-				for l := loops.Of(v.Block); l != nil && !loops.Contains(l, b); l = loops.Of(v.Block) {
-					v.Block = dom.Idom(v.Block)
+			if v.Op.Pure() && v.Op != ir.Const || v.Op == ir.Load && plan[v.Mem].Constant || updated[v] != nil {
+				to := needed[v.ID]
+				for to != b && (loops.Of(to) != nil && !loops.Contains(loops.Of(to), b) || updated[v] != nil && mayChangeBefore(v, to)) {
+					to = dom.Idom(to)
 				}
+				v.Block = to
 			}
 			arrivals[v.Block.ID] = append(arrivals[v.Block.ID], v)
 			for _, arg := range v.Args {
@@ -53,4 +62,30 @@ func sink(f *ir.Func, _ float64) {
 		slices.Reverse(arrivals[b.ID])
 		b.Values = append(slices.Clip(b.Phis()), arrivals[b.ID]...)
 	}
+}
+
+// maxSinkBlocks is the most blocks that a load sinks past. More would shorten the
+// recurrences of huge functions, whose compile time would grow faster than they do.
+const maxSinkBlocks = 256
+
+// mayChangeBefore reports whether what a load reads may change between the load
+// and the start of a block that it dominates.
+func mayChangeBefore(load *ir.Value, to *ir.Block) bool {
+	changes := func(v *ir.Value) bool {
+		return v.Op == ir.Point && load.Mem.Settable || v.Op == ir.Store && LocationOf(v).Meets(LocationOf(load))
+	}
+	own := load.Block.Values
+	if slices.ContainsFunc(own[slices.Index(own, load):], changes) {
+		return true
+	}
+	seen := map[*ir.Block]bool{load.Block: true}
+	for work := slices.Clone(to.Preds); len(work) > 0; work = work[1:] {
+		if b := work[0]; !seen[b] {
+			if seen[b] = true; len(seen) > maxSinkBlocks || slices.ContainsFunc(b.Values, changes) {
+				return true
+			}
+			work = append(work, b.Preds...)
+		}
+	}
+	return false
 }

@@ -8,14 +8,11 @@ import (
 	"github.com/phd-hls/phd/hls/internal/storage"
 )
 
-// margin is the share of the period that is left for what synthesis does
-// differently from the measured circuits.
-const margin = 0.04
-
 // timing prices operations for one design and one clock.
 type timing struct {
 	plan    storage.Plan
 	budget  float64            // for logic, in each cycle
+	overlap bool               // each stage has read ports of its own
 	loads   map[*ir.Memory]int // through its ports
 	writers map[element]int    // of each register
 	// addresses holds the phis from which a port's address is wired.
@@ -30,10 +27,13 @@ type element struct {
 // anyElement stands for an index that is not constant.
 const anyElement = math.MaxUint64
 
-func newTiming(f *ir.Func, period float64) *timing {
+func newTiming(f *ir.Func, o Options) *timing {
 	t := &timing{
-		plan: storage.Choose(f), budget: period*(1-margin) - delay.Of(delay.Register, 1),
+		plan: storage.Choose(f), budget: delay.Budget(o.Period), overlap: o.Overlap,
 		loads: map[*ir.Memory]int{}, writers: map[element]int{}, addresses: map[*ir.Value]bool{},
+	}
+	if o.Overlap {
+		t.plan.Replicate()
 	}
 	for _, b := range f.Blocks {
 		for _, v := range b.Values {
@@ -59,7 +59,7 @@ func (t *timing) markAddress(v *ir.Value) {
 		return
 	}
 	t.addresses[v] = true
-	if Wiring(v) {
+	if v.Op.Wiring() {
 		for _, arg := range v.Args {
 			t.markAddress(arg)
 		}
@@ -69,34 +69,10 @@ func (t *timing) markAddress(v *ir.Value) {
 // cost returns the time from the operands of a pure op or a Load to its
 // result. For a load through a port it counts from the start of the cycle.
 func (t *timing) cost(v *ir.Value) float64 {
-	if Wiring(v) {
-		return 0
-	}
-	width := v.Args[0].Width
-	constant := len(v.Args) == 2 && (v.Args[0].Op == ir.Const || v.Args[1].Op == ir.Const)
-	switch v.Op {
-	case ir.Add, ir.Sub:
-		return delay.Of(delay.Add, width)
-	case ir.Mul:
-		return delay.Of(delay.Multiply, max(v.Args[0].Significant(), v.Args[1].Significant()))
-	case ir.Eq:
-		if constant {
-			return delay.Of(delay.All, width)
-		}
-		return delay.Of(delay.Equal, width)
-	case ir.Ult, ir.Slt:
-		return delay.Of(delay.Less, width)
-	case ir.Shl, ir.Shr, ir.Sar:
-		return delay.Of(delay.Shift, min(width, 1<<min(v.Args[1].Width, 6)))
-	case ir.Select:
-		return delay.Of(delay.Select, 1)
-	case ir.Load:
+	if v.Op == ir.Load {
 		return t.read(v)
 	}
-	if constant {
-		return 0
-	}
-	return delay.Of(delay.Bitwise, 1)
+	return delay.Logic(v)
 }
 
 func (t *timing) read(v *ir.Value) float64 {
@@ -115,8 +91,8 @@ func (t *timing) read(v *ir.Value) float64 {
 		}
 		return ns
 	case t.plan.Ported(v):
-		// The frame: its LUT RAM, the choice of words, and their rotation.
-		return delay.Of(delay.Table, 64) + delay.Of(delay.Pick, 8) + delay.Of(delay.Pick, 8)
+		// The frame: its block RAM, the choice of a column from a row, and the rotation.
+		return delay.Of(delay.BlockRAM, 1) + delay.Of(delay.Pick, 4) + delay.Of(delay.Pick, ir.MaxLanes)
 	case v.Args[0].Op == ir.Const:
 		return 0
 	case l.Kind == storage.Table:
@@ -129,7 +105,10 @@ func (t *timing) read(v *ir.Value) float64 {
 
 // address is for the address of a read port.
 func (t *timing) address(m *ir.Memory) float64 {
-	ns := choice(t.loads[m])
+	ns := delay.Choice(t.loads[m])
+	if t.overlap {
+		ns = min(ns, delay.Choice(4))
+	}
 	if t.plan[m].Banked && m.Class != ir.Frame {
 		ns += delay.Of(delay.Add, 8) + delay.Of(delay.Select, 1)
 	}
@@ -142,30 +121,30 @@ func (t *timing) address(m *ir.Memory) float64 {
 // predicate is for the predicate of an effect, which only enables it.
 func (t *timing) predicate(v *ir.Value) float64 {
 	if v.Op == ir.Point || v.Op == ir.Store && t.plan[v.Mem].Kind == storage.Registers && v.Args[0].Op == ir.Const {
-		return choice(2) // as for the next state, so that a point fits wherever a jump does
+		return delay.Choice(2) // as for the next state, so that a point fits wherever a jump does
 	}
-	return choice(4) + choice(2)
+	return delay.Choice(4) + delay.Choice(2)
 }
 
 // effect is for the operands of an effect.
 func (t *timing) effect(v *ir.Value) float64 {
 	if v.Op != ir.Store {
-		return choice(4)
+		return delay.Choice(4)
 	}
 	l := t.plan[v.Mem]
 	switch {
 	case t.plan.Ported(v) && (l.Lanes > 1 || l.Kind == storage.Frame):
-		return choice(l.Stores) + delay.Of(delay.Pick, 8) + choice(4)
+		return delay.Choice(l.Stores) + delay.Of(delay.Pick, 8) + delay.Choice(4)
 	case t.plan.Ported(v):
-		return choice(l.Stores+1) + choice(2)
+		return delay.Choice(l.Stores+1) + delay.Choice(2)
 	case v.Args[0].Op == ir.Const:
-		return choice(t.rivals(v) + 1) // the shell or the controller may write too
+		return delay.Choice(t.sharers(v) + 1) // the shell or the controller may write too
 	}
-	return choice(l.Stores+1) + delay.Of(delay.Pick, 8)
+	return delay.Choice(l.Stores+1) + delay.Of(delay.Pick, 8)
 }
 
-// rivals returns the most stores that share a register with v, whose index is constant.
-func (t *timing) rivals(v *ir.Value) int {
+// sharers returns the most stores that share a register with v, whose index is constant.
+func (t *timing) sharers(v *ir.Value) int {
 	most := 0
 	for lane := range uint64(v.Lanes()) {
 		most = max(most, t.writers[element{v.Mem, v.Args[0].Aux + lane}])
@@ -176,25 +155,15 @@ func (t *timing) rivals(v *ir.Value) int {
 // move is for an argument of a phi.
 func (t *timing) move(phi *ir.Value) float64 {
 	if t.addresses[phi] {
-		return choice(8)
+		return delay.Choice(8)
 	}
-	return choice(len(phi.Args))
+	return delay.Choice(len(phi.Args))
 }
 
-// choice returns the time to pick one of n values.
-func choice(n int) float64 {
-	switch {
-	case n <= 1:
-		return 0
-	case n == 2:
-		return delay.Of(delay.Select, 1)
-	}
-	return delay.Of(delay.OneHot, n)
-}
-
-// guard is the timing of a predicate. Synthesis arranges its conditions as a
-// tree, whatever the order of the branches, with the late ones near the root. So
-// each weighs as much as a full tree that ends when it is ready, and weights add.
+// guard estimates when a segment's predicate is ready. Synthesis combines the branch
+// conditions in a tree of gates, with the latest nearest the root. A guard counts the
+// leaves of that tree: a condition that is ready after n gate delays takes the place
+// of 2^n leaves, and a tree of m leaves has a delay of log2(m) gates.
 type guard float64
 
 func level() float64 { return delay.Of(delay.All, 2) }

@@ -12,20 +12,26 @@ const (
 	Registers Kind = iota // any number of accesses a cycle, each with its own logic
 	Table                 // a small ROM in logic, copied for each read
 	RAM                   // or ROM: Ports reads and one write a cycle, the address a cycle ahead
-	Frame                 // the shell's buffer: registers below HeadBytes, and one port each way
+	Frame                 // a slot of the shell's ring: one read or write a cycle, the address a cycle ahead
 )
 
-// The shell's frame buffer.
+// The thresholds between the kinds. Each trades LUTs for the cycles that ports cost.
 const (
-	HeadBytes = 80
-	FrameBits = 11 // of an address
-)
-
-const (
+	// A memory of up to maxRegisterBits is registers, unless its elements times its
+	// run-time indexes exceed maxMuxInputs: past that, ports are smaller than muxes.
 	maxRegisterBits = 512
-	maxMuxInputs    = 64   // elements times run-time indexes, past which ports are smaller than muxes
-	maxLUTBits      = 2048 // a memory this small goes into LUTs,
-	maxLUTWords     = 64   // as does one this shallow
+	maxMuxInputs    = 64
+	// A RAM of up to maxLUTBits, an eighth of a block RAM, goes into LUTs. So does one of
+	// up to maxLUTWords, the depth of one LUT, of which a block RAM would use an eighth.
+	maxLUTBits  = 2048
+	maxLUTWords = 64
+)
+
+// Where frames overlap, synthesis copies a RAM for each read port, which trades block
+// RAM for rate. A RAM gets up to maxCopies ports, as long as they fit in maxCopiedBits.
+const (
+	maxCopies     = 8
+	maxCopiedBits = 4 << 20
 )
 
 // Layout says how one memory is built.
@@ -34,7 +40,8 @@ type Layout struct {
 	Constant bool // nothing writes to it
 	Len      int  // the elements that some access can reach
 	Stores   int  // how many Store ops it has
-	Ports    int  // for reading
+	Ports    int  // the reads that one state may make
+	MaxPorts int  // the read ports that all stages together may have
 	Lanes    int  // elements a word
 	Banked   bool // an access may span two words, so each lane has its own address
 	Block    bool // block RAM rather than LUTs
@@ -60,8 +67,20 @@ func Choose(f *ir.Func) Plan {
 	}
 	for m, l := range plan {
 		l.decide(m)
+		l.MaxPorts = l.Ports
 	}
 	return plan
+}
+
+// Replicate adds the read ports that a core needs to work on several frames at once.
+func (p Plan) Replicate() {
+	for m, l := range p {
+		l.MaxPorts = max(l.Ports, min(maxCopies, maxCopiedBits/max(1, m.Width*l.Len)))
+		// The cycles between a read and a write limit the rate, so reads should not queue.
+		if l.Kind == RAM && !l.Constant && l.Lanes == 1 {
+			l.Ports = max(l.Ports, l.MaxPorts/2)
+		}
+	}
 }
 
 func (l *Layout) note(v *ir.Value) {
@@ -104,14 +123,7 @@ func (l *Layout) decide(m *ir.Memory) {
 
 // Ported reports whether a Load or Store goes through one of its memory's ports.
 func (p Plan) Ported(v *ir.Value) bool {
-	switch p[v.Mem].Kind {
-	case RAM:
-		return true
-	case Frame:
-		index := v.Args[0]
-		return index.Op != ir.Const || index.Aux > uint64(HeadBytes-v.Lanes())
-	}
-	return false
+	return p[v.Mem].Kind == RAM || p[v.Mem].Kind == Frame
 }
 
 // Lane returns an access's index modulo ir.MaxLanes, if that is a constant.

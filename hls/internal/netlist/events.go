@@ -1,0 +1,142 @@
+package netlist
+
+import (
+	"fmt"
+	"math/bits"
+
+	v "github.com/phd-hls/phd/verilog"
+)
+
+// eventLog queues the armed sites that frames pass in one stage. An entry has a bit for
+// each of the stage's points, and then the visible scalars that the stage writes.
+//
+// Frames pass a stage in order, and each takes along the number of entries that it
+// made. So the stage before the exit can read one frame's entries from each log in
+// turn, which is the order of a sequential run.
+type eventLog struct {
+	points    []*point
+	front     *v.Signal // the oldest entry
+	remaining *v.Signal // of the frame in the stage that reads
+	chosen    *v.Signal // the next entry to be shown is this log's
+}
+
+// view is a visible scalar as the controller sees it while frames overlap.
+type view struct {
+	shown  *v.Signal // its value at the site that is being shown
+	before *carried  // as each frame found it
+	stage  int       // in which frames write it
+	next   v.Expr    // its value after this cycle
+}
+
+// buildEventLogs adds the logs and their reader. It returns a signal that is high when
+// a frame passes a logged site, and the most such sites that one frame can have.
+func (c *core) buildEventLogs(rollBack v.Expr) (logged v.Expr, most int) {
+	r, d := c.replay, &c.direct
+	c.Heading("The armed sites that frames pass, in a log for each stage.")
+	// Sites are armed only while frames run alone. The copy keeps a rerun's count of them right.
+	armed := c.Reg("site_logged", d.siteArmed.Bits)
+	c.Always(c.clk, v.If(c.Port("exact"), v.Update(armed, d.siteArmed)))
+
+	r.logs = make([]*eventLog, len(c.stages))
+	for _, p := range d.points {
+		if stage := p.node.Stage; !p.node.Job() {
+			if r.logs[stage] == nil {
+				r.logs[stage] = &eventLog{}
+			}
+			r.logs[stage].points = append(r.logs[stage].points, p)
+		}
+	}
+	reader := c.stages[len(c.stages)-2]
+	reading := c.Let("reading_logs", v.And(c.run, c.lastStage().accept))
+	var passes, several []v.Expr
+	earlier := v.False // an earlier stage's log has an entry for the reader
+	for stage, log := range r.logs {
+		if log == nil {
+			continue
+		}
+		passed, entries := c.buildEventLog(log, stage, armed, reading)
+		passes, most = append(passes, passed), most+entries
+		pending := c.Let("events_pending", v.And(v.Not(reader.idle), v.Any(log.remaining)))
+		c.Assign(log.chosen, v.And(pending, v.Not(earlier)))
+		several = append(several, v.And(pending, v.Or(earlier, v.Not(v.Eq(log.remaining, v.Lit(log.remaining.Bits, 1))))))
+		earlier = v.Or(earlier, pending)
+	}
+	reader.stalls = append(reader.stalls, several...) // the frame leaves with its last entry
+
+	live := v.And(d.alone, v.Not(r.silent))
+	for _, p := range d.points {
+		p.show = v.And(live, c.fires([]source{p.source}))
+	}
+	for _, log := range r.logs {
+		for i := 0; log != nil && i < len(log.points); i++ {
+			log.points[i].show = v.Or(log.points[i].show, v.And(reading, log.chosen, v.Bit(log.front, i)))
+		}
+	}
+	d.hide = v.Or(rollBack, r.rolling)
+	c.buildViews()
+	return v.Or(passes...), max(1, most)
+}
+
+func (c *core) buildEventLog(log *eventLog, stage int, armed, reading v.Expr) (passed v.Expr, most int) {
+	name := fmt.Sprint("stage", stage, "_events")
+	var entry []v.Expr
+	var sources []source
+	for _, p := range log.points {
+		entry = append(entry, v.And(p.when, v.Bit(armed, int(p.op.Aux))))
+		sources = append(sources, source{p.node, entry[len(entry)-1], nil})
+	}
+	for _, view := range c.replay.views {
+		if view.stage == stage {
+			entry = append(entry, view.next)
+		}
+	}
+	passed = c.name(name+"_passed", c.fires(sources))
+	pushes := make([]v.Expr, len(c.stages))
+	pushes[stage] = c.name(name+"_push", v.And(passed, v.Not(c.direct.alone)))
+	addressBits, most := c.logSize(pushes, eventsLoop)
+
+	data := join(entry)
+	log.front, log.chosen = c.Wire(name+"_front", data.Width()), c.Wire(name+"_chosen", 1)
+	pop, full := c.Let(name+"_pop", v.And(reading, log.chosen)), c.Wire(name+"_full", 1)
+	c.Instance("phd_event_log", name,
+		v.Set("WIDTH", v.Int(data.Width())), v.Set("ADDRESS_BITS", v.Int(addressBits)),
+		v.Feed("clk", c.clk), v.Feed("clear", c.clearing()), v.Feed("push", pushes[stage]), v.Feed("data", data), v.Feed("pop", pop),
+		v.Take("front", log.front), v.Take("full", full))
+	c.guardLog(full, sources, addressBits)
+
+	reader := len(c.stages) - 2
+	log.remaining = c.Reg(name+"_remaining", bits.Len(uint(most)))
+	made := c.in(c.count(name+"_made", log.remaining.Bits, pushes), reader-1)
+	c.Always(c.clk, v.IfElse(c.stages[reader].load,
+		[]v.Stmt{v.Update(log.remaining, made)}, []v.Stmt{v.If(pop, v.Update(log.remaining, plus(log.remaining, -1)))}))
+	return passed, most
+}
+
+// buildViews gives each visible scalar its value at the site that is shown next: as
+// the frame found it, if the site's stage comes before the one that writes it; as
+// the frame left it, if it comes after; and otherwise as it was logged.
+func (c *core) buildViews() {
+	r, reader := c.replay, len(c.stages)-2
+	taken := make([]int, len(c.stages)) // the bits of each log's entry that earlier views have
+	var updates []v.Stmt
+	for _, view := range r.views {
+		value, width := c.in(view.before, reader), view.shown.Bits
+		var later []v.Expr
+		for _, log := range r.logs[view.stage+1:] {
+			if log != nil {
+				later = append(later, log.chosen)
+			}
+		}
+		if later != nil {
+			value = v.Mux(v.Or(later...), c.in(carry(view.shown.Name+"_after", view.stage, view.next), reader), value)
+		}
+		if log := r.logs[view.stage]; log != nil {
+			value = v.Mux(log.chosen, v.Slice(log.front, len(log.points)+taken[view.stage], width), value)
+			taken[view.stage] += width
+		}
+		updates = append(updates, v.Update(view.shown, value))
+	}
+	if updates != nil {
+		c.Always(c.clk, v.If(v.Not(c.direct.hold), updates...))
+	}
+}

@@ -1,0 +1,183 @@
+package stages
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/sched"
+	"github.com/phd-hls/phd/hls/internal/storage"
+)
+
+// Interlock holds the frame in a node for as long as an older frame is in any of
+// some nodes of later stages. From those, that frame may yet write what this one
+// reads, or touch what it writes. Only older frames hold a frame, so none waits for ever.
+type Interlock struct {
+	Node   *Node
+	Access *ir.Value // the Load or Store that must wait
+	Older  []Hazard
+}
+
+// Hazard is an older frame's place in an Interlock.
+type Hazard struct {
+	Node *Node
+	// Index and Enable, where they are set, belong to the one store that the hazard
+	// is about, and are in the registers of Node's stage. There is no hazard if the
+	// store is to another element or is not enabled.
+	Index, Enable *ir.Value
+}
+
+// Recurrence is the stretch from a frame's first access to a variable to its last,
+// which the next frame's first must wait for.
+type Recurrence struct {
+	First, Last *ir.Value
+	Cycles      int  // the interval that it allows, if no loop lies within it
+	ByIndex     bool // it holds up only a frame that reads the same element
+}
+
+// maxComparedStores is the most stores to one RAM whose indexes an interlock
+// compares. Each costs a comparator in every stage of the recurrence.
+const maxComparedStores = 4
+
+func (p *Pipeline) findHazards() {
+	if len(p.Stages) == 1 {
+		return
+	}
+	byMemory := make([][]*ir.Value, len(p.Func.Mems))
+	for _, accesses := range sharedAccesses(p.Schedule) {
+		for _, v := range accesses {
+			byMemory[v.Mem.ID] = append(byMemory[v.Mem.ID], v)
+		}
+	}
+	for _, accesses := range byMemory {
+		slices.SortStableFunc(accesses, func(a, b *ir.Value) int { return cmp.Compare(p.HomeNode(a).Stage, p.HomeNode(b).Stage) })
+		p.protect(accesses)
+	}
+}
+
+// location is what an access holds for itself. A RAM has one write port, so its accesses hold all of it.
+func (p *Pipeline) location(v *ir.Value) sched.Location {
+	if p.Plan[v.Mem].Kind == storage.RAM {
+		return sched.Whole(v.Mem)
+	}
+	return sched.LocationOf(v)
+}
+
+// protect adds the interlocks for the accesses to one memory, which are in the order of their stages.
+func (p *Pipeline) protect(accesses []*ir.Value) {
+	type kind struct {
+		stage int
+		at    sched.Location
+		op    ir.Op
+	}
+	conflicts := map[kind][]*ir.Value{}
+	var longest Recurrence
+	for _, v := range accesses {
+		node := p.HomeNode(v)
+		k := kind{node.Stage, p.location(v), v.Op}
+		later, known := conflicts[k]
+		if !known {
+			later = slices.DeleteFunc(slices.Clone(accesses), func(w *ir.Value) bool {
+				return p.HomeNode(w).Stage <= k.stage || !isStore(v) && !isStore(w) || !p.location(w).Meets(k.at)
+			})
+			conflicts[k] = later
+		}
+		if len(later) == 0 {
+			continue
+		}
+		r := Recurrence{First: v}
+		for _, w := range later {
+			if cycles := p.distance(node, p.HomeNode(w)) + 1; cycles > r.Cycles {
+				r.Last, r.Cycles = w, cycles
+			}
+		}
+		lock := Interlock{Node: node, Access: v}
+		if r.Cycles > shortRecurrence && v.Op == ir.Load && len(later) <= maxComparedStores {
+			for _, store := range later {
+				for _, n := range p.leadingTo(node.Stage, store) {
+					hazard := p.refine(n, v, store)
+					lock.Older, r.ByIndex = append(lock.Older, hazard), r.ByIndex || hazard.Index != nil
+				}
+			}
+		} else {
+			for _, n := range p.leadingTo(node.Stage, later...) {
+				lock.Older = append(lock.Older, Hazard{Node: n})
+			}
+		}
+		p.Interlocks = append(p.Interlocks, lock)
+		if r.Cycles > longest.Cycles {
+			longest = r
+		}
+	}
+	if longest.First != nil {
+		p.Recurrences = append(p.Recurrences, longest)
+	}
+}
+
+// shortRecurrence is the longest recurrence that is not worth comparators: it still
+// allows the smallest frames of four 10G ports, which come every 3.4 cycles.
+const shortRecurrence = 3
+
+// distance estimates the cycles from one node to another in a later stage.
+func (p *Pipeline) distance(from, to *Node) int {
+	if from.State.Dominates(to.State) {
+		return max(to.State.Depth()-from.State.Depth(), to.Stage-from.Stage)
+	}
+	cycles := 0
+	for _, stage := range p.Stages[from.Stage:to.Stage] {
+		cycles += max(1, stage.Cycles)
+	}
+	return cycles
+}
+
+// leadingTo returns the nodes past a stage in which a frame makes one of some accesses, or may do so later.
+func (p *Pipeline) leadingTo(after int, accesses ...*ir.Value) (nodes []*Node) {
+	seen := map[*Node]bool{}
+	add := func(n *Node) {
+		if !seen[n] && n.Stage > after && !n.Job() {
+			seen[n], nodes = true, append(nodes, n)
+		}
+	}
+	for _, v := range accesses {
+		add(p.HomeNode(v))
+	}
+	for i := 0; i < len(nodes); i++ {
+		for _, step := range nodes[i].In {
+			add(step.From)
+		}
+	}
+	return nodes
+}
+
+// refine returns what a frame in n already knows about a store that it may make.
+func (p *Pipeline) refine(n *Node, load, store *ir.Value) Hazard {
+	hazard := Hazard{Node: n}
+	if store.Lanes() > 1 {
+		return hazard
+	}
+	if len(store.Args) > 2 && p.final(store.Args[2], n) {
+		hazard.Enable = store.Args[2]
+	}
+	if p.Plan.Ported(load) && load.Lanes() == 1 && p.final(store.Args[0], n) {
+		hazard.Index = store.Args[0]
+	}
+	return hazard
+}
+
+// final reports whether v is in the registers of n's stage and will not be computed
+// again. Some use of v must be reachable from n.
+func (p *Pipeline) final(v *ir.Value, n *Node) bool {
+	if v.Op.Wiring() {
+		return !slices.ContainsFunc(v.Args, func(arg *ir.Value) bool { return !p.final(arg, n) })
+	}
+	home := p.HomeNode(v)
+	switch {
+	case home.Stage != n.Stage:
+		return home.Stage < n.Stage
+	case n.Kind == Transit:
+		return true
+	case p.Stages[n.Stage].Cycles == 0:
+		return false
+	}
+	return home.State.Dominates(n.State) && (home != n || p.HeadPhi(v))
+}

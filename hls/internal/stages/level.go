@@ -1,0 +1,99 @@
+package stages
+
+import (
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/sched"
+)
+
+// levels gives each component a level, greater than that of any component that leads
+// to it. Levels are the finest stages there can be. The idle state's is -1.
+//
+// A component gets the least level it can, unless waiting brings its accesses to a
+// variable beside those of other paths.
+func (g *graph) levels() []int {
+	level := g.earliestLevels(make([]int, len(g.components)))
+	latest, movable := g.latestLevels(level[g.component[g.exit]]), g.outsideRecurrences()
+	last := map[sched.Location]int{}
+	for v, accesses := range g.accesses {
+		for _, access := range accesses {
+			if at := sched.LocationOf(access); movable[v] {
+				last[at] = max(last[at], level[g.component[v]])
+			}
+		}
+	}
+	least := make([]int, len(g.components))
+	for v, accesses := range g.accesses {
+		for _, access := range accesses {
+			if c := g.component[v]; movable[v] {
+				least[c] = max(least[c], min(last[sched.LocationOf(access)], latest[c]))
+			}
+		}
+	}
+	return g.earliestLevels(least)
+}
+
+func (g *graph) earliestLevels(least []int) []int {
+	level, highest := slices.Clone(least), 0
+	level[g.component[0]] = -1
+	for c, members := range g.components {
+		for _, v := range members {
+			for _, pred := range g.preds[v] {
+				if from := g.component[pred]; from != c {
+					level[c] = max(level[c], level[from]+1)
+				}
+			}
+		}
+		if c == g.component[g.exit] {
+			level[c] = max(level[c], highest+1) // past any loop that never ends
+		}
+		highest = max(highest, level[c])
+	}
+	return level
+}
+
+func (g *graph) latestLevels(exit int) []int {
+	level := slices.Repeat([]int{exit - 1}, len(g.components))
+	level[g.component[g.exit]] = exit
+	for c, members := range slices.Backward(g.components) {
+		for _, v := range members {
+			for _, succ := range g.succs[v] {
+				if to := g.component[succ]; to != c {
+					level[c] = min(level[c], level[to]-1)
+				}
+			}
+		}
+	}
+	return level
+}
+
+// outsideRecurrences marks the states that do not lie between two accesses to one
+// variable on any path. To delay one of them lengthens no recurrence.
+func (g *graph) outsideRecurrences() []bool {
+	users := map[sched.Location][]int{}
+	for v, accesses := range g.accesses {
+		for _, access := range accesses {
+			if at := sched.LocationOf(access); !slices.Contains(users[at], v) {
+				users[at] = append(users[at], v)
+			}
+		}
+	}
+	outside := slices.Repeat([]bool{true}, g.exit+1)
+	for _, states := range users {
+		if len(states) < 2 {
+			continue
+		}
+		after, before := make([]bool, g.exit+1), make([]bool, g.exit+1)
+		var reached []int
+		for _, v := range states {
+			visit(v, g.preds, before, &reached)
+			for _, succ := range g.succs[v] {
+				visit(succ, g.succs, after, &reached)
+			}
+		}
+		for _, v := range reached {
+			outside[v] = outside[v] && !(after[v] && before[v])
+		}
+	}
+	return outside
+}

@@ -1,0 +1,232 @@
+package stages
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/sched"
+	"github.com/phd-hls/phd/hls/internal/storage"
+)
+
+const (
+	// maxStages bounds the chain of handshakes, which must fit a cycle, and the
+	// registers and compile time, which grow with the stages times the live values.
+	maxStages = 64
+	// loopCycles is how long a loop is taken to last when stages must be merged.
+	loopCycles = 8
+	// replayStages is how many stages a core that rolls back has after its last point.
+	replayStages = 2
+)
+
+// partition returns the stage of each vertex, and whether the core must be able to roll back.
+func (g *graph) partition(o Options) (stageOf []int, replay bool) {
+	stageOf = make([]int, g.exit+1)
+	stageOf[0] = -1
+	most := min(cmp.Or(o.Most, maxStages), maxStages)
+	if !o.Frame || most == 1 || o.Probes && most <= replayStages {
+		return stageOf, false
+	}
+
+	c := &cutter{graph: g, level: g.levels()}
+	levels := c.levelOf(g.exit) + 1
+	c.slow = make([]bool, levels)
+	for component, level := range c.level {
+		if g.slow[component] {
+			c.slow[level] = true
+		}
+	}
+	spare := 0 // an empty stage before the exit's, in which logged sites are read
+	if o.Probes {
+		levels, most = levels-1, most-replayStages
+	}
+	c.joined = make([]bool, levels)
+	if o.Probes {
+		c.joinRegisterStores()
+	}
+	c.limitPorts()
+	if o.Probes && c.canReadLogs(levels-1) {
+		levels--
+	} else if o.Probes {
+		spare = 1
+	}
+	c.joined = c.joined[:levels]
+	c.fill(max(1, o.Interval))
+	c.limitStages(most)
+
+	stageAt := c.numbers()
+	last := stageAt[levels-1]
+	for v := 1; v <= g.exit; v++ {
+		if level := c.levelOf(v); level < levels {
+			stageOf[v] = stageAt[level]
+		} else {
+			stageOf[v] = last + 1 + level - levels + spare
+		}
+	}
+	return stageOf, o.Probes
+}
+
+// cutter decides which neighbouring levels share a stage.
+type cutter struct {
+	*graph
+	level  []int  // by component
+	slow   []bool // by level
+	joined []bool // by level: it is in the same stage as the level before
+}
+
+func (c *cutter) levelOf(v int) int { return c.level[c.component[v]] }
+
+// join puts a range of levels in one stage.
+func (c *cutter) join(first, last int) {
+	for level := first + 1; level <= last; level++ {
+		c.joined[level] = true
+	}
+}
+
+// numbers returns the stage of each level.
+func (c *cutter) numbers() []int {
+	stageAt := make([]int, len(c.joined))
+	for level := 1; level < len(stageAt); level++ {
+		if stageAt[level] = stageAt[level-1]; !c.joined[level] {
+			stageAt[level]++
+		}
+	}
+	return stageAt
+}
+
+// joinRegisterStores puts all the stores to each register in one stage. A frame can
+// then take along the value that it found there, to restore in a rollback.
+func (c *cutter) joinRegisterStores() {
+	type element struct {
+		mem   *ir.Memory
+		index uint64
+	}
+	first := map[element]int{}
+	for v, accesses := range c.accesses {
+		for _, access := range accesses {
+			m, at := access.Mem, sched.LocationOf(access)
+			if !isStore(access) || c.Plan[m].Kind != storage.Registers || m.Class != ir.Global && !m.Visible {
+				continue
+			}
+			for i := at.First; i <= at.Last; i++ {
+				if other, seen := first[element{m, i}]; seen {
+					c.join(min(other, c.levelOf(v)), max(other, c.levelOf(v)))
+				} else {
+					first[element{m, i}] = c.levelOf(v)
+				}
+			}
+		}
+	}
+}
+
+// canReadLogs reports whether a level can be a stage on its own that has no Point and no loop.
+func (c *cutter) canReadLogs(level int) bool {
+	if level == 0 || c.joined[level] || c.slow[level] {
+		return false
+	}
+	return !slices.ContainsFunc(c.States[1:], func(st *sched.State) bool {
+		return c.levelOf(st.ID) == level && (st.Job || len(Points(st)) > 0)
+	})
+}
+
+// Points returns the Point ops of a state.
+func Points(st *sched.State) (points []*ir.Value) {
+	for _, seg := range st.Segments {
+		for _, v := range seg.Effects {
+			if v.Op == ir.Point {
+				points = append(points, v)
+			}
+		}
+	}
+	return points
+}
+
+// limitPorts merges the closest stages that read a memory, until it has ports enough for them all.
+func (c *cutter) limitPorts() {
+	for _, accesses := range c.Func.Accesses() {
+		portsAt := map[int]int{} // by level
+		for _, v := range accesses {
+			if v.Op == ir.Load && c.Plan.Ported(v) && !c.Home(v).Job {
+				level := c.levelOf(c.Home(v).ID)
+				portsAt[level] = max(portsAt[level], c.Port(v)+1)
+			}
+		}
+		for levels := slices.Sorted(maps.Keys(portsAt)); len(levels) > 1; {
+			stageAt, ports, total := c.numbers(), map[int]int{}, 0
+			closest, distance := 0, math.MaxInt
+			for i, level := range levels {
+				more := max(0, portsAt[level]-ports[stageAt[level]])
+				ports[stageAt[level]], total = ports[stageAt[level]]+more, total+more
+				if i == 0 || stageAt[level] == stageAt[levels[i-1]] {
+					continue
+				}
+				if cycles := c.cycles(c.start(levels[i-1]), c.end(level)); cycles < distance {
+					closest, distance = i, cycles
+				}
+			}
+			if total <= c.Plan[accesses[0].Mem].MaxPorts || closest == 0 {
+				break
+			}
+			c.join(levels[closest-1], levels[closest])
+		}
+	}
+}
+
+// start and end return the first and the last level in the same stage as a level.
+func (c *cutter) start(level int) int {
+	for c.joined[level] {
+		level--
+	}
+	return level
+}
+
+func (c *cutter) end(level int) int {
+	for level+1 < len(c.joined) && c.joined[level+1] {
+		level++
+	}
+	return level
+}
+
+// cycles estimates how long a frame would stay in a stage made of a range of levels.
+func (c *cutter) cycles(first, last int) (cycles int) {
+	for _, slow := range c.slow[first : last+1] {
+		if cycles++; slow {
+			cycles += loopCycles
+		}
+	}
+	return cycles
+}
+
+// fill merges stages wherever that costs no rate: up to the interval, and a loop
+// with the level after it, since a frame needs a cycle to leave a loop in any case.
+func (c *cutter) fill(interval int) {
+	for next := 1; next < len(c.joined); next++ {
+		if c.joined[next] {
+			continue
+		}
+		first, last := c.start(next-1), c.end(next)
+		hasLoop := slices.Contains(c.slow[first:last+1], true)
+		c.joined[next] = !hasLoop && c.cycles(first, last) <= interval || c.slow[next-1] && !c.slow[next] && last == next
+	}
+}
+
+// limitStages merges the shortest neighbours until there are few enough stages.
+func (c *cutter) limitStages(most int) {
+	var starts, cycles []int
+	for level := 0; level < len(c.joined); level = c.end(level) + 1 {
+		starts, cycles = append(starts, level), append(cycles, c.cycles(level, c.end(level)))
+	}
+	for len(starts) > most {
+		best := 1
+		for i := 2; i < len(starts); i++ {
+			if cycles[i-1]+cycles[i] < cycles[best-1]+cycles[best] {
+				best = i
+			}
+		}
+		c.joined[starts[best]] = true
+		cycles[best-1] += cycles[best]
+		starts, cycles = slices.Delete(starts, best, best+1), slices.Delete(cycles, best, best+1)
+	}
+}
