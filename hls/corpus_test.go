@@ -35,6 +35,7 @@ type corpusCall struct {
 // The native tops keep their state, so each corpus is run only once.
 var (
 	subsetCalls = sync.OnceValue(func() []corpusTop { return runNatively(subset.Tops, 400) })
+	digestCalls = sync.OnceValue(func() []corpusTop { return runNatively(subset.Digests, 4) })
 	kernelCalls = sync.OnceValue(func() []corpusTop { return runNatively(kernels.Tops, 4) })
 )
 

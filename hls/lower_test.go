@@ -16,7 +16,7 @@ import (
 
 // TestIRMatchesGo says which stage is at fault when the hardware is wrong.
 func TestIRMatchesGo(t *testing.T) {
-	for _, c := range []corpus{loadCorpus(t, "subset", subsetCalls()), loadCorpus(t, "kernels", kernelCalls())} {
+	for _, c := range []corpus{loadCorpus(t, "subset", slices.Concat(subsetCalls(), digestCalls())), loadCorpus(t, "kernels", kernelCalls())} {
 		for _, top := range c.tops {
 			t.Run(top.Name, func(t *testing.T) {
 				f, err := c.program.lower(t.Context(), top.Top, c.layout)

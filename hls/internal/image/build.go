@@ -13,6 +13,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -23,12 +24,7 @@ import (
 //go:embed probe/probe.go
 var probeSource []byte
 
-// symbol returns the linker's name for g, which escapes dots after the last slash.
-func symbol(g *ssa.Global) string {
-	path := shape.LinkPath(g.Pkg.Pkg)
-	last := strings.LastIndex(path, "/") + 1
-	return path[:last] + strings.ReplaceAll(path[last:], ".", "%2e") + "." + g.Name()
-}
+func symbol(g *ssa.Global) string { return source.Symbol(shape.LinkPath(g.Pkg.Pkg), g.Name()) }
 
 // symbols lists globals, and every variable of the program's own packages so
 // that one build serves all its tops.
@@ -39,7 +35,7 @@ func symbols(p *source.Program, globals []*ssa.Global) []string {
 	}
 	for _, pkg := range p.Sources {
 		for _, member := range pkg.Members {
-			if g, ok := member.(*ssa.Global); ok && g.Object() != nil && p.Own(pkg.Pkg.Path()) {
+			if g, ok := member.(*ssa.Global); ok && g.Object() != nil && p.Own(pkg.Pkg.Path()) && !p.Renamed(g) {
 				names = append(names, symbol(g))
 			}
 		}
@@ -49,14 +45,18 @@ func symbols(p *source.Program, globals []*ssa.Global) []string {
 }
 
 // additions returns the files that add a probe to p, and the directory of the main package.
-func additions(p *source.Program, symbols []string) (files map[string][]byte, mainDir string) {
+func additions(p *source.Program, symbols, lists []string) (files map[string][]byte, mainDir string) {
 	const probeDir = "phd_image_probe"
-	var table, list strings.Builder
-	for i, name := range symbols {
-		// The linker keeps the larger of two definitions, which is the real one.
-		fmt.Fprintf(&table, "//go:linkname v%d %s\nvar v%[1]d [0]byte\n", i, name)
-		fmt.Fprintf(&list, "unsafe.Pointer(&v%d),\n", i)
+	var table strings.Builder
+	addresses := func(prefix string, symbols []string) (list string) {
+		for i, name := range symbols {
+			// The linker keeps the larger of two definitions, which is the real one.
+			fmt.Fprintf(&table, "//go:linkname %s%d %s\nvar %[1]s%[2]d [0]byte\n", prefix, i, name)
+			list += fmt.Sprintf("unsafe.Pointer(&%s%d),\n", prefix, i)
+		}
+		return "[]unsafe.Pointer{\n" + list + "}"
 	}
+	arguments := addresses("v", symbols) + ", " + addresses("w", lists)
 	imports, rest := fmt.Sprintf("import _phdProbe %q\n", p.Root.PkgPath+"/"+probeDir), ""
 	mainDir = p.Root.Dir
 	if p.Root.Name != "main" {
@@ -67,7 +67,7 @@ func additions(p *source.Program, symbols []string) (files map[string][]byte, ma
 	return map[string][]byte{
 		filepath.Join(p.Root.Dir, probeDir, "probe.go"): probeSource,
 		filepath.Join(p.Root.Dir, probeDir, "table.go"): fmt.Appendf(nil,
-			"package probe\nimport \"unsafe\"\n%sfunc Run() { Serve([]unsafe.Pointer{\n%s}) }\n", &table, &list),
+			"package probe\nimport \"unsafe\"\n%sfunc Run() { Serve(%s) }\n", &table, arguments),
 		// A package's init functions run in the order of their files' names.
 		filepath.Join(mainDir, "\u9fa0phd_image.go"): fmt.Appendf(nil, "package main\n%sfunc init() { _phdProbe.Run() }\n%s", imports, rest),
 	}, mainDir
@@ -75,9 +75,15 @@ func additions(p *source.Program, symbols []string) (files map[string][]byte, ma
 
 // build returns the path of p linked with a probe, in dir. Only the binary is
 // cached, never the values: initialisation may read files or the environment.
-func build(ctx context.Context, p *source.Program, symbols []string, dir string) (string, error) {
+func build(ctx context.Context, p *source.Program, symbols []string, m *marks, dir string) (string, error) {
+	flags, err := probeFlags(ctx, p)
+	if err != nil {
+		return "", err
+	}
+	files, mainDir := additions(p, symbols, m.lists)
+	maps.Copy(files, m.files)
 	contents := sha256.New()
-	fmt.Fprintln(contents, probeSource, symbols, p.Config.BuildFlags)
+	fmt.Fprintln(contents, files, flags)
 	for _, pkg := range p.Listed {
 		fmt.Fprintln(contents, pkg.ExportFile) // the go command names it by its contents
 	}
@@ -95,7 +101,7 @@ func build(ctx context.Context, p *source.Program, symbols []string, dir string)
 		return "", err
 	}
 	defer os.RemoveAll(work)
-	built, err := link(ctx, p, symbols, work)
+	built, err := link(ctx, p, files, flags, mainDir, work)
 	if err != nil {
 		return "", err
 	}
@@ -118,35 +124,23 @@ func evict(family string) {
 	}
 }
 
-func link(ctx context.Context, p *source.Program, symbols []string, work string) (string, error) {
-	files, mainDir := additions(p, symbols)
-	maps.Copy(files, p.Config.Overlay)
-	overlay, err := writeOverlay(files, work)
+// link builds p, with files laid over its source, into the directory work.
+func link(ctx context.Context, p *source.Program, files map[string][]byte, flags []string, mainDir, work string) (string, error) {
+	all := map[string][]byte{}
+	maps.Copy(all, p.Config.Overlay)
+	maps.Copy(all, files)
+	overlay, err := writeOverlay(all, work)
 	if err != nil {
 		return "", err
 	}
 	built := filepath.Join(work, "init.exe")
-	args := append([]string{"build"}, p.Config.BuildFlags...)
-	args = append(args, "-overlay", overlay, "-buildvcs=false", "-o", built,
-		"-ldflags=-checklinkname=0 -s -w "+linkerFlags(p.Config.BuildFlags), mainDir)
+	args := slices.Concat([]string{"build"}, flags, []string{"-overlay", overlay, "-o", built, mainDir})
 	cmd := exec.CommandContext(ctx, "go", args...)
-	cmd.Dir, cmd.Env = p.Config.Dir, p.Config.Env
+	cmd.Dir, cmd.Env, cmd.WaitDelay = p.Config.Dir, p.Config.Env, time.Second
 	if out, err := cmd.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("building %s to run its initialisation: %w\n%s", p.Root.PkgPath, err, bytes.TrimSpace(out))
 	}
 	return built, nil
-}
-
-// linkerFlags returns the user's own -ldflags, which may set variables.
-func linkerFlags(flags []string) (value string) {
-	for i, flag := range flags {
-		if rest, ok := strings.CutPrefix(flag, "-ldflags="); ok {
-			value = rest
-		} else if flag == "-ldflags" && i+1 < len(flags) {
-			value = flags[i+1]
-		}
-	}
-	return value
 }
 
 func writeOverlay(files map[string][]byte, dir string) (string, error) {

@@ -24,6 +24,7 @@ var timeLimit = time.Minute
 // child is the user's program, initialised and waiting for questions.
 type child struct {
 	symbols  []string
+	marks    *marks
 	cmd      *exec.Cmd
 	cancel   context.CancelFunc
 	temp     string
@@ -45,7 +46,10 @@ func start(ctx context.Context, p *source.Program, globals []*ssa.Global, cacheD
 		}
 		cacheDir = c.temp
 	}
-	binary, err := build(ctx, p, c.symbols, cacheDir)
+	if c.marks, err = mark(p); err != nil {
+		return nil, err
+	}
+	binary, err := build(ctx, p, c.symbols, c.marks, cacheDir)
 	if err != nil {
 		return nil, err
 	}

@@ -4,8 +4,6 @@ import (
 	"encoding/binary"
 	"fmt"
 	"go/types"
-	"reflect"
-	"strings"
 
 	"github.com/phd-hls/phd/hls/internal/image/probe"
 	"github.com/phd-hls/phd/hls/internal/shape"
@@ -15,6 +13,10 @@ func (r *reader) decode() {
 	for _, s := range r.spans {
 		leaves, into := r.shapes.Of(s.base).Leaves, s.object.Leaves
 		r.walk(s, func(leaf int, addr uint64, data []byte) {
+			if shape.IsFamily(leaves[leaf].Type) {
+				into[leaf] = append(into[leaf], r.family(s.name, wordAt(data, 0)))
+				return
+			}
 			if leaves[leaf].Kind == shape.Data {
 				var word [8]byte
 				copy(word[:], data)
@@ -40,13 +42,14 @@ func (r *reader) reference(s *span, leaf shape.Leaf, addr uint64, data []byte) [
 	case *types.Slice:
 		return append(r.pointer(first, t.Elem(), wordAt(data, 2)), wordAt(data, 1), wordAt(data, 2))
 	case *types.Signature:
-		return []uint64{r.intern(r.function(r.ask(probe.Request{Question: probe.Function, Addr: first}), t))}
+		return []uint64{r.intern(r.function(r.ask(probe.Request{Question: probe.Function, Addr: first}).Code, t))}
 	case *types.Interface:
 		question := probe.Interface
 		if t.Empty() {
 			question = probe.EmptyInterface
 		}
-		return r.dynamic(r.ask(probe.Request{Question: question, Addr: addr}))
+		words := r.dynamic(r.ask(probe.Request{Question: question, Addr: addr}).Dynamic)
+		return words[:]
 	}
 	return r.text(s.nameOf(leaf), r.read(s.name, first, wordAt(data, 1)))
 }
@@ -106,39 +109,19 @@ func (r *reader) text(name string, text []byte) []uint64 {
 	return []uint64{r.intern(Ref{Object: pool.object}), start, uint64(len(text))}
 }
 
-// dynamic returns the words of an interface. They serve only to compare it.
-func (r *reader) dynamic(v probe.Reply) []uint64 {
-	tag, target, word := Ref{Tag: v.Name, Wraps: v.Wraps}, uint64(0), v.Word
+// family returns the number that stands for the field of a netip.Addr that points to addr.
+func (r *reader) family(name string, addr uint64) uint64 {
+	if addr == 0 {
+		return 0
+	}
+	// It points to a struct{ isV6 bool; zoneV6 string }.
+	detail := r.read(name, addr, 3*8)
 	switch {
-	case v.Kind == reflect.Invalid:
-		tag = Ref{Trouble: "an interface with an incomparable " + v.Name}
-	case v.Kind == reflect.String && len(v.Bytes) > 0:
-		target, word = r.intern(Ref{Text: string(v.Bytes)}), uint64(len(v.Bytes))
-	case v.Kind == reflect.Pointer && v.Word != 0:
-		ref, index, ok := Ref{}, uint64(0), false
-		if t := r.lookupType(strings.TrimPrefix(v.Name, "*")); t != nil {
-			ref, index, ok = r.locate(v.Word, t)
-		}
-		if !ok {
-			ref, index = Ref{Object: r.hollow(fmt.Sprint(v.Word), types.NewStruct(nil, nil))}, 0 // only its address matters
-		}
-		target, word = r.intern(ref), index
+	case r.err != nil:
+	case wordAt(detail, 2) != 0:
+		r.err = fmt.Errorf("%s: initialisation leaves an IPv6 address with a zone, which hardware cannot hold; remove it with WithZone(\"\")", name)
+	case detail[0] != 0:
+		return shape.IPv6
 	}
-	return []uint64{r.intern(tag), target, word}
-}
-
-// lookupType returns the type that reflection calls path.Name, if the program has it.
-func (r *reader) lookupType(name string) types.Type {
-	dot := strings.LastIndex(name, ".")
-	if dot < 0 {
-		return nil
-	}
-	scope := types.Universe
-	if pkg := r.linked(name[:dot]); pkg != nil {
-		scope = pkg.Pkg.Scope()
-	}
-	if obj, ok := scope.Lookup(name[dot+1:]).(*types.TypeName); ok {
-		return obj.Type()
-	}
-	return nil
+	return shape.IPv4
 }

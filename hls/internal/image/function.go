@@ -1,47 +1,75 @@
 package image
 
 import (
+	"cmp"
+	"go/ast"
 	"go/types"
 	"path/filepath"
+	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"golang.org/x/tools/go/ssa"
 	"golang.org/x/tools/go/ssa/ssautil"
 
 	"github.com/phd-hls/phd/hls/internal/image/probe"
+	"github.com/phd-hls/phd/hls/internal/shape"
+	"github.com/phd-hls/phd/hls/internal/source"
 )
 
-const closureTrouble = "a closure, or an instance of a generic function,"
+const closureTrouble = "a closure, a method value, or an instance of a generic function"
 
-// linked returns the package that a running program knows by path, or nil.
-func (r *reader) linked(path string) *ssa.Package {
-	if path == "main" {
-		return r.program.Main()
-	}
-	return r.program.SSA.ImportedPackage(path)
-}
+// literalSymbol matches the end of the linker's name for a function literal.
+var literalSymbol = regexp.MustCompile(`\.(func)?\d+$`)
 
 // function finds the source of the code that a func value calls.
-func (r *reader) function(code probe.Reply, sig *types.Signature) Ref {
-	slash := strings.LastIndex(code.Name, "/") + 1
-	last, name, _ := strings.Cut(code.Name[slash:], ".")
-	if pkg := r.linked(code.Name[:slash] + strings.ReplaceAll(last, "%2e", ".")); pkg != nil {
-		fn := declared(pkg, name)
-		if fn == nil && strings.Contains(name, ".func") {
-			fn = r.literal(pkg, name, code, sig)
-		}
-		// Only the compiler knows where a closure keeps what it captured.
-		if fn != nil && len(fn.FreeVars) == 0 {
-			return Ref{Func: fn}
-		}
+func (r *reader) function(code probe.Code, sig *types.Signature) Ref {
+	fn := r.declared(code.Symbol)
+	if fn == nil && !code.Wrapper && literalSymbol.MatchString(code.Symbol) {
+		fn = r.literal(code, sig)
 	}
-	return Ref{Trouble: closureTrouble}
+	return refTo(r.program, fn)
 }
 
-// declared returns the function that the linker calls F, T.M or (*T).M, or nil.
-func declared(pkg *ssa.Package, name string) *ssa.Function {
+// refTo returns a reference to fn, if a running program can be seen to hold exactly fn.
+func refTo(p *source.Program, fn *ssa.Function) Ref {
+	// Only the compiler knows where a closure keeps what it captured.
+	if fn == nil || len(fn.FreeVars) > 0 || len(fn.TypeArgs()) > 0 && !witnessed(p, fn) {
+		return Ref{Trouble: closureTrouble}
+	}
+	return Ref{Func: fn}
+}
+
+// witnessed reports whether marks can tell fn, which has type arguments, from the other instances of its source.
+func witnessed(p *source.Program, fn *ssa.Function) bool {
+	outer := fn
+	for outer.Parent() != nil {
+		outer = outer.Parent()
+	}
+	decl, ok := outer.Syntax().(*ast.FuncDecl)
+	return ok && outer != fn && p.Own(outer.Origin().Pkg.Pkg.Path()) &&
+		!slices.Contains(typeParameters(decl), "_") && !slices.Contains(typeArguments(fn), "")
+}
+
+func typeArguments(fn *ssa.Function) (names []string) {
+	for _, t := range fn.TypeArgs() {
+		names = append(names, shape.TagName(t))
+	}
+	return names
+}
+
+// declared returns the function that the linker calls path.F, path.T.M or path.(*T).M, or nil.
+func (r *reader) declared(symbol string) *ssa.Function {
+	slash := strings.LastIndex(symbol, "/") + 1
+	last, name, _ := strings.Cut(symbol[slash:], ".")
+	listed := r.program.Linked(symbol[:slash] + strings.ReplaceAll(last, "%2e", "."))
+	if listed == nil {
+		return nil
+	}
+	pkg := r.program.SSA.ImportedPackage(listed.PkgPath)
+	if pkg == nil {
+		return nil
+	}
 	receiver, method, ok := strings.Cut(name, ".")
 	if !ok {
 		return pkg.Func(name)
@@ -60,29 +88,43 @@ func declared(pkg *ssa.Package, name string) *ssa.Function {
 	return nil
 }
 
-// literal returns the function literal at code's line, or nil if that is in doubt.
-func (r *reader) literal(pkg *ssa.Package, name string, code probe.Reply, sig *types.Signature) *ssa.Function {
+// literalStart is where the probe's build of the program says that a literal begins.
+type literalStart struct {
+	file string
+	line int
+}
+
+// literal returns the function literal that code was compiled from, or nil if that is in doubt.
+// The symbol does not say: it names the function that the literal was inlined into.
+func (r *reader) literal(code probe.Code, sig *types.Signature) *ssa.Function {
 	if r.literals == nil {
-		for fn := range ssautil.AllFunctions(pkg.Prog) {
-			if fn.Parent() != nil && fn.Synthetic == "" {
-				r.literals = append(r.literals, fn)
-			}
-		}
+		r.indexLiterals()
+	}
+	var arguments []string
+	for _, t := range code.TypeArguments {
+		arguments = append(arguments, r.tag(t).Tag)
 	}
 	var found []*ssa.Function
-	for _, fn := range r.literals {
-		from, to := r.program.Fset.Position(fn.Syntax().Pos()), r.program.Fset.Position(fn.Syntax().End())
-		if fn.Pkg == pkg && filepath.Base(from.Filename) == filepath.Base(code.File) && from.Line <= code.Line && code.Line <= to.Line && types.Identical(fn.Signature, sig) {
+	for _, fn := range r.literals[literalStart{code.File, code.StartLine}] {
+		if fn.TypeParams().Len() == len(arguments) && slices.Equal(typeArguments(fn), arguments) {
 			found = append(found, fn)
+		} else if arguments == nil {
+			return nil // the code may be that of an unmarked generic literal
 		}
 	}
-	if len(found) == 1 {
-		return found[0]
+	if len(found) != 1 || !types.Identical(found[0].Signature, sig) {
+		return nil
 	}
-	// The compiler and go/ssa both number the literals of initialisers in the order of initialisation.
-	all := pkg.Func("init").AnonFuncs
-	if n, err := strconv.Atoi(strings.TrimPrefix(name, "init.func")); err == nil && n <= len(all) && slices.Contains(found, all[n-1]) {
-		return all[n-1]
+	return found[0]
+}
+
+func (r *reader) indexLiterals() {
+	r.literals = map[literalStart][]*ssa.Function{}
+	for fn := range ssautil.AllFunctions(r.program.SSA) {
+		if literal, ok := fn.Syntax().(*ast.FuncLit); ok {
+			at := r.program.Fset.Position(literal.Pos())
+			start := literalStart{filepath.ToSlash(at.Filename), cmp.Or(r.child.marks.lines[literal.Pos()], at.Line)}
+			r.literals[start] = append(r.literals[start], fn)
+		}
 	}
-	return nil
 }

@@ -21,8 +21,28 @@ type Image struct {
 	Globals map[*ssa.Global]*Object
 	// Refs gives the meaning of the words of Region and Tag leaves. The first is nil.
 	Refs []Ref
+	// Chains lists the errors that wrap others through the standard library.
+	Chains []Chain
 	// Assumed is set if only the shapes of the objects are true.
 	Assumed bool
+}
+
+// Interface is the words of an interface value: its tag, its target and its index or integer.
+type Interface [3]uint64
+
+// Chain is an error, and every error that errors.Is would find within it.
+type Chain struct {
+	Error   Interface
+	Wrapped []Interface
+	Single  bool // errors.Unwrap gives the first of Wrapped
+}
+
+// Needs is what a top may use.
+type Needs struct {
+	// Globals must belong to packages that have source, or be exported.
+	Globals []*ssa.Global
+	// Boxed lists the types that the top may put in an interface.
+	Boxed []types.Type
 }
 
 // Object is a variable, or memory that one points to.
@@ -40,9 +60,10 @@ type Ref struct {
 	Func *ssa.Function
 
 	Tag   string // a dynamic type, as shape.TagName gives it
-	Wraps bool   // it is an error with an Is or Unwrap method
+	Wraps bool   // it is an error with an Is or Unwrap method of unknown effect
 
-	Text string // a string in an interface
+	Text     string // a string in an interface
+	ZeroBase bool   // what every pointer to a value of size zero points to, in an interface
 
 	// Trouble says why hardware cannot use the value.
 	Trouble string
@@ -55,20 +76,23 @@ func (im *Image) add(r Ref) uint64 {
 
 func newImage() *Image { return &Image{Globals: map[*ssa.Global]*Object{}, Refs: []Ref{{}}} }
 
-// Take initialises p and returns the values of globals, which must belong to
-// p.Sources or be exported. The built program is kept under cacheDir, if given.
-func Take(ctx context.Context, p *source.Program, globals []*ssa.Global, cacheDir string) (*Image, error) {
-	if len(globals) == 0 {
+// Take initialises p and returns the values that are needed. The built program
+// is kept under cacheDir, if given.
+func Take(ctx context.Context, p *source.Program, needs Needs, cacheDir string) (*Image, error) {
+	if len(needs.Globals) == 0 {
 		return newImage(), nil
 	}
-	child, err := start(ctx, p, globals, cacheDir)
+	child, err := start(ctx, p, needs.Globals, cacheDir)
 	if err != nil {
 		return nil, err
 	}
 	defer child.stop()
-	r := newReader(p, child)
-	r.scan(globals)
+	r := newReader(p, child, needs.Boxed)
+	r.scan(needs.Globals)
 	r.place()
 	r.decode()
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
 	return r.image, r.err
 }

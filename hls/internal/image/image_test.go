@@ -59,7 +59,7 @@ func TestInitialisationRunsAfreshEachTime(t *testing.T) {
 	first := p.Main().Var("first")
 	take := func(order string) (*Image, error) {
 		write("order", order)
-		return Take(t.Context(), p, []*ssa.Global{first}, cacheDir)
+		return Take(t.Context(), p, Needs{Globals: []*ssa.Global{first}}, cacheDir)
 	}
 
 	for _, order := range []string{"a", "b"} {

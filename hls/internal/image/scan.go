@@ -31,7 +31,8 @@ type reader struct {
 	hollows map[string]*Object
 	pools   map[string]*stringPool
 
-	literals []*ssa.Function
+	boxed    []types.Type
+	literals map[literalStart][]*ssa.Function
 }
 
 // span is some values of one type, side by side in the child's memory.
@@ -51,9 +52,9 @@ type spanKey struct {
 	base       types.Type
 }
 
-func newReader(p *source.Program, c *child) *reader {
+func newReader(p *source.Program, c *child, boxed []types.Type) *reader {
 	return &reader{
-		program: p, child: c, image: newImage(), shapes: shape.Cache{}, offsets: map[*types.Struct][]int64{},
+		program: p, child: c, boxed: boxed, image: newImage(), shapes: shape.Cache{}, offsets: map[*types.Struct][]int64{},
 		seen: map[spanKey]bool{}, refs: map[Ref]uint64{}, hollows: map[string]*Object{}, pools: map[string]*stringPool{},
 	}
 }
@@ -69,7 +70,7 @@ func (r *reader) read(name string, addr, size uint64) []byte {
 	if r.total += size; r.err == nil && (size > MaxBytes || r.total > 8*MaxBytes) {
 		r.err = fmt.Errorf("%s: initialisation leaves more than %d MB for the hardware to hold; make it smaller", name, MaxBytes>>20)
 	}
-	return r.ask(probe.Request{Question: probe.Memory, Addr: addr, Len: size}).Bytes
+	return r.ask(probe.Request{Question: probe.Memory, Addr: addr, Len: size}).Memory
 }
 
 func sizeof(t types.Type) uint64 { return uint64(shape.Sizes.Sizeof(t)) }
@@ -81,7 +82,7 @@ func (r *reader) scan(globals []*ssa.Global) {
 		t := shape.Elem(g.Type())
 		// The compiler refuses a larger variable where it is used.
 		if size := sizeof(t); size > 0 && size <= MaxBytes {
-			key := spanKey{r.ask(r.child.locate(g)).Word, size, shape.Base(t)}
+			key := spanKey{r.ask(r.child.locate(g)).Address, size, shape.Base(t)}
 			r.seen[key] = true
 			r.spans = append(r.spans, &span{spanKey: key, name: g.Name(), global: g})
 		}
@@ -140,10 +141,13 @@ func (r *reader) walk(s *span, visit visitor) {
 // walkAll visits the values of type base that fill data.
 func (r *reader) walkAll(base types.Type, leaf int, addr uint64, data []byte, visit visitor) {
 	form, size := r.shapes.Of(base), sizeof(base)
-	if len(form.Leaves) == 0 {
+	record, _ := base.Underlying().(*types.Struct)
+	if size == 0 || record == nil && form.Opaque != nil {
 		return
 	}
-	record, _ := base.Underlying().(*types.Struct)
+	if shape.IsFamily(base) {
+		record = nil
+	}
 	for ; len(data) > 0; addr, data = addr+size, data[size:] {
 		if record == nil {
 			visit(leaf, addr, data[:size])

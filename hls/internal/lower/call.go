@@ -32,6 +32,13 @@ func (b *builder) callWith(call *ssa.CallCommon, operands []value) value {
 	case *ssa.Builtin:
 		return b.builtin(fn, call, args)
 	case *ssa.Function:
+		switch nameOf(fn) {
+		case "fmt.Errorf":
+			operands, listed := variadicOperands(call)
+			return b.errorf(args[0], operands, listed)
+		case "errors.Join":
+			return b.errorsJoin(variadicOperands(call))
+		}
 		return b.call(fn, args, nil)
 	}
 	b.require(b.nonZero(callee.to()), layout.NilDereference)
@@ -60,14 +67,15 @@ func (b *builder) call(fn *ssa.Function, args []value, through *indirect) value 
 	if v, ok := b.replace(fn, args); ok {
 		return v
 	}
-	switch fn = portableTwin(b.program, fn); {
+	fn = portableTwin(b.program, fn)
+	switch p := forbidden(fn, b.shortName(fn)); {
 	case b.frame.stack != nil && fn == b.frame.fn:
 		b.recurse(args)
 		return nil
-	case hosted(pathOf(fn)):
-		return b.refused(problem{b.funcName(fn) + " needs Go's runtime or an operating system", hostedHint(fn)}, results)
+	case p != nil:
+		return b.refused(*p, results)
 	case fn.Blocks == nil:
-		return b.refused(problem{b.funcName(fn) + " is not written in Go", "call a portable version; the build tag purego often selects one"}, results)
+		return b.refused(problem{b.funcName(fn) + " is not written in Go", "call a portable version"}, results)
 	case b.recursive(fn, through != nil):
 		return b.refused(problem{"recursion is not synthesisable: " + b.funcName(fn) + " is called while it runs", "write a loop, with an array as its stack"}, results)
 	case through != nil:
@@ -139,6 +147,11 @@ func nameOf(fn *ssa.Function) string {
 }
 
 var typeArguments = regexp.MustCompile(`\[.*\]`)
+
+// shortName is funcName, remembered.
+func (b *builder) shortName(fn *ssa.Function) string {
+	return *once(b.names, fn, func() *string { return new(b.funcName(fn)) })
+}
 
 // funcName returns the name by which users know fn: F, T.M or F.func1, after "pkg." in another package.
 func (b *builder) funcName(fn *ssa.Function) string {

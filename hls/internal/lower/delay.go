@@ -16,14 +16,21 @@ import (
 //	pc + fetch()
 //
 // go/ssa reads it before. The gc compiler, whose program the hardware must
-// match, first runs the eager parts of a statement in order: calls, slicing,
-// && and ||. The rest of an expression waits for all the eager parts beside it.
+// match, first runs the eager parts of a statement in order, and keeps their
+// values in temporaries. The rest of an expression is lazy: it waits for all the
+// eager parts beside it. The rules are those of cmd/compile/internal/walk/order.go.
+// Eager are:
+//
+//   - calls, with the built-in functions, new(x) and []byte(s), but not string(b);
+//   - slicing, && and ||;
+//   - a type assertion, unless to a pointer or to a type made from a type parameter;
+//   - an operand whose address gc needs and cannot take (spill.go).
 
 // delayOperands sets o.instrs to fn's instructions, in gc's order.
-func (o *blockOrder) delayOperands(fn *ssa.Function) {
+func (o *blockOrder) delayOperands(fn *ssa.Function, info *types.Info) {
 	d := delayer{
-		at: map[token.Pos][]ssa.Instruction{}, rank: map[ssa.Instruction]int{},
-		grouped: map[ssa.Instruction]bool{}, after: map[ssa.Instruction]ssa.Instruction{},
+		fn: fn, info: info, at: map[token.Pos][]ssa.Instruction{}, rank: map[ssa.Instruction]int{},
+		grouped: map[ssa.Instruction]bool{}, after: map[ssa.Instruction]ssa.Instruction{}, spilled: map[ast.Node]ast.Node{},
 	}
 	var all []ssa.Instruction
 	for _, block := range o.blocks {
@@ -33,7 +40,8 @@ func (o *blockOrder) delayOperands(fn *ssa.Function) {
 		d.rank[instr] = i
 		d.at[instr.Pos()] = append(d.at[instr.Pos()], instr)
 	}
-	if fn.Syntax() != nil {
+	delete(d.at, token.NoPos)
+	if fn.Syntax() != nil && info != nil {
 		d.statements(fn.Syntax())
 	}
 	o.instrs = make([][]ssa.Instruction, len(fn.Blocks))
@@ -55,10 +63,15 @@ func (o *blockOrder) delayOperands(fn *ssa.Function) {
 }
 
 type delayer struct {
+	fn      *ssa.Function
+	info    *types.Info
 	at      map[token.Pos][]ssa.Instruction
-	rank    map[ssa.Instruction]int
+	rank    map[ssa.Instruction]int // in go/ssa's order
 	grouped map[ssa.Instruction]bool
 	after   map[ssa.Instruction]ssa.Instruction // what each delayed instruction waits for
+	// spilled holds the operands that gc copies to a temporary, each with the
+	// expression whose eager parts come before the copy.
+	spilled map[ast.Node]ast.Node
 }
 
 func (d *delayer) statements(root ast.Node) {
@@ -67,88 +80,140 @@ func (d *delayer) statements(root ast.Node) {
 		case *ast.FuncLit:
 			return n == root
 		case *ast.AssignStmt, *ast.IncDecStmt, *ast.ReturnStmt, *ast.ValueSpec, ast.Expr:
-			d.group(n)
+			d.group(nil, n)
 			return false
 		}
 		return true
 	})
 }
 
-// group orders parts that are evaluated together.
-func (d *delayer) group(parts ...ast.Node) {
+// group makes the lazy instructions of parts wait for the eager ones among them,
+// or for those in whole if it is not nil.
+func (d *delayer) group(whole ast.Node, parts ...ast.Node) {
 	var lazy []ssa.Instruction
-	var last ssa.Instruction
 	visit := func(n ast.Node) bool {
-		pos, inner, eager := d.classify(n)
+		if within := d.spilled[n]; within != nil {
+			delete(d.spilled, n)
+			d.group(within, n)
+			return false
+		}
+		d.findSpills(n)
+		pos, eager := d.classify(n)
+		if eager {
+			d.groupWithin(n)
+			return false
+		}
 		for _, instr := range d.at[pos] {
-			switch {
-			case !pos.IsValid():
-			case eager && isEager(instr) && (last == nil || d.rank[instr] > d.rank[last]):
-				last = instr
-			case !eager && isLazy(instr) && !d.grouped[instr]:
+			if isLazy(instr) && !d.grouped[instr] {
 				lazy, d.grouped[instr] = append(lazy, instr), true
 			}
 		}
-		for _, nodes := range inner {
-			d.group(nodes...)
-		}
-		return !eager
+		return true
 	}
 	for _, part := range parts {
 		ast.Inspect(part, visit)
 	}
+	if len(lazy) == 0 {
+		return
+	}
+	last := d.lastEager(whole, parts)
 	for _, instr := range lazy {
 		d.delay(instr, last)
 	}
 }
 
-// classify returns the position that go/ssa gives n's instructions and, if n is eager, the groups within it.
-func (d *delayer) classify(n ast.Node) (pos token.Pos, groups [][]ast.Node, eager bool) {
-	nodes := func(exprs ...ast.Expr) (group []ast.Node) {
-		for _, e := range exprs {
-			if e != nil {
-				group = append(group, e)
-			}
-		}
-		return group
-	}
+// groupWithin orders the operands of an eager expression.
+func (d *delayer) groupWithin(n ast.Node) {
 	switch n := n.(type) {
-	case *ast.FuncLit:
-		return token.NoPos, nil, true
 	case *ast.CallExpr:
-		if slices.ContainsFunc(d.at[n.Lparen], isEager) {
-			return n.Lparen, [][]ast.Node{append(nodes(n.Fun), nodes(n.Args...)...)}, true
-		}
-		return n.Lparen, nil, false
+		d.group(nil, append(nodes(n.Fun), nodes(n.Args...)...)...)
 	case *ast.SliceExpr:
-		// A bound that is more than a name is settled in its turn.
+		// A bound that is more than a name is evaluated in its turn.
 		for _, bound := range nodes(n.Low, n.High, n.Max) {
-			if _, name := ast.Unparen(bound.(ast.Expr)).(*ast.Ident); !name {
-				groups = append(groups, []ast.Node{bound})
+			if !d.isName(bound.(ast.Expr)) {
+				d.group(nil, bound)
 			}
 		}
-		return n.Lbrack, append(groups, nodes(n.X, n.Low, n.High, n.Max)), true
+		d.group(nil, nodes(n.X, n.Low, n.High, n.Max)...)
 	case *ast.BinaryExpr:
-		if n.Op == token.LAND || n.Op == token.LOR {
-			return n.OpPos, [][]ast.Node{nodes(n.X), nodes(n.Y)}, true
-		}
-		return n.OpPos, nil, false
-	case *ast.IndexExpr:
-		return n.Lbrack, nil, false
-	case *ast.CompositeLit:
-		return n.Lbrace, nil, false
-	case *ast.Ident, *ast.StarExpr, *ast.UnaryExpr:
-		return n.Pos(), nil, false
+		d.group(nil, n.X)
+		d.group(nil, n.Y)
+	case *ast.TypeAssertExpr:
+		d.group(nil, n.X)
 	}
-	return token.NoPos, nil, false
 }
 
+// lastEager returns the last instruction of any eager expression within whole or parts, or nil.
+func (d *delayer) lastEager(whole ast.Node, parts []ast.Node) (last ssa.Instruction) {
+	if whole != nil {
+		parts = []ast.Node{whole}
+	}
+	for _, part := range parts {
+		ast.Inspect(part, func(n ast.Node) bool {
+			pos, eager := d.classify(n)
+			for _, instr := range d.at[pos] {
+				if eager && isEager(instr) && (last == nil || d.rank[instr] > d.rank[last]) {
+					last = instr
+				}
+			}
+			_, literal := n.(*ast.FuncLit)
+			return !literal
+		})
+	}
+	return last
+}
+
+func nodes(exprs ...ast.Expr) (group []ast.Node) {
+	for _, e := range exprs {
+		if e != nil {
+			group = append(group, e)
+		}
+	}
+	return group
+}
+
+// classify returns the position that go/ssa gives n's instructions, and whether n is eager.
+func (d *delayer) classify(n ast.Node) (pos token.Pos, eager bool) {
+	switch n := n.(type) {
+	case *ast.FuncLit:
+		return token.NoPos, true
+	case *ast.CallExpr:
+		return n.Lparen, d.info.Types[n.Fun].IsBuiltin() || slices.ContainsFunc(d.at[n.Lparen], isEager)
+	case *ast.SliceExpr:
+		return n.Lbrack, true
+	case *ast.BinaryExpr:
+		return n.OpPos, n.Op == token.LAND || n.Op == token.LOR
+	case *ast.TypeAssertExpr:
+		t := d.info.TypeOf(n)
+		return n.Lparen, n.Type != nil && !isPointerShaped(t) && !isParameterised(t)
+	case *ast.IndexExpr:
+		return n.Lbrack, false
+	case *ast.CompositeLit:
+		return n.Lbrace, false
+	case *ast.Ident, *ast.StarExpr, *ast.UnaryExpr:
+		return n.Pos(), false
+	}
+	return token.NoPos, false
+}
+
+// isName reports whether e is a variable's name, perhaps after its package's.
+func (d *delayer) isName(e ast.Expr) bool {
+	switch e := ast.Unparen(e).(type) {
+	case *ast.Ident:
+		return true
+	case *ast.SelectorExpr:
+		return d.info.Selections[e] == nil
+	}
+	return false
+}
+
+// isEager reports whether instr does the work of an eager expression.
 func isEager(instr ssa.Instruction) bool {
 	switch instr := instr.(type) {
-	case *ssa.Call, *ssa.Slice, *ssa.Phi:
+	case *ssa.Call, *ssa.Slice, *ssa.Phi, *ssa.MakeSlice, *ssa.TypeAssert:
 		return true
 	case *ssa.Convert:
-		return shape.Width(instr.Type()) == 0
+		return isBytes(instr.Type())
 	}
 	return false
 }
@@ -156,8 +221,10 @@ func isEager(instr ssa.Instruction) bool {
 // isLazy reports whether instr reads memory or may panic, and can wait.
 func isLazy(instr ssa.Instruction) bool {
 	switch instr := instr.(type) {
-	case *ssa.UnOp, *ssa.IndexAddr, *ssa.Index, *ssa.FieldAddr, *ssa.SliceToArrayPointer:
+	case *ssa.UnOp, *ssa.IndexAddr, *ssa.Index, *ssa.FieldAddr, *ssa.SliceToArrayPointer, *ssa.TypeAssert:
 		return true
+	case *ssa.Convert:
+		return shape.Is(instr.Type(), types.IsString)
 	case *ssa.BinOp:
 		return !shape.Is(instr.X.Type(), types.IsString)
 	}

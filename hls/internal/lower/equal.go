@@ -29,9 +29,12 @@ func (b *builder) equalOperands(x, y ssa.Value) *ir.Value {
 }
 
 func (b *builder) equal(t types.Type, x, y value) *ir.Value {
-	same := b.Bool(true)
 	switch u := t.Underlying().(type) {
 	case *types.Struct:
+		if shape.IsFamily(t) {
+			break
+		}
+		same := b.Bool(true)
 		s := b.shapes.Of(t)
 		for i := range u.NumFields() {
 			if field := u.Field(i); field.Name() != "_" {
@@ -42,22 +45,52 @@ func (b *builder) equal(t types.Type, x, y value) *ir.Value {
 	case *types.Array:
 		return b.equalArrays(u, x, y)
 	case *types.Interface:
-		b.refuseTroubled(x[0])
-		b.refuseTroubled(y[0])
+		b.requireComparable(x[0], y[0])
+	case *types.Pointer:
+		if pointsToNothing(t) {
+			b.refuse(noEmptyPointers)
+		}
 	}
 	if shape.Is(t, types.IsString) {
 		return b.equalStrings(x, y)
 	}
+	return b.sameWords(x, y)
+}
+
+func (b *builder) sameWords(x, y value) *ir.Value {
+	same := b.Bool(true)
 	for i := range x {
 		same = b.Binary(ir.And, same, b.Binary(ir.Eq, x[i], y[i]))
 	}
 	return same
 }
 
+// requireComparable refuses unless two interfaces, with the tags x and y, are equal just when their words are.
+func (b *builder) requireComparable(x, y *ir.Value) {
+	b.refuseTroubled(x)
+	b.refuseTroubled(y)
+	unnamed := func(tag region) bool {
+		t := b.objectAt(tag).dynamic
+		return t != nil && !b.isBuilt(tag) && shape.TagName(t) == ""
+	}
+	b.inspect(x, func(xs []region) {
+		ys := b.targetsOf(y).regions
+		meet := func(f, g func(region) bool) bool {
+			return slices.ContainsFunc(xs, f) && slices.ContainsFunc(ys, g) || slices.ContainsFunc(xs, g) && slices.ContainsFunc(ys, f)
+		}
+		if meet(b.isBuilt, b.isBuilt) {
+			b.refuse(noErrorIdentity)
+		}
+		if meet(unnamed, b.isPreset) {
+			b.refuse(noUnnamedTypes)
+		}
+	})
+}
+
 func (b *builder) refuseTroubled(tag *ir.Value) {
-	b.inspect(tag, func(types []*object) {
-		for _, o := range types {
-			if o.trouble != nil {
+	b.inspect(tag, func(tags []region) {
+		for _, r := range tags {
+			if o := b.objectAt(r); o.trouble != nil {
 				b.refuseAt(o.blame, *o.trouble)
 			}
 		}

@@ -18,8 +18,9 @@ type flow struct {
 	values   map[*ir.Value]*targets
 	memories map[*ir.Memory]*targets
 	work     []func()
-	// settlers run once no target can be added.
-	settlers []func()
+	// closers and then settlers run once no target can be added. The closers
+	// add paths that the check of lifetimes, which comes between, must see.
+	closers, settlers []func()
 	// unfinished holds the blocks at which dispatches wait for more targets.
 	unfinished map[*ir.Block]bool
 }
@@ -77,6 +78,9 @@ func (b *builder) solve() {
 		next := b.work[0]
 		b.work = b.work[1:]
 		next()
+	}
+	for _, closer := range b.closers {
+		closer()
 	}
 }
 
@@ -155,6 +159,27 @@ func (b *builder) dispatchOr(r *ir.Value, result []shape.Leaf, none func() value
 	return b.open(done)
 }
 
+// dispatchSome is dispatch for the targets that are wanted. For any other value of r, the result is zero.
+func (b *builder) dispatchSome(r *ir.Value, result []shape.Leaf, wanted func(region) bool, body func(region) value) value {
+	zero := b.zero(result)
+	if b.dead() {
+		return zero
+	}
+	resume, done, tail := b.resumer(), &join{leaves: result}, b.next()
+	b.watch(b.targetsOf(r), func(target region) {
+		if wanted(target) {
+			resume(tail)
+			b.Block, tail = b.fork(b.Block.Append(b.Pos, ir.Eq, 1, r, b.regionConst(target)))
+			b.arrive(done, body(target))
+		}
+	})
+	b.closers = append(b.closers, func() {
+		resume(tail)
+		b.arrive(done, zero)
+	})
+	return b.open(done)
+}
+
 // dropLastTest ends a chain of tests, of which one must hold, by taking the last for granted.
 func dropLastTest(tail *ir.Block) {
 	test := tail.Preds[0]
@@ -163,19 +188,24 @@ func dropLastTest(tail *ir.Block) {
 }
 
 // inspect has check called with all the targets of r. It may refuse, but not branch.
-func (b *builder) inspect(r *ir.Value, check func([]*object)) {
+func (b *builder) inspect(r *ir.Value, check func([]region)) {
 	if b.dead() {
 		return
 	}
 	resume, here := b.resumer(), b.Block
 	b.Block = b.next()
 	b.settlers = append(b.settlers, func() {
-		var all []*object
-		for _, target := range b.targetsOf(r).regions {
-			all = append(all, b.objectAt(target))
-		}
 		resume(here)
-		check(all)
+		check(b.targetsOf(r).regions)
+	})
+}
+
+// refuseIfAny refuses if one of the targets of r is bad.
+func (b *builder) refuseIfAny(r *ir.Value, bad func(region) bool, p problem) {
+	b.inspect(r, func(targets []region) {
+		if slices.ContainsFunc(targets, bad) {
+			b.refuse(p)
+		}
 	})
 }
 

@@ -43,7 +43,7 @@ func (b *builder) inline(fn *ssa.Function, args, captured []value, indirect bool
 	f := &frame{
 		fn: fn, caller: b.frame, site: b.Pos, indirect: indirect, values: map[ssa.Value]value{},
 		unwind: b.frame.unwind, escape: b.frame.escape,
-		order: once(b.orders, fn, func() *blockOrder { return orderBlocks(fn) }), exit: join{leaves: b.leaves(fn.Signature.Results())},
+		order: once(b.orders, fn, func() *blockOrder { return orderBlocks(fn, b.program.Info(fn)) }), exit: join{leaves: b.leaves(fn.Signature.Results())},
 	}
 	if b.frame.fn == nil {
 		f.site = nil
@@ -147,6 +147,5 @@ func (b *builder) moveTo(pos token.Pos) {
 
 func (b *builder) position(fn *ssa.Function, pos token.Pos, caller *ir.Pos) *ir.Pos {
 	at := b.program.Fset.Position(pos)
-	name := once(b.names, fn, func() *string { return new(b.funcName(fn)) })
-	return &ir.Pos{File: at.Filename, Line: at.Line, Col: at.Column, Func: *name, Caller: caller}
+	return &ir.Pos{File: at.Filename, Line: at.Line, Col: at.Column, Func: b.shortName(fn), Caller: caller}
 }

@@ -101,6 +101,8 @@ func (b *builder) unary(v *ssa.UnOp) value {
 	case v.Op == token.MUL:
 		if g, ok := v.X.(*ssa.Global); ok && b.fixed[g] != nil {
 			return b.constant(b.fixed[g])
+		} else if ok && libraryConstants[g.String()] != nil {
+			return libraryConstants[g.String()](b)
 		}
 		return b.load(b.pointer(v.X), b.shapes.Of(v.Type()))
 	case v.Op == token.ARROW:

@@ -15,19 +15,38 @@ import (
 // and is equal only when they are: a pointer, an integer, a boolean, a constant
 // string, or a value of size zero.
 
+func isPointer(t types.Type) bool {
+	_, pointer := t.Underlying().(*types.Pointer)
+	return pointer
+}
+
+func pointsToNothing(t types.Type) bool {
+	return isPointer(t) && shape.Sizes.Sizeof(shape.Elem(t)) == 0
+}
+
+// boxable reports whether an interface can hold every value of type t.
+func boxable(t types.Type) bool {
+	return isPointer(t) || shape.Width(t) > 0 || shape.Sizes.Sizeof(t) == 0 && types.Comparable(t)
+}
+
 func (b *builder) makeInterface(v *ssa.MakeInterface) value {
 	t, x := v.X.Type(), b.get(v.X)
-	_, pointer := t.Underlying().(*types.Pointer)
+	if err, ok := b.boxAsError(t, x); ok {
+		return err
+	}
 	_, constant := v.X.(*ssa.Const)
 	boxed := b.zero(b.leaves(v.Type()))
 	switch {
-	case pointer:
+	case pointsToNothing(t):
+		// Go's runtime gives all such values one address.
+		boxed[1] = b.choose(b.leaves(t)[0], b.nonZero(x.to()), b.regionConst(b.zeroBase()), boxed[1])
+	case isPointer(t):
 		boxed[1], boxed[2] = x.to(), x.at()
 	case shape.Width(t) > 0:
 		boxed[2] = b.resize(x[0], t, shape.IntBits)
 	case constant && shape.Is(t, types.IsString):
 		boxed[1], boxed[2] = x.to(), x.len()
-	case shape.Sizes.Sizeof(t) > 0 || !types.Comparable(t):
+	case !boxable(t):
 		return b.tainted(noBoxing(t), v.Type())
 	}
 	boxed[0] = b.regionConst(b.tag(t).region())
@@ -37,8 +56,11 @@ func (b *builder) makeInterface(v *ssa.MakeInterface) value {
 // unbox returns the value of type t in the interface x. Other types than t may
 // be in x at other times, so it keeps only the targets that a t can have.
 func (b *builder) unbox(x value, t types.Type) value {
-	switch _, pointer := t.Underlying().(*types.Pointer); {
-	case pointer:
+	switch {
+	case pointsToNothing(t):
+		empty := b.newObject("empty", ir.Global, b.shapes.Of(shape.Elem(t)))
+		return value{b.choose(b.leaves(t)[0], b.nonZero(x[1]), b.regionConst(empty.region()), b.regionConst(0)), b.int(0)}
+	case isPointer(t):
 		return value{b.narrow(x[1], shape.Elem(t)), x[2]}
 	case shape.Width(t) > 0:
 		return value{b.ZExt(x[2], shape.Width(t))}
@@ -76,41 +98,49 @@ func (b *builder) narrow(r *ir.Value, t types.Type) *ir.Value {
 	return v
 }
 
-// requireKnown refuses if the type in an interface is not known at compile time to be one of a few.
-func (b *builder) requireKnown(tag *ir.Value, few int, p problem) {
-	b.refuseTroubled(tag)
-	b.inspect(tag, func(possible []*object) {
-		if len(possible) > few || slices.ContainsFunc(possible, func(o *object) bool { return o.preset }) {
-			b.refuse(p)
-		}
-	})
+func (b *builder) isPreset(tag region) bool { return b.objectAt(tag).preset }
+
+// methodFor returns the implementation of method by the type that tag stands for, or nil.
+func (b *builder) methodFor(tag region, method *types.Func) *ssa.Function {
+	if t := b.objectAt(tag).dynamic; t != nil && !b.isBuilt(tag) {
+		return methodOf(b.program.SSA, t, method)
+	}
+	return nil
 }
 
 func (b *builder) invoke(call *ssa.CallCommon, receiver value, args []value) value {
 	tag, results := receiver[0], b.leaves(call.Signature().Results())
-	b.requireKnown(tag, 1, noDynamicDispatch(call.Method.Name()))
+	b.refuseTroubled(tag)
+	b.inspect(tag, func(tags []region) {
+		tags = slices.DeleteFunc(slices.Clone(tags), b.isBuilt)
+		if len(tags) > 1 || slices.ContainsFunc(tags, b.isPreset) {
+			b.refuse(noDynamicDispatch(call.Method.Name()))
+		}
+	})
 	b.require(b.nonZero(tag), layout.NilDereference)
 	return b.dispatch(tag, results, func(r region) value {
-		if t := b.objectAt(r).dynamic; t != nil {
-			if fn := methodOf(b.program.SSA, t, call.Method); fn != nil {
-				return b.call(fn, append([]value{b.unbox(receiver, t)}, args...), &indirect{})
-			}
+		switch fn := b.methodFor(r, call.Method); {
+		case fn != nil:
+			return b.call(fn, append([]value{b.unbox(receiver, b.objectAt(r).dynamic)}, args...), &indirect{})
+		case !b.isBuilt(r):
+			return b.unknown(results)
+		case call.Method.Name() == "Error" && b.impureFormatter() == nil:
+			return b.tainted(noErrorText, call.Signature().Results())
 		}
-		return b.unknown(results)
+		return b.refused(noErrorContents, call.Signature().Results())
 	})
 }
 
 func (b *builder) typeAssert(v *ssa.TypeAssert) value {
 	x, t := b.get(v.X), v.AssertedType
-	b.requireKnown(x[0], maxTargets, noDynamicTypes)
+	b.refuseTroubled(x[0])
+	b.refuseIfAny(x[0], b.isPreset, noDynamicTypes)
 	result, ok := x, b.nonZero(x[0])
 	if wanted, isInterface := t.Underlying().(*types.Interface); isInterface {
-		implements := b.dispatch(x[0], b.leaves(types.Typ[types.Bool]), func(r region) value {
-			dynamic := b.objectAt(r).dynamic
-			return value{b.Bool(dynamic != nil && types.Implements(dynamic, wanted))}
-		})
+		implements := b.dispatch(x[0], b.leaves(types.Typ[types.Bool]), func(r region) value { return b.implements(r, wanted) })
 		ok = b.Binary(ir.And, ok, implements[0])
 	} else {
+		b.refuseIfAny(x[0], func(tag region) bool { return b.standsFor(tag, t) }, noErrorContents)
 		result, ok = b.unbox(x, t), b.Binary(ir.Eq, x[0], b.regionConst(b.tag(t).region()))
 	}
 	if !v.CommaOk {
@@ -126,16 +156,30 @@ func (b *builder) typeAssert(v *ssa.TypeAssert) value {
 	return append(slices.Clip(b.merge(done)), ok)
 }
 
-// errorsIs is errors.Is for errors that wrap nothing.
-func (b *builder) errorsIs(fn *ssa.Function, args []value) value {
-	b.inspect(args[0][0], func(possible []*object) {
-		for _, o := range possible {
-			if o == b.presets[true] || o.dynamic != nil && b.hasMethod(o.dynamic, "Is", "Unwrap") {
-				b.refuse(noWrappedErrors)
-			}
-		}
-	})
-	return value{b.equal(fn.Signature.Params().At(0).Type(), args[0], args[1])}
+// implements reports whether the type that tag stands for has the methods of wanted.
+func (b *builder) implements(tag region, wanted *types.Interface) value {
+	o := b.objectAt(tag)
+	t := o.dynamic
+	switch _, several := o.built.(*types.Array); {
+	case b.isBuilt(tag) && types.Implements(errorType, wanted):
+		t = errorType
+	case tag.leaf() > 0:
+		t = wrapperType
+	case several || o.built == errorType && types.Implements(wrapperType, wanted):
+		// The second may be a wrapper of nil.
+		return b.refused(noErrorContents, types.Typ[types.Bool])
+	case o.built != nil:
+		t = o.built
+	}
+	return value{b.Bool(t != nil && types.Implements(t, wanted))}
+}
+
+// standsFor reports whether tag is that of a built error that in software may have the type t.
+func (b *builder) standsFor(tag region, t types.Type) bool {
+	if built := b.objectAt(tag).built; tag.leaf() == 0 && built != nil && types.Identical(built, t) {
+		return true
+	}
+	return b.tactics.builtErrors && b.isBuilt(tag) && shape.TagName(t) == numErrorTag
 }
 
 func (b *builder) hasMethod(t types.Type, names ...string) bool {

@@ -24,12 +24,12 @@ func intrinsicFor(fn *ssa.Function) intrinsic {
 	case "math/bits":
 		return bitsIntrinsic(name)
 	case "bytes", "strings", "internal/stringslite":
-		return textIntrinsic(name)
+		return textIntrinsic(path, name)
 	case "internal/bytealg":
 		if name = strings.TrimSuffix(name, "String"); name == "Count" {
 			return viaPortable(name)
 		}
-		return textIntrinsic(name)
+		return textIntrinsic(path, name)
 	}
 	switch path + "." + name {
 	case source.PortablePath + ".at":
@@ -40,16 +40,35 @@ func intrinsicFor(fn *ssa.Function) intrinsic {
 		return (*builder).word
 	case "hash/crc32.ChecksumIEEE", "hash/crc32.Checksum", "hash/crc32.Update":
 		return viaPortable("CRC" + name)
-	case "crypto/internal/fips140.RecordApproved", "crypto/internal/fips140.RecordNonApproved":
-		return func(*builder, *ssa.Function, []value) value { return nil }
-	case "slices.overlaps":
+	case "hash/crc32.update":
+		return viaPortable("CRCUpdate")
+	case "hash/crc64.update":
+		return viaPortable("CRC64Update")
+	case "hash/crc32.MakeTable", "hash/crc64.MakeTable":
+		return (*builder).makeCRCTable
+	case "crypto/internal/fips140.RecordApproved", "crypto/internal/fips140.RecordNonApproved", "crypto/internal/fips140only.Enforced",
+		"crypto/internal/boring.Unreachable":
+		return (*builder).zeroResults
+	case "net/netip.(net/netip.Addr).Zone", "net/netip.(net/netip.Addr).hasZone": // hardware holds no zone
+		return (*builder).zeroResults
+	case "crypto/internal/constanttime.boolToUint8":
+		return (*builder).boolToUint8
+	case "crypto/internal/fips140/subtle.xorBytes":
+		return (*builder).xorBytes
+	case "slices.overlaps", "crypto/internal/fips140/alias.AnyOverlap":
 		return (*builder).overlaps
 	case "errors.Is":
 		return (*builder).errorsIs
+	case "errors.Unwrap":
+		return (*builder).errorsUnwrap
+	case "errors.Join": // callWith builds the calls that list their operands
+		return func(b *builder, _ *ssa.Function, _ []value) value { return b.errorsJoin(nil, false) }
+	case "fmt.Errorf": // likewise
+		return func(b *builder, _ *ssa.Function, args []value) value { return b.errorf(args[0], nil, false) }
 	case "slices.pdqsortOrdered":
 		return (*builder).sortOrdered
-	case "fmt.Sprint", "fmt.Sprintf", "fmt.Sprintln", "fmt.Errorf", "strconv.Itoa", "strconv.Quote":
-		// Harmless in the argument of panic, which hardware drops.
+	case "fmt.Sprint", "fmt.Sprintf", "fmt.Sprintln", "strconv.Itoa", "strconv.Quote":
+		// Harmless in the argument of panic or the text of an error, which hardware drops.
 		return func(b *builder, fn *ssa.Function, _ []value) value {
 			return b.tainted(noFormatting(nameOf(fn)), fn.Signature.Results())
 		}
@@ -57,10 +76,14 @@ func intrinsicFor(fn *ssa.Function) intrinsic {
 	return nil
 }
 
-func textIntrinsic(name string) intrinsic {
+func textIntrinsic(path, name string) intrinsic {
 	switch name {
 	case "Equal":
 		return func(b *builder, _ *ssa.Function, args []value) value { return value{b.equalStrings(args[0], args[1])} }
+	case "Clone":
+		if path != "bytes" { // a string never changes, so it need not be copied
+			return func(_ *builder, _ *ssa.Function, args []value) value { return args[0] }
+		}
 	case "Compare", "Index", "IndexByte", "IndexRune", "IndexAny", "LastIndex", "LastIndexByte", "LastIndexAny":
 		return viaPortable(name)
 	}

@@ -30,15 +30,15 @@ import (
 // Code outside the subset gives an error of type [Refusals]. What can be used
 // again is kept under cacheDir, if given.
 func Top(ctx context.Context, p *source.Program, top string, l *layout.Layout, cacheDir string) (*ir.Func, error) {
-	return compile(ctx, p, top, l, func(globals []*ssa.Global) (*image.Image, error) {
-		return image.Take(ctx, p, globals, cacheDir)
+	return compile(ctx, p, top, l, func(needs image.Needs) (*image.Image, error) {
+		return image.Take(ctx, p, needs, cacheDir)
 	})
 }
 
 // Check returns what Top would refuse, without running any of the program.
 func Check(ctx context.Context, p *source.Program, top string) error {
-	_, err := compile(ctx, p, top, &layout.Layout{}, func(globals []*ssa.Global) (*image.Image, error) {
-		return image.Assume(globals), nil
+	_, err := compile(ctx, p, top, &layout.Layout{}, func(needs image.Needs) (*image.Image, error) {
+		return image.Assume(p, needs), nil
 	})
 	return err
 }
@@ -58,8 +58,12 @@ func compile(ctx context.Context, p *source.Program, top string, l *layout.Layou
 	return b.f, nil
 }
 
-// tactics are the ways of building a call other than to inline it.
-type tactics struct{ share, stack bool }
+// tactics are choices of how to build a design. Each lets some designs compile that would be refused without it.
+type tactics struct {
+	share       bool // a large function has one body for all its calls
+	stack       bool // the library's recursive sorts have a stack
+	builtErrors bool // the results of errors.New and strconv are built errors, and not pointers
+}
 
 // build tries the tactics that make the least hardware first.
 func build(ctx context.Context, r *reach, l *layout.Layout) (*builder, error) {
@@ -68,6 +72,11 @@ func build(ctx context.Context, r *reach, l *layout.Layout) (*builder, error) {
 	if err != nil && b.stopped == nil && b.wantsStack {
 		b = newBuilder(ctx, r, l, tactics{share: true, stack: true})
 		err = b.design()
+	}
+	if err != nil && b.stopped == nil && b.wantsBuiltErrors {
+		if other := newBuilder(ctx, r, l, tactics{share: true, stack: b.tactics.stack, builtErrors: true}); other.design() == nil {
+			return other, nil
+		}
 	}
 	if err != nil && b.stopped == nil && len(b.shared) > 0 {
 		// A shared body loses the constants that may prove the refused code dead.
@@ -94,8 +103,10 @@ type builder struct {
 	// stopped is why building ended early.
 	stopped error
 	steps   int // instructions run
-	// wantsStack is set once the design has called a function that tactics.stack is for.
-	wantsStack bool
+	// These are set once the design has met something that the tactic of the same name is for.
+	wantsStack, wantsBuiltErrors bool
+	// unknownCaps holds the capacities of the slices that append has allocated.
+	unknownCaps map[*ir.Value]bool
 
 	objects
 	flow
@@ -118,7 +129,8 @@ func newBuilder(ctx context.Context, r *reach, l *layout.Layout, t tactics) *bui
 		reach: r, tactics: t, ctx: ctx, layout: l, f: &ir.Func{Name: r.top.Name(), Exposed: map[int]*ir.Memory{}},
 		shapes: shape.Cache{}, consts: map[constKey]*ir.Value{}, orders: map[*ssa.Function]*blockOrder{},
 		names: map[*ssa.Function]*string{}, intrinsics: map[*ssa.Function]*intrinsic{}, cells: map[int][]int{},
-		objects: newObjects(), flow: newFlow(), refusals: refusals{markers: map[*ir.Memory]*Refusal{}}, sharing: newSharing(),
+		unknownCaps: map[*ir.Value]bool{},
+		objects:     newObjects(), flow: newFlow(), refusals: refusals{markers: map[*ir.Memory]*Refusal{}}, sharing: newSharing(),
 	}
 	b.Place = b.place
 	b.frame = &frame{}

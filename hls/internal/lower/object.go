@@ -42,12 +42,19 @@ type object struct {
 	fn       *ssa.Function
 	captured []value // by the latest instance of a closure; leaves holds them too
 
-	dynamic types.Type
+	text string // of a string literal
+
+	dynamic types.Type // that a tag stands for
+	// built is set for the tag of a built error. It is the type that software
+	// has, or error for fmt's, or an array for one that wraps several.
+	built types.Type
 	// preset is set for the stand-in for any type that initialisation put in an interface.
 	preset bool
 
 	// trouble is why the object cannot be used.
 	trouble *problem
+	// unreadable is why its memories cannot be, although it may be named.
+	unreadable *problem
 	// blame, if set, is where the trouble arose.
 	blame *ir.Pos
 }
@@ -65,7 +72,9 @@ type objects struct {
 	functions map[*ssa.Function]*object
 	locals    map[localKey]*object
 	tags      map[string]*object
-	otherTags *typeutil.Map
+	otherTags *typeutil.Map // of the types that have no shape.TagName
+	builtTags *typeutil.Map
+	crcTables map[constKey]*object
 	troubles  map[string]*object
 	presets   map[bool]*object // by whether the value wraps another error
 }
@@ -75,6 +84,7 @@ func newObjects() objects {
 		all: []*object{nil}, births: map[*ir.Block]*object{}, owners: map[*ir.Memory]*object{}, globals: map[*ssa.Global]*object{},
 		statics: map[*image.Object]*object{}, literals: map[string]*object{}, functions: map[*ssa.Function]*object{},
 		locals: map[localKey]*object{}, tags: map[string]*object{}, otherTags: new(typeutil.Map),
+		builtTags: new(typeutil.Map), crcTables: map[constKey]*object{},
 		troubles: map[string]*object{}, presets: map[bool]*object{},
 	}
 }
@@ -122,6 +132,9 @@ func (b *builder) global(g *ssa.Global) *object {
 		if shape.Sizes.Sizeof(shape.Elem(g.Type())) > image.MaxBytes {
 			o.trouble = new(tooLarge(g.Name()))
 		}
+		if b.program.Renamed(g) {
+			o.unreadable = new(noLinkname(g.Name()))
+		}
 		o.pos = b.position(b.top, g.Pos(), nil)
 		return o
 	})
@@ -147,7 +160,9 @@ func (b *builder) literal(text string) region {
 		for i := range words {
 			words[i] = uint64(text[i])
 		}
-		return b.static(&image.Object{Name: "text", Type: bytesType(len(text)), Leaves: [][]uint64{words}})
+		o := b.static(&image.Object{Name: "text", Type: bytesType(len(text)), Leaves: [][]uint64{words}})
+		o.text = text
+		return o
 	}).region()
 }
 
@@ -178,6 +193,9 @@ func (b *builder) namedTag(name string) *object {
 	return once(b.tags, name, func() *object { return b.newMark(name) })
 }
 
+// zeroBase returns what an interface points to when it holds a pointer to a value of size zero.
+func (b *builder) zeroBase() region { return b.namedTag("zerobase").region() }
+
 // memory returns the memory of a leaf.
 func (b *builder) memory(r region) *ir.Memory {
 	o := b.objectAt(r)
@@ -189,6 +207,8 @@ func (b *builder) memory(r region) *ir.Memory {
 	o.mems[r.leaf()], b.owners[m] = m, o
 	if m.Len > maxMemoryBits/m.Width {
 		b.forbid(m, tooLarge(m.Name))
+	} else if o.unreadable != nil {
+		b.forbid(m, *o.unreadable)
 	} else if o.initial != nil {
 		b.initialiseMemory(m, leaf, o.initial.Leaves[r.leaf()])
 	}
@@ -236,10 +256,12 @@ func (b *builder) resolve(ref image.Ref, leaf shape.Leaf) region {
 		return b.function(ref.Func).region()
 	case ref.Tag != "":
 		return b.namedTag(ref.Tag).region()
+	case ref.ZeroBase:
+		return b.zeroBase()
 	case ref.Trouble != "":
 		return once(b.troubles, ref.Trouble, func() *object {
 			o := b.newMark(leaf.Path)
-			o.trouble = &problem{"hardware cannot use " + ref.Trouble + " that initialisation made", "store a declared function, or plain data"}
+			o.trouble = &problem{"hardware cannot use " + ref.Trouble + " that initialisation made", "store a declared function, a literal that captures nothing, or plain data"}
 			return o
 		}).region()
 	}

@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"go/types"
 	"slices"
 
 	"golang.org/x/tools/go/ssa"
@@ -15,7 +16,7 @@ type blockOrder struct {
 	instrs    [][]ssa.Instruction
 }
 
-func orderBlocks(fn *ssa.Function) *blockOrder {
+func orderBlocks(fn *ssa.Function, info *types.Info) *blockOrder {
 	o := &blockOrder{place: make([]int, len(fn.Blocks)), reentered: make([]bool, len(fn.Blocks))}
 	seen := make([]bool, len(fn.Blocks))
 	var visit func(*ssa.BasicBlock)
@@ -48,6 +49,6 @@ func orderBlocks(fn *ssa.Function) *blockOrder {
 			o.reentered[block.Index] = len(block.Preds) > 1
 		}
 	}
-	o.delayOperands(fn)
+	o.delayOperands(fn, info)
 	return o
 }

@@ -17,7 +17,7 @@ type problem struct{ cause, instead string }
 
 var (
 	badTop             = problem{"a top must be func(*sume.Frame), or take and return booleans and integers", "wrap it in such a function"}
-	noMaps             = problem{"a map is not synthesisable", "use an array, or fill a hash table of your own in init"}
+	noMaps             = problem{"a map is not synthesisable", "use an array, or a table from github.com/phd-hls/phd/runtime/sume/table"}
 	noFloats           = problem{"floating point is not synthesisable", "use scaled integers"}
 	noGoroutines       = problem{"a goroutine is not synthesisable", "call the function directly"}
 	noChannels         = problem{"a channel is not synthesisable", "use an array as a queue"}
@@ -31,7 +31,14 @@ var (
 	noConcatenation    = problem{"joining strings is heap allocation", "copy them into a byte array"}
 	noStringConversion = problem{"converting between runes and a string is heap allocation", "range over the string, or use unicode/utf8 on a byte array"}
 	noDynamicTypes     = problem{"a type assertion on an interface set by initialisation is dynamic dispatch", "compare it with a sentinel, or use a concrete type"}
-	noWrappedErrors    = problem{"errors.Is on an error that wraps another is dynamic dispatch", "compare with =="}
+	noWrappedErrors    = problem{"unwrapping an error of this type is dynamic dispatch", "wrap with fmt.Errorf and %w, or compare with =="}
+	noDeepErrors       = problem{"this error may be wrapped more deeply than hardware follows", "use errors.Is, and wrap one error at a time"}
+	noErrorText        = problem{"the text of an error that is built at run time is heap allocation", "test it with errors.Is against a package-level sentinel"}
+	noErrorContents    = problem{"an error that is built at run time keeps only what it wraps", "test it with errors.Is, or return a pointer to a variable"}
+	noErrorIdentity    = problem{"comparing two errors that are built at run time needs heap allocation", "compare with nil, or with a package-level sentinel"}
+	noHiddenWrapping   = problem{"it is not clear what this error wraps", "list the errors in the call, and give each a plain %w in a constant format"}
+	noUnnamedTypes     = problem{"a value of a local or literal type cannot be compared with an interface that initialisation set", "declare the type at package level"}
+	noEmptyPointers    = problem{"Go leaves open whether pointers to values of size zero are equal", "give the type a field, or compare with nil"}
 )
 
 func tooLarge(name string) problem {
@@ -46,6 +53,14 @@ func noBoxing(t types.Type) problem {
 
 func noDynamicDispatch(method string) problem {
 	return problem{"calling " + method + " through an interface is dynamic dispatch", "use the concrete type, a type parameter, or a switch"}
+}
+
+func noImpureFormat(method string) problem {
+	return problem{"fmt.Errorf may call " + method + ", whose effects hardware would miss", "return a package-level sentinel, or keep the method free of assignments and directives"}
+}
+
+func noLinkname(variable string) problem {
+	return problem{"the variable " + variable + " has a second name through //go:linkname", "copy it in init to a variable of your own"}
 }
 
 func noFormatting(function string) problem {
@@ -97,7 +112,7 @@ func hostedHint(fn *ssa.Function) string {
 	case "fmt", "log":
 		return noPrinting.instead
 	case "sync":
-		return "use plain variables, since hardware serves one input at a time"
+		return "use plain variables, since hardware behaves as if it served one input at a time"
 	}
 	return "call it from init, and keep the result in a package-level variable"
 }

@@ -14,7 +14,7 @@ import (
 )
 
 // snapshot gives the values of variables after initialisation.
-type snapshot func([]*ssa.Global) (*image.Image, error)
+type snapshot func(image.Needs) (*image.Image, error)
 
 // reach is all that a top might use, before constants rule any of it out.
 type reach struct {
@@ -58,11 +58,13 @@ func survey(p *source.Program, top string, take snapshot) (*reach, error) {
 // initialise sets r.image, unless it finds that more source is needed.
 func (r *reach) initialise(take snapshot) (err error) {
 	touched := initWalk(r.program)
-	for known := -1; len(r.missing) == 0 && known != len(r.globals)+len(r.changed); {
-		known = len(r.globals) + len(r.changed)
+	for known := -1; len(r.missing) == 0 && known != len(r.globals)+len(r.changed)+len(r.dynamic); {
+		known = len(r.globals) + len(r.changed) + len(r.dynamic)
 		r.findFixed(touched)
-		set := slices.DeleteFunc(slices.Clone(r.globals), func(g *ssa.Global) bool { return r.fixed[g] != nil || !touched.mayInitialise(g) })
-		if r.image, err = take(set); err != nil {
+		set := slices.DeleteFunc(slices.Clone(r.globals), func(g *ssa.Global) bool {
+			return r.fixed[g] != nil || r.program.Renamed(g) || !touched.mayInitialise(g)
+		})
+		if r.image, err = take(image.Needs{Globals: set, Boxed: r.dynamic}); err != nil {
 			return err
 		}
 		for _, ref := range r.image.Refs {
@@ -79,7 +81,8 @@ func (r *reach) initialise(take snapshot) (err error) {
 func (r *reach) findFixed(touched *walk) {
 	r.fixed = map[*ssa.Global]*ssa.Const{}
 	for _, g := range r.globals {
-		if t := shape.Elem(g.Type()); shape.Width(t) > 0 && r.program.Own(g.Pkg.Pkg.Path()) && !r.changed[g] && !touched.changed[g] {
+		changed := r.changed[g] || touched.changed[g] || r.program.Renamed(g) || r.program.OwnAssembly
+		if t := shape.Elem(g.Type()); shape.Width(t) > 0 && r.program.Own(g.Pkg.Pkg.Path()) && !changed {
 			r.fixed[g] = cmp.Or(touched.declared[g], ssa.NewConst(nil, t))
 		}
 	}
@@ -102,5 +105,5 @@ func (w *walk) mayInitialise(g *ssa.Global) bool {
 	t := shape.Elem(g.Type())
 	_, slice := t.Underlying().(*types.Slice)
 	linked := slice || shape.Is(t, types.IsString) // by go:embed or -X
-	return w.named[g] || linked || !w.program.Own(g.Pkg.Pkg.Path())
+	return w.named[g] || linked || w.program.OwnAssembly || !w.program.Own(g.Pkg.Pkg.Path())
 }

@@ -56,6 +56,12 @@ func (b *builder) slice(v *ssa.Slice) value {
 	if _, slice := v.X.Type().Underlying().(*types.Slice); slice {
 		highBound, maxBound = layout.HighCapacity, layout.MaxCapacity
 	}
+	unknownCap := b.unknownCaps[limit] && v.Max == nil
+	if unknownCap {
+		if limit = s.len(); v.High != nil {
+			b.when(b.Binary(ir.Ult, limit, b.getInt(v.High)), func() { b.refuse(noAppend) })
+		}
+	}
 	if v.Max != nil {
 		limit, highBound, lowBound = b.getInt(v.Max), layout.HighMax, layout.LowMax
 		b.checkBound(maxBound, v.Max, limit, s.cap())
@@ -71,6 +77,9 @@ func (b *builder) slice(v *ssa.Slice) value {
 	result := append(b.elementAddr(s, elem, low), b.bounded(b.Binary(ir.Sub, high, low), s.to()))
 	if shape.Is(v.Type(), types.IsString) {
 		return result
+	}
+	if unknownCap {
+		return append(result, s.cap())
 	}
 	return append(result, b.bounded(b.Binary(ir.Sub, limit, low), s.to()))
 }
@@ -88,7 +97,9 @@ func (b *builder) makeSlice(v *ssa.MakeSlice) value {
 func (b *builder) eachLeaf(elem types.Type, do func(i region, leaf shape.Leaf, start func(value) *ir.Value)) {
 	form := b.shapes.Of(elem)
 	for i, leaf := range form.Leaves {
-		do(region(i), leaf, func(s value) *ir.Value { return b.start(s.at(), leaf, form.Count) })
+		if leaf.Len > 0 {
+			do(region(i), leaf, func(s value) *ir.Value { return b.start(s.at(), leaf, form.Count) })
+		}
 	}
 }
 
@@ -114,11 +125,24 @@ func (b *builder) clearElements(s value, elem types.Type) {
 
 // appendElements works within the capacity. Growing is refused, unless it is proved not to happen.
 func (b *builder) appendElements(s, more value, elem types.Type) value {
+	if n := more.len(); s.cap().IsConst(0) && n.Op == ir.Const && n.Aux > 0 {
+		return b.appendToNothing(more, elem)
+	}
 	if nameOf(b.frame.fn) != "slices.Delete" { // which appends what it has cut out of s
 		b.when(b.outgrows(s, more.len()), func() { b.refuse(noAppend) })
 	}
 	b.copyElements(b.elementAddr(s, elem, s.len()), more, more.len(), elem)
 	return value{s.to(), s.at(), b.bounded(b.Binary(ir.Add, s.len(), more.len()), s.to()), s.cap()}
+}
+
+// appendToNothing copies a constant number of elements to a new array, as in
+// h.Sum(nil). Go chooses the capacity as it likes, so any use of that is refused.
+func (b *builder) appendToNothing(more value, elem types.Type) value {
+	s := b.newArray(elem, more.len(), int(more.len().Aux))
+	b.copyElements(s, more, more.len(), elem)
+	capacity := b.Load(b.newMarker(noAppend), b.int(0))
+	b.unknownCaps[capacity] = true
+	return append(s[:3:3], capacity)
 }
 
 // outgrows says in several equal ways that n more elements do not fit in s, so
@@ -131,9 +155,9 @@ func (b *builder) outgrows(s value, n *ir.Value) *ir.Value {
 	return full
 }
 
-// overlaps is the function of package slices, which compares addresses.
+// overlaps reports whether two slices share an element, which libraries find by comparing addresses.
 func (b *builder) overlaps(fn *ssa.Function, args []value) value {
-	x, y, elem := args[0], args[1], shape.Elem(fn.Params[0].Type())
+	x, y, elem := args[0], args[1], shape.Elem(fn.Signature.Params().At(0).Type())
 	before := func(s, t value) *ir.Value {
 		return b.Binary(ir.And, b.nonZero(s.len()), b.Binary(ir.Ult, s.at(), b.elementAddr(t, elem, t.len()).at()))
 	}

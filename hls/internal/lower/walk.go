@@ -40,7 +40,11 @@ func (w *walk) visit(fn *ssa.Function) {
 		return
 	}
 	path := pathOf(fn)
-	if !w.anyMethod && (replaced(fn) || hosted(path)) {
+	if name := nameOf(fn); name == "errors.Is" || name == "errors.Unwrap" {
+		w.invoke(isMethod)
+		w.invoke(unwrapMethod)
+	}
+	if !w.anyMethod && (replaced(fn) || forbidden(fn, "") != nil) {
 		return
 	}
 	if path != "" && path != source.PortablePath && !w.program.HasSource(path) && !slices.Contains(w.missing, path) {
@@ -68,7 +72,7 @@ func (w *walk) mention(v ssa.Value, by ssa.Instruction) {
 	case *ssa.Function:
 		w.visit(v)
 	case *ssa.Global:
-		if !w.named[v] {
+		if !w.named[v] && libraryConstants[v.String()] == nil {
 			w.named[v] = true
 			w.globals = append(w.globals, v)
 		}
@@ -103,11 +107,17 @@ func (w *walk) connect(instr ssa.Instruction) {
 			w.visitMethod(t, method)
 		}
 	case ssa.CallInstruction:
-		if method := instr.Common().Method; method != nil && !slices.Contains(w.invoked, method) {
-			w.invoked = append(w.invoked, method)
-			for _, t := range w.dynamic {
-				w.visitMethod(t, method)
-			}
+		if method := instr.Common().Method; method != nil {
+			w.invoke(method)
+		}
+	}
+}
+
+func (w *walk) invoke(method *types.Func) {
+	if !slices.Contains(w.invoked, method) {
+		w.invoked = append(w.invoked, method)
+		for _, t := range w.dynamic {
+			w.visitMethod(t, method)
 		}
 	}
 }
@@ -163,12 +173,4 @@ func pathOf(fn *ssa.Function) string {
 		return fn.Object().Pkg().Path()
 	}
 	return ""
-}
-
-// hosted reports whether a package needs an operating system or Go's runtime.
-// Its functions are refused by name, which is quicker and clearer than
-// refusing what they do.
-func hosted(path string) bool {
-	root, _, _ := strings.Cut(path, "/")
-	return path == "net" || slices.Contains([]string{"fmt", "log", "os", "reflect", "runtime", "sync", "syscall"}, root)
 }

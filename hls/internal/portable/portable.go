@@ -181,6 +181,25 @@ func CRCUpdate(crc uint32, table *[256]uint32, data string) uint32 {
 	return ^crc
 }
 
+// CRC64Update is crc64.Update.
+func CRC64Update(crc uint64, table *[256]uint64, data string) uint64 {
+	crc = ^crc
+	for i := range len(data) {
+		crc = table[byte(crc)^at(data, i)] ^ crc>>8
+	}
+	return ^crc
+}
+
+// XOR sets each byte of dst to that of x, exclusive-or that of y.
+func XOR(dst []byte, x, y string) {
+	for i := range dst {
+		dst[i] = at(x, i) ^ at(y, i)
+	}
+}
+
+// Nothing stands for a function that hardware need not run.
+func Nothing() {}
+
 // Div64 divides hi:lo by y a bit at a time, which needs no multiplier.
 func Div64(hi, lo, y uint64) (quo, rem uint64) {
 	if y <= hi {

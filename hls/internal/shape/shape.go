@@ -37,8 +37,9 @@ type Leaf struct {
 	Type  types.Type // what the path leads to; a slice has four leaves of one Type
 }
 
-// Shape is a flattened type. Types that hardware cannot compute with, such as
-// maps and floats, have no leaves: they can be copied, but never looked at.
+// Shape is a flattened type. A type that hardware cannot compute with, such as a
+// map or a float, can be copied but never looked at. It has one leaf with no
+// elements, which gives it an address of its own.
 type Shape struct {
 	Leaves []Leaf
 	// Offsets holds, for each field of a struct or tuple, its first leaf, and then len(Leaves).
@@ -47,7 +48,7 @@ type Shape struct {
 	Count int
 	// Reach bounds the index, length and capacity of any slice into the type.
 	Reach int
-	// Opaque is some part of the type that has no leaves, if there is one.
+	// Opaque is a part of the type that hardware cannot compute with, if there is one.
 	Opaque types.Type
 }
 
@@ -75,6 +76,10 @@ func (c Cache) flatten(t types.Type) *Shape {
 			add(path, Extent, IntBits)
 		}
 	}
+	if IsFamily(t) {
+		add("", Data, FamilyBits)
+		return s
+	}
 	switch u := t.Underlying().(type) {
 	case *types.Array:
 		return repeat(c.Of(u.Elem()), int(u.Len()))
@@ -99,7 +104,7 @@ func (c Cache) flatten(t types.Type) *Shape {
 		case Width(t) > 0:
 			add("", Data, Width(t))
 		default:
-			s.Opaque = t
+			s.Opaque, s.Leaves = t, []Leaf{{Kind: Data, Width: 1, Type: t}}
 		}
 	}
 	return s
@@ -181,31 +186,4 @@ func Width(t types.Type) int {
 		return 8 * int(Sizes.Sizeof(types.Default(t)))
 	}
 	return 0
-}
-
-// TagName returns the name under which a dynamic type is known both at compile
-// time and to reflection: a package-level or predeclared type, or a pointer to
-// one. For other types it returns "".
-func TagName(t types.Type) string {
-	prefix := ""
-	if p, ok := types.Unalias(t).(*types.Pointer); ok {
-		prefix, t = "*", p.Elem()
-	}
-	switch t := types.Unalias(t).(type) {
-	case *types.Basic:
-		return prefix + "." + types.Typ[t.Kind()].Name()
-	case *types.Named:
-		if obj := t.Obj(); obj.Pkg() != nil && obj.Parent() == obj.Pkg().Scope() && t.TypeArgs().Len() == 0 {
-			return prefix + LinkPath(obj.Pkg()) + "." + obj.Name()
-		}
-	}
-	return ""
-}
-
-// LinkPath returns the path by which a running program knows pkg.
-func LinkPath(pkg *types.Package) string {
-	if pkg.Name() == "main" {
-		return "main"
-	}
-	return pkg.Path()
 }

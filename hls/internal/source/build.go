@@ -24,7 +24,7 @@ const PortablePath = "phd:portable"
 // along the way therefore finds them in known, and shares their types.
 func (p *Program) build() error {
 	p.SSA = ssa.NewProgram(p.Fset, ssa.InstantiateGenerics)
-	p.Sources = nil
+	p.Sources, p.infos = nil, map[*ssa.Package]*types.Info{}
 	known := map[string]*types.Package{"unsafe": types.Unsafe}
 	for _, listed := range p.Listed {
 		if !p.wanted[listed.PkgPath] {
@@ -71,20 +71,22 @@ func (p *Program) check(listed *packages.Package, known map[string]*types.Packag
 		return nil, err
 	}
 	known[listed.PkgPath] = pkg
-	return p.SSA.CreatePackage(pkg, files, info, true), nil
+	created := p.SSA.CreatePackage(pkg, files, info, true)
+	p.infos[created] = info
+	return created, nil
 }
 
 func (p *Program) parse(listed *packages.Package) ([]*ast.File, error) {
 	if files, ok := p.syntax[listed.PkgPath]; ok {
 		return files, nil
 	}
-	names := listed.CompiledGoFiles
+	names := p.files(listed)
 	if listed.PkgPath == PortablePath {
 		names = []string{PortablePath}
 	}
 	var files []*ast.File
 	for _, name := range names {
-		text, err := p.read(name)
+		text, err := p.Read(name)
 		if err != nil {
 			return nil, err
 		}
@@ -92,13 +94,15 @@ func (p *Program) parse(listed *packages.Package) ([]*ast.File, error) {
 		if err != nil {
 			return nil, err
 		}
+		p.noteLinknames(listed, text)
 		files = append(files, file)
 	}
 	p.syntax[listed.PkgPath] = files
 	return files, nil
 }
 
-func (p *Program) read(name string) ([]byte, error) {
+// Read returns the text of a file as the program is built from it.
+func (p *Program) Read(name string) ([]byte, error) {
 	if name == PortablePath {
 		return []byte(portable.Source), nil
 	}
@@ -117,6 +121,9 @@ type importer struct {
 
 func (im importer) Import(path string) (*types.Package, error) {
 	listed := im.from.Imports[path]
+	if listed == nil {
+		listed = im.program.Linked(path) // only a library's plain Go variant imports it
+	}
 	if listed == nil {
 		return nil, fmt.Errorf("the go command did not list %s", path)
 	}

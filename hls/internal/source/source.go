@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"go/ast"
 	"go/token"
+	"go/types"
 	"maps"
 	"path/filepath"
 	"slices"
@@ -37,6 +38,8 @@ type Program struct {
 	// Root is the package that Config names, and Listed is every package, dependencies first.
 	Root   *packages.Package
 	Listed []*packages.Package
+	// OwnAssembly is set if one of the program's own packages has assembly, which may change any variable.
+	OwnAssembly bool
 
 	// These change with each call of Require.
 	SSA      *ssa.Program
@@ -47,6 +50,10 @@ type Program struct {
 	own      map[string]bool
 	assembly map[string]bool
 	syntax   map[string][]*ast.File
+	infos    map[*ssa.Package]*types.Info
+	renamed  map[string]bool // by symbol
+
+	typeNames map[*packages.Package]*TypeNames
 }
 
 // likely lists the small libraries that are read at once, to spare a second round.
@@ -54,6 +61,8 @@ var likely = []string{"bytes", "cmp", "encoding/binary", "math/bits", "slices", 
 
 // Load reads the package that c names.
 func Load(ctx context.Context, c Config) (*Program, error) {
+	// Counters for coverage are no part of the program, whatever GOFLAGS says.
+	c.BuildFlags = append(slices.Clip(c.BuildFlags), "-cover=false")
 	const mode = packages.NeedName | packages.NeedFiles | packages.NeedCompiledGoFiles | packages.NeedImports |
 		packages.NeedDeps | packages.NeedModule | packages.NeedExportFile
 	roots, err := packages.Load(&packages.Config{
@@ -68,6 +77,7 @@ func Load(ctx context.Context, c Config) (*Program, error) {
 	p := &Program{
 		Config: c, Fset: token.NewFileSet(), Root: roots[0], Listed: slices.Collect(packages.Postorder(roots)),
 		own: map[string]bool{}, assembly: map[string]bool{}, syntax: map[string][]*ast.File{},
+		renamed: map[string]bool{}, typeNames: map[*packages.Package]*TypeNames{},
 	}
 	for _, pkg := range p.Listed {
 		if len(pkg.Errors) > 0 {
@@ -76,9 +86,10 @@ func Load(ctx context.Context, c Config) (*Program, error) {
 		inModule := pkg.Module != nil && p.Root.Module != nil && pkg.Module.Path == p.Root.Module.Path
 		if pkg == p.Root || inModule && !strings.HasPrefix(pkg.PkgPath, RuntimePath) {
 			p.own[pkg.PkgPath] = true
-		} else {
-			p.assembly[pkg.PkgPath] = slices.ContainsFunc(pkg.OtherFiles, func(name string) bool { return filepath.Ext(name) == ".s" })
 		}
+		assembly := slices.ContainsFunc(pkg.OtherFiles, func(name string) bool { return filepath.Ext(name) == ".s" })
+		p.assembly[pkg.PkgPath] = assembly && !p.own[pkg.PkgPath]
+		p.OwnAssembly = p.OwnAssembly || assembly && p.own[pkg.PkgPath]
 	}
 	p.wanted = maps.Clone(p.own)
 	var libraries []string
@@ -90,6 +101,20 @@ func Load(ctx context.Context, c Config) (*Program, error) {
 		}
 	}
 	return p, p.Require(libraries)
+}
+
+// Symbol returns the linker's name for a member of a package, which escapes dots after the last slash.
+func Symbol(path, name string) string {
+	last := strings.LastIndex(path, "/") + 1
+	return path[:last] + strings.ReplaceAll(path[last:], ".", "%2e") + "." + name
+}
+
+// LinkPath returns the path by which the running program knows pkg.
+func (p *Program) LinkPath(pkg *packages.Package) string {
+	if pkg.Name == "main" {
+		return "main"
+	}
+	return pkg.PkgPath
 }
 
 // Own reports whether the package at path is in the program's own module.

@@ -56,7 +56,7 @@ func (h Hardware) compile(ctx context.Context, cases []*Case) (designs []compile
 		m := results[c.Dir].Manifest
 		top := m.Tops[slices.IndexFunc(m.Tops, func(top layout.Top) bool { return top.Name == c.Top })]
 		c.Try(func() error {
-			design, err := programs[c.Dir].Compile(ctx, top, &m.Layout, hls.Options{Period: c.Period})
+			design, err := programs[c.Dir].Compile(ctx, top, &m.Layout, hls.Options{Period: c.Period, Width: c.Width, Stages: c.Stages})
 			if err != nil {
 				return err
 			}

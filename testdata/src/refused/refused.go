@@ -3,7 +3,6 @@ package refused
 
 import (
 	"crypto/sha256"
-	"errors"
 	"fmt"
 	"sync"
 	"unsafe"
@@ -15,7 +14,7 @@ import (
 var seen = map[int]bool{}
 
 func remember(i int) {
-	seen[i] = true // want `a map is not synthesisable; use an array.*\(in Maps -> remember\)`
+	seen[i] = true // want `a map is not synthesisable; use an array, .*runtime/sume/table \(in Maps -> remember\)`
 }
 
 //phd:top
@@ -134,29 +133,13 @@ func Dispatch(n int) int {
 	return a + preset.area() // want `calling area through an interface is dynamic dispatch`
 }
 
-type failure struct{ at, code int }
+type pair struct{ at, code int }
 
-func (failure) Error() string { return "" }
-
-var lastError error
+var last any
 
 //phd:top
 func Boxing(n int) {
-	lastError = failure{n, 1} // want `putting a refused.failure in an interface is heap allocation`
-	if n > 0 {
-		lastError = fmt.Errorf("%d", n) // want `fmt.Errorf is heap allocation`
-	}
-}
-
-type wrapper struct{ error }
-
-func (w *wrapper) Unwrap() error { return w.error }
-
-var wrapped wrapper
-
-//phd:top
-func Wrapping() bool {
-	return errors.Is(&wrapped, errors.ErrUnsupported) // want `errors.Is on an error that wraps another`
+	last = pair{n, 1} // want `putting a refused.pair in an interface is heap allocation`
 }
 
 var text [8]byte
@@ -197,7 +180,7 @@ func scale(by int) func(int) int { return func(n int) int { return n * by } }
 var (
 	triple   = scale(3)
 	handlers = []func(uint8) uint8{func(n uint8) uint8 {
-		return uint8(float32(n) / 3) // want `floating point .*\(in Tables -> init.func1\)`
+		return uint8(float32(n) / 3) // want `floating point .*\(in Tables -> init.func2\)`
 	}}
 )
 

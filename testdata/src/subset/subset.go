@@ -10,7 +10,8 @@ var Tops = []func(a, b uint64) uint64{
 	Switches, Gotos, Ranges, EvaluationOrder, Generics, Closures, Iterators, LoopVariables, Defers, DeadCode, SharedBodies,
 	Structs, LongArrays, Slices, Copies, Pointers, Strings, Errors, Interfaces,
 	Bits, WideArithmetic, Binary, UTF8, SlicesPackage, BytesPackage, UnstableSort, StableSort, Insertion, Checksums, SharedLibrary,
-	Tables, HeapObjects, FunctionTables,
+	Tables, HeapObjects, FunctionTables, PresetTypes, PresetLiterals, OpaqueFields,
+	EagerOperands, BuiltErrors, WrappedErrors, ParseNumbers, KeepParseError, ConstantTime, CRCs, Addresses,
 }
 
 func mix(h, x uint64) uint64 { return (h<<7 | h>>57) + x ^ h>>3 }

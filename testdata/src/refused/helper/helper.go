@@ -5,3 +5,5 @@ var names = map[int]int{1: 2}
 
 // Look is not synthesisable.
 func Look(i int) int { return names[i] }
+
+var original = 7
