@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/sched"
 	"github.com/phd-hls/phd/hls/internal/stages"
 	"github.com/phd-hls/phd/hls/internal/storage"
 	v "github.com/phd-hls/phd/verilog"
@@ -48,6 +49,9 @@ func (r *readPorts) assign(c *core, accesses []*ir.Value) {
 
 // result returns what a load reads, in its home.
 func (p *readPort) result(c *core, op *ir.Value) v.Expr {
+	if sched.InColumns(op) {
+		return p.word
+	}
 	lanes := cut(p.word, p.lanes)
 	if lane, known := storage.Lane(op); known || p.lanes == 1 {
 		return join(slices.Concat(lanes, lanes)[lane%p.lanes:][:op.Lanes()])

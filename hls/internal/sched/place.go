@@ -33,12 +33,13 @@ func (s *scheduler) place(v *ir.Value) {
 }
 
 func (s *scheduler) unitFor(v *ir.Value) Unit {
+	oneDSP := delay.Product(delay.DSPWide, delay.DSPNarrow) // the unit's own step is no faster
 	switch {
 	case v.Op == ir.Div || v.Op == ir.Rem:
 		return Divider
 	case v.Op != ir.Mul:
 		return NoUnit
-	case s.cost(v) > s.budget || s.multipliers >= maxMultipliers && (!s.options.Overlap || s.inJob(v.Block)):
+	case s.cost(v) > max(s.budget, oneDSP) || s.multipliers >= maxMultipliers && (!s.options.Overlap || s.inJob(v.Block)):
 		return Multiplier
 	}
 	s.multipliers++
@@ -141,7 +142,7 @@ func (s *scheduler) placeEffect(v *ir.Value) {
 	if len(s.ordered) > maxOrdered {
 		s.floor, s.ordered = len(s.path), s.ordered[:0]
 	}
-	least := s.floor
+	least := max(s.floor, s.earliestDepth[v])
 	for _, before := range s.ordered {
 		if gap, ordered := s.order(before, v); ordered {
 			least = max(least, s.Depth(before)+gap)

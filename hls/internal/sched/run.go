@@ -11,6 +11,8 @@ import (
 // Options are the choices of Run.
 type Options struct {
 	Period float64 // of the clock, in ns
+	// Frame says that results go to registers, from which a later cycle offers them.
+	Frame bool
 	// Overlap says that the states will be cut into stages, so that what limits the
 	// rate is the number of cycles between the accesses to a shared variable.
 	Overlap bool
@@ -23,6 +25,7 @@ var passes = []struct {
 	name string
 	run  func(*ir.Func, Options)
 }{
+	{"columns", splitRotations},
 	{"sink", sink},
 	{"dissolve", dissolve},
 	{"pipeline", pipeline},
@@ -47,8 +50,9 @@ func Run(f *ir.Func, o Options, after func(pass string, f *ir.Func)) *Schedule {
 		after(pass.name, f)
 	}
 	s := newScheduler(f, o)
-	if s.run(); o.Overlap {
-		s.earliestDepth = s.delayedLoads()
+	if o.Overlap {
+		s.shortenRecurrences()
+	} else {
 		s.run()
 	}
 	return s.Schedule
@@ -93,7 +97,7 @@ type scheduler struct {
 
 	job           *ir.Block          // where calls and timers begin, if there are any
 	isolated      map[*ir.Block]bool // the blocks that must begin a state, and keep their loads
-	earliestDepth map[*ir.Value]int  // of the loads that are to wait for their stores
+	earliestDepth map[*ir.Value]int  // of the accesses that are to wait for later ones
 
 	// path holds the states that dominate the end of the current block, by
 	// depth. Every value that the block can name is ready in one of them.
@@ -217,7 +221,7 @@ func (s *scheduler) canLeave(b *ir.Block) bool {
 			return s.Depth(phi.Args[slices.Index(phi.Block.Preds, b)]) > 0
 		})
 	}
-	if b.Kind == ir.Return && seg.passed {
+	if b.Kind == ir.Return && seg.passed && !s.options.Frame {
 		return false // the controller decides on a stop in the cycle after a Point
 	}
 	if s.readsTooSoon(seg) {
@@ -226,7 +230,7 @@ func (s *scheduler) canLeave(b *ir.Block) bool {
 	decided := s.leaving(seg).time()
 	end := decided + delay.Choice(2)
 	if b.Kind == ir.Return {
-		end = max(s.arrival(st.depth, b.Controls...), decided) + delay.Choice(4) + delay.Choice(2) // our mux, and the shell's
+		end = max(s.arrival(st.depth, b.Controls...), decided) + delay.Choice(4) + delay.Choice(2) // among the returns, and then into a register or a port
 	}
 	operands := b.Controls
 	for _, next := range b.Succs {

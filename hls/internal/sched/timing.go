@@ -83,7 +83,7 @@ func (t *timing) read(v *ir.Value) float64 {
 		if l.Block {
 			ns = delay.Of(delay.BlockRAM, l.Len/l.Lanes)
 		}
-		if _, known := storage.Lane(v); l.Lanes > 1 && !known {
+		if _, known := storage.Lane(v); l.Lanes > 1 && !known && !InColumns(v) {
 			ns += delay.Of(delay.Pick, l.Lanes)
 		}
 		if l.Block && !l.Constant {
@@ -91,8 +91,12 @@ func (t *timing) read(v *ir.Value) float64 {
 		}
 		return ns
 	case t.plan.Ported(v):
-		// The frame: its block RAM, the choice of a column from a row, and the rotation.
-		return delay.Of(delay.BlockRAM, 1) + delay.Of(delay.Pick, 4) + delay.Of(delay.Pick, ir.MaxLanes)
+		// The frame: its block RAM, the choice of each column from a row, and the rotation.
+		ns := delay.Of(delay.BlockRAM, 1) + delay.Of(delay.Pick, 4)
+		if !InColumns(v) {
+			ns += delay.Of(delay.Pick, ir.MaxLanes)
+		}
+		return ns
 	case v.Args[0].Op == ir.Const:
 		return 0
 	case l.Kind == storage.Table:

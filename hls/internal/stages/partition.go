@@ -54,6 +54,9 @@ func (g *graph) partition(o Options) (stageOf []int, replay bool) {
 	}
 	c.joined = c.joined[:levels]
 	c.fill(max(1, o.Interval))
+	if !o.Probes && c.start(levels-1) == 0 {
+		c.joined[levels-1] = false // a stage on its own spends a cycle between two inputs
+	}
 	c.limitStages(most)
 
 	stageAt := c.numbers()

@@ -1,0 +1,165 @@
+package sched
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+const (
+	// harmlessRecurrence is the longest that is not worth shortening: the shortest
+	// frame takes as many cycles on the default bus.
+	harmlessRecurrence = 2
+	// maxPaddings is how many recurrences are tried, the longest first. Each trial
+	// schedules the function up to four times.
+	maxPaddings = 8
+)
+
+// recurrence is the accesses to a variable that is written, from the first cycle in
+// which a frame may touch it to the last.
+type recurrence struct {
+	opening     []*ir.Value // the accesses in the first cycle
+	first, last int         // cycles from the start of the input, on the longest path
+}
+
+func (r recurrence) cycles() int { return r.last - r.first + 1 }
+
+// shortenRecurrences schedules the function with the accesses to each variable as close
+// together as it can. Loads first wait as long as that delays nothing. Then it tries
+// making a recurrence's first accesses wait even though that delays all after them:
+// the wait costs no rate, and meanwhile the operands of the later ones are computed.
+func (s *scheduler) shortenRecurrences() {
+	padding := map[*ir.Value]int{}
+	s.runPadded(padding)
+	tried := map[*ir.Value]bool{}
+	for range maxPaddings {
+		all := s.recurrences()
+		var long recurrence
+		for _, r := range all {
+			if r.cycles() > max(harmlessRecurrence, long.cycles()) && !tried[r.opening[0]] {
+				long = r
+			}
+		}
+		if long.opening == nil {
+			return
+		}
+		// The fields and banks of a table move together.
+		var opening []*ir.Value
+		for _, r := range all {
+			if r.first == long.first && r.last == long.last {
+				opening = append(opening, r.opening...)
+			}
+		}
+		for _, v := range opening {
+			tried[v] = true
+		}
+		padding = s.tryPadding(padding, opening, long.cycles()-1)
+	}
+}
+
+// tryPadding delays some accesses by up to some cycles, if that shortens the
+// recurrences. It leaves the schedule of the padding that it returns.
+func (s *scheduler) tryPadding(padding map[*ir.Value]int, accesses []*ir.Value, cycles int) map[*ir.Value]int {
+	before, length := s.Schedule, s.length()
+	excess := s.excess()
+	delayed := func(cycles int) map[*ir.Value]int {
+		trial := maps.Clone(padding)
+		for _, v := range accesses {
+			trial[v] = before.Depth(v) + cycles
+		}
+		s.runPadded(trial)
+		return trial
+	}
+	full := delayed(cycles)
+	if s.excess() >= excess {
+		s.Schedule = before
+		return padding
+	}
+	// What the input has grown by is a wait that nothing needed.
+	padded, excess := s.Schedule, s.excess()
+	if needed := cycles - (s.length() - length); needed > 0 && needed < cycles {
+		if trimmed := delayed(needed); s.excess() <= excess {
+			return trimmed
+		}
+	}
+	s.Schedule = padded
+	return full
+}
+
+// runPadded schedules the function, with a least depth for some accesses.
+func (s *scheduler) runPadded(padding map[*ir.Value]int) {
+	s.earliestDepth = padding
+	s.run()
+	s.earliestDepth = s.delayedLoads()
+	for v, depth := range padding {
+		s.earliestDepth[v] = max(s.earliestDepth[v], depth)
+	}
+	s.run()
+}
+
+// cycles returns, by state ID, the most cycles that can come before the state, if
+// no loop goes round. States are numbered after those that lead to them.
+func (s *Schedule) cycles() []int {
+	cycle := make([]int, len(s.States))
+	for _, st := range s.States[1:] {
+		for _, e := range s.Into(st.Segments[0]) {
+			if from := e.From.State; from.ID < st.ID {
+				cycle[st.ID] = max(cycle[st.ID], cycle[from.ID]+1)
+			}
+		}
+	}
+	return cycle
+}
+
+func (s *Schedule) length() int { return slices.Max(s.cycles()) }
+
+// recurrences lists those that begin outside loops, in a fixed order.
+func (s *scheduler) recurrences() (all []recurrence) {
+	cycle := s.cycles()
+	for _, accesses := range s.Func.Accesses() {
+		byLocation := map[Location][]*ir.Value{}
+		indexed := slices.ContainsFunc(accesses, func(v *ir.Value) bool { return v.Args[0].Op != ir.Const })
+		for _, v := range accesses {
+			if at := LocationOf(v); v.Mem.Class != ir.Frame && !s.inJob(v.Block) {
+				if indexed {
+					at = Whole(v.Mem)
+				}
+				byLocation[at] = append(byLocation[at], v)
+			}
+		}
+		for _, at := range slices.SortedFunc(maps.Keys(byLocation), func(a, b Location) int { return cmp.Or(cmp.Compare(a.First, b.First), cmp.Compare(a.Last, b.Last)) }) {
+			if r := s.recurrenceOf(byLocation[at], cycle); r.opening != nil {
+				all = append(all, r)
+			}
+		}
+	}
+	return all
+}
+
+func (s *scheduler) recurrenceOf(accesses []*ir.Value, cycle []int) recurrence {
+	if !slices.ContainsFunc(accesses, func(v *ir.Value) bool { return v.Op == ir.Store }) {
+		return recurrence{}
+	}
+	r := recurrence{first: len(s.States)}
+	for _, v := range accesses {
+		r.first, r.last = min(r.first, cycle[s.Home(v).ID]), max(r.last, cycle[s.Home(v).ID])
+	}
+	for _, v := range accesses {
+		if cycle[s.Home(v).ID] == r.first && s.alias.Loops.Of(v.Block) == nil {
+			r.opening = append(r.opening, v)
+		}
+	}
+	return r
+}
+
+// excess scores a schedule's recurrences; less is better. The longest sets the rate,
+// so each counts by the square of its length.
+func (s *scheduler) excess() (score int) {
+	for _, r := range s.recurrences() {
+		over := max(0, r.cycles()-harmlessRecurrence)
+		score += over * over
+	}
+	return score
+}
