@@ -142,7 +142,7 @@ func (p *Program) Compile(ctx context.Context, top layout.Top, l *layout.Layout,
 	watch.after(lowered, f)
 	overlap, directed := o.Stages != 1, l.Directed() || o.Controller || o.UART && !top.Frame
 	opt.Run(f, opt.Options{Period: o.Period, Overlap: overlap, Frame: top.Frame, After: watch.after})
-	schedule := sched.Run(f, sched.Options{Period: o.Period, Frame: top.Frame, Overlap: overlap, SumLatency: shell.SumLatency}, watch.after)
+	schedule := sched.Run(f, sched.Options{Period: o.Period, Frame: top.Frame, Overlap: overlap, SumLatency: shell.SumLatency, Extension: extensionSites(l, overlap)}, watch.after)
 	if err := verify(schedule); err != nil {
 		return nil, fmt.Errorf("%s:%d: %s: internal compiler error: %w", l.Files[top.Pos.File], top.Pos.Line, top.Name, err)
 	}
@@ -185,4 +185,18 @@ func verify(s *sched.Schedule) error {
 		return err
 	}
 	return sched.Verify(s)
+}
+
+// extensionSites marks the sites that only an extension point and its label's break are
+// at. A pipeline has none, since there a point's cycle costs no rate.
+func extensionSites(l *layout.Layout, overlap bool) []bool {
+	marked := make([]bool, len(l.Sites))
+	for id, site := range l.Sites {
+		has := func(kinds ...layout.Kind) func(int) bool {
+			return func(probe int) bool { return slices.Contains(kinds, l.Probes[probe].Kind) }
+		}
+		others := slices.DeleteFunc(slices.Clone(site.Probes), has(layout.Extend, layout.Break))
+		marked[id] = !overlap && len(others) == 0 && slices.ContainsFunc(site.Probes, has(layout.Extend))
+	}
+	return marked
 }

@@ -51,7 +51,7 @@ func (tr *trial) bench() string {
 	say("if (fault) $display(\"fault %%0d\", fault_pos); else $display(\"return %%0d %%0d\", ret0, ret1);\ncycles = 50000;\nend")
 	say("tick;\nend\nend endtask")
 
-	say("initial begin\nwait (go); $display(\"%s\");", tr.core.Name)
+	say("initial begin\nsite_armed = ~0; wait (go); $display(\"%s\");", tr.core.Name)
 	for n, args := range tr.calls {
 		if n%resetEvery == 0 {
 			say("rst_n = 0; tick; rst_n = 1; #1;")

@@ -121,7 +121,9 @@ func (c *core) finishDirection() {
 		exact, busy = v.And(d.alone, v.Not(c.replay.silent)), v.Or(busy, c.replay.rerunning, c.replay.rolling)
 	} else {
 		for _, p := range d.points {
-			p.show = c.fires([]source{p.source})
+			if p.show = c.fires([]source{p.source}); c.p.Follows(p.op) {
+				p.show = c.showLater(p)
+			}
 		}
 	}
 	if c.replay == nil && d.alone != nil { // there is no site to stop at, so it is enough to drain
@@ -134,6 +136,16 @@ func (c *core) finishDirection() {
 		c.Assign(c.Port("cell_ready"), v.Not(v.Or(d.unready...)))
 		c.showPoints()
 	}
+}
+
+// showLater handles an extension point that shares a cycle with the point before it.
+// If the controller wants to see it, the core pauses for a cycle and shows it next.
+func (c *core) showLater(p *point) v.Expr {
+	passed := c.Reg("extension_passed", 1)
+	c.Always(c.clk, v.Update(passed, v.And(c.rstN, v.Mux(c.direct.hold, passed, p.show))))
+	due := c.Let("extension_due", v.And(passed, v.Bit(c.direct.siteArmed, int(p.op.Aux))))
+	c.pauses = append(c.pauses, due)
+	return due
 }
 
 // showPoints tells the controller the site, the locals in scope there, and the calls that led to it.

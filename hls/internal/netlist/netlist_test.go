@@ -67,7 +67,7 @@ func newTrial(t *testing.T, seed uint64) *trial {
 		opt.Simplify(f)
 	}
 	period := []float64{1, 3, 4, 5, 5, 8, 30}[seed%7]
-	schedule := sched.Run(f, sched.Options{Period: period, Overlap: seed%3 == 0}, verify)
+	schedule := sched.Run(f, sched.Options{Period: period, Overlap: seed%3 == 0, Extension: []bool{true, true}}, verify)
 	if err := sched.Verify(schedule); err != nil {
 		t.Fatalf("seed %d: %v", seed, err)
 	}

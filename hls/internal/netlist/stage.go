@@ -94,7 +94,7 @@ func (c *core) finishStages() {
 	c.Assign(c.run, v.Not(v.Or(c.pauses...)))
 	for i, s := range c.stages {
 		c.Heading(fmt.Sprint("The control of stage ", i, "."))
-		entering, next := v.Expr(c.admit), v.True
+		entering, next := v.True, v.True // the step from the entry already depends on admit
 		if i > 0 {
 			entering = c.stages[i-1].leaving
 		}
@@ -153,7 +153,11 @@ func (c *core) buildHandshake(s *stage, nextAccepts v.Expr) (finishing v.Expr) {
 // buildMachine adds the registers that say which of a stage's nodes holds the frame.
 func (c *core) buildMachine(s *stage, entering, finishing v.Expr) {
 	reset := []v.Stmt{v.Update(s.idle, v.True)}
-	step := []v.Stmt{v.Update(s.idle, v.And(v.Not(entering), v.Or(s.idle, finishing, anyOf(c.returns()))))}
+	entered := entering
+	if s == c.stages[0] {
+		entered = c.admit
+	}
+	step := []v.Stmt{v.Update(s.idle, v.And(v.Not(entered), v.Or(s.idle, finishing, anyOf(c.returns()))))}
 	for _, n := range s.Nodes {
 		var inner, outer []v.Expr
 		for _, in := range n.In {

@@ -149,13 +149,14 @@ func (s *scheduler) placeEffect(v *ir.Value) {
 		}
 	}
 	seg := s.firstSegment(v, least, func(seg *Segment) bool { return s.admits(seg, v) })
+	follows := v.Op == ir.Point && seg.points > 0
 	switch {
 	case v.Op == ir.Point:
-		seg.passed = true
+		seg.points++
 	case s.plan.Ported(v):
 		seg.State.writes[v.Mem] = true
 	}
-	s.assign(v, slot{depth: seg.State.depth})
+	s.assign(v, slot{depth: seg.State.depth, follows: follows})
 	s.ordered = append(s.ordered, v)
 }
 
@@ -163,8 +164,10 @@ func (s *scheduler) placeEffect(v *ir.Value) {
 // block, and by how many cycles.
 func (s *scheduler) order(before, v *ir.Value) (gap int, ordered bool) {
 	switch {
+	case before.Op == ir.Point && v.Op == ir.Point:
+		return 0, true // admits decides whether they share a cycle
 	case before.Op == ir.Point:
-		return 1, v.Op == ir.Point || v.Mem.Visible
+		return 1, v.Mem.Visible
 	case v.Op == ir.Point && !before.Op.Effect():
 		return 0, before.Mem.Settable
 	case v.Op == ir.Point:
@@ -176,10 +179,14 @@ func (s *scheduler) order(before, v *ir.Value) (gap int, ordered bool) {
 // admits reports whether seg's state has room for the effect v. This covers the
 // effects of the blocks that came before v's in that state too.
 func (s *scheduler) admits(seg *Segment, v *ir.Value) bool {
-	if seg.passed && (v.Op == ir.Point || v.Mem.Visible) {
-		return false
+	if v.Op == ir.Point {
+		return seg.points == 0 || seg.points == 1 && s.isExtension(v)
 	}
-	return v.Op == ir.Point || !s.plan.Ported(v) || !s.Writes(seg, v.Mem)
+	return !(seg.points > 0 && v.Mem.Visible) && !(s.plan.Ported(v) && s.Writes(seg, v.Mem))
+}
+
+func (s *Schedule) isExtension(point *ir.Value) bool {
+	return int(point.Aux) < len(s.options.Extension) && s.options.Extension[point.Aux]
 }
 
 // placeSum starts v's unit under the block's predicate, and takes the result in a

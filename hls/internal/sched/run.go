@@ -16,6 +16,9 @@ type Options struct {
 	// Overlap says that the states will be cut into stages, so that what limits the
 	// rate is the number of cycles between the accesses to a shared variable.
 	Overlap bool
+	// Extension marks, by site, the extension points. They are mostly idle, so one may
+	// share the cycle of the point before it, and take a cycle of its own only when in use.
+	Extension []bool
 	// SumLatency is the fewest cycles from the start of a Sum to its result.
 	SumLatency int
 }
@@ -149,7 +152,7 @@ func (s *scheduler) enter(b *ir.Block) {
 	s.first[b.ID] = seg
 	for i, pred := range b.Preds {
 		from := s.last[pred.ID]
-		seg.passed = seg.passed || from.passed
+		seg.points = max(seg.points, from.points)
 		if i == 0 {
 			seg.guard = s.leaving(from)
 		} else {
@@ -221,7 +224,7 @@ func (s *scheduler) canLeave(b *ir.Block) bool {
 			return s.Depth(phi.Args[slices.Index(phi.Block.Preds, b)]) > 0
 		})
 	}
-	if b.Kind == ir.Return && seg.passed && !s.options.Frame {
+	if b.Kind == ir.Return && seg.points > 0 && !s.options.Frame {
 		return false // the controller decides on a stop in the cycle after a Point
 	}
 	if s.readsTooSoon(seg) {

@@ -53,7 +53,7 @@ type Segment struct {
 	Next    *Segment    // in the same block and the next cycle, or nil at the block's end
 
 	guard  guard
-	passed bool // a Point may have come before this segment's end, in its state
+	points int // the most Points that can come before this segment's end, in its state
 }
 
 // Edge is a step from one segment to another.
@@ -82,6 +82,8 @@ type slot struct {
 	early bool    // known on the edge that enters the state, as a head phi is
 	port  int
 	unit  Unit
+	// follows marks a Point that may come after another in its state.
+	follows bool
 }
 
 // Home returns the state in which v is computed.
@@ -108,6 +110,9 @@ func (s *Schedule) Port(v *ir.Value) int { return s.slots[v.ID].port }
 
 // Unit returns the unit that computes v, if any.
 func (s *Schedule) Unit(v *ir.Value) Unit { return s.slots[v.ID].unit }
+
+// Follows reports whether a Point, at an extension point, may come after another in its state.
+func (s *Schedule) Follows(point *ir.Value) bool { return s.slots[point.ID].follows }
 
 // Head reports whether seg begins its state.
 func (seg *Segment) Head() bool { return seg.State.Segments[0] == seg }
@@ -137,7 +142,7 @@ func (s *Schedule) Into(seg *Segment) []Edge {
 
 // Writes reports whether m's port may be written on the way through seg's state to seg's end.
 func (s *Schedule) Writes(seg *Segment, m *ir.Memory) bool {
-	return seg.State.writes[m] && s.follows(seg, map[*Segment]bool{}, func(w *ir.Value) bool { return w.Op == ir.Store && w.Mem == m })
+	return seg.State.writes[m] && s.hasEffectBy(seg, map[*Segment]bool{}, func(w *ir.Value) bool { return w.Op == ir.Store && w.Mem == m })
 }
 
 // WrittenOnEntry reports whether m's port may write on the edge that enters st.
@@ -145,14 +150,14 @@ func (s *Schedule) WrittenOnEntry(st *State, m *ir.Memory) bool {
 	return slices.ContainsFunc(s.Into(st.Segments[0]), func(e Edge) bool { return e.From != nil && s.Writes(e.From, m) })
 }
 
-// follows reports whether some way through seg's state to its end has a matching effect.
-func (s *Schedule) follows(seg *Segment, seen map[*Segment]bool, match func(*ir.Value) bool) bool {
+// hasEffectBy reports whether some way through seg's state to its end has a matching effect.
+func (s *Schedule) hasEffectBy(seg *Segment, seen map[*Segment]bool, match func(*ir.Value) bool) bool {
 	if seen[seg] {
 		return false
 	}
 	seen[seg] = true
 	return slices.ContainsFunc(seg.Effects, match) ||
-		!seg.Head() && slices.ContainsFunc(s.Into(seg), func(e Edge) bool { return s.follows(e.From, seen, match) })
+		!seg.Head() && slices.ContainsFunc(s.Into(seg), func(e Edge) bool { return s.hasEffectBy(e.From, seen, match) })
 }
 
 // Positions returns where the state's work comes from: first its head, which is

@@ -95,7 +95,7 @@ func (c *verifier) checkPorts(st *State) {
 		for _, v := range seg.Effects {
 			if v.Op == ir.Store && c.Plan.Ported(v) {
 				other := func(w *ir.Value) bool { return w != v && w.Op == ir.Store && w.Mem == v.Mem }
-				c.require(!c.follows(seg, map[*Segment]bool{}, other), v, "shares a write port with another store")
+				c.require(!c.hasEffectBy(seg, map[*Segment]bool{}, other), v, "shares a write port with another store")
 			}
 		}
 	}
@@ -174,7 +174,7 @@ func (c *verifier) checkPair(before, v *ir.Value) {
 	gap := start - c.Depth(before)
 	switch {
 	case before.Op == ir.Point && v.Op == ir.Point:
-		c.require(gap >= 1, v, "shares a cycle with the point before it")
+		c.require(gap >= 1 || gap == 0 && c.Follows(v) && !c.Follows(before), v, "shares a cycle with the point before it")
 	case before.Op == ir.Point:
 		c.require(gap >= 1 || !v.Mem.Settable && !(v.Mem.Visible && v.Op == ir.Store), v, "does not wait for a point")
 	case v.Op == ir.Point:
