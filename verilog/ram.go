@@ -106,8 +106,10 @@ func (r *RAM) ReadFresh(enable, row Expr) Expr {
 	// A block RAM is read again in every cycle, and the latest write goes round it.
 	row = r.m.Let(r.name+"_next_row", Mux(enable, row, held))
 	stale := r.Read(True, row)
-	hits, data := r.m.Reg(r.name+"_hits", r.mask.Width()), r.m.Reg(r.name+"_written", r.data.Width())
-	r.m.Always(r.clock, Update(hits, And(r.mask, Repeat(hits.Bits, Eq(row, r.row)))), Update(data, r.data))
+	wrote, wroteRow, data := r.m.Reg(r.name+"_wrote", r.mask.Width()), r.m.Reg(r.name+"_wrote_row", row.Width()), r.m.Reg(r.name+"_written", r.data.Width())
+	r.m.Always(r.clock, Update(wrote, r.mask), Update(wroteRow, r.row), Update(data, r.data))
+	// The rows are compared after the edge, while the block RAM is still fetching its word.
+	hits := r.m.Let(r.name+"_hits", And(wrote, Repeat(wrote.Bits, Eq(held, wroteRow))))
 	lane := data.Bits / hits.Bits
 	var parts []Expr
 	for i := hits.Bits - 1; i >= 0; i-- {
