@@ -45,10 +45,10 @@ module phd_shell_mailbox #(
     output reg  [10:0]         reply_len,   // the request's, until there is a reply
     output reg  [7:0]          reply_port,
     input  wire                accept,      // these four are phd_shell_sender's
-    input  wire                advance,
+    input  wire                beat_leaves,
     input  wire                reply_wanted,
     output wire                reply_fetched,
-    output reg  [8*BYTES-1:0]  overlay
+    output reg  [8*BYTES-1:0]  overlay = {8*BYTES{1'b0}}
 );
     localparam [10:0] PAYLOAD = 11'd14;
     localparam [2:0]  FREE   = 3'd0,  // storing a request
@@ -141,7 +141,7 @@ module phd_shell_mailbox #(
 
         fetching <= fetching ? !row_ends : reply_wanted && !shifting;
         shifting <= fetching;
-        if (advance || !rst_n) overlay <= {8*BYTES{1'b0}};
+        if (beat_leaves || !rst_n) overlay <= {8*BYTES{1'b0}};
         else if (shifting) overlay <= {word, overlay[8*BYTES-1:32]};
         if (accept) reply_valid <= 1'b0;
 

@@ -15,10 +15,11 @@ module phd_shell_patches #(
 
     input  wire                 advance,
     input  wire                 accept,
+    input  wire                 beat_enters,
     input  wire [ROW_BITS-1:0]  row,
     input  wire [BYTES-1:0]     lanes,
     output reg  [BYTES-1:0]     covered,
-    output reg  [8*BYTES-1:0]   overlay
+    output wire [8*BYTES-1:0]   overlay
 );
     localparam LANE_BITS = $clog2(BYTES);
 
@@ -46,9 +47,10 @@ module phd_shell_patches #(
         end
     end
 
-    wire [BYTES-1:0] used = covered & lanes;
-    integer l;
-    always @(posedge clk)
-        if (advance) for (l = 0; l < BYTES; l = l + 1) overlay[8*l +: 8] <= used[l] ? bytes[8*l +: 8] : 8'd0;
+    reg [8*BYTES-1:0] fetch_bytes;
+    reg [BYTES-1:0]   fetch_lanes;
+    always @(posedge clk) if (advance) {fetch_bytes, fetch_lanes} <= {bytes, covered & lanes};
+
+    phd_shell_hold #(.BYTES(BYTES)) hold (.clk(clk), .enable(beat_enters), .lanes(fetch_lanes), .data(fetch_bytes), .held(overlay));
 endmodule
 `default_nettype wire

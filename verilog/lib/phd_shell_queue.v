@@ -145,17 +145,16 @@ module phd_shell_queue #(
         .read(fetched_moves && unread), .read_address(head), .read_data(fetched));
 
     reg [BEAT_BITS-1:0] front;
-    reg [BYTES-1:0]     front_keep;
+    reg [LANE_BITS:0]   front_count;
     reg [63:0]          front_time;
     always @(posedge clk)
         if (front_moves) begin
-            front      <= fetched[BEAT_BITS-1:0];
-            front_keep <= ~({BYTES{1'b1}} << fetched[BEAT_BITS +: LANE_BITS+1]);
+            {front_count, front} <= fetched[BEAT_BITS+LANE_BITS:0];
             front_time <= fetched[STORED_BITS-1 -: 64];
         end
 
     assign beat_valid = bypass ? offered : front_valid;
-    assign beat_keep  = bypass ? rx_keep : front_keep;
+    assign beat_keep  = bypass ? rx_keep : ~({BYTES{1'b1}} << front_count);
     assign beat_time  = bypass ? rx_time : front_time;
     assign {beat_src, beat_len, beat_last, beat_data} = bypass ? arriving : front;
 

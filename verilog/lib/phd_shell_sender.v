@@ -3,10 +3,10 @@
 //
 //   result  holds what the core returned, and counts the rows of its slot
 //   fetch   holds a row of the ring, and which of its lanes to use
-//   m_axis  holds that row merged with `overlay`
+//   m_axis  holds those lanes, and sends them ORed with `overlay`
 //
 // Patches, the splice and the mailbox work in step with these stages. In the
-// first they say which lanes they have `covered`; in the second they give the
+// first they say which lanes they have `covered`; in the last they give the
 // bytes of those lanes, and zeros elsewhere.
 `default_nettype none
 module phd_shell_sender #(
@@ -32,20 +32,22 @@ module phd_shell_sender #(
     input  wire                 reply_valid,
     input  wire [10:0]          reply_len,
     input  wire [7:0]           reply_port,
-    output reg                  reply_wanted = 1'b0,  // the fetch stage waits for a row of the reply
+    output wire                 reply_wanted,  // m_axis is empty, and waits for a row of the reply
     input  wire                 reply_fetched,
 
     output wire                 advance,
-    output wire                 accept,               // the result stage is loaded anew
+    output wire                 beat_enters,   // the last stage
+    output wire                 beat_leaves,
+    output wire                 accept,        // the result stage is loaded anew
     output reg  [SLOT_BITS-1:0] slot = {SLOT_BITS{1'b0}},
     output reg  [ROW_BITS-1:0]  row,
-    output wire [BYTES-1:0]     lanes,                // of that row, that hold bytes of the result
+    output wire [BYTES-1:0]     lanes,         // of that row, that hold bytes of the result
     input  wire [BYTES-1:0]     covered,
     input  wire [8*BYTES-1:0]   read_data,
     input  wire [BYTES-1:0]     read_filled,
     input  wire [8*BYTES-1:0]   overlay,
 
-    output reg  [8*BYTES-1:0]   m_axis_tdata = {8*BYTES{1'b0}},
+    output wire [8*BYTES-1:0]   m_axis_tdata,
     output reg  [BYTES-1:0]     m_axis_tkeep = {BYTES{1'b0}},
     output reg  [127:0]         m_axis_tuser = 128'd0,
     output reg                  m_axis_tvalid = 1'b0,
@@ -67,8 +69,9 @@ module phd_shell_sender #(
     reg [10:0] len = 11'd0;
     reg [7:0]  src, dst;
 
+    reg  fetch_waits = 1'b0;  // for a row of the reply
     wire output_free = !m_axis_tvalid || m_axis_tready;
-    assign advance   = output_free && !reply_wanted;
+    assign advance   = output_free && !fetch_waits;
     assign accept    = advance && last;
     assign out_ready = accept && !reply_valid;
     assign slot_sent = accept && has_slot;
@@ -125,27 +128,33 @@ module phd_shell_sender #(
             fetch_last   <= last;
             fetch_keep   <= within_len | within_min;
             fetch_lanes  <= lanes & ~covered;
-            reply_wanted <= replying;
+            fetch_waits  <= replying;
             {fetch_len, fetch_src, fetch_dst} <= {full_len, src, dst};
         end
-        if (reply_fetched || !rst_n) reply_wanted <= 1'b0;
+        if (reply_fetched || !rst_n) fetch_waits <= 1'b0;
         if (!rst_n) fetch_valid <= 1'b0;
     end
 
+    // The m_axis stage.
+    assign reply_wanted = fetch_waits && !m_axis_tvalid;
+    assign beat_enters  = advance && fetch_valid;
+    assign beat_leaves  = m_axis_tvalid && m_axis_tready;
+
     wire [8*BYTES-1:0] unchanged;
-    phd_shell_mask #(.BYTES(BYTES)) mask (.lanes(fetch_lanes & read_filled), .data(read_data), .masked(unchanged));
+    phd_shell_hold #(.BYTES(BYTES)) hold (
+        .clk(clk), .enable(beat_enters), .lanes(fetch_lanes & read_filled), .data(read_data), .held(unchanged));
+    assign m_axis_tdata = unchanged | overlay;
 
     always @(posedge clk) begin
-        if (advance && fetch_valid) begin
-            m_axis_tdata       <= unchanged | overlay;
+        if (beat_enters) begin
             m_axis_tkeep       <= fetch_keep;
             m_axis_tlast       <= fetch_last;
             m_axis_tuser[10:0] <= fetch_len;
             m_axis_tuser[SRC_PORT_POS +: 8] <= fetch_src;
             m_axis_tuser[DST_PORT_POS +: 8] <= fetch_dst;
         end
-        if (output_free) m_axis_tvalid <= fetch_valid && !reply_wanted;
-        sent    <= m_axis_tvalid && m_axis_tready && m_axis_tlast;
+        if (output_free) m_axis_tvalid <= fetch_valid && !fetch_waits;
+        sent    <= beat_leaves && m_axis_tlast;
         faulted <= out_valid && out_ready && out_fault;
         if (!rst_n) begin
             m_axis_tvalid <= 1'b0;

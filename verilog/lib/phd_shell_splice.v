@@ -21,6 +21,7 @@ module phd_shell_splice #(
 
     input  wire                advance,
     input  wire                accept,
+    input  wire                beat_enters,
     input  wire [ROW_BITS-1:0] row,
     input  wire [BYTES-1:0]    lanes,    // those that no patch covers
     output wire [BYTES-1:0]    covered,
@@ -46,33 +47,35 @@ module phd_shell_splice #(
     phd_shell_below #(.BYTES(BYTES)) ends (.row(row), .offset(run_end), .lanes(before_end));
     assign covered = before_end & ~before_start;
 
-    reg [BYTES-1:0] fetch_lanes;
-    always @(posedge clk) if (advance) fetch_lanes <= covered & lanes;
-
-    // Each turn passes on the choice of those before it, unless it is the one.
+    // Each turn gives zeros unless it is the one, so their bytes can be ORed.
     genvar t;
     generate
         for (t = 0; t < TURNS; t = t + 1) begin : turn
             localparam [LANE_BITS-1:0] AMOUNT = AMOUNTS[7*t +: LANE_BITS];
             localparam integer         UP = {{32-LANE_BITS{1'b0}}, AMOUNT}, DOWN = BYTES - UP;
 
-            wire [BYTES-1:0]   own_wrap   = {BYTES{1'b1}} >> UP;
-            wire [BYTES-1:0]   own_filled = read_filled << UP | read_filled >> DOWN;
-            wire [8*BYTES-1:0] own_data   = read_data << 8 * UP | read_data >> 8 * DOWN;
+            reg             chosen;
+            reg [BYTES-1:0] fetch_lanes;
+            always @(posedge clk) begin
+                if (accept) chosen <= TURNS == 1 || out_splice_shift[LANE_BITS-1:0] == AMOUNT;
+                if (advance) fetch_lanes <= chosen ? covered & lanes : {BYTES{1'b0}};
+            end
 
-            wire [BYTES-1:0]   wrap, filled;
+            wire [BYTES-1:0]   own_wrap = chosen ? {BYTES{1'b1}} >> UP : {BYTES{1'b0}};
+            wire [8*BYTES-1:0] own_data;
+            phd_shell_hold #(.BYTES(BYTES)) hold (
+                .clk(clk), .enable(beat_enters),
+                .lanes(fetch_lanes & (read_filled << UP | read_filled >> DOWN)),
+                .data(read_data << 8 * UP | read_data >> 8 * DOWN), .held(own_data));
+
+            wire [BYTES-1:0]   wrap;
             wire [8*BYTES-1:0] data;
             if (t == 0) begin : alone
-                assign {wrap, filled, data} = {own_wrap, own_filled, own_data};
+                assign wrap = own_wrap;
+                assign data = own_data;
             end else begin : among
-                reg chosen, fetch_chosen;
-                always @(posedge clk) begin
-                    if (accept) chosen <= out_splice_shift[LANE_BITS-1:0] == AMOUNT;
-                    if (advance) fetch_chosen <= chosen;
-                end
-                assign wrap   = chosen ? own_wrap : turn[t-1].wrap;
-                assign filled = fetch_chosen ? own_filled : turn[t-1].filled;
-                assign data   = fetch_chosen ? own_data : turn[t-1].data;
+                assign wrap = own_wrap | turn[t-1].wrap;
+                assign data = own_data | turn[t-1].data;
             end
         end
     endgenerate
@@ -80,6 +83,6 @@ module phd_shell_splice #(
     wire unused = &{1'b0, out_splice_shift};
 
     assign read_wrap = turn[TURNS-1].wrap;
-    phd_shell_mask #(.BYTES(BYTES)) mask (.lanes(fetch_lanes & turn[TURNS-1].filled), .data(turn[TURNS-1].data), .masked(overlay));
+    assign overlay   = turn[TURNS-1].data;
 endmodule
 `default_nettype wire

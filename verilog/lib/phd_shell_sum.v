@@ -85,7 +85,8 @@ module phd_shell_sum #(
         present    <= {present[2:0], read};
         firsts     <= {firsts[2:0], first};
         odd_starts <= {odd_starts[1:0], first_lane[0]};
-        lasts      <= clear ? 5'd0 : {lasts[3:0], read && last};
+        lasts      <= {lasts[3:0], read && last};
+        if (clear) {present, firsts, odd_starts, lasts} <= 16'd0;
     end
 
     // Each half is added in two steps: GROUPS sums of TERMS bytes, and then those.
@@ -93,7 +94,7 @@ module phd_shell_sum #(
     localparam GROUP_BITS = 8 + $clog2(TERMS), HALF_BITS = 7 + LANE_BITS;
 
     reg [BYTES-1:0]               fetch_lanes;
-    reg [8*BYTES-1:0]             masked;
+    wire [8*BYTES-1:0]            masked;
     reg [2*GROUPS*GROUP_BITS-1:0] groups;  // the even lanes' first
     reg [HALF_BITS-1:0]           high, low;
     reg [SUM_BITS-1:0]            total;
@@ -116,12 +117,12 @@ module phd_shell_sum #(
         end
     endfunction
 
-    wire [BYTES-1:0] counted = fetch_lanes & read_filled;
+    phd_shell_hold #(.BYTES(BYTES)) hold (
+        .clk(clk), .enable(present[0]), .lanes(fetch_lanes & read_filled), .data(read_data), .held(masked));
+
     integer n;
     always @(posedge clk) begin
         fetch_lanes <= (first ? ALL << first_lane : ALL) & (whole_row ? ALL : ~(ALL << reach[LANE_BITS-1:0]));
-        if (present[0])
-            for (n = 0; n < BYTES; n = n + 1) masked[8*n +: 8] <= counted[n] ? read_data[8*n +: 8] : 8'd0;
         if (present[1])
             for (n = 0; n < 2 * GROUPS; n = n + 1) groups[GROUP_BITS*n +: GROUP_BITS] <= group_sum(n / GROUPS, n % GROUPS);
         if (present[2])

@@ -5,14 +5,14 @@ import v "github.com/phd-hls/phd/verilog"
 // replyPort joins the mailbox to the sender.
 type replyPort struct {
 	valid, len, port, fetched, overlay v.Expr // from the mailbox
-	wanted, advance, accept            v.Expr // from the sender
+	wanted, leaves, accept             v.Expr // from the sender
 }
 
 func (s *frameShell) declareReply() *replyPort {
 	return &replyPort{
 		valid: s.Wire("reply_valid", 1), len: s.Wire("reply_len", addressBits), port: s.Wire("reply_port", portBits),
 		fetched: s.Wire("reply_fetched", 1), overlay: s.Wire("reply_overlay", s.Width),
-		wanted: s.Wire("reply_wanted", 1), advance: s.Wire("send_advance", 1), accept: s.Wire("send_accept", 1),
+		wanted: s.Wire("reply_wanted", 1), leaves: s.Wire("beat_leaves", 1), accept: s.Wire("send_accept", 1),
 	}
 }
 
@@ -46,7 +46,7 @@ func (s *frameShell) direction(rx *rxStream, now, jobRequest v.Expr, f *frameNet
 		v.Take("dir_rx_data", dir.rxData), v.Take("dir_rx_valid", dir.rxValid), v.Take("dir_rx_last", dir.rxLast), v.Feed("dir_rx_ready", dir.rxReady),
 		v.Feed("dir_tx_data", dir.txData), v.Feed("dir_tx_valid", dir.txValid), v.Feed("dir_tx_last", dir.txLast), v.Take("dir_tx_ready", dir.txReady),
 		v.Take("reply_valid", reply.valid), v.Take("reply_len", reply.len), v.Take("reply_port", reply.port),
-		v.Feed("accept", reply.accept), v.Feed("advance", reply.advance), v.Feed("reply_wanted", reply.wanted),
+		v.Feed("accept", reply.accept), v.Feed("beat_leaves", reply.leaves), v.Feed("reply_wanted", reply.wanted),
 		v.Take("reply_fetched", reply.fetched), v.Take("overlay", reply.overlay))
 
 	b := beatStream{
