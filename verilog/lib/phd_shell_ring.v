@@ -47,8 +47,16 @@ module phd_shell_ring #(
 
     wire unused = &{1'b0, write_wrap};
 
-    wire [ROW_BITS-1:0] write_next = write_row + 1'b1;
-    wire [ROW_BITS-1:0] read_next  = read_row + 1'b1;
+    // The core's addresses come late, and an adder's carry chain is slower than these gates.
+    wire [ROW_BITS-1:0] write_next, read_next;
+    genvar b;
+    generate
+        assign {write_next[0], read_next[0]} = ~{write_row[0], read_row[0]};
+        for (b = 1; b < ROW_BITS; b = b + 1) begin : increment
+            assign write_next[b] = write_row[b] ^ (&write_row[b-1:0]);
+            assign read_next[b]  = read_row[b] ^ (&read_row[b-1:0]);
+        end
+    endgenerate
 
     genvar low;
     generate

@@ -37,6 +37,9 @@ type FrameOptions struct {
 // range within one row. Each further row adds one.
 const SumLatency = 7
 
+// hostPorts are the odd bits, which lead to the host and not to a network.
+const hostPorts = 0xaa
+
 // The widths of a frame's fields.
 const (
 	addressBits = 11 // of a length too
@@ -96,7 +99,7 @@ func Frame(top layout.Top, core, control *v.Module, o FrameOptions) *v.Module {
 	sent, faulted := s.sender(frames, reply)
 
 	s.Heading("The counters, and the program.")
-	s.Instance("phd_sume_registers", "registers", append(lite, v.Feed("clk", s.clk), v.Feed("rst_n", s.reset),
+	s.Instance("phd_shell_registers", "registers", append(lite, v.Feed("clk", s.clk), v.Feed("rst_n", s.reset),
 		v.Feed("received", rx.received), v.Feed("sent", sent), v.Feed("drop", drop), v.Feed("faulted", faulted))...)
 	connect(s.Module, core, s.core, control, s.control)
 	// The name comes last, lest it displace a port of the same name.

@@ -3,7 +3,7 @@
 // counters are fetched from the datapath's clock domain by a handshake; if that
 // clock stands still, the read ends with SLVERR.
 `default_nettype none
-module phd_sume_registers (
+module phd_shell_registers (
     input  wire        clk,
     input  wire        rst_n,
     input  wire        received,
