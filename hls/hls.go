@@ -142,7 +142,7 @@ func (p *Program) Compile(ctx context.Context, top layout.Top, l *layout.Layout,
 	watch.after(lowered, f)
 	overlap, directed := o.Stages != 1, l.Directed() || o.Controller || o.UART && !top.Frame
 	opt.Run(f, opt.Options{Period: o.Period, Overlap: overlap, Frame: top.Frame, After: watch.after})
-	schedule := sched.Run(f, sched.Options{Period: o.Period, Frame: top.Frame, Overlap: overlap, SumLatency: shell.SumLatency, Extension: extensionSites(l, overlap)}, watch.after)
+	schedule := sched.Run(f, sched.Options{Period: o.Period, Frame: top.Frame, Overlap: overlap, SpareStages: o.Stages == 0, SumLatency: shell.SumLatency, Extension: extensionSites(l, overlap)}, watch.after)
 	if err := verify(schedule); err != nil {
 		return nil, fmt.Errorf("%s:%d: %s: internal compiler error: %w", l.Files[top.Pos.File], top.Pos.Line, top.Name, err)
 	}

@@ -16,6 +16,8 @@ type Options struct {
 	// Overlap says that the states will be cut into stages, so that what limits the
 	// rate is the number of cycles between the accesses to a shared variable.
 	Overlap bool
+	// SpareStages says that their number has no limit, so that a loop may be given two.
+	SpareStages bool
 	// Extension marks, by site, the extension points. They are mostly idle, so one may
 	// share the cycle of the point before it, and take a cycle of its own only when in use.
 	Extension []bool
@@ -32,6 +34,7 @@ var passes = []struct {
 	{"sink", sink},
 	{"dissolve", dissolve},
 	{"pipeline", pipeline},
+	{"double", double},
 }
 
 // maxRounds bounds how often a pass schedules the function to see what it has left to do.

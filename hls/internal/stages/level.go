@@ -34,7 +34,7 @@ func (g *graph) levels() []int {
 }
 
 func (g *graph) earliestLevels(least []int) []int {
-	level, highest := slices.Clone(least), 0
+	level, highest, hasLoop := slices.Clone(least), 0, map[int]bool{}
 	level[g.component[0]] = -1
 	for c, members := range g.components {
 		for _, v := range members {
@@ -43,6 +43,12 @@ func (g *graph) earliestLevels(least []int) []int {
 					level[c] = max(level[c], level[from]+1)
 				}
 			}
+		}
+		if g.slow[c] {
+			for hasLoop[level[c]] { // so that frames on different paths can loop at once
+				level[c]++
+			}
+			hasLoop[level[c]] = true
 		}
 		if c == g.component[g.exit] {
 			level[c] = max(level[c], highest+1) // past any loop that never ends

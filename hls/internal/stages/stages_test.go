@@ -15,7 +15,7 @@ import (
 func cut(t *testing.T, d *schedtest.Design, o stages.Options) *stages.Pipeline {
 	t.Helper()
 	o.Frame = true
-	p := stages.Cut(sched.Run(d.Func, sched.Options{Period: 5, Frame: true, Overlap: true}, func(string, *ir.Func) {}), o)
+	p := stages.Cut(sched.Run(d.Func, sched.Options{Period: 5, Frame: true, Overlap: true, SpareStages: true}, func(string, *ir.Func) {}), o)
 	for i, stage := range p.Stages {
 		for _, n := range stage.Nodes {
 			for _, step := range n.Out {
@@ -64,6 +64,20 @@ func TestEachLoopHasAStage(t *testing.T) {
 	if loops != 2 {
 		t.Errorf("%d stages have a loop, want 2", loops)
 	}
+}
+
+func TestASlowLoopIsBuiltTwice(t *testing.T) {
+	d := schedtest.New()
+	next := d.Variable(4096)
+	body, after := d.NewBlock(), d.NewBlock()
+	d.Jump(body)
+	d.Block = body
+	at := body.Append(nil, ir.Phi, 32, d.X, nil)
+	at.Args[1] = d.Slow(d.Load(next, d.Extract(at, 0, 12)), 1)
+	d.Branch(d.WithConst(ir.Eq, at.Args[1], 0), after, body)
+	d.Block = after
+	d.Return(at)
+	wantCycles(t, cut(t, d, stages.Options{Interval: 2}), 1, 0, 0, 1)
 }
 
 func TestACounterNeedsNoInterlock(t *testing.T) {
