@@ -85,6 +85,8 @@ func (b *Builder) foldSlt(x, y *Value) *Value {
 	switch {
 	case x == y, y.IsConst(sign), x.IsConst(sign - 1):
 		return b.Bool(false)
+	case x.Width == 1:
+		return b.Binary(And, x, b.Not(y))
 	case x.Op == ZExt && y.Op == Const && y.Aux >= sign:
 		return b.Bool(false)
 	case y.Op == ZExt && x.Op == Const && x.Aux >= sign:

@@ -14,14 +14,14 @@ func reuseComparisons(f *ir.Func) {
 	old := f.NumValues()
 	made := map[*ir.Value]*ir.Value{} // what replaced the comparisons that have gone
 	rewrite(f, func(b *ir.Builder, v *ir.Value) *ir.Value {
-		i := slices.IndexFunc(v.Args, func(a *ir.Value) bool { return unextended(a).Op == ir.Select })
+		i := slices.IndexFunc(v.Args, func(a *ir.Value) bool { return unresized(a).Op == ir.Select })
 		if !v.Op.Compares() || i < 0 || v.Args[1-i].Op != ir.Const || v.Op != ir.Eq && !isSignTest(v) {
 			return nil
 		}
-		choice := unextended(v.Args[i])
+		choice := unresized(v.Args[i])
 		var arms []*ir.Value
 		for _, arm := range choice.Args[1:] {
-			x := withArg(b, v, i, extendLike(b, v.Args[i], arm))
+			x := withArg(b, v, i, resizeLike(b, v.Args[i], arm))
 			switch l := literalOf(x); {
 			case made[l.Value] != nil && !l.negated:
 				x = made[x]

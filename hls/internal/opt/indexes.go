@@ -153,8 +153,17 @@ type movedLoad struct {
 	way     bounds.Term
 }
 
+// plain returns v without any cuts and extensions that leave its value as it is.
+func (m *loadMover) plain(v *ir.Value) *ir.Value {
+	if l := m.Bounds.Linear(v); l.Terms.Len() == 1 && l.Terms[0].Factor == 1 && l.Offset == 0 {
+		return l.Terms[0].Value
+	}
+	return v
+}
+
 // choosesConstants reports whether v is a constant, or a phi of such values that no loop carries.
 func (m *loadMover) choosesConstants(v *ir.Value) bool {
+	v = m.plain(v)
 	is, known := m.constant[v]
 	if !known {
 		m.constant[v] = false
@@ -181,7 +190,7 @@ func (m *loadMover) move(l movedLoad, pos *ir.Pos) *ir.Value {
 	args := make([]*ir.Value, len(phi.Args))
 	for i, arg := range phi.Args {
 		earlier := l
-		if earlier.way.Value = arg; m.canMove(earlier) {
+		if earlier.way.Value = m.plain(arg); m.canMove(earlier) {
 			args[i] = m.move(earlier, pos)
 			continue
 		}

@@ -20,6 +20,7 @@ type accessMerger struct {
 	*region
 	order []*ir.Memory
 	state map[*ir.Memory]*memoryState
+	index *ir.Value // of the present access, as it was
 }
 
 type memoryState struct {
@@ -58,6 +59,10 @@ func (m *accessMerger) access(v *ir.Value, n *regionNode) *ir.Value {
 	if v.Op == ir.Store {
 		m.state[v.Mem].coming--
 	}
+	if v.Mem != nil {
+		m.index = v.Args[0]
+	}
+	m.replaced.resolve(v.Args)
 	switch {
 	case isBulk(v):
 		m.flushAll()
@@ -76,15 +81,24 @@ func (m *accessMerger) access(v *ir.Value, n *regionNode) *ir.Value {
 	return nil
 }
 
-func (m *accessMerger) sameIndex(x, y *ir.Value) *ir.Value {
-	width := max(x.Width, y.Width)
-	return m.Binary(ir.Eq, m.ZExt(x, width), m.ZExt(y, width))
+// meets returns whether the present access has the index of h, if h runs before it.
+func (m *accessMerger) meets(h *heldStore) *ir.Value {
+	equals := func(index *ir.Value) *ir.Value {
+		width := max(index.Width, h.index.Width)
+		return m.Binary(ir.Eq, m.ZExt(index, width), m.ZExt(h.index, width))
+	}
+	// An entry that is found or else made, and then updated, is written once.
+	const maxDepth = 6
+	if len(h.nodes) == 1 && equals(m.after(h.nodes[0], m.index, maxDepth)).IsConst(1) {
+		return m.Bool(true)
+	}
+	return equals(m.replaced.final(m.index))
 }
 
 func (m *accessMerger) load(v *ir.Value, n *regionNode) *ir.Value {
 	s, index := m.state[v.Mem], v.Args[0]
 	// After the last store, a comparison of indexes would shorten nothing.
-	if s.coming == 0 && slices.ContainsFunc(s.held, func(h *heldStore) bool { return h.precedes(n) && m.sameIndex(h.index, index).Op != ir.Const }) {
+	if s.coming == 0 && slices.ContainsFunc(s.held, func(h *heldStore) bool { return h.precedes(n) && m.meets(h).Op != ir.Const }) {
 		m.flush(v.Mem)
 	}
 	if s.loaded[index] == nil {
@@ -94,7 +108,7 @@ func (m *accessMerger) load(v *ir.Value, n *regionNode) *ir.Value {
 	x := s.loaded[index]
 	for _, h := range s.held {
 		if h.precedes(n) {
-			x = m.Select(m.Binary(ir.And, h.enable, m.sameIndex(h.index, index)), h.data, x)
+			x = m.Select(m.Binary(ir.And, h.enable, m.meets(h)), h.data, x)
 		}
 	}
 	return x
@@ -104,15 +118,14 @@ func (m *accessMerger) store(v *ir.Value, n *regionNode) {
 	s, index, data, reached := m.state[v.Mem], v.Args[0], v.Args[1], m.reached(n)
 	enable := both(&m.Builder, maskOf(v), reached)
 	for _, h := range slices.Backward(s.held) {
-		same := m.sameIndex(h.index, index)
+		same := m.meets(h)
 		// Registers at constant indexes need no port, and a shared index would cost a decoder.
 		registers := isSmall(v.Mem) && (index.Op == ir.Const || h.index.Op == ir.Const)
 		switch {
 		case !h.precedes(n) && (same.IsConst(1) || !registers):
-			width := max(index.Width, h.index.Width)
-			h.index, h.data = m.Select(reached, m.ZExt(index, width), m.ZExt(h.index, width)), m.Select(reached, data, h.data)
+			m.override(h, reached, index, data)
 		case same.IsConst(1):
-			h.data = m.Select(enable, data, h.data)
+			m.override(h, enable, index, data)
 		case !h.precedes(n) || same.IsConst(0):
 			continue
 		default:
@@ -123,6 +136,11 @@ func (m *accessMerger) store(v *ir.Value, n *regionNode) {
 		return
 	}
 	m.hold(v, enable, n)
+}
+
+func (m *accessMerger) override(h *heldStore, when, index, data *ir.Value) {
+	width := max(index.Width, h.index.Width)
+	h.index, h.data = m.Select(when, m.ZExt(index, width), m.ZExt(h.index, width)), m.Select(when, data, h.data)
 }
 
 func (m *accessMerger) hold(v, enable *ir.Value, n *regionNode) {

@@ -74,8 +74,8 @@ func (o Options) passes() []pass {
 		// Multiply and divide in steps that a pipeline can spread over its stages.
 		when(o.Overlap, once("arithmetic", o.spellOutArithmetic)),
 		// Make straight code of the branches outside loops, and trees of its chains.
-		when(o.Overlap, once("predicate", predicate)),
-		when(o.Overlap, once("trees", reuseComparisons, tournaments, compareBeforeChoosing, selectTrees, flattenXors, narrow, shrink)),
+		when(o.Overlap, once("predicate", predicate, reuseComparisons, simplifyLogic)),
+		when(o.Overlap, once("trees", tournaments, tournaments, compareBeforeChoosing, selectTrees, flattenXors, narrow, shrink)),
 		// Save the cycles that would be spent only on meeting.
 		once("lift", liftLoads),
 		repeated("joins", flattenJoins, thread, copyJoins),

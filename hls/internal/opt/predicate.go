@@ -196,10 +196,10 @@ func (r *region) emitLevel(nodes []*regionNode) {
 				}
 				r.replaced[v.ID] = r.phi(v, paths)
 			case v.Op.Pure():
-				r.replaced.resolve(v.Args)
-				r.replaced[v.ID] = r.Pure(v.Op, v.Width, v.Aux, v.Args...)
+				args := slices.Clone(v.Args)
+				r.replaced.resolve(args)
+				r.replaced[v.ID] = r.Pure(v.Op, v.Width, v.Aux, args...)
 			default:
-				r.replaced.resolve(v.Args)
 				r.replaced[v.ID] = r.memories.access(v, n)
 			}
 		}
@@ -273,6 +273,32 @@ func (r *region) phi(v *ir.Value, paths []*regionNode) *ir.Value {
 	return r.follow(paths, v.Block, func(from *ir.Block) *ir.Value { return r.replaced.final(v.Args[slices.Index(v.Block.Preds, from)]) }, nil)
 }
 
+// after returns what an old value is if n has run, which may decide some of the
+// phis that it is computed from, up to depth ops back.
+func (r *region) after(n *regionNode, v *ir.Value, depth int) *ir.Value {
+	at := r.node[v.Block]
+	switch {
+	case depth == 0 || at == nil || at == n || at.ancestors.Bit(n.order) == 0:
+	case v.Op == ir.Phi:
+		var args []*ir.Value
+		for i, pred := range v.Block.Preds {
+			if r.node[pred].ancestors.Bit(n.order) == 1 {
+				args = append(args, v.Args[i])
+			}
+		}
+		if len(slices.Compact(args)) == 1 {
+			return r.after(n, args[0], depth-1)
+		}
+	case v.Op.Pure():
+		args := make([]*ir.Value, len(v.Args))
+		for i, arg := range v.Args {
+			args[i] = r.after(n, arg, depth-1)
+		}
+		return r.Pure(v.Op, v.Width, v.Aux, args...)
+	}
+	return r.replaced.final(v)
+}
+
 // entered returns whether control passes from the region to a block.
 func (r *region) entered(target *ir.Block, paths []*regionNode) *ir.Value {
 	taken := r.follow(paths, target, func(*ir.Block) *ir.Value { return r.Bool(true) }, r.Bool(false))
@@ -317,7 +343,11 @@ func (r *region) findExits() (exits []regionExit) {
 				r.Pos, r.name = phi.Pos, phi.Name
 				exit.args = append(exit.args, r.phi(phi, paths))
 			}
-			exits = append(exits, exit)
+			if i := slices.IndexFunc(exits, func(e regionExit) bool { return returnAlike(e.target, target) }); i >= 0 {
+				exits[i].condition = r.Binary(ir.Or, exits[i].condition, exit.condition)
+			} else {
+				exits = append(exits, exit)
+			}
 		}
 	}
 	rank := func(e regionExit) int {
@@ -328,6 +358,11 @@ func (r *region) findExits() (exits []regionExit) {
 	}
 	slices.SortStableFunc(exits, func(x, y regionExit) int { return rank(x) - rank(y) })
 	return exits
+}
+
+// returnAlike reports whether two blocks do nothing but return the same results.
+func returnAlike(x, y *ir.Block) bool {
+	return x.Kind == ir.Return && y.Kind == ir.Return && len(x.Values)+len(y.Values) == 0 && slices.Equal(x.Controls, y.Controls)
 }
 
 func (r *region) leave(exits []regionExit) {

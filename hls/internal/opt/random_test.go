@@ -24,6 +24,7 @@ var (
 func TestRandom(t *testing.T) {
 	kinds := map[string]func(uint64) *ir.Func{
 		"checked": irtest.Checked,
+		"tables":  irtest.Tables,
 		"random":  func(seed uint64) *ir.Func { return irtest.Random(seed, seed%2 == 0) },
 	}
 	for name, design := range kinds {
@@ -44,7 +45,7 @@ func TestRandom(t *testing.T) {
 	}
 }
 
-func overlaps(seed uint64) bool { return seed%4 >= 2 }
+func overlaps(seed uint64) bool { return seed%4 != 1 && seed%4 != 2 }
 
 // blame finds the pass that changed f's behaviour.
 func blame(t *testing.T, f *ir.Func, seed uint64, want []string) {

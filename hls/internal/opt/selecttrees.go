@@ -25,7 +25,7 @@ func selectTrees(f *ir.Func) {
 		var longest *ir.Value
 		for _, i := range armsOf(v) {
 			arm := v.Args[i]
-			for isExtension(arm) && uses[arm.ID] == 1 {
+			for isResize(arm) && uses[arm.ID] == 1 {
 				arm = arm.Args[0]
 			}
 			if uses[arm.ID] != 1 || arm.Block != v.Block {
@@ -45,13 +45,13 @@ func selectTrees(f *ir.Func) {
 		var cases []selectCase
 		rest := v
 		for range length[v] {
-			link := unextended(rest)
+			link := unresized(rest)
 			i, ok := next[link]
 			if !ok {
 				break
 			}
 			c := caseBeside(b, link, i)
-			c.value, rest = extendLike(b, rest, c.value), extendLike(b, rest, link.Args[i])
+			c.value, rest = resizeLike(b, rest, c.value), resizeLike(b, rest, link.Args[i])
 			cases = append(cases, c)
 		}
 		if tree := firstCase(b, append(cases, selectCase{b.Bool(true), rest})).value; clock.of(tree) < finish(v, clock.of) {
@@ -97,19 +97,19 @@ func firstCase(b *ir.Builder, cases []selectCase) selectCase {
 	return selectCase{b.Binary(ir.Or, x.when, y.when), b.Select(x.when, x.value, y.value)}
 }
 
-func isExtension(v *ir.Value) bool { return v.Op == ir.ZExt || v.Op == ir.SExt }
+func isResize(v *ir.Value) bool { return v.Op == ir.ZExt || v.Op == ir.SExt || v.Op == ir.Extract }
 
-func unextended(v *ir.Value) *ir.Value {
-	for isExtension(v) {
+func unresized(v *ir.Value) *ir.Value {
+	for isResize(v) {
 		v = v.Args[0]
 	}
 	return v
 }
 
-// extendLike gives x the extensions that model has.
-func extendLike(b *ir.Builder, model, x *ir.Value) *ir.Value {
-	if !isExtension(model) {
+// resizeLike extends and cuts x as model does to unresized(model).
+func resizeLike(b *ir.Builder, model, x *ir.Value) *ir.Value {
+	if !isResize(model) {
 		return x
 	}
-	return b.Pure(model.Op, model.Width, 0, extendLike(b, model.Args[0], x))
+	return b.Pure(model.Op, model.Width, model.Aux, resizeLike(b, model.Args[0], x))
 }

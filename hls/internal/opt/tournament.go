@@ -36,14 +36,16 @@ func tournaments(f *ir.Func) {
 	if len(last) == 0 {
 		return
 	}
-	r := &rewriter{}
+	r, clock := &rewriter{}, arrivals{}
 	r.rule = func(b *ir.Builder, v *ir.Value) *ir.Value {
 		if armsOf(v) == nil {
 			return nil
 		}
 		for _, arg := range v.Args {
 			if s := last[literalOf(arg).Value]; s != nil && s.length >= minTournament {
-				return s.replace(r, v)
+				if tree := s.replace(r, v); tree != nil && clock.of(tree) < finish(v, clock.of) {
+					return tree
+				}
 			}
 		}
 		return nil
@@ -183,7 +185,14 @@ func (s *searchStep) follows(before *searchStep) bool {
 		return s.none == before.none
 	}
 	factors := s.none.factors(1)
-	return len(factors) == 2 && slices.Contains(factors, before.none) && slices.Contains(factors, before.take.not())
+	i := slices.Index(factors, before.none)
+	if len(factors) != 2 || i < 0 {
+		return false
+	}
+	// While there is none, an entry is taken if and only if its guards hold.
+	ends := factors[1-i].not()
+	guards := ends.factors(maxGuardDepth)
+	return ends == before.take || len(guards) == len(before.guards) && all(before.guards, func(l literal) bool { return slices.Contains(guards, l) })
 }
 
 // entrant is an entry of a search, or the winner among several.
@@ -229,10 +238,10 @@ func (s *searchStep) replace(r *rewriter, v *ir.Value) *ir.Value {
 
 // split returns what v is if s takes its entry, and if not. If v is no such select it returns v for both.
 func (s *searchStep) split(r *rewriter, v *ir.Value) (taken, kept *ir.Value, ok bool) {
-	link := unextended(v)
+	link := unresized(v)
 	for _, i := range armsOf(link) {
 		if c := caseBeside(&r.Builder, link, i); c.when == s.take.build(r) {
-			return extendLike(&r.Builder, v, c.value), extendLike(&r.Builder, v, link.Args[i]), true
+			return resizeLike(&r.Builder, v, c.value), resizeLike(&r.Builder, v, link.Args[i]), true
 		}
 	}
 	return v, v, false
@@ -274,7 +283,9 @@ func (o searchOrder) winner(b *ir.Builder, entrants []entrant, signed bool) entr
 	if len(entrants) == 1 {
 		return entrants[0]
 	}
-	early, late := o.winner(b, entrants[:len(entrants)/2], signed), o.winner(b, entrants[len(entrants)/2:], signed)
+	// Cut at a power of two, the trees of a search and of its beginning are mostly one.
+	half := 1 << (bitsFor(len(entrants)) - 1)
+	early, late := o.winner(b, entrants[:half], signed), o.winner(b, entrants[half:], signed)
 	less, x, y := ir.Ult, early.key, late.key
 	if signed {
 		less = ir.Slt
