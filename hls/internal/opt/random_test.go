@@ -25,11 +25,15 @@ func TestRandom(t *testing.T) {
 	kinds := map[string]func(uint64) *ir.Func{
 		"checked": irtest.Checked,
 		"tables":  irtest.Tables,
-		"random":  func(seed uint64) *ir.Func { return irtest.Random(seed, seed%2 == 0) },
+		"random":  func(seed uint64) *ir.Func { return irtest.Random(seed, seed%4 < 2) },
 	}
 	for name, design := range kinds {
 		t.Run(name, func(t *testing.T) {
-			for seed := *firstSeed; seed < *firstSeed+*designs; seed++ {
+			n := *designs
+			if name == "tables" {
+				n /= 6 // Each takes that much longer.
+			}
+			for seed := *firstSeed; seed < *firstSeed+n; seed++ {
 				f := design(seed)
 				want := observe(f, seed, 20_000, 6)
 				opt.Run(f, opt.Options{Overlap: overlaps(seed), After: func(pass string, f *ir.Func) {
@@ -45,7 +49,7 @@ func TestRandom(t *testing.T) {
 	}
 }
 
-func overlaps(seed uint64) bool { return seed%4 != 1 && seed%4 != 2 }
+func overlaps(seed uint64) bool { return seed%2 == 0 }
 
 // blame finds the pass that changed f's behaviour.
 func blame(t *testing.T, f *ir.Func, seed uint64, want []string) {
