@@ -25,6 +25,15 @@ const (
 	opClear
 )
 
+// ending says what ends a run before all its edges have passed.
+type ending uint64
+
+const (
+	allEdges    ending = 0
+	untilOutput ending = 1 << 32 // an output has ended, and the bench's queues are empty
+	untilReady  ending = 1 << 33 // the top would take an input
+)
+
 // The letters of the bench's reports.
 const (
 	reportOutput   = 'O' // a word left by the main stream

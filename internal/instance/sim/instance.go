@@ -140,16 +140,16 @@ func (in *Instance) Poll(ctx context.Context) ([]instance.Event, error) {
 		return in.flush(in.err)
 	}
 	// A server that nobody talks to should not keep a processor busy.
-	const drowsy, nap = 200, 10 * time.Millisecond
+	const idlePolls, pause = 200, 10 * time.Millisecond
 	in.quiet++
 	if len(in.waiting)+in.inputs+in.requests+in.unfinished > 0 {
 		in.quiet = 0
 	}
-	if in.quiet > drowsy {
-		time.Sleep(nap)
+	if in.quiet > idlePolls {
+		time.Sleep(pause)
 		return in.Run(ctx, in.slice/4)
 	}
-	return in.flush(in.run(ctx, in.slice, true))
+	return in.flush(in.run(ctx, in.slice, untilOutput))
 }
 
 // Run lets exactly so many clock edges pass, and returns what happened.

@@ -110,10 +110,10 @@ func (in *Instance) access(ctx context.Context, address, value uint32, handshake
 func (in *Instance) liteEdge(ctx context.Context, pins uint64) error {
 	pins |= 1 << pinReset
 	in.bench.send(opPins, number(pins))
-	if err := in.run(ctx, 3, false); err != nil {
+	if err := in.run(ctx, 3, allEdges); err != nil {
 		return err
 	}
 	in.liteSense = in.sense
 	in.bench.send(opPins, number(pins|1<<pinLiteClock))
-	return in.run(ctx, 3, false)
+	return in.run(ctx, 3, allEdges)
 }

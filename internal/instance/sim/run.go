@@ -13,7 +13,7 @@ import (
 // runFor runs in pieces short enough that the bench's queues never run dry.
 func (in *Instance) runFor(ctx context.Context, edges int) error {
 	for ; edges > 0; edges -= in.slice {
-		if err := in.run(ctx, min(edges, in.slice), false); err != nil {
+		if err := in.run(ctx, min(edges, in.slice), allEdges); err != nil {
 			return err
 		}
 	}
@@ -23,7 +23,7 @@ func (in *Instance) runFor(ctx context.Context, edges int) error {
 // run lets at most so many edges pass, and adds what happened to in.events.
 // A run is short and is never abandoned, so a cancelled context leaves the
 // simulation fit to go on.
-func (in *Instance) run(ctx context.Context, edges int, untilNews bool) error {
+func (in *Instance) run(ctx context.Context, edges int, end ending) error {
 	if in.err != nil {
 		return in.err
 	}
@@ -31,11 +31,7 @@ func (in *Instance) run(ctx context.Context, edges int, untilNews bool) error {
 		return err
 	}
 	in.feed()
-	word := uint64(edges)
-	if untilNews {
-		word |= 1 << 32
-	}
-	in.bench.send(opRun, number(word))
+	in.bench.send(opRun, number(uint64(edges)|uint64(end)))
 	in.err = in.listen()
 	return in.err
 }

@@ -31,10 +31,11 @@ type Options struct {
 	Top       layout.Top
 	Directed  bool      // the top has a controller
 	Wave      string    // if set, the VCD file to write on Close
-	Progress  io.Writer // if set, is told of a slow build
+	Progress  io.Writer // if set, is told of a slow build or a long reset
 }
 
-// Start builds a top, unless the cache has it, and starts it from reset.
+// Start builds a top, unless the cache has it, and starts it from reset. It
+// returns once the top is ready for an input.
 func Start(ctx context.Context, o Options) (instance.Instance, error) {
 	model, err := Build(ctx, BuildOptions{
 		Simulator: o.Simulator,
@@ -47,6 +48,10 @@ func Start(ctx context.Context, o Options) (instance.Instance, error) {
 	}
 	in, err := model.start(ctx, 0, o.Wave)
 	if err != nil {
+		return nil, err
+	}
+	if err := in.awaitRestore(ctx, o.Progress); err != nil {
+		in.Close()
 		return nil, err
 	}
 	return in, nil

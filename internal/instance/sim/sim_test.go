@@ -215,3 +215,17 @@ func TestSimulatorEndsWithKilledParent(t *testing.T) {
 		}
 	})
 }
+
+func TestAnOldSimulatorIsRefused(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("the stand-in is a shell script")
+	}
+	testenv.Need(t, "verilator")
+	dir := t.TempDir()
+	check(t, os.WriteFile(filepath.Join(dir, "verilator"), []byte("#!/bin/sh\necho Verilator 4.038 2020-07-11 rev v4.036\n"), 0o777))
+	t.Setenv("PATH", dir+string(os.PathListSeparator)+os.Getenv("PATH"))
+	_, err := Build(t.Context(), BuildOptions{Simulator: Verilator, Designs: []Design{seven}})
+	if err == nil || !strings.Contains(err.Error(), "verilator 4.038 is too old; install 5.006") {
+		t.Errorf("got %v", err)
+	}
+}

@@ -12,7 +12,7 @@
 /* verilator tracing_off */
 module phd_sim_bench (input wire clk);
     localparam BITS = `BITS, DEPTH = 4096, STDIN = 32'h8000_0000, STDOUT = 32'h8000_0001;
-    localparam RUN    = 0,  // for word[31:0] edges; with word[32], only until there is news
+    localparam RUN    = 0,  // for word[31:0] edges, or until an output ends (word[32]) or in_ready (word[33])
                INPUT  = 1,  // queue a word for the main stream
                FIRST  = 2,  // likewise, and report the edge that takes it
                DIRECT = 3,  // queue a byte, and its last flag, for the direction stream
@@ -50,7 +50,8 @@ module phd_sim_bench (input wire clk);
     reg [63:0]     now = 0;
     reg [31:0]     left = 0, random = 1, in_chance = 0, out_chance = 0, operation;
     reg [BITS-1:0] word, stalled_data;
-    reg            until_news = 0, news = 0, stalled = 0, in_shown = 0, rx_shown = 0, ended = 0;
+    reg            until_output = 0, until_ready = 0, output_ended = 0;
+    reg            stalled = 0, in_shown = 0, rx_shown = 0, ended = 0;
 
     task observe;
         begin
@@ -65,11 +66,11 @@ module phd_sim_bench (input wire clk);
 
             if (out_valid && !stalled) begin
                 $fwrite(STDOUT, "@O %0h %h\n", now, out_data);
-                news = news | out_last;
+                output_ended = output_ended | out_last;
             end
             if (tx_valid && tx_ready) begin
                 $fwrite(STDOUT, "@D %0h %h\n", now, tx_data);
-                news = news | tx_data[8];
+                output_ended = output_ended | tx_data[8];
             end
             if (in_valid && in_ready) begin
                 if (in_first[in_head % DEPTH]) $fwrite(STDOUT, "@T %0h 0\n", now);
@@ -87,12 +88,12 @@ module phd_sim_bench (input wire clk);
         begin
             $fwrite(STDOUT, "@S %0h %h\n@E %0h %h\n", now, sense, now, {rx_tail - rx_head, in_tail - in_head});
             $fflush(STDOUT);
-            news = 0;
+            output_ended = 0;
             left = 0;
             while (left == 0 && !ended) begin
                 if ($fscanf(STDIN, "%h %h", operation, word) != 2) ended = 1;
                 else case (operation)
-                    RUN: {until_news, left} = word[32:0];
+                    RUN: {until_ready, until_output, left} = word[33:0];
                     INPUT, FIRST: begin
                         in_queue[in_tail % DEPTH] = word;
                         in_first[in_tail % DEPTH] = operation == FIRST;
@@ -144,7 +145,8 @@ module phd_sim_bench (input wire clk);
         if (pins[0]) watch;
 `endif
         if (left != 0) left = left - 1;
-        if (left == 0 || until_news && news && in_head == in_tail && rx_head == rx_tail) obey;
+        if (left == 0 || until_ready && in_ready ||
+            until_output && output_ended && in_head == in_tail && rx_head == rx_tail) obey;
         if (ended) $finish;
         drive;
         now = now + 1;
