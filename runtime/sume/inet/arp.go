@@ -22,13 +22,17 @@ const (
 // answerARP replies if f asks for h's MAC address.
 func (h *Host) answerARP(f *sume.Frame) {
 	if f.Len < arpEnd || get48(f, arpFormat) != arpEthernetIPv4 ||
-		get16(f, arpOperation) != arpRequest || get32(f, arpTargetIP) != h.ip() {
+		Uint16(f, arpOperation) != arpRequest || Uint32(f, arpTargetIP) != h.ip() {
 		return
 	}
-	put16(f, arpOperation, arpReply)
+	// A station that has no address yet probes from 0.0.0.0 (RFC 5227).
+	if sender := Uint32(f, arpSenderIP); sender != 0 && !h.isPeer(sender) || MAC(f.Data[arpSenderMAC:]).IsGroup() {
+		return
+	}
+	PutUint16(f, arpOperation, arpReply)
 	put48(f, arpTargetMAC, get48(f, arpSenderMAC))
-	put32(f, arpTargetIP, get32(f, arpSenderIP))
+	PutUint32(f, arpTargetIP, Uint32(f, arpSenderIP))
 	put48(f, arpSenderMAC, h.mac())
-	put32(f, arpSenderIP, h.ip())
+	PutUint32(f, arpSenderIP, h.ip())
 	h.sendBack(f, arpEnd)
 }

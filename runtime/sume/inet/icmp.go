@@ -16,12 +16,12 @@ const (
 
 // answerPing replies if f holds an intact echo request, whose data are d.
 func (h *Host) answerPing(f *sume.Frame, d Datagram) {
-	echoed := Sum32(get32(f, icmpID)) + d.Sum
-	if f.Data[ipProtocol] != protocolICMP || get16(f, icmpType) != echoRequest ||
-		!(echoRequest + Sum(get16(f, icmpChecksum)) + echoed).valid() {
+	echoed := Sum32(Uint32(f, icmpID)) + d.Sum
+	if f.Data[ipProtocol] != protocolICMP || Uint16(f, icmpType) != echoRequest ||
+		!(echoRequest + Sum(Uint16(f, icmpChecksum)) + echoed).valid() {
 		return
 	}
-	put16(f, icmpType, echoReply)
-	put16(f, icmpChecksum, ^echoed.Fold())
+	PutUint16(f, icmpType, echoReply)
+	PutUint16(f, icmpChecksum, ^echoed.Fold())
 	h.replyIPv4(f, protocolICMP, d.End)
 }

@@ -14,7 +14,10 @@
 //	}
 //
 // Frames with a VLAN tag, IP options or fragmentation are dropped, so that every
-// field lies at a constant offset, where hardware reads it at no cost.
+// field lies at a constant offset, where hardware reads it at no cost. So are
+// those from an address that cannot be another host's (RFC 1122): a group MAC
+// address, or an IPv4 address that is broadcast, multicast, loopback, on network
+// zero or the host's own. An ARP probe, from 0.0.0.0, is answered.
 package inet
 
 import (
@@ -61,24 +64,25 @@ func (h *Host) Receive(f *sume.Frame, port uint16) (Datagram, bool) {
 	if !h.addressed(f) {
 		return Datagram{}, false
 	}
-	if get16(f, ethType) == typeARP {
+	if Uint16(f, ethType) == typeARP {
 		h.answerARP(f)
 		return Datagram{}, false
 	}
-	udp := f.Data[ipProtocol] == protocolUDP
-	end := ethEnd + int(get16(f, ipLength))
-	if udp {
-		end = ipEnd + int(get16(f, udpLength))
-	}
-	if !h.acceptsIPv4(f) || udp && !udpFits(f, port) {
+	if !h.acceptsIPv4(f) {
 		return Datagram{}, false
+	}
+	udp := f.Data[ipProtocol] == protocolUDP
+	end := ethEnd + int(Uint16(f, ipLength))
+	if udp {
+		if !udpFits(f, port) {
+			return Datagram{}, false
+		}
+		end = ipEnd + int(Uint16(f, udpLength))
 	}
 
 	// An echo request's header is as long as UDP's, so one sum serves for either.
-	for at := end; at < f.Len; at++ {
-		f.Data[at] = 0
-	}
-	d := Datagram{End: end, Sum: sumPayload(f, end)}
+	d := Datagram{End: end, Sum: SumOf(f.Data[Payload:end])}
+	clear(f.Data[end:f.Len])
 	if !h.ipv4Intact(f) {
 		return Datagram{}, false
 	}
@@ -89,10 +93,10 @@ func (h *Host) Receive(f *sume.Frame, port uint16) (Datagram, bool) {
 	return d, h.udpIntact(f, d)
 }
 
-// addressed reports whether f is for h's MAC address or for everyone's.
+// addressed reports whether f comes from one station, and is for h's MAC address or for everyone's.
 func (h *Host) addressed(f *sume.Frame) bool {
 	dst := get48(f, ethDst)
-	return dst == h.mac() || dst == broadcast
+	return (dst == h.mac() || dst == broadcast) && !EthernetOf(f).Src().IsGroup()
 }
 
 // sendBack sends Data[:end] to the station and port that f came from.
@@ -106,4 +110,11 @@ func (h *Host) ip() uint32 { return binary.BigEndian.Uint32(h.IP[:]) }
 
 func (h *Host) mac() uint64 {
 	return uint64(binary.BigEndian.Uint16(h.MAC[:]))<<32 | uint64(binary.BigEndian.Uint32(h.MAC[2:]))
+}
+
+func get48(f *sume.Frame, at int) uint64 { return Uint64(f, at) >> 16 }
+
+func put48(f *sume.Frame, at int, v uint64) {
+	PutUint16(f, at, uint16(v>>32))
+	PutUint32(f, at+2, uint32(v))
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"math/rand/v2"
+	"net/netip"
 	"strings"
 	"testing"
 
@@ -58,6 +59,42 @@ func TestARPAndPing(t *testing.T) {
 		}
 		if want := unhex(t, c.reply); !bytes.Equal(got, want) {
 			t.Errorf("%s:\n got %x\nwant %x", name, got, want)
+		}
+	}
+}
+
+// TestSources follows RFC 1122, sections 3.2.1.3 and 4.1.3.6.
+func TestSources(t *testing.T) {
+	const senderMAC, senderIP, source, checksum, udpChecksum = 22, 28, 26, 24, 40
+	answered := func(f *sume.Frame) bool { echo(f); return f.Dst != 0 }
+	for address, want := range map[string]bool{
+		"192.0.2.99": true, "1.0.0.0": true, "126.255.255.255": true, "128.0.0.1": true, "223.255.255.254": true,
+		"255.255.255.255": false, "224.0.0.1": false, "239.255.255.250": false, "127.0.0.1": false, "127.9.9.9": false,
+		"0.0.0.0": false, "0.1.2.3": false, "192.0.2.10": false,
+	} {
+		ip := netip.MustParseAddr(address).AsSlice()
+		datagram := inettest.Request(t, 7, []byte("hello"))
+		inet.PutUint16(datagram, udpChecksum, 0)
+		for name, f := range map[string]*sume.Frame{"ping": frame(unhex(t, ping)), "datagram": datagram} {
+			inet.PutUint16(f, checksum, inet.Adjust(inet.Uint16(f, checksum), inet.SumOf(f.Data[source:][:4]), inet.SumOf(ip)))
+			if copy(f.Data[source:], ip); answered(f) != want {
+				t.Errorf("%s from %s: answered is %v", name, address, !want)
+			}
+		}
+		f := frame(unhex(t, arp))
+		if copy(f.Data[senderIP:], ip); answered(f) != (want || address == "0.0.0.0") {
+			t.Errorf("ARP from %s: answered is %v", address, f.Dst != 0)
+		}
+	}
+	for name, c := range map[string]struct {
+		f   *sume.Frame
+		mac int
+	}{
+		"ARP": {frame(unhex(t, arp)), 6}, "ARP's sender": {frame(unhex(t, arp)), senderMAC},
+		"ping": {frame(unhex(t, ping)), 6}, "datagram": {inettest.Request(t, 7, nil), 6},
+	} {
+		if c.f.Data[c.mac] |= 1; answered(c.f) {
+			t.Errorf("%s: a group address was answered", name)
 		}
 	}
 }

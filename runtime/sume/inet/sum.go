@@ -3,8 +3,6 @@ package inet
 import (
 	"encoding/binary"
 	"math/bits"
-
-	"github.com/phd-hls/phd/runtime/sume"
 )
 
 // Sum is a sum of big-endian 16-bit words, on its way to being an Internet
@@ -20,7 +18,8 @@ func Sum32(v uint32) Sum { return Sum(v>>16) + Sum(v&0xffff) }
 func Sum64(v uint64) Sum { return Sum32(uint32(v>>32)) + Sum32(uint32(v)) }
 
 // SumOf returns the sum of b, which must be shorter than 64 KiB. In hardware it
-// is small, and takes a cycle for every two bytes.
+// keeps up with the bus if b is part of the frame, and otherwise takes a cycle
+// for every two bytes.
 func SumOf(b []byte) Sum {
 	var s Sum
 	for ; len(b) >= 2; b = b[2:] {
@@ -52,21 +51,4 @@ func (s Sum) Fold() uint16 { return uint16(Sum32(uint32(Sum32(uint32(s))))) }
 func (s Sum) valid() bool {
 	once := Sum32(uint32(s))
 	return once == 0xffff || once == 2*0xffff
-}
-
-// registers is how many of a frame's bytes hardware can read all at once.
-const registers = 80
-
-// sumPayload sums Data[Payload:end], which zeros must follow. A short payload
-// takes no turn of the first loop, and the second is unrolled.
-func sumPayload(f *sume.Frame, end int) Sum {
-	var rest Sum
-	for at := registers; at < end; at += 4 {
-		rest += Sum32(get32(f, at))
-	}
-	var head Sum
-	for at := Payload; at < registers; at += 2 {
-		head += Sum(get16(f, at))
-	}
-	return head + rest
 }

@@ -21,25 +21,25 @@ func (h *Host) Reply(f *sume.Frame, d Datagram) {
 	if checksum == noChecksum {
 		checksum = 0xffff // the other way to write zero
 	}
-	put32(f, udpSrc, uint32(get16(f, udpDst))<<16|uint32(get16(f, udpSrc)))
-	put16(f, udpLength, length)
-	put16(f, udpChecksum, checksum)
+	PutUint32(f, udpSrc, uint32(Uint16(f, udpDst))<<16|uint32(Uint16(f, udpSrc)))
+	PutUint16(f, udpLength, length)
+	PutUint16(f, udpChecksum, checksum)
 	h.replyIPv4(f, protocolUDP, d.End)
 }
 
 // udpFits reports whether the datagram is for port and lies within its packet.
 func udpFits(f *sume.Frame, port uint16) bool {
-	length := int(get16(f, udpLength))
-	return get16(f, udpDst) == port && length >= udpEnd-ipEnd && length+ipEnd-ethEnd <= int(get16(f, ipLength))
+	length := int(Uint16(f, udpLength))
+	return Uint16(f, udpDst) == port && length >= udpEnd-ipEnd && length+ipEnd-ethEnd <= int(Uint16(f, ipLength))
 }
 
 func (h *Host) udpIntact(f *sume.Frame, d Datagram) bool {
-	checksum := get16(f, udpChecksum)
-	return checksum == noChecksum || (h.sumHeaders(f, get16(f, udpLength)) + Sum(checksum) + d.Sum).valid()
+	checksum := Uint16(f, udpChecksum)
+	return checksum == noChecksum || (h.sumHeaders(f, Uint16(f, udpLength)) + Sum(checksum) + d.Sum).valid()
 }
 
 // sumHeaders sums the pseudo-header and the UDP header, without its checksum.
 // Only the length differs between a request and its reply.
 func (h *Host) sumHeaders(f *sume.Frame, length uint16) Sum {
-	return Sum32(h.ip()) + protocolUDP + Sum32(Sender(f)) + Sum32(get32(f, udpSrc)) + 2*Sum(length)
+	return Sum32(h.ip()) + protocolUDP + Sum32(Sender(f)) + Sum32(Uint32(f, udpSrc)) + 2*Sum(length)
 }
