@@ -329,14 +329,19 @@ func (a *analysis) evaluatePure(v *ir.Value, x, y Span) {
 // evaluateSelect looks at each arm under its condition, and knows a minimum and a maximum.
 func (a *analysis) evaluateSelect(v *ir.Value, args []Span) {
 	cond, x, y := v.Args[0], v.Args[1], v.Args[2]
+	sum := atom(v)
 	for i, holds := range []bool{true, false} {
 		a.nested(func() {
 			if args[1+i] = (Span{}); a.assume(cond, holds) {
 				args[1+i] = a.get(v.Args[1+i])
+				// An arm that is taken only when it equals the other is never needed.
+				if cond.Op.Compares() && a.provesGap(x, y, 0) && a.provesGap(y, x, 0) {
+					sum = a.Linear(v.Args[2-i])
+				}
 			}
 		})
 	}
-	a.define(v, args[1].join(args[2]), atom(v))
+	a.define(v, args[1].join(args[2]), sum)
 	if cond.Op != ir.Ult && cond.Op != ir.Slt || !ordersNumbers(cond.Op, a.get(cond.Args[0]), a.get(cond.Args[1])) {
 		return
 	}

@@ -182,12 +182,17 @@ func (g *generator) sum() { g.sumOf(g.offset(), g.count()) }
 // sumOf adds up words as programs do, sometimes with a slip that must be kept.
 func (g *generator) sumOf(at, n *ir.Value) {
 	width, step := pick(g, 16, 32, 32, 64), pick(g, 2, 2, 2, 4)
-	total := g.variable(g.roll(width))
+	total, carries := g.variable(g.ZExt(g.roll(pick(g, 16, 16, width)), width)), g.IntN(6) == 0
 	add := func(high, low *ir.Value) {
 		if g.IntN(20) == 0 {
 			high, low = low, high
 		}
 		g.set(total, g.add(g.get(total), g.ZExt(g.Concat(high, low), width)))
+		if carries && width > 16 {
+			g.when(g.Binary(ir.Ult, g.Const(width, pick[uint64](g, 0xffff, 0xffff, 0xfffe)), g.get(total)), func() {
+				g.set(total, g.WithConst(ir.Sub, g.get(total), 0xffff))
+			})
+		}
 	}
 	byteAt := func(i *ir.Value, k int) *ir.Value { return g.Load(g.frame, g.plus(g.add(at, i), k)) }
 	end := g.loop(g.int(0), g.plus(n, pick(g, -1, -1, -1, 0)), step, func(i *ir.Value) {

@@ -38,8 +38,24 @@ func extentOf(v *ir.Value, m *ir.Memory, indexArg int, known *bounds.Result) ext
 		most, count = clip(known.Arg(v, last).UMax), known.Linear(v.Args[last])
 	}
 	e := extent{first: clip(index.UMin), end: min(clip(index.UMax)+most, m.Len), start: known.Linear(v.Args[indexArg])}
-	e.stop, e.hasStop = e.start.Plus(1, count)
+	if e.stop, e.hasStop = e.start.Plus(1, count); e.hasStop {
+		e.end = max(e.first, min(e.end, highest(e.stop, known)))
+	}
 	return e
+}
+
+// highest bounds a sum from above. Terms that are far larger than a frame give no bound.
+func highest(sum bounds.Linear, known *bounds.Result) int {
+	const far = 1 << 20
+	most := sum.Offset
+	for _, t := range sum.Terms[:sum.Terms.Len()] {
+		lo, hi := known.Of(t.Value).Numbers()
+		if lo < -far || hi > far {
+			return far
+		}
+		most += max(lo*t.Factor, hi*t.Factor)
+	}
+	return int(max(min(most, far), -far))
 }
 
 func (e extent) has(offset int) bool { return e.first <= offset && offset < e.end }

@@ -12,8 +12,8 @@
 // Load, Store and Sum that remains refers to the slot alone.
 //
 // The exported functions are steps of package opt, which runs them in this order
-// and tidies up after each: [RecognizeLoops], [MergeOddBytes], [SplitDrops],
-// [DropUnsentWrites], [SpellOutSums], [Lower] and [Finish].
+// and tidies up after each: [FlattenCarries], [RecognizeLoops], [MergeOddBytes],
+// [SplitDrops], [DropUnsentWrites], [SpellOutSums], [Lower] and [Finish].
 package frame
 
 import (
@@ -57,5 +57,7 @@ func reads(v *ir.Value) bool { return isFrame(v.Src) || isFrame(v.Mem) && !v.Op.
 
 // exposes reports whether the controller may look at the memory m at v.
 func exposes(v *ir.Value, m *ir.Memory) bool { return v.Op == ir.Point && (m.Visible || m.Settable) }
+
+func isBareFault(b *ir.Block) bool { return b.Kind == ir.Fault && len(b.Values) == 0 }
 
 func analyze(f *ir.Func) *bounds.Result { return bounds.Analyze(f, bounds.Options{}) }

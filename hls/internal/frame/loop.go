@@ -17,6 +17,9 @@ type countedLoop struct {
 	steps  map[*ir.Value]int64 // of the header's phis that count
 	others []*ir.Value         // the header's other phis
 	exits  []exit
+	// pointers maps the low bits of a counter to it, where each turn cuts it down to
+	// those, as b = b[2:] does. Whoever uses the loop must show that it cannot wrap.
+	pointers map[*ir.Value]*ir.Value
 	// entered maps each phi of the header to its value in the first turn.
 	entered map[*ir.Value]*ir.Value
 }
@@ -35,11 +38,15 @@ func counted(l *ir.Loop, loops *ir.Forest, known *bounds.Result) *countedLoop {
 			return nil
 		}
 	}
-	c := &countedLoop{Loop: l, known: known, loops: loops, steps: map[*ir.Value]int64{}}
+	c := &countedLoop{Loop: l, known: known, loops: loops, steps: map[*ir.Value]int64{}, pointers: map[*ir.Value]*ir.Value{}}
 	for _, phi := range l.Header.Phis() {
-		if next := known.Linear(c.next(phi)); next.Terms == (bounds.Terms{{Value: phi, Factor: 1}}) {
+		next := known.Linear(c.next(phi))
+		switch from := next.Terms[0].Value; {
+		case next.Terms == bounds.Terms{{Value: phi, Factor: 1}}:
 			c.steps[phi] = next.Offset
-		} else {
+		case next.Terms == bounds.Terms{{Value: from, Factor: 1}} && next.Offset > 0 && c.cutsDown(from, phi):
+			c.steps[phi], c.pointers[from] = next.Offset, phi
+		default:
 			c.others = append(c.others, phi)
 		}
 	}
@@ -58,6 +65,28 @@ func counted(l *ir.Loop, loops *ir.Forest, known *bounds.Result) *countedLoop {
 		return nil
 	}
 	return c
+}
+
+// cutsDown reports whether low is the bits of phi that address a frame, which are all that it has on entry.
+func (c *countedLoop) cutsDown(low, phi *ir.Value) bool {
+	if low.Op != ir.Extract || low.Aux != 0 || low.Args[0] != phi || low.Width < ir.FrameBits {
+		return false
+	}
+	for edge, pred := range c.Header.Preds {
+		if pred != c.latch() && c.known.Arg(phi, edge).UnsignedBits() > low.Width {
+			return false
+		}
+	}
+	return true
+}
+
+// linear returns v as a sum, in terms of the pointers themselves.
+func (c *countedLoop) linear(v *ir.Value) bounds.Linear {
+	sum := c.known.Linear(v)
+	if pointer := c.pointers[sum.Terms[0].Value]; pointer != nil && sum.Terms.Len() == 1 {
+		sum.Terms[0].Value = pointer
+	}
+	return sum
 }
 
 func (c *countedLoop) contains(b *ir.Block) bool { return c.loops.Contains(c.Loop, b) }
@@ -170,8 +199,7 @@ func (c *countedLoop) turns(b *ir.Builder) (least *ir.Value) {
 // leavesBefore reports whether the loop can be left before v runs, other than to fault.
 func (c *countedLoop) leavesBefore(v *ir.Value) bool {
 	return slices.ContainsFunc(c.exits, func(e exit) bool {
-		away := e.block.Succs[c.awaySide(e)]
-		return slices.Index(c.Blocks, e.block) < slices.Index(c.Blocks, v.Block) && (away.Kind != ir.Fault || len(away.Values) > 0)
+		return slices.Index(c.Blocks, e.block) < slices.Index(c.Blocks, v.Block) && !isBareFault(e.block.Succs[c.awaySide(e)])
 	})
 }
 

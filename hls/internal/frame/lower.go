@@ -51,6 +51,8 @@ func (l *layers) lower(v *ir.Value, replaced map[*ir.Value]*ir.Value) {
 		adopt(l.Block, v)
 	case v.Op == ir.Load:
 		replaced[v] = l.load(v, s)
+	case v.Op == ir.Sum && l.twin(v) != nil:
+		replaced[v] = l.twin(v)
 	case v.Op == ir.Sum:
 		replaced[v] = l.sum(v, s)
 	case !writes(v) || l.writes[v].layer == toSlot:

@@ -23,12 +23,12 @@ func MergeOddBytes(f *ir.Func) {
 		if !ok {
 			continue
 		}
-		if phi, without := w.oddByte(uses); phi != nil {
+		if with, without := w.oddByte(uses); with != nil {
 			rebuild(sum, func(b *ir.Builder) {
 				sum.Args[1] = b.ZExt(w.n, 64)
 				adopt(b.Block, sum)
 			})
-			replaced[phi] = without
+			replaced[with] = without
 		}
 	}
 	replaceUses(f, replaced)
@@ -54,16 +54,15 @@ func wholeWords(sum *ir.Value, known *bounds.Result) (w wordSum, ok bool) {
 	return w, ok
 }
 
-// oddByte returns the phi that chooses whether the odd byte is added, and its argument without that.
-func (w wordSum) oddByte(uses map[*ir.Value]int) (phi, without *ir.Value) {
+// oddByte finds a phi that chooses whether the odd byte is added, and returns those two arguments.
+func (w wordSum) oddByte(uses map[*ir.Value]int) (with, without *ir.Value) {
 	fork := w.sum.Block
 	if fork.Kind != ir.If || slices.ContainsFunc(fork.Values[slices.Index(fork.Values, w.sum):], writes) {
 		return nil, nil
 	}
 	for side, arm := range fork.Succs {
 		join := fork.Succs[1-side]
-		if arm.Kind != ir.Jump || arm.Succs[0] != join || len(arm.Preds) != 1 || len(join.Preds) != 2 ||
-			slices.ContainsFunc(arm.Values, writes) || !w.testsOdd(fork.Controls[0], side == 0) {
+		if arm = pastChecks(arm); arm == nil || arm.Succs[0] != join || !w.testsOdd(fork.Controls[0], side == 0) {
 			continue
 		}
 		for _, phi := range join.Phis() {
@@ -71,11 +70,27 @@ func (w wordSum) oddByte(uses map[*ir.Value]int) (phi, without *ir.Value) {
 			terms, ok := addends(with, without)
 			if ok && len(terms) == 1 && terms[0].weight == weightAt(0) && terms[0].load.Block == arm && w.follows(terms[0].load) &&
 				with.Block == arm && slices.Contains(with.Args, without) && uses[with] == 1 && uses[without] == 2 && w.isAddend(without, uses) {
-				return phi, without
+				return with, without
 			}
 		}
 	}
 	return nil, nil
+}
+
+// pastChecks follows b to a Jump, along a path that nothing joins, that can be left
+// only to fault, and that does not write the frame. It returns nil if there is none.
+func pastChecks(b *ir.Block) *ir.Block {
+	for len(b.Preds) == 1 && !slices.ContainsFunc(b.Values, writes) {
+		if b.Kind == ir.Jump {
+			return b
+		}
+		failed := slices.IndexFunc(b.Succs, isBareFault)
+		if failed < 0 {
+			break
+		}
+		b = b.Succs[1-failed]
+	}
+	return nil
 }
 
 // at returns l's value when the odd bit is as given, if nothing else matters to it.

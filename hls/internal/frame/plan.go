@@ -11,7 +11,7 @@ import (
 const (
 	// A store at a run-time offset needs a multiplexer input for each of its
 	// bytes at each of its offsets. Past this many, the write port is smaller.
-	maxPatchInputs = 96
+	maxPatchInputs = 128
 	// Likewise for the bytes that a Fill may reach.
 	maxPatchedFill = 48
 	// The sender needs a shifter input for each distance of a splice.
@@ -41,7 +41,9 @@ type plan struct {
 	f      *ir.Func
 	mem    *ir.Memory
 	known  *bounds.Result
+	dom    *ir.DomTree
 	loops  *ir.Forest
+	sums   []*ir.Value
 	writes map[*ir.Value]*write
 	shifts []int // of all the splices, in order and without 0
 	// usualAt is where some splice begins.
@@ -50,7 +52,7 @@ type plan struct {
 
 func newPlan(f *ir.Func) *plan {
 	f.Blocks = f.ReversePostorder()
-	p := &plan{f: f, mem: memoryOf(f), known: analyze(f), loops: ir.Loops(f), writes: map[*ir.Value]*write{}}
+	p := &plan{f: f, mem: memoryOf(f), known: analyze(f), dom: ir.Dominators(f), loops: ir.Loops(f), sums: sumsOf(f), writes: map[*ir.Value]*write{}}
 	for v := range f.Values() {
 		if writes(v) {
 			p.writes[v] = p.planWrite(v)

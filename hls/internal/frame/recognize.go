@@ -55,6 +55,7 @@ type idiom struct {
 	last   *ir.Value     // the Store, or the addition that ends a turn
 	// inPlace says that the last turn reaches last too, so that the op can take its place.
 	inPlace bool
+	carries bool // each turn of a Sum adds its carry back
 }
 
 func (id *idiom) match(uses map[*ir.Value]int) bool {
@@ -66,13 +67,18 @@ func (id *idiom) match(uses map[*ir.Value]int) bool {
 			}
 		}
 	}
-	switch {
-	case len(stores) == 0 && len(id.others) == 1:
-		return id.matchSum(id.others[0], uses)
-	case len(stores) == 1 && len(id.others) == 0:
-		return id.matchWrite(stores[0], uses)
+	sums := len(stores) == 0 && len(id.others) == 1 && id.matchSum(id.others[0], uses)
+	writes := len(stores) == 1 && len(id.others) == 0 && id.matchWrite(stores[0], uses)
+	// A pointer cannot wrap if it is the index of an access, which is in range.
+	for _, pointer := range id.pointers {
+		is := func(index bounds.Linear) bool {
+			return index.Terms == bounds.Terms{{Value: pointer, Factor: 1}} && index.Offset >= 0
+		}
+		if !is(id.index) && !is(id.source) {
+			return false
+		}
 	}
-	return false
+	return sums || writes
 }
 
 func isByte(v *ir.Value, op ir.Op) bool { return v.Op == op && isFrame(v.Mem) && v.Lanes() == 1 }
@@ -81,7 +87,7 @@ func (id *idiom) matchWrite(store *ir.Value, uses map[*ir.Value]int) bool {
 	if !isByte(store, ir.Store) || len(store.Args) != 2 {
 		return false
 	}
-	id.last, id.index, id.inPlace = store, id.known.Linear(store.Args[0]), !id.leavesBefore(store)
+	id.last, id.index, id.inPlace = store, id.linear(store.Args[0]), !id.leavesBefore(store)
 	if id.stride, _ = id.step(id.index); id.stride != 1 && id.stride != -1 {
 		return false
 	}
@@ -98,36 +104,35 @@ func (id *idiom) matchWrite(store *ir.Value, uses map[*ir.Value]int) bool {
 		return false
 	}
 	// A copy by bytes equals a Move if it reads ahead of where it writes.
-	id.op, id.source = ir.Move, id.known.Linear(data.Args[0])
+	id.op, id.source = ir.Move, id.linear(data.Args[0])
 	step, _ := id.step(id.source)
-	ahead, ok := id.source.Plus(-1, id.index)
+	behind, ok := id.index.Plus(-1, id.source)
+	behind, _ = bounds.Linear{}.Plus(id.stride, behind)
 	if !ok || step != id.stride {
 		return false
 	}
-	least := ahead.Offset * id.stride
-	for _, t := range ahead.Terms[:ahead.Terms.Len()] {
-		lo, hi := id.known.Of(t.Value).Numbers()
-		if limit := int64(store.Mem.Len); lo < -limit || hi > limit {
-			return false
-		}
-		least += min(lo*t.Factor*id.stride, hi*t.Factor*id.stride)
-	}
-	return least >= 0
+	return highest(behind, id.known) <= 0
 }
 
 func (id *idiom) matchSum(total *ir.Value, uses map[*ir.Value]int) bool {
 	id.op, id.last = ir.Sum, id.next(total)
+	if wide := beforeCarry(id.last, total); wide != nil {
+		if !startsAsWord(total, func(edge int) bool { return id.Header.Preds[edge] == id.latch() }, id.known) {
+			return false
+		}
+		id.last, id.carries = wide, true
+	}
 	terms, ok := addends(id.last, total)
 	if !ok || len(terms) == 0 || !id.contains(id.last.Block) {
 		return false
 	}
-	id.inPlace = uses[total] == 1 && !id.leavesBefore(id.last) && isOnlyAdded(id.last, total, uses)
-	offset := func(t weighted) int64 { return id.known.Linear(t.load.Args[0]).Offset }
+	id.inPlace = !id.carries && uses[total] == 1 && !id.leavesBefore(id.last) && isOnlyAdded(id.last, total, uses)
+	offset := func(t weighted) int64 { return id.linear(t.load.Args[0]).Offset }
 	slices.SortFunc(terms, func(x, y weighted) int { return int(offset(x) - offset(y)) })
-	id.index = id.known.Linear(terms[0].load.Args[0])
+	id.index = id.linear(terms[0].load.Args[0])
 	id.stride, _ = id.step(id.index)
 	for i, t := range terms {
-		at := id.known.Linear(t.load.Args[0])
+		at := id.linear(t.load.Args[0])
 		if at.Terms != id.index.Terms || at.Offset != id.index.Offset+int64(i) || t.weight != weightAt(i) || !id.contains(t.load.Block) {
 			return false
 		}
@@ -256,6 +261,9 @@ func (id *idiom) emit(b *ir.Builder, args []*ir.Value, replaced map[*ir.Value]*i
 	sum, total := b.Block.Append(b.Pos, ir.Sum, sumBits, args...), id.others[0]
 	sum.Mem = mem
 	replaced[total] = b.Binary(ir.Add, id.entered[total], b.ZExt(sum, total.Width))
+	if id.carries {
+		replaced[total] = foldCarry(b, foldCarry(b, replaced[total]))
+	}
 	if id.inPlace {
 		replaced[id.last], replaced[total] = replaced[total], id.entered[total]
 	}

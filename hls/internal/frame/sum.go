@@ -62,7 +62,10 @@ func addBytes(b *ir.Builder, n int, byteAt func(i int) *ir.Value) *ir.Value {
 func (h *history) loopUnsuitedSums() bool {
 	var unsuited []*ir.Value
 	units := 0
-	for _, v := range sumsOf(h.f) {
+	for _, v := range h.sums {
+		if h.twin(v) != nil {
+			continue
+		}
 		if _, ok := h.prefix(v, h.before[v]); ok && units < maxSumUnits {
 			units++
 		} else {
@@ -75,6 +78,17 @@ func (h *history) loopUnsuitedSums() bool {
 	}
 	replaceUses(h.f, replaced)
 	return unsuited != nil
+}
+
+// twin returns an earlier Sum that has the same result as v, or nil.
+func (h *history) twin(v *ir.Value) *ir.Value {
+	same := func(x, y *ir.Value) bool { return h.known.Linear(x) == h.known.Linear(y) }
+	for _, earlier := range h.sums[:slices.Index(h.sums, v)] {
+		if h.before[earlier] == h.before[v] && h.dom.Dominates(earlier.Block, v.Block) && slices.EqualFunc(earlier.Args, v.Args, same) {
+			return earlier
+		}
+	}
+	return nil
 }
 
 // sumLoop does what the Sum v does, a word of the memory in each turn.

@@ -19,29 +19,39 @@ func SplitDrops(f *ir.Func) {
 	if !sendsFrame(f) {
 		return
 	}
+	var drop *ir.Block
 	for _, b := range f.Blocks {
-		if b.Kind == ir.Return {
-			splitDrops(b, b.Controls[resultDst])
+		if b.Kind != ir.Return {
+			continue
+		}
+		for _, empty := range detachDrops(b, b.Controls[resultDst]) {
+			if drop == nil {
+				drop = f.NewBlock(ir.Return, b.Pos)
+				drop.Controls = []*ir.Value{drop.Append(b.Pos, ir.Const, ir.FrameBits), drop.Append(b.Pos, ir.Const, 8)}
+			}
+			empty.AddEdge(drop)
 		}
 	}
 }
 
-// splitDrops takes a block from whose end dst is returned with nothing else done.
-func splitDrops(b *ir.Block, dst *ir.Value) {
+// detachDrops takes a block from whose end dst is returned with nothing else done.
+// It leads each edge on which dst is 0 to a new empty block, and returns those.
+func detachDrops(b *ir.Block, dst *ir.Value) (ends []*ir.Block) {
 	if dst.Op != ir.Phi || dst.Block != b || slices.ContainsFunc(b.Values, func(v *ir.Value) bool { return v.Op.Effect() }) {
-		return
+		return nil
 	}
 	for edge := len(b.Preds) - 1; edge >= 0; edge-- {
 		switch pred, arg := b.Preds[edge], dst.Args[edge]; {
 		case arg.IsConst(0):
-			drop := &ir.Builder{Block: b.Func.NewBlock(ir.Return, b.Pos), Pos: b.Pos}
-			drop.Block.Controls = []*ir.Value{drop.Const(ir.FrameBits, 0), arg}
+			end := b.Func.NewBlock(ir.Jump, b.Pos)
 			b.RemovePred(pred)
-			pred.Succs[slices.Index(pred.Succs, b)], drop.Block.Preds = drop.Block, []*ir.Block{pred}
+			pred.Succs[slices.Index(pred.Succs, b)], end.Preds = end, []*ir.Block{pred}
+			ends = append(ends, end)
 		case pred.Kind == ir.Jump:
-			splitDrops(pred, arg)
+			ends = append(ends, detachDrops(pred, arg)...)
 		}
 	}
+	return ends
 }
 
 // DropUnsentWrites removes the writes at or past the length that is returned, if

@@ -146,7 +146,8 @@ func (b *builder) surviving() error {
 		restore := b.hideGlobals()
 		opt.Simplify(b.f)
 		if found = b.markersInUse(); len(found) > 0 {
-			opt.Run(b.f, opt.Options{}) // for its knowledge of ranges and loops
+			// The passes know ranges and loops. The later ones would hide idioms from the real run.
+			opt.Run(b.f, opt.Options{Until: func() bool { return len(b.markersInUse()) == 0 }})
 			found = b.markersInUse()
 		}
 		restore()

@@ -44,7 +44,7 @@ func (o Options) passes() []pass {
 		// Keep values out of memory.
 		once("forward", forward, deadStores, splitMemories),
 		// Make one op of a loop that sums, fills or moves bytes of the frame.
-		when(o.Frame, once("idioms", frame.RecognizeLoops, prove, frame.MergeOddBytes, frame.SpellOutSums)),
+		when(o.Frame, once("idioms", frame.FlattenCarries, frame.RecognizeLoops, prove, frame.MergeOddBytes, frame.SpellOutSums)),
 		repeated("unroll", o.unroll),
 		once("reprove", flattenJoins, threadByBounds, prove),
 		// Replace Move and Fill.
@@ -107,6 +107,8 @@ type Options struct {
 	Overlap bool
 	// Frame says that the back end takes Header and Sum ops, patches and a splice.
 	Frame bool
+	// Until, if set, ends the run early, after the first pass at which it is true.
+	Until func() bool
 	// After, if set, is called after each pass.
 	After func(pass string, f *ir.Func)
 }
@@ -132,6 +134,9 @@ func Run(f *ir.Func, o Options) {
 		})
 		if o.After != nil {
 			o.After(p.name, f)
+		}
+		if o.Until != nil && o.Until() {
+			return
 		}
 	}
 }

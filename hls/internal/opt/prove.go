@@ -37,7 +37,7 @@ func prove(f *ir.Func) {
 		switch x, isConst := known.Of(v).Const(); {
 		case isConst:
 			return b.Const(v.Width, x)
-		case v.Op == ir.Add, v.Op == ir.Sub:
+		case v.Op == ir.Add, v.Op == ir.Sub, v.Op == ir.Select:
 			return r.restateSum(v, known.Linear(v))
 		case restated[v.ID] != nil:
 			return r.restateComparison(v.Op, *restated[v.ID])

@@ -276,9 +276,12 @@ func ChecksumByWords(f *sume.Frame) {
 }
 
 func FiveChecksums(f *sume.Frame) {
-	for i := range 5 {
-		be.PutUint16(f.Data[2*i:], inet.SumOf(f.Data[20+i:f.Len]).Fold())
-	}
+	put := func(i int) { be.PutUint16(f.Data[2*i:], inet.SumOf(f.Data[20+i:f.Len]).Fold()) }
+	put(0)
+	put(1)
+	put(2)
+	put(3)
+	put(4)
 	f.Dst = f.Src
 }
 
