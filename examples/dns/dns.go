@@ -39,7 +39,7 @@ var (
 //phd:top
 func Handle(f *sume.Frame) {
 	request, ok := host.Receive(f, port)
-	if !ok || request.End < question || get16(f, headerFlags)&flagResponse != 0 {
+	if !ok || request.End < question || inet.Uint16(f, headerFlags)&flagResponse != 0 {
 		return
 	}
 	queries++
@@ -53,5 +53,6 @@ func Handle(f *sume.Frame) {
 		culprit = inet.Sender(f)
 		failure = a.code
 	}
-	host.Reply(f, reply(f, request, q, a))
+	end := reply(f, q, a)
+	host.Reply(f, inet.Datagram{End: end, Sum: inet.SumOf(f.Data[inet.Payload:end])})
 }

@@ -86,7 +86,7 @@ func TestAnswers(t *testing.T) {
 		{"pool.example.com.", miekg.TypeA, "NOERROR aa 192.0.2.101 192.0.2.102 192.0.2.103"},
 		{"blog.example.com.", miekg.TypeA, "NOERROR aa www.example.com. 192.0.2.1"},
 		{"blog.example.com.", miekg.TypeCNAME, "NOERROR aa www.example.com."},
-		{"blog.example.com.", miekg.TypeMX, "NOERROR aa www.example.com."},
+		{"blog.example.com.", miekg.TypeMX, "NOERROR aa www.example.com. SOA/300"},
 		{"a.b.preview.example.com.", miekg.TypeA, "NOERROR aa 192.0.2.80"},
 		{longest + ".example.com.", miekg.TypeA, "NOERROR aa 192.0.2.255"},
 		{"www.example.com.", miekg.TypeMX, "NOERROR aa SOA/300"},
@@ -160,6 +160,37 @@ func TestBadQueries(t *testing.T) {
 		}
 		if got != c.want {
 			t.Errorf("%s: got code %d, want %d", name, got, c.want)
+		}
+	}
+}
+
+// TestErrorsKeepEDNS follows RFC 6891, section 7.
+func TestErrorsKeepEDNS(t *testing.T) {
+	record, err := miekg.NewRR("www.example.com. 60 A 192.0.2.1")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for name, c := range map[string]struct {
+		edit func(*miekg.Msg)
+		want int
+	}{
+		"no question":    {func(m *miekg.Msg) { m.Question = nil }, miekg.RcodeFormatError},
+		"two questions":  {func(m *miekg.Msg) { m.Question = slices.Repeat(m.Question, 2) }, miekg.RcodeFormatError},
+		"an answer":      {func(m *miekg.Msg) { m.Answer = []miekg.RR{record, record} }, miekg.RcodeFormatError},
+		"another record": {func(m *miekg.Msg) { m.Extra = []miekg.RR{record} }, miekg.RcodeFormatError},
+		"update":         {func(m *miekg.Msg) { m.Opcode, m.Ns = miekg.OpcodeUpdate, []miekg.RR{record} }, miekg.RcodeNotImplemented},
+		"chaos":          {func(m *miekg.Msg) { m.Question[0].Qclass = miekg.ClassCHAOS }, miekg.RcodeRefused},
+	} {
+		for _, compress := range []bool{false, true} {
+			m := ask("www.example.com.", miekg.TypeA)
+			c.edit(m)
+			m.Compress = compress
+			if r := exchange(t, pack(t, m)); r.Rcode != c.want || r.IsEdns0() != nil {
+				t.Errorf("%s, without EDNS: got\n%v", name, r)
+			}
+			if r := exchange(t, pack(t, m.SetEdns0(1232, true))); r.Rcode != c.want || r.IsEdns0() == nil || !r.IsEdns0().Do() {
+				t.Errorf("%s, with EDNS: got\n%v", name, r)
+			}
 		}
 	}
 }

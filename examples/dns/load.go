@@ -2,11 +2,9 @@ package dns
 
 import (
 	"encoding/binary"
-	"fmt"
 	"maps"
 	"math/bits"
 	"slices"
-	"strings"
 
 	miekg "github.com/miekg/dns"
 
@@ -22,7 +20,7 @@ func load(file, text string) (table, error) {
 	l := loader{zone: z, stored: map[string]int{}}
 	l.steps = make([]step, slotsFor(z.names))
 	outside := l.addList(answer{code: refused})
-	missing := l.addList(l.negative(noSuchName))
+	missing := l.addList(l.addAnswer(z.apex, otherTypes, response{code: noSuchName, denied: true}))
 	l.addName(".", outside, outside)
 
 	lists := map[string]int{}
@@ -30,14 +28,14 @@ func load(file, text string) (table, error) {
 		lists[name] = l.addList(l.answersFor(name)...)
 	}
 	for _, name := range z.names {
-		below, wildcard := lists["*."+strings.TrimPrefix(name, ".")]
-		if !wildcard {
+		below, ok := lists[wildcard(name)]
+		if !ok {
 			below = missing
 		}
 		l.addName(name, lists[name], below)
 	}
 	if l.err != nil {
-		return table{}, fmt.Errorf("%s: %w", file, l.err)
+		return table{}, l.err
 	}
 	// What append left beyond the lengths would take room in hardware too.
 	return table{l.steps, slices.Clip(l.answers), slices.Clip(l.words)}, nil
@@ -61,23 +59,22 @@ type loader struct {
 	err    error
 }
 
-// answersFor returns a name's list of answers, that for A first.
-func (l *loader) answersFor(name string) []answer {
-	byType, aliases := l.zone.resolve(name)
-	var list []answer
-	for _, qtype := range slices.Sorted(maps.Keys(byType)) {
-		list = append(list, l.positive(qtype, name, byType[qtype]))
+// answersFor returns a name's list of answers: that for A first, and that for otherTypes last.
+func (l *loader) answersFor(name string) (list []answer) {
+	responses := l.zone.resolve(name)
+	types := slices.Sorted(maps.Keys(responses))
+	for _, qtype := range append(types[1:], otherTypes) {
+		list = append(list, l.addAnswer(name, qtype, responses[qtype]))
 	}
-	if len(aliases) > 0 {
-		return append(list, l.positive(otherTypes, name, aliases))
-	}
-	return append(list, l.negative(noError))
+	return list
 }
 
-func (l *loader) positive(qtype uint16, name string, records []miekg.RR) answer {
+// addAnswer stores the records of a response to a question.
+func (l *loader) addAnswer(name string, qtype uint16, r response) answer {
 	const pointerToQuestion = 0xc000 | (question - inet.Payload)
+	a := answer{qtype: qtype, code: r.code, authoritative: true, answers: uint16(len(r.records)), authorities: count(r.denied)}
 	var wire []byte
-	for _, rr := range records {
+	for _, rr := range r.records {
 		packed := l.pack(rr)
 		if canonical(rr.Header().Name) == name {
 			wire = binary.BigEndian.AppendUint16(wire, pointerToQuestion)
@@ -85,31 +82,17 @@ func (l *loader) positive(qtype uint16, name string, records []miekg.RR) answer 
 		}
 		wire = append(wire, packed...)
 	}
-	a := l.addRecords(wire)
-	a.qtype, a.answers = qtype, uint16(len(records))
-	return a
-}
-
-func (l *loader) negative(code rcode) answer {
-	a := l.addRecords(l.pack(l.zone.denial()))
-	a.code, a.authorities = code, 1
-	return a
-}
-
-func (l *loader) pack(rr miekg.RR) []byte {
-	wire := make([]byte, miekg.Len(rr)+1)
-	if n, err := miekg.PackRR(rr, wire, 0, nil, false); err != nil {
-		l.err = fmt.Errorf("%s: %w", rr.Header().Name, err)
-	} else {
-		wire = wire[:n]
+	if r.denied {
+		wire = append(wire, l.pack(l.zone.denial())...)
 	}
-	return wire
-}
 
-// addRecords returns an authoritative answer made of the given bytes.
-func (l *loader) addRecords(wire []byte) answer {
-	if len(wire) > ednsSize {
-		return answer{authoritative: true, length: ednsSize} // always truncated
+	if size := question - inet.Payload + len(wireName(name)) + questionFields + len(wire) + optLength; size > ednsSize {
+		// Signatures are no set, and are hardly ever asked for on their own.
+		if qtype != miekg.TypeRRSIG && l.err == nil {
+			l.err = r.records[len(r.records)-1].errorf("the answer for %s would take %d bytes, and this server sends at most %d, over UDP", name, size, ednsSize)
+		}
+		a.length = ednsSize // always truncated
+		return a
 	}
 	first, ok := l.stored[string(wire)]
 	if !ok {
@@ -117,7 +100,18 @@ func (l *loader) addRecords(wire []byte) answer {
 		l.stored[string(wire)] = first
 		l.words = append(l.words, words(wire)...)
 	}
-	return answer{authoritative: true, first: first, length: len(wire), sum: inet.SumOf(wire).Fold()}
+	a.first, a.length = first, len(wire)
+	return a
+}
+
+func (l *loader) pack(r record) []byte {
+	wire := make([]byte, miekg.Len(r.RR)+1)
+	if n, err := miekg.PackRR(r.RR, wire, 0, nil, false); err != nil {
+		l.err = r.errorf("%w", err)
+	} else {
+		wire = wire[:n]
+	}
+	return wire
 }
 
 func (l *loader) addList(list ...answer) int {

@@ -1,11 +1,6 @@
 package dns
 
-import (
-	"encoding/binary"
-
-	"github.com/phd-hls/phd/runtime/sume"
-	"github.com/phd-hls/phd/runtime/sume/inet"
-)
+import "github.com/phd-hls/phd/runtime/sume/inet"
 
 // Offsets of a message in its frame (RFC 1035, section 4.1).
 const (
@@ -17,15 +12,22 @@ const (
 	question          = inet.Payload + 12
 )
 
-// Offsets in an OPT record (RFC 6891, section 6.1.2).
+// Offsets of a record's fields from the end of its name. An OPT record has its
+// own use for those in the middle (RFC 6891, section 6.1.2).
 const (
-	optName    = 0
-	optType    = 1
-	optSize    = 3
-	optVersion = 6
-	optFlags   = 7
-	optLength  = 9
-	optData    = 11
+	recordType   = 0
+	optSize      = 2
+	optCode      = 4
+	optVersion   = 5
+	optFlags     = 6
+	recordLength = 8
+)
+
+// Lengths.
+const (
+	questionFields = 4 // a type and a class
+	recordFields   = 10
+	optLength      = 1 + recordFields // of an OPT record with no options
 )
 
 const (
@@ -60,10 +62,3 @@ const (
 	refused        rcode = 5
 	badVersion     rcode = 16
 )
-
-func get16(f *sume.Frame, at int) uint16 { return binary.BigEndian.Uint16(f.Data[at:]) }
-func get32(f *sume.Frame, at int) uint32 { return binary.BigEndian.Uint32(f.Data[at:]) }
-func get64(f *sume.Frame, at int) uint64 { return binary.BigEndian.Uint64(f.Data[at:]) }
-
-func put16(f *sume.Frame, at int, v uint16) { binary.BigEndian.PutUint16(f.Data[at:], v) }
-func put64(f *sume.Frame, at int, v uint64) { binary.BigEndian.PutUint64(f.Data[at:], v) }

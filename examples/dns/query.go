@@ -1,6 +1,9 @@
 package dns
 
-import "github.com/phd-hls/phd/runtime/sume"
+import (
+	"github.com/phd-hls/phd/runtime/sume"
+	"github.com/phd-hls/phd/runtime/sume/inet"
+)
 
 // query is as much of a request as could be understood.
 type query struct {
@@ -16,39 +19,44 @@ type query struct {
 // parse reads the message that ends at end, and says if it cannot be looked up.
 func parse(f *sume.Frame, end int) (query, rcode) {
 	q := query{end: question, size: plainSize}
-	code := q.parseSections(f, end)
-	if get16(f, headerFlags)&flagOpcode != 0 {
-		code = notImplemented
+	questions := int(inet.Uint16(f, headerQuestions))
+	var class uint16
+	nameEnd, ok := skipQuestionName(f)
+	if ok = ok && questions == 1 && nameEnd+1+questionFields <= end; ok {
+		q.nameEnd, q.end = nameEnd, nameEnd+1+questionFields
+		q.qtype, class = inet.Uint16(f, nameEnd+1), inet.Uint16(f, nameEnd+3)
+		questions = 0
 	}
-	return q, code
+
+	// Even an error must be answered with an OPT record, if the request has one.
+	additionals := int(inet.Uint16(f, headerAdditionals))
+	records := int(inet.Uint16(f, headerAnswers)) + int(inet.Uint16(f, headerAuthorities)) + additionals
+	var version uint8
+	if opt, found := findOPT(f, q.end, end, questions, records); found {
+		q.edns, version = true, f.Data[opt+optVersion]
+		q.optFlags = inet.Uint16(f, opt+optFlags) & flagDNSSEC
+		q.size = min(max(int(inet.Uint16(f, opt+optSize)), plainSize), ednsSize)
+		ok = ok && records == 1 && additionals == 1 && opt == q.end+1 && opt+recordFields+int(inet.Uint16(f, opt+recordLength)) <= end
+	} else {
+		ok = ok && records == 0
+	}
+
+	switch {
+	case inet.Uint16(f, headerFlags)&flagOpcode != 0:
+		return q, notImplemented
+	case !ok:
+		return q, formatError
+	case version != 0:
+		return q, badVersion
+	case class != classIN && class != classAny:
+		return q, refused
+	}
+	return q, noError
 }
 
-func (q *query) parseSections(f *sume.Frame, end int) rcode {
-	nameEnd, ok := skipName(f)
-	if !ok || nameEnd+5 > end || get16(f, headerQuestions) != 1 {
-		return formatError
-	}
-	typeClass := get32(f, nameEnd+1)
-	q.nameEnd, q.end, q.qtype = nameEnd, nameEnd+5, uint16(typeClass>>16)
-
-	additionals := get16(f, headerAdditionals)
-	if get16(f, headerAnswers) != 0 || get16(f, headerAuthorities) != 0 || additionals > 1 {
-		return formatError
-	}
-	if additionals == 1 {
-		if code := q.parseOPT(f, end); code != noError {
-			return code
-		}
-	}
-	if class := uint16(typeClass); class != classIN && class != classAny {
-		return refused
-	}
-	return noError
-}
-
-// skipName returns the offset of the zero that ends the question's name. That name
-// comes first, so a compression pointer in it would have nothing to point at.
-func skipName(f *sume.Frame) (end int, ok bool) {
+// skipQuestionName returns the offset of the zero that ends the question's name. That
+// name comes first, so a compression pointer in it would have nothing to point at.
+func skipQuestionName(f *sume.Frame) (end int, ok bool) {
 	for at := question; at < question+maxName; {
 		length := int(f.Data[at])
 		if length == 0 || length > maxLabel {
@@ -59,17 +67,28 @@ func skipName(f *sume.Frame) (end int, ok bool) {
 	return 0, false
 }
 
-// parseOPT reads the record after the question, ignoring its options.
-func (q *query) parseOPT(f *sume.Frame, end int) rcode {
-	opt := q.end
-	if f.Data[opt+optName] != 0 || get16(f, opt+optType) != typeOPT || opt+optData+int(get16(f, opt+optLength)) > end {
-		return formatError
+// findOPT looks through the questions and then the records in Data[at:end]. It
+// returns where the fields of the first OPT record begin, after its name.
+func findOPT(f *sume.Frame, at, end, questions, records int) (opt int, found bool) {
+	for records > 0 && at+1+recordFields <= end {
+		first := int(f.Data[at])
+		if first != 0 && first <= maxLabel {
+			at += 1 + first // The name goes on.
+			continue
+		}
+		if at++; first != 0 {
+			at++ // A pointer ends the name, and has a second byte.
+		}
+		switch {
+		case questions > 0:
+			questions--
+			at += questionFields
+		case inet.Uint16(f, at+recordType) == typeOPT:
+			return at, true
+		default:
+			records--
+			at += recordFields + int(inet.Uint16(f, at+recordLength))
+		}
 	}
-	q.edns = true
-	q.optFlags = get16(f, opt+optFlags) & flagDNSSEC
-	q.size = min(max(int(get16(f, opt+optSize)), plainSize), ednsSize)
-	if f.Data[opt+optVersion] != 0 {
-		return badVersion
-	}
-	return noError
+	return 0, false
 }

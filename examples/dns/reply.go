@@ -5,16 +5,10 @@ import (
 	"github.com/phd-hls/phd/runtime/sume/inet"
 )
 
-// reply turns the request into its reply. The ID and the question stay where
-// they are, and so does their share of the checksum.
-func reply(f *sume.Frame, request inet.Datagram, q query, a answer) inet.Datagram {
-	dropped := inet.Sum(get16(f, headerFlags)) + inet.Sum64(get64(f, headerQuestions))
-	if q.end < request.End {
-		dropped += inet.SumOf(f.Data[q.end:request.End]).At(q.end)
-	}
-	d := inet.Datagram{End: q.end, Sum: request.Sum + dropped.Neg()}
-
-	flags := flagResponse | get16(f, headerFlags)&(flagOpcode|flagRecurse) | uint16(a.code&0xf)
+// reply turns the request into its reply, and returns where that ends. The ID
+// and the question stay where they are.
+func reply(f *sume.Frame, q query, a answer) (end int) {
+	flags := flagResponse | inet.Uint16(f, headerFlags)&(flagOpcode|flagRecurse) | uint16(a.code&0xf)
 	if a.authoritative {
 		flags |= flagAuthoritative
 	}
@@ -22,55 +16,47 @@ func reply(f *sume.Frame, request inet.Datagram, q query, a answer) inet.Datagra
 		flags |= flagTruncated
 		a = answer{code: a.code}
 	}
-	d.Sum += putHeader(f, flags, q, a)
+	inet.PutUint16(f, headerFlags, flags)
+	inet.PutUint16(f, headerQuestions, count(q.end > question))
+	inet.PutUint16(f, headerAnswers, a.answers)
+	inet.PutUint16(f, headerAuthorities, a.authorities)
+	inet.PutUint16(f, headerAdditionals, count(q.edns))
 
-	appendRecords(f, &d, a)
-	if q.edns {
-		appendOPT(f, &d, a.code, q.optFlags)
+	end = q.end + a.length
+	for at, i := q.end, a.first; at < end; at, i = at+8, i+1 {
+		inet.PutUint64(f, at, served.words[i])
 	}
-	return d
+	if q.edns {
+		end = appendOPT(f, end, a.code, q.optFlags)
+	}
+	return end
 }
 
 // room returns how many bytes of records the reply can hold.
 func (q *query) room() int {
 	room := inet.Payload + q.size - q.end
 	if q.edns {
-		room -= optData
+		room -= optLength
 	}
 	return room
 }
 
-// putHeader writes all of the header but its ID, and returns the sum of that.
-func putHeader(f *sume.Frame, flags uint16, q query, a answer) inet.Sum {
-	counts := count(q.end > question)<<48 | uint64(a.answers)<<32 | uint64(a.authorities)<<16 | count(q.edns)
-	put16(f, headerFlags, flags)
-	put64(f, headerQuestions, counts)
-	return inet.Sum(flags) + inet.Sum64(counts)
-}
-
-func count(present bool) uint64 {
+func count(present bool) uint16 {
 	if present {
 		return 1
 	}
 	return 0
 }
 
-func appendRecords(f *sume.Frame, d *inet.Datagram, a answer) {
-	end := d.End + a.length
-	for at, i := d.End, a.first; at < end; at, i = at+8, i+1 {
-		put64(f, at, served.words[i])
-	}
-	d.Sum += inet.Sum(a.sum).At(d.End)
-	d.End = end
-}
-
-// appendOPT adds a record with no options.
-func appendOPT(f *sume.Frame, d *inet.Datagram, code rcode, flags uint16) {
-	// The record's name and data length are zero, and these bytes lie between.
-	fields := typeOPT<<48 | ednsSize<<32 | uint64(code>>4)<<24 | uint64(flags)
-	f.Data[d.End+optName] = 0
-	put64(f, d.End+optType, fields)
-	put16(f, d.End+optLength, 0)
-	d.Sum += inet.Sum64(fields).At(d.End + optType)
-	d.End += optData
+// appendOPT writes a record with no options, and returns where it ends.
+func appendOPT(f *sume.Frame, at int, code rcode, flags uint16) int {
+	f.Data[at] = 0 // the root's name
+	opt := at + 1
+	inet.PutUint16(f, opt+recordType, typeOPT)
+	inet.PutUint16(f, opt+optSize, ednsSize)
+	f.Data[opt+optCode] = uint8(code >> 4)
+	f.Data[opt+optVersion] = 0
+	inet.PutUint16(f, opt+optFlags, flags)
+	inet.PutUint16(f, opt+recordLength, 0)
+	return opt + recordFields
 }

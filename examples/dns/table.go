@@ -1,6 +1,9 @@
 package dns
 
-import "github.com/phd-hls/phd/runtime/sume"
+import (
+	"github.com/phd-hls/phd/runtime/sume"
+	"github.com/phd-hls/phd/runtime/sume/inet"
+)
 
 // table is a zone in the form that hardware searches quickly. Each slice becomes
 // a memory of the length that initialisation gave it.
@@ -31,9 +34,8 @@ type answer struct {
 	code                 rcode
 	authoritative        bool
 	answers, authorities uint16
-	first                int    // of its words
-	length               int    // in bytes
-	sum                  uint16 // of those bytes
+	first                int // of its words
+	length               int // in bytes
 }
 
 const otherTypes = 0
@@ -58,7 +60,7 @@ func (t *table) find(f *sume.Frame, q query) answer {
 func (t *table) lookup(f *sume.Frame, at, end int) step {
 	for slot := len(t.steps); ; at += 8 {
 		var s step
-		if slot, s = t.probe(slot, get64(f, at)&leading(end-at)); !s.used || at+8 >= end {
+		if slot, s = t.probe(slot, inet.Uint64(f, at)&leading(end-at)); !s.used || at+8 >= end {
 			return s
 		}
 	}
