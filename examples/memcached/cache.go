@@ -1,10 +1,8 @@
 package memcached
 
 import (
+	"encoding/binary"
 	"math/bits"
-
-	"github.com/phd-hls/phd/runtime/sume"
-	"github.com/phd-hls/phd/runtime/sume/inet"
 )
 
 const (
@@ -28,12 +26,11 @@ type item struct {
 	flags uint32
 	cas   uint64
 	size  uint8
-	sum   uint16 // of the value, so that a GET need not add it up
 }
 
 var (
 	items   [sets * ways]item
-	values  [sets * ways][maxValue / 8]uint64
+	values  [sets * ways][maxValue]byte
 	lastCAS uint64
 	victim  uint16 // the way that the next eviction takes
 )
@@ -45,13 +42,11 @@ var (
 //phd:count writes
 var crowded uint16
 
-// readKey reads a key. One that is too long keeps its length, so matches no item.
-func readKey(f *sume.Frame, at, length int) key {
-	k := key{head: getUpTo(f, at, length), length: uint8(length)}
-	if length > 8 {
-		k.tail = getUpTo(f, at+8, length-8)
-	}
-	return k
+// makeKey converts a request's key. One that is too long keeps its length, so matches no item.
+func makeKey(b []byte) key {
+	var padded [maxKey]byte
+	copy(padded[:], b)
+	return key{binary.BigEndian.Uint64(padded[:]), binary.BigEndian.Uint64(padded[8:]), uint8(len(b))}
 }
 
 // set hashes k with shifts and exclusive ors, which cost hardware almost nothing.
@@ -89,15 +84,9 @@ func vacate(k key) uint16 {
 }
 
 // store puts the item of a SET into a slot, and returns its version.
-func store(f *sume.Frame, r request, k key, slot uint16) uint64 {
-	value, size := body+setExtras+r.keyLength, r.valueLength()
-	var sum inet.Sum
-	for i := 0; 8*i < size; i++ {
-		word := getUpTo(f, value+8*i, size-8*i)
-		values[slot][i] = word
-		sum += inet.Sum64(word)
-	}
+func store(r request, k key, slot uint16) uint64 {
+	size := copy(values[slot][:], r.body[setExtras+r.keyLength:r.bodyLength])
 	lastCAS++
-	items[slot] = item{key: k, flags: get32(f, body), cas: lastCAS, size: uint8(size), sum: sum.Fold()}
+	items[slot] = item{key: k, flags: binary.BigEndian.Uint32(r.body), cas: lastCAS, size: uint8(size)}
 	return lastCAS
 }

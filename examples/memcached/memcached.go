@@ -3,6 +3,9 @@
 //
 // Keys have up to 16 bytes and values up to 32. The cache has no clock, so items
 // never expire; they leave when they are deleted or when their set is full.
+//
+// The replies to a datagram's requests share one datagram. Every request is
+// carried out, but a reply for which there is no room left is not sent.
 package memcached
 
 //go:generate go tool phdvet generate
@@ -12,7 +15,10 @@ import (
 	"github.com/phd-hls/phd/runtime/sume/inet"
 )
 
-const port = 11211
+const (
+	port        = 11211
+	maxDatagram = 1472 // the most that UDP carries in one Ethernet frame
+)
 
 var host = inet.Host{MAC: [6]byte{0x02, 0, 0, 0, 0, 0x0a}, IP: [4]byte{192, 0, 2, 10}}
 
@@ -24,23 +30,44 @@ var host = inet.Host{MAC: [6]byte{0x02, 0, 0, 0, 0, 0x0a}, IP: [4]byte{192, 0, 2
 //phd:count writes
 var requests uint32
 
-// Handle answers one frame. Of several requests in a datagram, it carries out
-// those up to the first that needs a reply, since it can send only one.
+// Handle answers one frame.
 //
 //phd:top
 func Handle(f *sume.Frame) {
 	d, ok := host.Receive(f, port)
-	if !ok || get16(f, frameTotal) != 1 {
+	if !ok || d.End < first || inet.Uint16(f, frameTotal) != 1 {
 		return
 	}
-	for end := d.End; end >= body && f.Data[headerMagic] == magicRequest; {
-		requests++
-		r := parse(f)
-		if out := execute(f, r, end); !out.quiet {
-			host.Reply(f, reply(f, r, out))
-			return
+	in, out := f.Data[first:d.End], f.Data[first:inet.Payload+maxDatagram]
+	r, ok := parse(in)
+	switch {
+	case !ok:
+	case r.isLast():
+		// The usual case needs no loop, so hardware can overlap it with the frames around it.
+		send(f, reply(out, r, execute(r)))
+	default:
+		send(f, serveAll(out, in))
+	}
+}
+
+// pending holds a datagram's requests while their replies take their place in the frame.
+var pending [maxDatagram]byte
+
+// serveAll carries out the requests in one datagram, and returns the length of their replies.
+func serveAll(out, in []byte) (length int) {
+	for in = pending[:copy(pending[:], in)]; ; {
+		r, ok := parse(in)
+		if !ok {
+			return length
 		}
-		end = header + copy(f.Data[header:], f.Data[body+r.bodyLength:end])
+		result := execute(r)
+		// After a malformed request, there is no telling where the next begins.
+		if r.isLast() || result.status == invalidArguments {
+			return length + reply(out[length:], r, result)
+		}
+		// Clients end a batch with a NOOP and wait for its reply, so room is kept for that.
+		length += reply(out[length:len(out)-headerLength], r, result)
+		in = r.body[r.bodyLength:]
 	}
 }
 
@@ -55,16 +82,17 @@ type outcome struct {
 	slot uint16
 }
 
-// execute carries out r, which lies in a datagram that ends at end.
-func execute(f *sume.Frame, r request, end int) outcome {
-	if s := r.check(end); s != success {
+// execute carries out r.
+func execute(r request) outcome {
+	requests++
+	if s := r.check(); s != success {
 		return outcome{status: s}
 	}
 	if r.command == noop {
 		return outcome{}
 	}
 
-	k := readKey(f, body+r.extrasLength, r.keyLength)
+	k := makeKey(r.key())
 	it, slot, found := find(k)
 	switch {
 	case r.command == set && r.valueLength() > maxValue:
@@ -85,5 +113,5 @@ func execute(f *sume.Frame, r request, end int) outcome {
 	if !found {
 		slot = vacate(k)
 	}
-	return outcome{cas: store(f, r, k, slot), quiet: r.quiet}
+	return outcome{cas: store(r, k, slot), quiet: r.quiet}
 }

@@ -13,9 +13,9 @@ import (
 
 // Offsets in a datagram, as opposed to a frame.
 const (
-	statusAt = header + 6 - inet.Payload
-	casAt    = headerCAS - inet.Payload
-	bodyAt   = body - inet.Payload
+	firstAt  = first - inet.Payload
+	statusAt = firstAt + headerStatus
+	bodyAt   = firstAt + headerLength
 )
 
 const extras = "FLAG\x00\x00\x00\x00"
@@ -48,6 +48,22 @@ func expect(t *testing.T, reply []byte, want status, wantBody string) {
 	}
 }
 
+// split returns the replies in a datagram.
+func split(t testing.TB, datagram []byte) (replies [][]byte) {
+	t.Helper()
+	for rest := datagram[min(firstAt, len(datagram)):]; len(rest) > 0; {
+		if len(rest) < headerLength || rest[headerMagic] != magicReply {
+			t.Fatalf("%x does not consist of replies", datagram)
+		}
+		n := headerLength + int(binary.BigEndian.Uint32(rest[headerBodyLength:]))
+		if n > len(rest) {
+			t.Fatalf("a reply in %x misstates its length", datagram)
+		}
+		replies, rest = append(replies, rest[:n]), rest[n:]
+	}
+	return replies
+}
+
 func empty() { clear(items[:]) }
 
 func TestLimits(t *testing.T) {
@@ -63,7 +79,7 @@ func TestLimits(t *testing.T) {
 
 func TestCompareAndSwap(t *testing.T) {
 	empty()
-	cas := binary.BigEndian.Uint64(exchange(t, setRequest("k", "1"))[casAt:])
+	cas := binary.BigEndian.Uint64(exchange(t, setRequest("k", "1"))[firstAt+headerCAS:])
 	expect(t, exchange(t, encode(opSet, extras, "k", "2", cas)), success, "")
 	expect(t, exchange(t, encode(opSet, extras, "k", "3", cas)), exists, "Data exists for key.")
 	expect(t, exchange(t, getRequest("k")), success, "FLAG2")
@@ -77,6 +93,19 @@ func TestQuietRequestsShareADatagram(t *testing.T) {
 	if n := requests - before; n != 3 {
 		t.Errorf("counted %d requests", n)
 	}
+}
+
+func TestRepliesThatDoNotFit(t *testing.T) {
+	empty()
+	value := strings.Repeat("v", maxValue)
+	exchange(t, setRequest("k", value))
+	batch := slices.Repeat([][]byte{encode(opGetKQ, "", "k", "", 0)}, 50)
+	replies := split(t, exchange(t, append(batch, encode(opSetQ, extras, "late", "1", 0), encode(opNoop, "", "", "", 0))...))
+	const hits = (maxDatagram - firstAt - headerLength) / (headerLength + flagsLength + 1 + maxValue)
+	if len(replies) != hits+1 || replies[hits][headerOpcode] != opNoop || string(replies[hits-1][headerLength:]) != "FLAGk"+value {
+		t.Errorf("got %d replies, want %d hits and a NOOP: %x", len(replies), hits, replies)
+	}
+	expect(t, exchange(t, getRequest("late")), success, "FLAG1")
 }
 
 func TestNumberedKeysSpreadOverTheSets(t *testing.T) {
@@ -121,12 +150,6 @@ func FuzzHandle(f *testing.F) {
 	f.Add(setRequest("key", "value"))
 	f.Add(slices.Concat(encode(opSetQ, extras, "k", "v", 0), encode(opGetK, "", "k", "", 0)))
 	f.Fuzz(func(t *testing.T, request []byte) {
-		reply := exchange(t, request[:min(len(request), 1464)])
-		if reply == nil {
-			return
-		}
-		if n := binary.BigEndian.Uint32(reply[headerBodyLength-inet.Payload:]); int(n) != len(reply)-bodyAt {
-			t.Errorf("the reply %x misstates its length", reply)
-		}
+		split(t, exchange(t, request[:min(len(request), 1464)]))
 	})
 }

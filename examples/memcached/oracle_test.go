@@ -61,12 +61,9 @@ func (o oracle) exchange(request []byte) ([]byte, error) {
 	return reply[:n], err
 }
 
-func TestRepliesEqualMemcacheds(t *testing.T) {
-	o := startOracle(t)
-	empty()
+func randomRequests(n int) (requests [][]byte) {
 	random := rand.New(rand.NewPCG(1, 2))
-	var requests [][]byte
-	for range 3000 {
+	for range n {
 		op := []byte{opGet, opGetQ, opGetK, opGetKQ, opSet, opSetQ, opDelete, opDeleteQ}[random.IntN(8)]
 		key := "0123456789abcdef"[:1+random.IntN(maxKey)]
 		cas := uint64(random.IntN(10)/9) << 40 // now and then, one that no item has
@@ -77,7 +74,13 @@ func TestRepliesEqualMemcacheds(t *testing.T) {
 			requests = append(requests, encode(op, "", key, "", cas))
 		}
 	}
-	requests = append(requests,
+	return requests
+}
+
+func TestRepliesEqualMemcacheds(t *testing.T) {
+	o := startOracle(t)
+	empty()
+	requests := append(randomRequests(3000),
 		encode(opNoop, "", "", "", 0), encode(opNoop, "", "k", "", 0), encode(0x55, "", "", "", 0),
 		getRequest(""), getRequest(strings.Repeat("k", 251)), encode(opGetK, "", strings.Repeat("k", 250), "", 0),
 		encode(opGet, "1234", "k", "", 0), encode(opGetQ, "", "k", "v", 0), encode(opSet, "", "k", "v", 0),
@@ -88,16 +91,39 @@ func TestRepliesEqualMemcacheds(t *testing.T) {
 		if err != nil {
 			t.Fatalf("request %x: %v", request, err)
 		}
-		if got := exchange(t, request); !bytes.Equal(withoutCAS(got), withoutCAS(want)) {
+		if got := exchange(t, request); !bytes.Equal(withoutCAS(t, got), withoutCAS(t, want)) {
 			t.Fatalf("request %x:\n got %x\nwant %x", request, got, want)
 		}
 	}
 }
 
-// withoutCAS keeps, of a reply's CAS value, only whether it is zero.
-func withoutCAS(reply []byte) []byte {
-	if reply == nil || [8]byte(reply[casAt:]) == [8]byte{} {
-		return reply
+// TestBatchesEqualMemcacheds gives memcached the requests of each datagram one at a time.
+func TestBatchesEqualMemcacheds(t *testing.T) {
+	o := startOracle(t)
+	empty()
+	for batch := range slices.Chunk(randomRequests(1200), 12) {
+		batch = slices.Concat(batch[:6], [][]byte{encode(0x55, "", "", "", 0)}, batch[6:])
+		want := slices.Clone(frameHeader)
+		for _, request := range batch {
+			datagram, err := o.exchange(request)
+			if err != nil {
+				t.Fatalf("request %x: %v", request, err)
+			}
+			want = append(want, slices.Concat(split(t, datagram)...)...)
+		}
+		if got := exchange(t, batch...); !bytes.Equal(withoutCAS(t, got), withoutCAS(t, want)) {
+			t.Fatalf("requests %x:\n got %x\nwant %x", batch, got, want)
+		}
 	}
-	return slices.Concat(reply[:casAt], []byte("some CAS"), reply[bodyAt:])
+}
+
+// withoutCAS keeps, of each reply's CAS value, only whether it is zero.
+func withoutCAS(t *testing.T, datagram []byte) []byte {
+	datagram = slices.Clone(datagram)
+	for _, reply := range split(t, datagram) {
+		if [8]byte(reply[headerCAS:]) != [8]byte{} {
+			copy(reply[headerCAS:], "some CAS")
+		}
+	}
+	return datagram
 }

@@ -1,6 +1,8 @@
 package memcached
 
 import (
+	"encoding/binary"
+
 	"github.com/phd-hls/phd/runtime/sume"
 	"github.com/phd-hls/phd/runtime/sume/inet"
 )
@@ -32,49 +34,49 @@ func (s status) text() string {
 	return "Unknown command"
 }
 
-// reply turns the request into its reply.
-func reply(f *sume.Frame, r request, out outcome) inet.Datagram {
-	var keyLength int
+// reply writes the reply to r, if one is due and b has room for it, and returns
+// its length. The request may lie in b.
+func reply(b []byte, r request, out outcome) int {
+	var extrasLength, keyLength, valueLength int
 	if r.withKey && (out.hit || out.status == notFound) {
 		keyLength = r.keyLength
 	}
 	if out.hit {
-		return replyItem(f, keyLength, out)
+		extrasLength, valueLength = flagsLength, int(out.item.size)
+	} else if out.status != success && keyLength == 0 {
+		valueLength = len(out.status.text())
 	}
-	end := body + keyLength // a GETK that misses gets its key back, which is in place
-	if out.status != success && keyLength == 0 {
-		end += copy(f.Data[body:], out.status.text())
+	bodyLength := extrasLength + keyLength + valueLength
+	if out.quiet || headerLength+bodyLength > len(b) {
+		return 0
 	}
-	return inet.Datagram{End: end, Sum: putHeader(f, out, 0, keyLength, end) + inet.SumOf(f.Data[body:end])}
+
+	body := b[headerLength:]
+	copy(body[extrasLength:], r.body[:keyLength])
+	if out.hit {
+		binary.BigEndian.PutUint32(body, out.item.flags)
+		copy(body[flagsLength+keyLength:], values[out.slot][:valueLength])
+	} else {
+		copy(body[:valueLength], out.status.text())
+	}
+
+	b[headerMagic], b[headerOpcode] = magicReply, r.opcode
+	binary.BigEndian.PutUint16(b[headerKeyLength:], uint16(keyLength))
+	b[headerExtrasLength], b[headerDataType] = uint8(extrasLength), 0
+	binary.BigEndian.PutUint16(b[headerStatus:], uint16(out.status))
+	binary.BigEndian.PutUint32(b[headerBodyLength:], uint32(bodyLength))
+	binary.BigEndian.PutUint32(b[headerOpaque:], r.opaque)
+	binary.BigEndian.PutUint64(b[headerCAS:], out.cas)
+	return headerLength + bodyLength
 }
 
-// replyItem writes the item's flags, its key unless keyLength is 0, and its value.
-func replyItem(f *sume.Frame, keyLength int, out outcome) inet.Datagram {
-	const key = body + flagsLength
-	value, size := key+keyLength, int(out.item.size)
-	sum := putHeader(f, out, flagsLength, keyLength, value+size) + inet.Sum32(out.item.flags) + inet.Sum(out.item.sum).At(value)
-	if keyLength > 0 {
-		put64(f, key, out.item.key.head)
-		put64(f, key+8, out.item.key.tail)
-		sum += inet.Sum64(out.item.key.head) + inet.Sum64(out.item.key.tail)
+// send returns replies of the given length, if there are any, as datagram 0 of 1.
+func send(f *sume.Frame, length int) {
+	if length == 0 {
+		return
 	}
-	put32(f, body, out.item.flags)
-	for i := 0; 8*i < size; i++ {
-		put64(f, value+8*i, values[out.slot][i])
-	}
-	return inet.Datagram{End: value + size, Sum: sum}
-}
-
-// putHeader writes both headers, keeping the request's ID, opcode and opaque
-// value, and returns their sum.
-func putHeader(f *sume.Frame, out outcome, extrasLength, keyLength, end int) inet.Sum {
-	const onlyDatagram = 1 << 16 // number 0 of 1
-	frame := uint64(get16(f, frameID))<<48 | onlyDatagram
-	kind := magicReply<<56 | uint64(f.Data[headerOpcode])<<48 | uint64(keyLength)<<32 | uint64(extrasLength)<<24 | uint64(out.status)
-	bodyLength := uint32(end - body)
-	put64(f, frameID, frame)
-	put64(f, header, kind)
-	put32(f, headerBodyLength, bodyLength)
-	put64(f, headerCAS, out.cas)
-	return inet.Sum64(frame) + inet.Sum64(kind) + inet.Sum32(bodyLength) + inet.Sum32(get32(f, headerOpaque)) + inet.Sum64(out.cas)
+	inet.PutUint16(f, frameNumber, 0)
+	inet.PutUint16(f, frameReserved, 0)
+	end := first + length
+	host.Reply(f, inet.Datagram{End: end, Sum: inet.SumOf(f.Data[inet.Payload:end])})
 }

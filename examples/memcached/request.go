@@ -3,26 +3,29 @@ package memcached
 import (
 	"encoding/binary"
 
-	"github.com/phd-hls/phd/runtime/sume"
 	"github.com/phd-hls/phd/runtime/sume/inet"
 )
 
-// Offsets in a frame: memcached's own UDP frame header, then the header of a
-// request or reply, then its body of extras, key and value.
+// Offsets in a frame: memcached's own UDP frame header, and the first request or reply.
 const (
-	frameID    = inet.Payload
-	frameTotal = inet.Payload + 4
+	frameNumber   = inet.Payload + 2
+	frameTotal    = inet.Payload + 4
+	frameReserved = inet.Payload + 6
+	first         = inet.Payload + 8
+)
 
-	header             = inet.Payload + 8
-	headerMagic        = header
-	headerOpcode       = header + 1
-	headerKeyLength    = header + 2
-	headerExtrasLength = header + 4
-	headerBodyLength   = header + 8
-	headerOpaque       = header + 12
-	headerCAS          = header + 16
-
-	body = header + 24
+// Offsets in the header of a request or reply. Its body follows: extras, key and value.
+const (
+	headerMagic        = 0
+	headerOpcode       = 1
+	headerKeyLength    = 2
+	headerExtrasLength = 4
+	headerDataType     = 5
+	headerStatus       = 6
+	headerBodyLength   = 8
+	headerOpaque       = 12
+	headerCAS          = 16
+	headerLength       = 24
 )
 
 const (
@@ -59,24 +62,34 @@ const (
 )
 
 type request struct {
+	opcode  uint8
 	command command
 	quiet   bool // no reply to a GET that misses, or to another that succeeds
 	withKey bool // the reply repeats the key
 
 	extrasLength, keyLength, bodyLength int
 
-	cas uint64 // if not zero, the version that the item must have
+	opaque uint32 // for the reply to repeat
+	cas    uint64 // if not zero, the version that the item must have
+	body   []byte // all that follows the header in the datagram
 }
 
-func parse(f *sume.Frame) request {
-	op := f.Data[headerOpcode]
-	r := request{
+// parse reads the header of the request with which b begins, if it does.
+func parse(b []byte) (r request, ok bool) {
+	if len(b) < headerLength || b[headerMagic] != magicRequest {
+		return r, false
+	}
+	op := b[headerOpcode]
+	r = request{
+		opcode:       op,
 		quiet:        op == opGetQ || op == opGetKQ || op == opSetQ || op == opDeleteQ,
 		withKey:      op == opGetK || op == opGetKQ,
-		extrasLength: int(f.Data[headerExtrasLength]),
-		keyLength:    int(get16(f, headerKeyLength)),
-		bodyLength:   int(min(get32(f, headerBodyLength), 1<<16)), // longer than any frame
-		cas:          get64(f, headerCAS),
+		extrasLength: int(b[headerExtrasLength]),
+		keyLength:    int(binary.BigEndian.Uint16(b[headerKeyLength:])),
+		bodyLength:   int(min(binary.BigEndian.Uint32(b[headerBodyLength:]), 1<<16)), // longer than any frame
+		opaque:       binary.BigEndian.Uint32(b[headerOpaque:]),
+		cas:          binary.BigEndian.Uint64(b[headerCAS:]),
+		body:         b[headerLength:],
 	}
 	switch op {
 	case opGet, opGetQ, opGetK, opGetKQ:
@@ -88,13 +101,24 @@ func parse(f *sume.Frame) request {
 	case opNoop:
 		r.command = noop
 	}
-	return r
+	return r, true
+}
+
+// isLast reports whether the datagram has no room for another request after r.
+func (r request) isLast() bool { return r.bodyLength+headerLength > len(r.body) }
+
+// key returns the key of a request that has passed its check.
+func (r request) key() []byte {
+	if r.command == set {
+		return r.body[setExtras:][:r.keyLength]
+	}
+	return r.body[:r.keyLength]
 }
 
 func (r request) valueLength() int { return r.bodyLength - r.extrasLength - r.keyLength }
 
-// check says whether r has the parts that its command takes, all before end.
-func (r request) check(end int) status {
+// check says whether r has the parts that its command takes, all within the datagram.
+func (r request) check() status {
 	var ok bool
 	switch r.command {
 	case get, remove:
@@ -111,20 +135,8 @@ func (r request) check(end int) status {
 		return invalidArguments
 	case r.command == unknown:
 		return unknownCommand
-	case !ok || body+r.bodyLength > end:
+	case !ok || r.bodyLength > len(r.body):
 		return invalidArguments
 	}
 	return success
-}
-
-func get16(f *sume.Frame, at int) uint16 { return binary.BigEndian.Uint16(f.Data[at:]) }
-func get32(f *sume.Frame, at int) uint32 { return binary.BigEndian.Uint32(f.Data[at:]) }
-func get64(f *sume.Frame, at int) uint64 { return binary.BigEndian.Uint64(f.Data[at:]) }
-
-func put32(f *sume.Frame, at int, v uint32) { binary.BigEndian.PutUint32(f.Data[at:], v) }
-func put64(f *sume.Frame, at int, v uint64) { binary.BigEndian.PutUint64(f.Data[at:], v) }
-
-// getUpTo reads n bytes, or eight if n is more, and pads them with zeros.
-func getUpTo(f *sume.Frame, at, n int) uint64 {
-	return get64(f, at) &^ (^uint64(0) >> (8 * uint(n)))
 }
