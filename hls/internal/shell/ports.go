@@ -9,10 +9,12 @@ type axiStream struct{ data, keep, user, valid, ready, last *v.Signal }
 
 // declarePorts declares a frame top's parameters, clock, reset and streams.
 func (s *frameShell) declarePorts() {
+	widths := []v.Conn{v.Set("COMPILED", v.Int(s.Width))}
 	for _, side := range []string{"M", "S"} {
-		s.Param("C_"+side+"_AXIS_DATA_WIDTH", v.Int(s.Width))
+		widths = append(widths, v.Set(side+"_AXIS", s.Param("C_"+side+"_AXIS_DATA_WIDTH", v.Int(s.Width))))
 		s.Param("C_"+side+"_AXIS_TUSER_WIDTH", v.Int(userBits))
 	}
+	s.Instance("phd_shell_width", "width_check", widths...)
 	s.source = v.Set("SRC_PORT_POS", s.Param("SRC_PORT_POS", v.Int(16)))
 	s.destination = v.Set("DST_PORT_POS", s.Param("DST_PORT_POS", v.Int(24)))
 	s.Param("C_S_AXI_DATA_WIDTH", v.Int(32))

@@ -74,6 +74,15 @@ func TestLint(t *testing.T) {
 	}
 }
 
+func TestAnotherWidthDoesNotElaborate(t *testing.T) {
+	testenv.Need(t, "iverilog")
+	path := save(t, variant{width: 256, slots: 2})
+	_, err := tool.Run(t.Context(), ".", "iverilog", "-o", path+"vp", "-s", "Worker", "-PWorker.C_S_AXIS_DATA_WIDTH=1024", path)
+	if err == nil || !strings.Contains(err.Error(), "generate_the_core_again") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestLiteAlwaysAnswers(t *testing.T) {
 	testenv.Need(t, "iverilog")
 	const want = "read 00000000 0\nidle 1\nread 50684401 0\nread 00000000 2\nread 00000000 2\nwrote 0\nwrote 0\nread 00000000 0\n"
