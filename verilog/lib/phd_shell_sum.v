@@ -2,9 +2,13 @@
 // Ranges follow each other with no gap, and their sums leave in order.
 //
 // The bytes in even lanes and those in odd lanes are added apart. Whichever the
-// range begins with are the words' high halves. A row passes these stages:
+// range begins with are the words' high halves. A row spends a cycle in each of:
 //
-//   walk   fetch   masked   groups   halves   total   result
+//   fetch   the ring's output
+//   masked  the row, with zeros outside the range
+//   groups  sums of a few even or a few odd bytes
+//   halves  the sum of all high halves, and that of all low ones
+//   total   of the range so far; after its last row also in `result`, or queued
 `default_nettype none
 module phd_shell_sum #(
     parameter BYTES     = 32,
@@ -24,31 +28,42 @@ module phd_shell_sum #(
     output wire [31:0]          result,
     input  wire                 take,
 
-    output reg                  read,     // the walk stage holds a range
-    output reg  [SLOT_BITS-1:0] read_slot,
-    output reg  [ROW_BITS-1:0]  read_row,
+    output wire                 read,
+    output wire [SLOT_BITS-1:0] read_slot,
+    output wire [ROW_BITS-1:0]  read_row,
     input  wire [8*BYTES-1:0]   read_data,
     input  wire [BYTES-1:0]     read_filled
 );
     localparam SUM_BITS = 26;  // enough for 1024 words
     localparam [BYTES-1:0] ALL = {BYTES{1'b1}};
 
-    // A range that comes while another is being walked waits here.
+    // A range that comes while another is being read waits here.
     reg                  waiting;
     reg [SLOT_BITS+21:0] waiting_range;
     wire [SLOT_BITS-1:0] new_slot;
     wire [10:0]          new_address, new_count;
     assign {new_slot, new_address, new_count} = waiting ? waiting_range : {slot, address, count};
 
+    // What is left of the range, from the row in the fetch stage on.
+    reg [SLOT_BITS-1:0] fetch_slot;
+    reg [ROW_BITS-1:0]  fetch_row;
     reg [LANE_BITS-1:0] first_lane;
-    reg [10:0]          reach;  // from the start of this row to the end of the range
-    reg                 first;
+    reg [10:0]          remaining;
 
-    wire whole_row = |reach[10:LANE_BITS];
-    wire last      = reach <= BYTES[10:0];
-    wire walk_free = !read || last;
-    wire started   = start && ready;
-    wire will_wait = !walk_free && (waiting || started);
+    // What each stage must know of its row. Bit 0 is the fetch stage's.
+    reg       fetching;
+    reg [2:0] firsts, odd_starts;
+    reg [3:1] lasts;
+
+    wire [10:0] reach     = remaining + {{ROW_BITS{1'b0}}, first_lane};  // from the start of the row
+    wire        whole_row = |reach[10:LANE_BITS];
+    wire        goes_on   = fetching && (|reach[10:LANE_BITS+1] || reach[LANE_BITS] && |reach[LANE_BITS-1:0]);
+    wire        started   = start && ready;
+    wire        will_wait = goes_on && (waiting || started);
+
+    assign read      = goes_on || waiting || started;
+    assign read_slot = goes_on ? fetch_slot : new_slot;
+    assign read_row  = goes_on ? fetch_row + 1'b1 : new_address[10:LANE_BITS];
 
     // No more ranges are let in than the queue of results can hold.
     reg [4:0] unclaimed;
@@ -56,80 +71,62 @@ module phd_shell_sum #(
 
     always @(posedge clk) begin
         if (!waiting) waiting_range <= {slot, address, count};
-        first <= walk_free;
-        if (walk_free) begin
-            read                   <= waiting || started;
-            read_slot              <= new_slot;
-            {read_row, first_lane} <= new_address;
-            reach                  <= new_count + {{ROW_BITS{1'b0}}, new_address[LANE_BITS-1:0]};
-        end else begin
-            read_row               <= read_row + 1'b1;
-            reach[10:LANE_BITS]    <= reach[10:LANE_BITS] - 1'b1;
-        end
         waiting <= will_wait;
         ready   <= !will_wait && !unclaimed[4];
         if (started != claimed) unclaimed <= unclaimed + {{4{claimed}}, 1'b1};
+
+        fetch_slot <= read_slot;
+        fetch_row  <= read_row;
+        first_lane <= goes_on ? {LANE_BITS{1'b0}} : new_address[LANE_BITS-1:0];
+        remaining  <= goes_on ? reach - BYTES[10:0] : new_count;
+
+        fetching   <= read;
+        firsts     <= {firsts[1:0], !goes_on};
+        odd_starts <= {odd_starts[1:0], goes_on ? odd_starts[0] : new_address[0]};
+        lasts      <= {lasts[2:1], fetching && !goes_on};
+
         if (clear) begin
-            read      <= 1'b0;
             waiting   <= 1'b0;
             ready     <= 1'b1;
             unclaimed <= 5'd0;
+            fetching  <= 1'b0;
+            {firsts, odd_starts, lasts} <= 9'd0;
         end
     end
 
-    // What the later stages need to know of their rows. Bit 0 is the fetch stage's.
-    reg [3:0] present, firsts;
-    reg [2:0] odd_starts;
-    reg [4:0] lasts;
-    always @(posedge clk) begin
-        present    <= {present[2:0], read};
-        firsts     <= {firsts[2:0], first};
-        odd_starts <= {odd_starts[1:0], first_lane[0]};
-        lasts      <= {lasts[3:0], read && last};
-        if (clear) {present, firsts, odd_starts, lasts} <= 16'd0;
-    end
-
-    // Each half is added in two steps: GROUPS sums of TERMS bytes, and then those.
-    localparam GROUPS = BYTES >= 128 ? 8 : BYTES >= 32 ? 4 : 2, TERMS = BYTES / 2 / GROUPS;
-    localparam GROUP_BITS = 8 + $clog2(TERMS), HALF_BITS = 7 + LANE_BITS;
-
-    reg [BYTES-1:0]               fetch_lanes;
-    wire [8*BYTES-1:0]            masked;
-    reg [2*GROUPS*GROUP_BITS-1:0] groups;  // the even lanes' first
-    reg [HALF_BITS-1:0]           high, low;
-    reg [SUM_BITS-1:0]            total;
-
-    function [GROUP_BITS-1:0] group_sum(input integer parity, input integer group);
-        integer i;
-        begin
-            group_sum = {GROUP_BITS{1'b0}};
-            for (i = 0; i < TERMS; i = i + 1)
-                group_sum = group_sum + {{GROUP_BITS-8{1'b0}}, masked[16*(group*TERMS+i)+8*parity +: 8]};
-        end
-    endfunction
-
-    function [HALF_BITS-1:0] half_sum(input integer parity);
-        integer i;
-        begin
-            half_sum = {HALF_BITS{1'b0}};
-            for (i = 0; i < GROUPS; i = i + 1)
-                half_sum = half_sum + {{HALF_BITS-GROUP_BITS{1'b0}}, groups[GROUP_BITS*(parity*GROUPS+i) +: GROUP_BITS]};
-        end
-    endfunction
-
+    wire [BYTES-1:0]   lanes = ALL << first_lane & (whole_row ? ALL : ~(ALL << reach[LANE_BITS-1:0]));
+    wire [8*BYTES-1:0] masked;
     phd_shell_hold #(.BYTES(BYTES)) hold (
-        .clk(clk), .enable(present[0]), .lanes(fetch_lanes & read_filled), .data(read_data), .held(masked));
+        .clk(clk), .enable(fetching), .lanes(lanes & read_filled), .data(read_data), .held(masked));
 
-    integer n;
+    // A tree of adders for each parity. Level n has the sums of 2^n bytes; node i
+    // of it has the parity of i. The level in the middle is the `groups` stage.
+    localparam LEVELS = LANE_BITS - 1, GROUP_LEVEL = (LEVELS + 1) / 2, HALF_BITS = 8 + LEVELS;
+    genvar n, i;
+    generate
+        for (n = 0; n <= LEVELS; n = n + 1) begin : level
+            for (i = 0; i < BYTES >> n; i = i + 1) begin : node
+                wire [7+n:0] sum;
+                if (n == 0) begin : leaf
+                    assign sum = masked[8*i +: 8];
+                end else if (n == GROUP_LEVEL) begin : registered
+                    reg [7+n:0] group;
+                    always @(posedge clk) group <= {1'b0, level[n-1].node[i].sum} + {1'b0, level[n-1].node[i+(BYTES>>n)].sum};
+                    assign sum = group;
+                end else begin : added
+                    assign sum = {1'b0, level[n-1].node[i].sum} + {1'b0, level[n-1].node[i+(BYTES>>n)].sum};
+                end
+            end
+        end
+    endgenerate
+
+    wire [HALF_BITS-1:0] even = level[LEVELS].node[0].sum, odd = level[LEVELS].node[1].sum;
+    reg  [HALF_BITS-1:0] high, low;
+    reg  [SUM_BITS-1:0]  total;  // of the rows before
+    wire [SUM_BITS-1:0]  new_total = total + {{SUM_BITS-HALF_BITS-8{1'b0}}, high, 8'd0} + {{SUM_BITS-HALF_BITS{1'b0}}, low};
     always @(posedge clk) begin
-        fetch_lanes <= (first ? ALL << first_lane : ALL) & (whole_row ? ALL : ~(ALL << reach[LANE_BITS-1:0]));
-        if (present[1])
-            for (n = 0; n < 2 * GROUPS; n = n + 1) groups[GROUP_BITS*n +: GROUP_BITS] <= group_sum(n / GROUPS, n % GROUPS);
-        if (present[2])
-            {high, low} <= odd_starts[2] ? {half_sum(1), half_sum(0)} : {half_sum(0), half_sum(1)};
-        if (present[3])
-            total <= (firsts[3] ? {SUM_BITS{1'b0}} : total)
-                   + {{SUM_BITS-HALF_BITS-8{1'b0}}, high, 8'd0} + {{SUM_BITS-HALF_BITS{1'b0}}, low};
+        {high, low} <= odd_starts[2] ? {odd, even} : {even, odd};
+        total       <= firsts[2] ? {SUM_BITS{1'b0}} : new_total;
     end
 
     // A finished sum goes straight to the result register if nothing is before it.
@@ -138,13 +135,13 @@ module phd_shell_sum #(
     reg [SUM_BITS-1:0] sum = {SUM_BITS{1'b0}};
     assign result = {{32-SUM_BITS{1'b0}}, sum};
 
-    wire finished = lasts[4], queued = head != tail;
+    wire finished = lasts[3], queued = head != tail;
     wire refill   = (!valid || take) && (queued || finished);
     always @(posedge clk) begin
-        if (finished) queue[tail] <= total;
+        if (finished) queue[tail] <= new_total;
         if (finished) tail <= tail + 5'd1;
         if (refill) head <= head + 5'd1;
-        if (refill) sum <= queued ? queue[head] : total;
+        if (refill) sum <= queued ? queue[head] : new_total;
         valid <= refill || valid && !take;
         if (clear) begin
             head  <= 5'd0;

@@ -35,7 +35,7 @@ type FrameOptions struct {
 
 // SumLatency is the number of cycles from a sum's start to its result, for a
 // range within one row. Each further row adds one.
-const SumLatency = 7
+const SumLatency = 5
 
 // hostPorts are the odd bits, which lead to the host and not to a network.
 const hostPorts = 0xaa
