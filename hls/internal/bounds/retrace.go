@@ -132,10 +132,11 @@ func (a *analysis) restrictPhi(phi *ir.Value, s Span) bool {
 // reports whether any is.
 func (a *analysis) retrace(join *ir.Block) bool {
 	phis := join.Phis()
-	if a.retracing[join.ID] {
+	if a.retracing[join.ID] || a.inference < 0 {
 		return true
 	}
 	a.retracing[join.ID] = true
+	a.inference -= len(phis) * len(join.Preds) / 16
 	defer func() { a.retracing[join.ID] = false }()
 
 	spans := make([]Span, len(phis))

@@ -10,8 +10,8 @@ import (
 
 // forward replaces a load by the value that an earlier store or load had there,
 // through a phi if that differs by path. It drops a store of what is there already.
-func forward(f *ir.Func) {
-	fw := forwarder{plan: storage.Choose(f), Analysis: analyzeAliases(f), earlier: map[content][]*ir.Value{}, replaced: newSubstitution(f)}
+func (o Options) forward(f *ir.Func) {
+	fw := forwarder{overlap: o.Overlap, plan: storage.Choose(f), Analysis: analyzeAliases(f), earlier: map[content][]*ir.Value{}, replaced: newSubstitution(f)}
 	for _, b := range f.Blocks {
 		old := b.Values
 		b.Values = slices.Clone(b.Phis())
@@ -31,6 +31,7 @@ type forwarder struct {
 	earlier  map[content][]*ir.Value // the loads that have each
 	replaced substitution
 	budget   int
+	overlap  bool
 }
 
 // content is what some version of a memory holds at an address.
@@ -63,7 +64,8 @@ func (fw *forwarder) access(v *ir.Value) {
 // whatever is computed from it start early, and be shared.
 func (fw *forwarder) note(v *ir.Value, c content) {
 	since := c.Join
-	if c.From == nil {
+	// In a pipeline, an early read of what the last input writes late would have to wait for it.
+	if c.From == nil && !(fw.overlap && v.Mem.Class == ir.Global && fw.plan[v.Mem].Stores > 0) {
 		since = v.Block.Func.Entry()
 	}
 	if since != nil && since != v.Block && (c.From == nil || fw.isAround(since, v.Block)) && isFixed(v) && !fw.plan.Ported(v) {

@@ -22,12 +22,19 @@ const maxArmValues = 256
 //	join  (other)         join (other)
 func (o Options) ifConvert(f *ir.Func) {
 	dropUnreachable(f)
-	plan := storage.Choose(f)
+	plan, loops := storage.Choose(f), ir.Loops(f)
+	leftToPredicate := func(b *ir.Block) bool {
+		return o.Overlap && loops.Of(b) == nil && slices.ContainsFunc(b.Succs, func(arm *ir.Block) bool { return len(arm.Preds) == 1 && writesGlobal(arm) })
+	}
 	for _, b := range slices.Backward(f.Blocks) {
-		for b.Kind == ir.If && (o.convertSide(b, 0, plan) || o.convertSide(b, 1, plan)) {
+		for b.Kind == ir.If && !leftToPredicate(b) && (o.convertSide(b, 0, plan) || o.convertSide(b, 1, plan)) {
 		}
 	}
 	dropUnreachable(f)
+}
+
+func writesGlobal(b *ir.Block) bool {
+	return slices.ContainsFunc(b.Values, func(v *ir.Value) bool { return isWrite(v) && v.Mem.Class == ir.Global })
 }
 
 func (o Options) convertSide(b *ir.Block, side int, plan storage.Plan) bool {

@@ -42,20 +42,20 @@ func (o Options) passes() []pass {
 		// Remove the checks that cannot fail, and cancel the terms of sums.
 		once("prove", prove),
 		// Keep values out of memory.
-		once("forward", forward, deadStores, splitMemories),
+		once("forward", o.forward, deadStores, splitMemories),
 		// Make one op of a loop that sums, fills or moves bytes of the frame.
 		when(o.Frame, once("idioms", frame.FlattenCarries, frame.RecognizeLoops, prove, frame.MergeOddBytes, frame.SpellOutSums)),
 		repeated("unroll", o.unroll),
 		once("reprove", flattenJoins, threadByBounds, prove),
 		// Replace Move and Fill.
 		once("expand", deadFills, o.expandBeforeFrame, prove),
-		once("reforward", forward, deadStores, splitMemories),
+		once("reforward", o.forward, deadStores, splitMemories),
 		// Give each field, way and row of a table a memory of its own.
 		when(o.Overlap, repeated("factor", factorIndexes)),
-		when(o.Overlap, once("bank", loadThroughPhis, prove, bank, forward, deadStores, splitMemories)),
+		when(o.Overlap, once("bank", loadThroughPhis, prove, bank, o.forward, deadStores, splitMemories)),
 		repeated("rethread", flattenJoins, thread),
 		// Access neighbouring bytes as one word.
-		once("merge", threadByBounds, prove, forward, mergeLoads, mergeStores),
+		once("merge", threadByBounds, prove, o.forward, mergeLoads, mergeStores),
 		// Take the frame's accesses out of its memory.
 		when(o.Frame, once("frame", frame.SplitDrops, frame.DropUnsentWrites, frame.SpellOutSums, frame.Lower, o.expand, prove, mergeLoads, mergeStores)),
 		// Turn chains of one op into trees.

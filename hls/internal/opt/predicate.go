@@ -6,11 +6,7 @@ import (
 	"slices"
 
 	"github.com/phd-hls/phd/hls/internal/ir"
-	"github.com/phd-hls/phd/hls/internal/storage"
 )
-
-// maxRegionBlocks bounds a region, in whose size the work on it is quadratic at worst.
-const maxRegionBlocks = 2048
 
 // predicate makes straight code of the branches outside loops, for a pipeline in
 // which every input passes every stage anyway. It works on regions: a head, and
@@ -26,64 +22,11 @@ const maxRegionBlocks = 2048
 func predicate(f *ir.Func) {
 	isolateEndings(f)
 	dom, replaced := ir.Dominators(f), newSubstitution(f)
-	for _, blocks := range findRegions(f) {
+	for _, blocks := range findRegions(f, scatteredStores(findRegions(f, nil))) {
 		newRegion(blocks, dom, replaced).flatten()
 	}
 	dropUnreachable(f)
 	replaced.apply(f)
-}
-
-// isolateEndings ends a block after each Point, and gives each Return and Fault an empty block.
-func isolateEndings(f *ir.Func) {
-	dropUnreachable(f)
-	loops := ir.Loops(f)
-	for _, b := range f.Blocks {
-		if loops.Of(b) != nil {
-			continue
-		}
-		values := b.Values
-		b.Values = nil
-		for i, v := range values {
-			adopt(b, values[i:i+1])
-			if v.Op == ir.Point || i == len(values)-1 && len(b.Succs) == 0 {
-				rest := f.NewBlock(ir.Fault, nil)
-				moveEnding(b, rest)
-				(&ir.Builder{Block: b}).Jump(rest)
-				b = rest
-			}
-		}
-	}
-	dropUnreachable(f)
-}
-
-// findRegions returns the blocks of each region, in reverse postorder.
-func findRegions(f *ir.Func) (regions [][]*ir.Block) {
-	loops, plan := ir.Loops(f), storage.Choose(f)
-	mayRun := func(v *ir.Value) bool {
-		switch v.Op {
-		case ir.Load, ir.Store:
-			return v.Mem.Class != ir.Frame || !plan.Ported(v)
-		case ir.Phi, ir.Point:
-			return true
-		}
-		return v.Op.Pure() && v.Op != ir.Div && v.Op != ir.Rem
-	}
-	number := map[*ir.Block]int{} // from 1
-	for _, b := range f.Blocks {
-		if loops.Of(b) != nil || len(b.Succs) == 0 {
-			continue
-		}
-		n := 0
-		if len(b.Preds) > 0 {
-			n = number[b.Preds[0]]
-		}
-		if n == 0 || len(regions[n-1]) == maxRegionBlocks || !all(b.Preds, func(p *ir.Block) bool { return number[p] == n }) || !all(b.Values, mayRun) {
-			regions = append(regions, nil)
-			n = len(regions)
-		}
-		number[b], regions[n-1] = n, append(regions[n-1], b)
-	}
-	return regions
 }
 
 // region is one region on its way to being straight code. Its Builder is at the end of that code.
@@ -105,30 +48,22 @@ type regionNode struct {
 	level     int
 	ancestors big.Int // a bit for the order of each node that leads here, and for its own
 	values    []*ir.Value
+	point     *ir.Value // the last of them, if that is a Point
 	condition *ir.Value // of its branch, if it has one
 	reached   *ir.Value // whether it runs; built when needed
 }
 
-func (n *regionNode) point() *ir.Value {
-	if last := len(n.values) - 1; last >= 0 && n.values[last].Op == ir.Point {
-		return n.values[last]
-	}
-	return nil
-}
-
 func newRegion(blocks []*ir.Block, dom *ir.DomTree, replaced substitution) *region {
 	r := &region{dom: dom, replaced: replaced, node: map[*ir.Block]*regionNode{}, seen: map[expression]*ir.Value{}}
+	level := levels(blocks)
 	for i, b := range blocks {
-		n := &regionNode{block: b, order: i, values: b.Values}
+		n := &regionNode{block: b, order: i, level: level[b], point: endingPoint(b), values: b.Values}
 		n.ancestors.SetBit(&n.ancestors, i, 1)
 		if b.Kind == ir.If {
 			n.condition = b.Controls[0]
 		}
 		for _, p := range r.nodesOf(b.Preds) {
 			n.ancestors.Or(&n.ancestors, &p.ancestors)
-			if n.level = max(n.level, p.level); p.point() != nil {
-				n.level = max(n.level, p.level+1)
-			}
 		}
 		r.node[b], r.nodes = n, append(r.nodes, n)
 	}
@@ -206,7 +141,7 @@ func (r *region) emitLevel(nodes []*regionNode) {
 	}
 	r.name = ""
 	r.memories.flushAll()
-	r.emitPoints(slices.DeleteFunc(slices.Clone(nodes), func(n *regionNode) bool { return n.point() == nil }))
+	r.emitPoints(slices.DeleteFunc(slices.Clone(nodes), func(n *regionNode) bool { return n.point == nil }))
 }
 
 func (r *region) emitPoints(nodes []*regionNode) {
@@ -214,15 +149,15 @@ func (r *region) emitPoints(nodes []*regionNode) {
 		return
 	}
 	for _, n := range nodes {
-		r.Pos = n.point().Pos
+		r.Pos = n.point.Pos
 		r.reached(n) // before the first branch, so that all later code can share it
 	}
 	f := r.Block.Func
 	after := f.NewBlock(ir.Fault, r.Pos)
 	for _, n := range nodes {
-		r.Pos = n.point().Pos
+		r.Pos = n.point.Pos
 		at, next := f.NewBlock(ir.Jump, r.Pos), f.NewBlock(ir.Jump, r.Pos)
-		adopt(at, []*ir.Value{n.point()})
+		adopt(at, []*ir.Value{n.point})
 		at.AddEdge(after)
 		r.Branch(n.reached, at, next)
 		r.Block = next

@@ -9,26 +9,26 @@ import (
 
 // unrollLimit bounds the copies of one loop.
 type unrollLimit struct {
-	trips  int // runs of the header, of which the last may only leave
-	luts   int
-	values int // which bounds compile time
+	trips          int // runs of the header, of which the last may only leave
+	luts           int
+	values, blocks int // which bound compile time
 }
 
 var (
 	// smallLoop is about the area of a loop's own counter, states and ports.
-	smallLoop = unrollLimit{trips: 65, luts: 400, values: 4096}
+	smallLoop = unrollLimit{trips: 65, luts: 400, values: 4096, blocks: 4096}
 	// regularLoop is for a pipeline, whose rate any loop divides by its trips. It
 	// admits a scan of 256 short entries, or the 64 rounds of a hash.
-	regularLoop = unrollLimit{trips: 257, luts: 60_000, values: 1 << 15}
+	regularLoop = unrollLimit{trips: 257, luts: 60_000, values: 1 << 14, blocks: maxRegionBlocks}
 )
 
-// Limits on the frame bytes that a regular loop reads or writes.
+// Limits on the accesses of a regular loop.
 const (
-	// maxPortedBytes is for those that need a port, of which each is a copy of the frames.
+	// maxPortedBytes is for frame bytes that need a port, of which each is a copy of the frames.
 	maxPortedBytes = 64
-	// maxOptionalBytes is for a loop that most frames may leave early. Each stage
-	// holds the bytes that it has yet to use, so their cost grows with their square.
-	maxOptionalBytes = 64
+	// maxOptionalAccesses is for frame bytes, and for writes, in a loop that most inputs may
+	// leave early. Each stage holds the bytes that are yet to be used, and each write may take a cycle.
+	maxOptionalAccesses = 64
 )
 
 // unroll replaces an innermost loop by copies of its body, if it must end within
@@ -78,7 +78,7 @@ func cutEdge(from, to *ir.Block) {
 // countTrips returns how many copies of l it takes, or 0 if they are too many or too large.
 func (o Options) countTrips(l *ir.Loop, known *bounds.Result, step func() bool) int {
 	varying, total := varyingValues(l), 0
-	use := loopUse{counted: true, fixed: true}
+	use := loopUse{counted: true}
 	for trips := 1; ; trips++ {
 		more, counts := step(), false
 		for _, v := range varying {
@@ -103,7 +103,7 @@ func (o Options) countTrips(l *ir.Loop, known *bounds.Result, step func() bool) 
 		if o.Overlap && use.isRegular() {
 			limit = regularLoop
 		}
-		if trips > limit.trips || trips*len(varying) > limit.values || total > limit.luts && trips > 1 {
+		if trips > limit.trips || trips*len(varying) > limit.values || trips*len(l.Blocks) > limit.blocks || total > limit.luts && trips > 1 {
 			return 0
 		}
 		if !more {
@@ -115,22 +115,29 @@ func (o Options) countTrips(l *ir.Loop, known *bounds.Result, step func() bool) 
 // loopUse is what the iterations of a loop have done so far.
 type loopUse struct {
 	counted                 bool // in each, constants decided some way out
-	fixed                   bool // every index was constant
 	frameBytes, portedBytes int
+	indexedWrites           int // to other memories, at indexes that are not constant
 }
 
 func (u *loopUse) note(v *ir.Value, index bounds.Span) {
-	at, fixed := index.Const()
-	if u.fixed = u.fixed && fixed && !isBulk(v); v.Mem.Class == ir.Frame {
+	switch at, fixed := index.Const(); {
+	case v.Op == ir.Sum || isBulk(v) && v.Args[2].Op != ir.Const:
+		u.portedBytes += maxPortedBytes / 2
+	case v.Mem.Class == ir.Frame:
 		if u.frameBytes += v.Lanes(); !fixed || at >= ir.MaxHeader {
 			u.portedBytes += v.Lanes()
 		}
+	case isWrite(v) && !fixed:
+		u.indexedWrites++
 	}
 }
 
 // isRegular reports whether straight code can make the loop's accesses side by side.
 func (u *loopUse) isRegular() bool {
-	return u.portedBytes <= maxPortedBytes && (u.counted || u.fixed && u.frameBytes <= maxOptionalBytes)
+	if u.counted {
+		return u.portedBytes <= maxPortedBytes
+	}
+	return u.portedBytes == 0 && u.frameBytes <= maxOptionalAccesses && u.indexedWrites <= maxOptionalAccesses
 }
 
 // varyingValues returns the values of l that its copies could not share.

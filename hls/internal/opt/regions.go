@@ -1,0 +1,132 @@
+package opt
+
+import (
+	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/storage"
+)
+
+// This file chooses the regions that predicate flattens.
+
+// maxRegionBlocks bounds a region, in whose size the work on it is quadratic at worst.
+const maxRegionBlocks = 2048
+
+// isolateEndings ends a block after each Point, and gives each Return and Fault an empty block.
+func isolateEndings(f *ir.Func) {
+	dropUnreachable(f)
+	loops := ir.Loops(f)
+	for _, b := range f.Blocks {
+		if loops.Of(b) != nil {
+			continue
+		}
+		values := b.Values
+		b.Values = nil
+		for i, v := range values {
+			adopt(b, values[i:i+1])
+			if v.Op == ir.Point || i == len(values)-1 && len(b.Succs) == 0 {
+				rest := f.NewBlock(ir.Fault, nil)
+				moveEnding(b, rest)
+				(&ir.Builder{Block: b}).Jump(rest)
+				b = rest
+			}
+		}
+	}
+	dropUnreachable(f)
+}
+
+// findRegions returns the blocks of each region, in reverse postorder. Each of the
+// conditional blocks is the head of one.
+func findRegions(f *ir.Func, conditional map[*ir.Block]bool) (regions [][]*ir.Block) {
+	loops, plan := ir.Loops(f), storage.Choose(f)
+	mayRun := func(v *ir.Value) bool {
+		switch v.Op {
+		case ir.Load, ir.Store:
+			return v.Mem.Class != ir.Frame || !plan.Ported(v)
+		case ir.Phi, ir.Point:
+			return true
+		}
+		return v.Op.Pure() && v.Op != ir.Div && v.Op != ir.Rem
+	}
+	number := map[*ir.Block]int{} // from 1
+	for _, b := range f.Blocks {
+		if loops.Of(b) != nil || len(b.Succs) == 0 {
+			continue
+		}
+		n := 0
+		if len(b.Preds) > 0 {
+			n = number[b.Preds[0]]
+		}
+		if n == 0 || conditional[b] || len(regions[n-1]) == maxRegionBlocks || !all(b.Preds, func(p *ir.Block) bool { return number[p] == n }) || !all(b.Values, mayRun) {
+			regions = append(regions, nil)
+			n = len(regions)
+		}
+		number[b], regions[n-1] = n, append(regions[n-1], b)
+	}
+	return regions
+}
+
+// endingPoint returns the Point that ends b, or nil.
+func endingPoint(b *ir.Block) *ir.Value {
+	if last := len(b.Values) - 1; last >= 0 && b.Values[last].Op == ir.Point {
+		return b.Values[last]
+	}
+	return nil
+}
+
+// levels returns the most Points that can come before each block of a region.
+func levels(blocks []*ir.Block) map[*ir.Block]int {
+	level := map[*ir.Block]int{blocks[0]: 0}
+	for _, b := range blocks[1:] {
+		for _, p := range b.Preds {
+			if level[b] = max(level[b], level[p]); endingPoint(p) != nil {
+				level[b] = max(level[b], level[p]+1)
+			}
+		}
+	}
+	return level
+}
+
+// scatteredStores returns the blocks that store to a variable whose stores would
+// not become one, such as a count of drops before returns that lie far apart. If
+// those were predicated, every input would wait for the one before it to pass the last.
+// Behind their branches they hold up only the inputs that reach them.
+func scatteredStores(regions [][]*ir.Block) map[*ir.Block]bool {
+	type group struct{ region, level int }
+	first, scattered := map[*ir.Memory]group{}, map[*ir.Memory]bool{}
+	stores := map[*ir.Memory][]*ir.Block{}
+	for i, blocks := range regions {
+		level := levels(blocks)
+		for _, b := range blocks {
+			for _, v := range b.Values {
+				// The ways of a table are better read and written side by side in any case.
+				if !isWrite(v) || v.Mem.Class != ir.Global || !isSmall(v.Mem) && !endsInput(b) {
+					continue
+				}
+				if stores[v.Mem] == nil {
+					first[v.Mem] = group{i, level[b]}
+				}
+				stores[v.Mem], scattered[v.Mem] = append(stores[v.Mem], b), scattered[v.Mem] || first[v.Mem] != group{i, level[b]}
+			}
+		}
+	}
+	conditional := map[*ir.Block]bool{}
+	for m, blocks := range stores {
+		for _, b := range blocks {
+			conditional[b] = conditional[b] || scattered[m]
+		}
+	}
+	return conditional
+}
+
+// endsInput reports whether b leads to a Return or a Fault with no further work.
+func endsInput(b *ir.Block) bool {
+	const maxJumps = 4 // An empty loop would never end.
+	for range maxJumps {
+		if b.Kind != ir.Jump {
+			break
+		}
+		if b = b.Succs[0]; len(b.Values) > len(b.Phis()) {
+			return false
+		}
+	}
+	return len(b.Succs) == 0
+}
