@@ -20,7 +20,7 @@ import (
 
 const dnsExample = "../../examples/dns"
 
-// server is a phdctl serve of the DNS example.
+// server is a phdctl serve.
 type server struct {
 	*exec.Cmd
 	port      string   // of --udp
@@ -37,8 +37,8 @@ func onBoth(t *testing.T, test func(t *testing.T, on string)) {
 }
 
 // startServer returns once the server has printed that many addresses for directors.
-func startServer(t *testing.T, addresses int, flags ...string) *server {
-	s := &server{Cmd: exec.Command("phdctl", append([]string{"serve", dnsExample}, flags...)...)}
+func startServer(t *testing.T, program string, addresses int, flags ...string) *server {
+	s := &server{Cmd: exec.Command("phdctl", append([]string{"serve", program}, flags...)...)}
 	s.Stderr = t.Output()
 	stdout, err := s.StdoutPipe()
 	if err == nil {
@@ -100,7 +100,7 @@ func (s *server) dig(t *testing.T) {
 func TestServeIsDirectedWhileItAnswersDig(t *testing.T) {
 	testenv.Need(t, "dig")
 	onBoth(t, func(t *testing.T, on string) {
-		s := startServer(t, 1, "--on", on, "--udp", "127.0.0.1:0=53")
+		s := startServer(t, dnsExample, 1, "--on", on, "--udp", "127.0.0.1:0=53")
 		s.dig(t)
 		attach(t, s.addresses[0], "trace start queries", "watch queries if queries == 3")
 		s.dig(t)
@@ -118,7 +118,7 @@ func TestServeLosesNothingUnderLoad(t *testing.T) {
 	testenv.Need(t, "dnsperf")
 	onBoth(t, func(t *testing.T, on string) {
 		const rounds, increments = 1000, 50
-		s := startServer(t, 2, "--on", on, "--udp", "127.0.0.1:0=53", "--listen", "udp:127.0.0.1:0", "--listen", "unix:"+t.TempDir()+"/s")
+		s := startServer(t, dnsExample, 2, "--on", on, "--udp", "127.0.0.1:0=53", "--listen", "udp:127.0.0.1:0", "--listen", "unix:"+t.TempDir()+"/s")
 		var directors sync.WaitGroup
 		for _, address := range s.addresses {
 			directors.Go(func() { attach(t, address, fmt.Sprintf("{do: casp inc queries, repeat: %d}", increments)) })
@@ -134,7 +134,7 @@ func TestServeLosesNothingUnderLoad(t *testing.T) {
 
 func TestNoInstanceOutlivesServe(t *testing.T) {
 	onBoth(t, func(t *testing.T, on string) {
-		s := startServer(t, 1, "--on", on, "--listen", "udp:127.0.0.1:0")
+		s := startServer(t, dnsExample, 1, "--on", on, "--listen", "udp:127.0.0.1:0")
 		children := childrenOf(s.Process.Pid)
 		if len(children) == 0 {
 			t.Fatal("serve has no child")
@@ -179,7 +179,7 @@ func TestServeOnATap(t *testing.T) {
 		return
 	}
 	onBoth(t, func(t *testing.T, on string) {
-		startServer(t, 1, "--on", on, "--tap", "phd0")
+		startServer(t, dnsExample, 1, "--on", on, "--tap", "phd0")
 		expectOutput(t, "", "ip", "addr", "add", "192.0.2.1/24", "dev", "phd0")
 		expectOutput(t, " 0% packet loss", "ping", "-c", "3", "-i", "0.2", "-W", "60", "-s", "1000", "192.0.2.10")
 		const core = "eth:phd0/02:00:00:00:00:0a"

@@ -32,7 +32,7 @@ var layers = []struct {
 	{folder: "runtime", standardOnly: true},
 	{folder: "verilog"},
 	{folder: "hls", imports: []string{"verilog", "runtime"}},
-	{folder: "examples", imports: []string{"runtime/sume"}},
+	{folder: "examples", imports: []string{"runtime/sume", "director"}},
 	{folder: "internal/base", imports: []string{"directives"}},
 	{folder: "internal/build", imports: []string{"analyzer", "rewrite", "runtime", "verilog", "hls", "internal/base"}},
 	{folder: "internal/instance", imports: []string{"runtime", "verilog", "internal/base", "internal/build"}},

@@ -4,15 +4,28 @@ package link
 
 import (
 	"context"
-	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/phd-hls/phd/internal/instance"
 )
 
-// Dial connects to unix:PATH, udp:HOST:PORT, eth:IFACE/MAC or serial:PATH[@BAUD].
+// Check reports an address that is not unix:PATH, udp:HOST:PORT, eth:IFACE/MAC
+// or serial:PATH[@BAUD], going by its scheme alone.
+func Check(address string) error {
+	scheme, rest, _ := strings.Cut(address, ":")
+	if rest == "" || !slices.Contains([]string{"unix", "udp", "eth", "serial"}, scheme) {
+		return fmt.Errorf("cannot attach to %q: write unix:PATH, udp:HOST:PORT, eth:IFACE/MAC or serial:PATH", address)
+	}
+	return nil
+}
+
+// Dial connects to an address that [Check] accepts.
 func Dial(ctx context.Context, address string) (instance.Instance, error) {
+	if err := Check(address); err != nil {
+		return nil, err
+	}
 	inst, err := dial(ctx, address)
 	if err != nil {
 		return nil, fmt.Errorf("cannot attach to %q: %w", address, err)
@@ -21,18 +34,16 @@ func Dial(ctx context.Context, address string) (instance.Instance, error) {
 }
 
 func dial(ctx context.Context, address string) (instance.Instance, error) {
-	switch scheme, rest, _ := strings.Cut(address, ":"); {
-	case rest == "":
-	case scheme == "unix":
+	switch scheme, rest, _ := strings.Cut(address, ":"); scheme {
+	case "unix":
 		return dialUnix(ctx, rest)
-	case scheme == "udp":
+	case "udp":
 		return dialUDP(ctx, rest)
-	case scheme == "eth":
+	case "eth":
 		return dialEthernet(rest)
-	case scheme == "serial":
+	default:
 		return dialSerial(rest)
 	}
-	return nil, errors.New("write unix:PATH, udp:HOST:PORT, eth:IFACE/MAC or serial:PATH")
 }
 
 // IsSerial reports whether an address names a serial line.

@@ -19,8 +19,8 @@ import (
 
 const durationType = "time.Duration"
 
-// addressBytes reads an IP or an Ethernet address, and returns nil for other text.
-func addressBytes(text string) []byte {
+// AddressBytes reads an IP or an Ethernet address, and returns nil for other text.
+func AddressBytes(text string) []byte {
 	if ip, err := netip.ParseAddr(text); err == nil && ip.Zone() == "" {
 		return ip.AsSlice()
 	}
@@ -33,7 +33,7 @@ func addressBytes(text string) []byte {
 // parseQuantity reads an IPv4 address or an Ethernet address, with its first byte
 // highest, or a duration in nanoseconds. It also returns the bits that an address needs.
 func parseQuantity(text string) (n Int, bits int, ok bool) {
-	if b := addressBytes(text); b != nil && len(b) <= 8 {
+	if b := AddressBytes(text); b != nil && len(b) <= 8 {
 		return Unsigned(binary.BigEndian.Uint64(append(make([]byte, 8-len(b)), b...))), 8 * len(b), true
 	}
 	d, err := time.ParseDuration(text)
@@ -49,7 +49,7 @@ func parseFor(t layout.Type, text string) (Int, error) {
 	}
 	n, bits, ok := parseQuantity(text)
 	if !ok {
-		if bits = 8 * len(addressBytes(text)); bits == 0 {
+		if bits = 8 * len(AddressBytes(text)); bits == 0 {
 			return n, err
 		}
 	}
@@ -78,15 +78,15 @@ func IsAddress(t layout.Type) bool {
 	return isAddr(t) || wrapsAddr(t, "bitsPlusOne") || wrapsAddr(t, "port") || t.Name == "inet.MAC" && isBytes(t)
 }
 
-// invalid is how the zero value of a netip type is written.
-const invalid = "invalid"
+// Invalid is how the zero value of a netip type is written.
+const Invalid Address = "invalid"
 
 // Expand returns the elements or fields, as literals, of the address that text
 // gives for an array or a struct of type t. It returns nil if t holds no such address.
 func Expand(t layout.Type, text string) (Value, error) {
 	switch {
 	case isBytes(t):
-		b := addressBytes(text)
+		b := AddressBytes(text)
 		if b == nil {
 			return nil, nil
 		}
@@ -100,7 +100,7 @@ func Expand(t layout.Type, text string) (Value, error) {
 		return list, nil
 	case !IsAddress(t):
 		return nil, nil
-	case text == invalid:
+	case text == string(Invalid):
 		return Zero(t), nil
 	case isAddr(t):
 		a, err := netip.ParseAddr(text)
@@ -179,7 +179,7 @@ func Condense(t layout.Type, v Value) Value {
 	case p.IsValid():
 		return Address(p.String())
 	}
-	return Address(invalid)
+	return Invalid
 }
 
 func condenseAddr(halves Value, family uint64) Address {
@@ -194,7 +194,7 @@ func condenseAddr(halves Value, family uint64) Address {
 	if a, ok := netip.AddrFromSlice(b); ok && family != 0 {
 		return Address(a.String())
 	}
-	return invalid
+	return Invalid
 }
 
 func integer(v Value) uint64 {
@@ -213,7 +213,7 @@ func canonical(text string) Address {
 	if a, err := netip.ParseAddr(text); err == nil {
 		return Address(a.String())
 	}
-	if b := addressBytes(text); b != nil {
+	if b := AddressBytes(text); b != nil {
 		return Address(net.HardwareAddr(b).String())
 	}
 	return Address(text)
@@ -221,7 +221,7 @@ func canonical(text string) Address {
 
 // spellsBytes reports whether text is the address whose bytes are list.
 func spellsBytes(text string, list List) bool {
-	b := addressBytes(text)
+	b := AddressBytes(text)
 	return b != nil && slices.EqualFunc(b, list, func(want byte, got Value) bool {
 		n, ok := got.(Int)
 		return ok && n.Compare(Unsigned(uint64(want))) == 0
