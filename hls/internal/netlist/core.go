@@ -66,6 +66,7 @@ type core struct {
 	memories map[*ir.Memory]memory
 	frame    *frame // nil in a function top
 	units    map[unitKey]*unit
+	summers  []*summer
 	restore  restorer
 	direct   direction
 	replay   *replay // nil unless the core can roll back
@@ -96,6 +97,7 @@ func Build(p *stages.Pipeline, o Options) *Core {
 	c.exposeCells()
 	c.finishMemories()
 	c.finishUnits()
+	c.finishSums()
 	c.finishDirection()
 	c.finishStages()
 	return c.Core
@@ -117,7 +119,7 @@ func (c *core) buildState(st *sched.State) {
 			case ir.Point:
 				c.direct.points = append(c.direct.points, &point{op: effect, source: c.sourceIn(seg, nil)})
 			case ir.Sum:
-				c.frame.startSum(effect, seg)
+				c.startSum(effect, seg)
 			default:
 				c.unit(effect).start(c, effect, seg)
 			}

@@ -87,7 +87,7 @@ var binaries = map[ir.Op]func(x, y v.Expr) v.Expr{
 func (c *core) compute(value *ir.Value) v.Expr {
 	switch c.p.Unit(value) {
 	case sched.Summer:
-		return c.frame.sum(value)
+		return c.sum(value)
 	case sched.Divider, sched.Multiplier:
 		return c.unit(value).result(value)
 	}

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/phd-hls/phd/hls/internal/ir"
-	"github.com/phd-hls/phd/hls/internal/sched"
 	"github.com/phd-hls/phd/hls/internal/stages"
 	v "github.com/phd-hls/phd/verilog"
 )
@@ -16,11 +15,10 @@ type frame struct {
 	slot   *carried
 	ports  readPorts
 	writes []write
-	sums   map[*ir.Value]string // the prefix of each Sum's ports
 }
 
 func newFrame(c *core) *frame {
-	f, fn := &frame{c: c, sums: map[*ir.Value]string{}}, c.p.Func
+	f, fn := &frame{c: c}, c.p.Func
 	for value := range fn.Values() {
 		switch {
 		case value.Op == ir.Header:
@@ -214,24 +212,3 @@ func (f *frame) peek(index v.Expr) v.Expr {
 
 // Vet refuses to make the frame settable.
 func (f *frame) poke(_, _, _ v.Expr) { panic("netlist: the frame is settable") }
-
-// startSum hands a Sum to a unit of the shell.
-func (f *frame) startSum(op *ir.Value, seg *sched.Segment) {
-	c, node := f.c, f.c.p.Node(seg.State)
-	name := fmt.Sprint("sum", c.Sums)
-	f.sums[op] = name
-	c.Sums++
-	c.stall(node, v.Not(c.Input(name+"_ready", 1)))
-	c.Assign(c.Output(name+"_start", 1), c.fires([]source{c.sourceIn(seg, nil)}))
-	c.Assign(c.Output(name+"_slot", f.slotBits()), c.in(f.slot, node.Stage))
-	c.Assign(c.Output(name+"_address", ir.FrameBits), v.Resize(c.read(op.Args[0], node), ir.FrameBits))
-	c.Assign(c.Output(name+"_count", ir.FrameBits), v.Resize(c.read(op.Args[1], node), ir.FrameBits))
-}
-
-// sum returns the result of a Sum, for which its home waits.
-func (f *frame) sum(op *ir.Value) v.Expr {
-	c, node, name := f.c, f.c.p.HomeNode(op), f.sums[op]
-	c.stall(node, v.Not(c.Input(name+"_valid", 1)))
-	c.Assign(c.Output(name+"_take", 1), v.And(c.occupies[node], c.stages[node.Stage].advance))
-	return v.Resize(c.Input(name+"_result", 32), op.Width)
-}

@@ -15,7 +15,7 @@ func runAhead(f *ir.Func, splits map[int]loopSplit) {
 			splitHeader(l, s.early, delayed)
 		}
 	}
-	// The early values now live in their header, and all else sees them delayed.
+	// The early values are now in their loop's header. Every other use gets the phi that holds the last turn's.
 	for _, b := range f.Blocks {
 		for _, v := range b.Values {
 			for i, arg := range v.Args {
@@ -64,7 +64,7 @@ func splitHeader(l *ir.Loop, early map[int]bool, delayed renaming) {
 }
 
 // gather moves the early values to the header. Wiring is copied instead, so that
-// what stays behind still sees its shape.
+// the ops that stay behind can still tell which of its bits are constant.
 func (s *splitter) gather(blocks []*ir.Block) {
 	copies := renaming{}
 	for _, b := range blocks {
@@ -124,8 +124,10 @@ func (s *splitter) prime() {
 	s.head.Controls = []*ir.Value{s.delay(one, nil)}
 }
 
-// maxPrologueBits bounds the logic and muxes that a prologue may add, at about a LUT a bit.
-const maxPrologueBits = 112
+// maxPrologueBits bounds the logic that a prologue may add, at about a LUT a bit, to save
+// one cycle each time that the loop is entered. The kernels gain nothing above 64, and
+// the loops that parse frames nothing above this.
+const maxPrologueBits = 128
 
 // prologueFits reports whether the loop has one entry, and little early work.
 func (s *splitter) prologueFits() (entry int, ok bool) {

@@ -6,10 +6,10 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// pipeline overlaps the iterations of loops. The work of an iteration's first
-// cycle that needs nothing from the rest of the loop is done an iteration ahead,
-// and handed on through registers. The loop goes round once
-// more, and the first time it skips its body.
+// pipeline overlaps the iterations of loops. Some of the work in an iteration's first
+// cycle depends on nothing that the rest of the loop computes, as the next read of a
+// table does. That early work is done one iteration ahead, and its results wait in
+// registers. The loop goes round once more than before, and skips its body the first time.
 //
 //	for {              for primed := false; ; primed = true {
 //	    x := early()       next := early()
@@ -17,9 +17,9 @@ import (
 //	}                      x = next
 //	                   }
 //
-// Where the early work is small, a copy of it before the loop saves that turn.
-// It has no effect, so running it once too often does no harm. A trial on a copy
-// of the function shows which loops get faster.
+// Where the early work is small, a copy of it before the loop replaces that extra turn.
+// Early work has no effect, so it does no harm to run it once too often. The change is
+// first tried on a copy of the function, and is kept for the loops that get faster.
 func pipeline(f *ir.Func, o Options) {
 	rejected := map[int]bool{} // by header
 	for range maxRounds {
@@ -60,11 +60,13 @@ func (s *Schedule) splits(rejected map[int]bool) map[int]loopSplit {
 	return splits
 }
 
-// interval returns how many states the longest way round a loop is sure to pass.
+// interval returns the cycles of a loop's slowest turn, counting only the states that dominate the turn's end.
 func (s *Schedule) interval(l *ir.Loop) int {
 	head, most := s.first[l.Header.ID].State, 0
 	for _, pred := range l.Header.Preds {
-		most = max(most, s.last[pred.ID].State.depth-head.depth+1)
+		if slices.Contains(l.Blocks, pred) {
+			most = max(most, s.last[pred.ID].State.depth-head.depth+1)
+		}
 	}
 	return most
 }
@@ -93,7 +95,7 @@ func (s *Schedule) earlyValues(l *ir.Loop) map[int]bool {
 		}
 	}
 
-	// Drop whatever needs something that stays behind, until nothing does.
+	// A value cannot be early if one of its operands in the loop is not.
 	behind := func(v *ir.Value) bool { return inside[v.Block] && !early[v.ID] }
 	for size := -1; size != len(early); {
 		size = len(early)

@@ -190,9 +190,11 @@ func (s *Schedule) isExtension(point *ir.Value) bool {
 }
 
 // placeSum starts v's unit under the block's predicate, and takes the result in a
-// later segment of the same block, so that each start has exactly one result.
+// later segment of the same block, so that each start has exactly one result. A state
+// starts at most one sum, so sums can share a unit and get their results in order.
 func (s *scheduler) placeSum(v *ir.Value) {
-	start := s.firstSegment(v, s.readableFrom(v), func(*Segment) bool { return true })
+	start := s.firstSegment(v, s.readableFrom(v), func(seg *Segment) bool { return !seg.State.starts[Summer] })
+	start.State.starts[Summer] = true
 	s.ordered = append(s.ordered, v)
 	s.assign(v, slot{depth: start.State.depth + max(1, s.options.SumLatency), time: delay.Choice(2), unit: Summer})
 }

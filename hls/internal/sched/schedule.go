@@ -71,7 +71,7 @@ const (
 	NoUnit Unit = iota
 	Divider
 	Multiplier
-	Summer // of frame bytes; each Sum op has its own
+	Summer // of frame bytes
 )
 
 // slot says when a value is ready.

@@ -91,12 +91,15 @@ func (t *timing) read(v *ir.Value) float64 {
 		}
 		return ns
 	case t.plan.Ported(v):
-		// The frame: its block RAM, the choice of each column from a row, and the rotation.
-		ns := delay.Of(delay.BlockRAM, 1) + delay.Of(delay.Pick, 4)
-		if !InColumns(v) {
-			ns += delay.Of(delay.Pick, ir.MaxLanes)
+		// The frame: its block RAM, the choice of each column from a row or of zero, and the rotation.
+		columns := delay.Of(delay.BlockRAM, 1) + delay.Of(delay.Pick, 8)
+		switch {
+		case InColumns(v):
+			return columns
+		case v.Lanes() == 1:
+			return columns + delay.Of(delay.Pick, 4)
 		}
-		return ns
+		return columns + delay.Of(delay.Pick, ir.MaxLanes)
 	case v.Args[0].Op == ir.Const:
 		return 0
 	case l.Kind == storage.Table:
@@ -113,7 +116,7 @@ func (t *timing) address(m *ir.Memory) float64 {
 	if t.overlap {
 		ns = min(ns, delay.Choice(4))
 	}
-	if t.plan[m].Banked && m.Class != ir.Frame {
+	if t.plan[m].Banked || m.Class == ir.Frame { // some lanes are in the next row
 		ns += delay.Of(delay.Add, 8) + delay.Of(delay.Select, 1)
 	}
 	if t.plan[m].Block {
@@ -138,7 +141,7 @@ func (t *timing) effect(v *ir.Value) float64 {
 	l := t.plan[v.Mem]
 	switch {
 	case t.plan.Ported(v) && (l.Lanes > 1 || l.Kind == storage.Frame):
-		return delay.Choice(l.Stores) + delay.Of(delay.Pick, 8) + delay.Choice(4)
+		return delay.Choice(l.Stores) + delay.Of(delay.Pick, 8) + delay.Choice(8) // the rotation, and the row's byte enables
 	case t.plan.Ported(v):
 		return delay.Choice(l.Stores+1) + delay.Choice(2)
 	case v.Args[0].Op == ir.Const:

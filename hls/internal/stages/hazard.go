@@ -109,9 +109,15 @@ func (p *Pipeline) protect(accesses []*ir.Value) {
 			longest = r
 		}
 	}
-	if longest.First != nil {
+	if longest.First != nil && !slices.ContainsFunc(p.Recurrences, longest.sameAs) {
 		p.Recurrences = append(p.Recurrences, longest)
 	}
+}
+
+// sameAs reports whether two recurrences have one cause, as those of a table's fields and banks do.
+func (r Recurrence) sameAs(other Recurrence) bool {
+	sameLine := func(a, b *ir.Pos) bool { return a != nil && b != nil && a.File == b.File && a.Line == b.Line }
+	return r.Cycles == other.Cycles && r.ByIndex == other.ByIndex && sameLine(r.First.Pos, other.First.Pos) && sameLine(r.Last.Pos, other.Last.Pos)
 }
 
 // shortRecurrence is the longest recurrence that is not worth comparators: it still
