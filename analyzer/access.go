@@ -31,9 +31,17 @@ func (w *walker) read(p *Point, n ast.Node) {
 			w.function(e, nil, e.Type, e.Body)
 			return false
 		case *ast.UnaryExpr:
-			if root, path := w.variable(e.X); root != nil && e.Op == token.AND {
-				w.alias(e, types.ExprString(e), w.touch(root, path))
+			if target, ok := w.part(e.X); ok && e.Op == token.AND {
+				w.alias(e, types.ExprString(e), w.locate(p, target))
 				return false
+			}
+			if root, path := w.variable(e.X); root != nil && e.Op == token.AND {
+				w.touch(root, path) // what a pointer points to
+				return false
+			}
+		case *ast.SliceExpr:
+			if target, ok := w.part(e.X); ok && isArray(w.info.TypeOf(e.X)) {
+				w.alias(e, types.ExprString(e), w.touch(target.root, target.path))
 			}
 		case *ast.SelectorExpr:
 			return !w.method(p, e)
@@ -53,18 +61,20 @@ func (w *walker) record(p *Point, read []*Var) {
 // method handles e if it selects a method of a directed variable.
 func (w *walker) method(p *Point, e *ast.SelectorExpr) bool {
 	sel := w.info.Selections[e]
-	root, path := w.variable(e.X)
-	if root == nil || sel == nil || sel.Kind() != types.MethodVal {
+	if sel == nil || sel.Kind() != types.MethodVal {
 		return false
 	}
 	embedded := sel.Index()[:len(sel.Index())-1]
-	vars := w.touch(root, slices.Concat(path, embedded))
-	if _, pointer := types.Unalias(sel.Obj().(*types.Func).Signature().Recv().Type()).(*types.Pointer); pointer {
-		w.alias(e, "the pointer method "+types.ExprString(e), vars)
-	} else {
-		w.record(p, vars)
+	_, pointer := types.Unalias(sel.Obj().(*types.Func).Signature().Recv().Type()).(*types.Pointer)
+	if target, ok := w.part(e.X); ok && pointer && !sel.Indirect() {
+		w.alias(e, "the pointer method "+types.ExprString(e), w.locate(p, target.field(embedded)))
+		return true
 	}
-	return true
+	root, path := w.variable(e.X)
+	if root != nil {
+		w.record(p, w.touch(root, slices.Concat(path, embedded)))
+	}
+	return root != nil
 }
 
 // alias notes that at takes the address of vars.
@@ -96,21 +106,25 @@ func (w *walker) linknames(file *ast.File) {
 
 // write records in p an assignment to, or the declaration of, lhs.
 func (w *walker) write(p *Point, lhs ast.Expr) {
-	root, path := w.variable(lhs)
-	if root == nil {
-		w.read(p, lhs) // the operands of a[i] or *p
+	target, ok := w.part(lhs)
+	if !ok {
+		w.read(p, lhs) // the operands of s[i] or *p
 		return
 	}
 	if id, ok := lhs.(*ast.Ident); ok && w.info.Defs[id] != nil {
-		w.declare(p, root)
+		w.declare(p, target.root)
 	}
-	w.assign(p, w.touch(root, path))
+	w.assign(p, target, w.locate(p, target))
 }
 
-func (w *walker) assign(p *Point, vars []*Var) {
+// assign records that vars, which overlap target, are written at p.
+func (w *walker) assign(p *Point, target part, vars []*Var) {
 	for _, v := range vars {
 		if v.writes {
 			p.Writes = include(p.Writes, v)
+		}
+		if v.writes && !isScalar(v.Type) {
+			w.noteElement(p, v, target)
 		}
 		if v.Func != nil {
 			p.Changes = include(p.Changes, v)
@@ -127,7 +141,7 @@ func (w *walker) declare(p *Point, root *types.Var) {
 }
 
 // variable resolves e as a path of fields from a variable with directives. The
-// path may pass through a pointer, and then overlaps no directed one.
+// path may pass through a pointer.
 func (w *walker) variable(e ast.Expr) (root *types.Var, path []int) {
 	switch e := ast.Unparen(e).(type) {
 	case *ast.Ident:

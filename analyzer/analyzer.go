@@ -36,9 +36,16 @@ type checker struct {
 	placed  map[ast.Node][]*Probe // by the statement they precede or the function they are on
 	closing map[ast.Node][]*Probe // by the block or clause that they end
 	unique  map[subject]*Probe
+
+	debugged map[ast.Node]bool  // the functions with //phd:debug, and the literals in them
+	marked   map[token.Pos]bool // the starts of the lines that have a breakpoint
 }
 
 func run(pass *analysis.Pass) (any, error) {
+	return check(pass, func(*types.Package, ast.Node) bool { return false }), nil
+}
+
+func check(pass *analysis.Pass, debug func(*types.Package, ast.Node) bool) *Plan {
 	c := &checker{
 		Pass:    pass,
 		plan:    new(Plan),
@@ -47,20 +54,27 @@ func run(pass *analysis.Pass) (any, error) {
 		placed:  map[ast.Node][]*Probe{},
 		closing: map[ast.Node][]*Probe{},
 		unique:  map[subject]*Probe{},
+
+		debugged: map[ast.Node]bool{},
+		marked:   map[token.Pos]bool{},
 	}
 	c.importFacts()
 	for _, file := range pass.Files {
 		c.readDirectives(file)
 	}
 	c.requireTops()
+	for _, file := range pass.Files {
+		c.admitDebugged(file, debug)
+	}
+	c.admitFrameFields()
 	c.inheritSettable()
 	c.exportFact()
-	if len(c.vars) > 0 || len(c.plan.Probes) > 0 {
+	if len(c.vars)+len(c.plan.Probes)+len(c.plan.Debug) > 0 {
 		for _, file := range pass.Files {
 			c.findPoints(file)
 		}
 	}
-	return c.plan, nil
+	return c.plan
 }
 
 func (c *checker) readDirectives(file *ast.File) {

@@ -28,6 +28,10 @@ func (c *checker) apply(d *located) {
 		if decl := c.function(d); decl != nil {
 			c.addToFunc(d, decl)
 		}
+	case directives.Debug:
+		if decl := c.documented(d); decl != nil {
+			c.debugged[decl] = true
+		}
 	case directives.Step:
 		if decl := c.documented(d); decl != nil {
 			c.addToFunc(d, decl)
@@ -123,16 +127,20 @@ func (c *checker) addTimer(d *located) {
 	if decl == nil {
 		return
 	}
-	isTop := func(comment *ast.Comment) bool {
-		other, _ := directives.Parse(comment.Text)
-		return other != nil && other.Kind == directives.Top
-	}
-	marked := slices.ContainsFunc(c.plan.Tops, func(t *Top) bool { return t.Decl == decl })
-	if !marked && (decl.Doc == nil || !slices.ContainsFunc(decl.Doc.List, isTop)) {
+	if !c.markedTop(decl) {
 		c.report(d.comment, "", "%v belongs on a top, and %s has no %v", d.Kind, decl.Name.Name, directives.Top)
 		return
 	}
 	c.addOnce(d, subject{kind: d.Kind})
+}
+
+// markedTop reports whether decl has //phd:top, which may not have been applied yet.
+func (c *checker) markedTop(decl *ast.FuncDecl) bool {
+	isTop := func(comment *ast.Comment) bool {
+		other, _ := directives.Parse(comment.Text)
+		return other != nil && other.Kind == directives.Top
+	}
+	return slices.ContainsFunc(c.plan.Tops, func(t *Top) bool { return t.Decl == decl }) || decl.Doc != nil && slices.ContainsFunc(decl.Doc.List, isTop)
 }
 
 func (c *checker) addLabel(d *located) {

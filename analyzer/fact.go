@@ -47,7 +47,8 @@ func (c *checker) importFacts() {
 		for _, v := range fact.Vars {
 			name, _, _ := strings.Cut(v.Name, ".")
 			if root, ok := pkg.Scope().Lookup(name).(*types.Var); ok {
-				c.vars[root] = append(c.vars[root], &Var{Name: v.Name, Root: root, Path: v.Path, reads: v.Reads, writes: v.Writes})
+				_, t := follow(root.Type(), v.Path)
+				c.vars[root] = append(c.vars[root], &Var{Name: v.Name, Root: root, Path: v.Path, Type: t, reads: v.Reads, writes: v.Writes})
 			}
 		}
 	}

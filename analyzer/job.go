@@ -57,7 +57,7 @@ func (c *checker) plainFields(list *ast.FieldList) bool {
 	for _, field := range list.List {
 		name := types.ExprString(field.Type)
 		_, variadic := field.Type.(*ast.Ellipsis)
-		switch n, bad := countScalars(c.TypesInfo.TypeOf(field.Type)); {
+		switch n, bad := CountLeaves(c.TypesInfo.TypeOf(field.Type), isScalar); {
 		case variadic || bad != nil:
 			c.report(field.Type, "", "unsupported type %s: a %v function takes and returns booleans, integers, netip addresses, and arrays and structs of those",
 				name, directives.Call)

@@ -17,7 +17,8 @@ type Plan struct {
 	Vars      []*Var   // those that the package declares
 	Probes    []*Probe // in source order
 	Points    []*Point
-	Backtrace int // the greatest depth given to //phd:backtrace, or 0
+	Backtrace int        // the greatest depth given to //phd:backtrace, or 0
+	Debug     []ast.Node // the *ast.FuncDecl with //phd:debug, and the *ast.FuncLit in them
 }
 
 // Top is a function that is compiled to hardware.
@@ -33,6 +34,10 @@ type Var struct {
 	Path     []int      // field indexes from Root, embedded fields included
 	Type     types.Type
 	Settable bool
+	// Indirect is set for a field of a frame top's frame, to which Root points.
+	Indirect bool
+	// Through, if set, holds the only paths that can be printed of what this pointer points to.
+	Through [][]string
 
 	// The rest describes a local, and is zero at package level.
 
@@ -50,6 +55,8 @@ type Probe struct {
 	Pos  token.Pos     // of the comment
 	Var  *Var          // what is watched, traced or counted
 	Func *ast.FuncDecl // whose calls are counted
+	// A Break with no label is at a line of a debug function, or else at its Entry.
+	Entry bool
 
 	// Cond is an assert's condition, positioned inside the comment, and Info
 	// types it.
@@ -74,6 +81,8 @@ const (
 	Turn
 	// Entry is the beginning of the body of a function, a loop or a clause.
 	Entry
+	// Again is the beginning of each turn of a loop but the first.
+	Again
 	// End is the end of a block or a clause.
 	End
 )
@@ -94,6 +103,22 @@ type Point struct {
 	// Declares holds the locals that come to be here, and Changes those that
 	// are declared or assigned, observed or not.
 	Declares, Changes []*Var
+	// Elements says what is written of each array or struct in Writes.
+	Elements []*Element
+	// Further is set for a point that only reports one more element of the same statement.
+	Further bool
+	// Debug is set where a debug function begins a statement, a clause or itself.
+	Debug bool
+
+	further []*Element
+}
+
+// Element is the part of an array or a struct that is assigned.
+type Element struct {
+	Var   *Var
+	Base  ast.Expr // that names Var.Root
+	Path  string   // the fields before the first index, and then "[]" if there is one
+	Index ast.Expr // that index, or nil
 }
 
 // InScope reports whether the local v has a value at p and can be named there,

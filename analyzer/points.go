@@ -43,6 +43,11 @@ func (w *walker) keep(p *Point) {
 	if len(p.Probes)+len(p.Reads)+len(p.Writes)+len(p.Changes) > 0 {
 		w.plan.Points = append(w.plan.Points, p)
 	}
+	for _, e := range p.further {
+		further := &Point{Place: p.Place, Node: p.Node, Func: p.Func, Pos: p.Pos, At: p.At, Further: true}
+		further.Writes, further.Elements = []*Var{e.Var}, []*Element{e}
+		w.keep(further)
+	}
 }
 
 func (w *walker) function(fn ast.Node, recv *ast.FieldList, sig *ast.FuncType, body *ast.BlockStmt) {
@@ -55,6 +60,7 @@ func (w *walker) function(fn ast.Node, recv *ast.FieldList, sig *ast.FuncType, b
 			entry.Probes = append(entry.Probes, probe)
 		}
 	}
+	inner.markEntry(entry)
 	for _, param := range fieldIdents(recv, sig.Params) {
 		inner.write(entry, param)
 	}
@@ -65,17 +71,23 @@ func (w *walker) function(fn ast.Node, recv *ast.FieldList, sig *ast.FuncType, b
 	}
 	inner.keep(entry)
 	inner.list(body)
+	if inner.debugged[fn] && !w.endsByLeaving(body) {
+		end := inner.point(End, body, body.Rbrace)
+		end.Pos = body.Rbrace
+		inner.keep(inner.mark(end))
+	}
 }
 
 // list walks the statements of a block or clause.
 func (w *walker) list(n ast.Node) {
 	for _, s := range statements(n) {
 		s = unlabel(s)
-		probes := w.placed[s]
+		probes, before := w.placed[s], w.point(Before, s, s.Pos())
 		if w.step != nil && isStep(s) {
 			probes = append(probes, w.step)
+			w.mark(before)
 		}
-		w.standing(w.point(Before, s, s.Pos()), probes)
+		w.standing(before, probes)
 		w.statement(s)
 	}
 	if probes := w.closing[n]; probes != nil {
@@ -96,7 +108,7 @@ func (w *walker) standing(shared *Point, probes []*Probe) {
 		// The condition's reads are the debugger's, not the program's.
 		(&walker{checker: w.checker, info: probe.Info, fn: w.fn}).read(new(Point), probe.Cond)
 		own := *shared
-		own.Probes = []*Probe{probe}
+		own.Probes, own.Debug = []*Probe{probe}, false
 		w.keep(&own)
 	}
 	w.keep(shared)
@@ -128,6 +140,9 @@ func (w *walker) statement(s ast.Stmt) {
 		w.statement(s.Init)
 		w.start(s.Cond, s.Cond)
 		w.list(s.Body)
+		if next, ok := s.Else.(*ast.IfStmt); ok {
+			w.markStep(w.point(Before, next, next.Pos()))
+		}
 		w.statement(s.Else)
 	case *ast.ForStmt:
 		w.forStmt(s)
@@ -193,10 +208,14 @@ func (w *walker) assignment(p *Point, lhs, rhs []ast.Expr) {
 
 // update records x++ or x += y, which both read and write.
 func (w *walker) update(p *Point, x ast.Expr) {
-	w.read(p, x)
-	if root, path := w.variable(x); root != nil {
-		w.assign(p, w.touch(root, path))
+	target, ok := w.part(x)
+	if !ok {
+		w.read(p, x)
+		return
 	}
+	vars := w.locate(p, target)
+	w.record(p, vars)
+	w.assign(p, target, vars)
 }
 
 func (w *walker) returnStmt(s *ast.ReturnStmt) {
@@ -206,7 +225,7 @@ func (w *walker) returnStmt(s *ast.ReturnStmt) {
 	}
 	for _, result := range w.results {
 		if root, _ := w.variable(result); root != nil && len(s.Results) > 0 {
-			w.assign(p, w.vars[root])
+			w.assign(p, part{root: root, base: result}, w.vars[root])
 			p.Place = After
 		}
 	}
@@ -231,13 +250,14 @@ func (w *walker) forStmt(s *ast.ForStmt) {
 	for _, p := range clauses {
 		w.keep(p)
 	}
+	w.markStep(w.point(Again, s, s.Body.Lbrace))
 	w.start(s.Cond, s.Cond)
 	w.list(s.Body)
 }
 
 // alike reports whether a director could not tell two points apart.
 func (w *walker) alike(a, b *Point) bool {
-	return slices.Equal(a.Reads, b.Reads) && slices.Equal(a.Writes, b.Writes) &&
+	return slices.Equal(a.Reads, b.Reads) && slices.Equal(a.Writes, b.Writes) && a.Elements == nil &&
 		w.Fset.Position(a.Pos).Line == w.Fset.Position(b.Pos).Line
 }
 
@@ -247,6 +267,7 @@ func (w *walker) rangeStmt(s *ast.RangeStmt) {
 	w.write(entry, s.Key)
 	w.write(entry, s.Value)
 	w.keep(entry)
+	w.markStep(w.point(Again, s, s.Body.Lbrace))
 	w.list(s.Body)
 }
 
@@ -259,7 +280,7 @@ func (w *walker) switchStmt(s *ast.SwitchStmt) {
 			w.read(p, e)
 		}
 		w.keep(p)
-		w.list(clause)
+		w.clauseBody(clause, w.point(Entry, clause, bodyStart(clause)))
 	}
 }
 
@@ -267,27 +288,31 @@ func (w *walker) typeSwitchStmt(s *ast.TypeSwitchStmt) {
 	w.statement(s.Init)
 	w.start(s.Assign, s.Assign)
 	for _, clause := range s.Body.List {
+		entry := w.point(Entry, clause, bodyStart(clause))
 		if root, ok := w.info.Implicits[clause].(*types.Var); ok {
-			entry := w.point(Entry, clause, bodyStart(clause))
 			w.declare(entry, root)
-			w.assign(entry, w.vars[root])
-			w.keep(entry)
+			w.assign(entry, part{root: root}, w.vars[root])
 		}
-		w.list(clause)
+		w.clauseBody(clause, entry)
 	}
+}
+
+// clauseBody walks a clause from the point at which it has been chosen.
+func (w *walker) clauseBody(clause ast.Stmt, entry *Point) {
+	w.keep(w.mark(entry))
+	w.list(clause)
 }
 
 // commClause walks a clause of a select, which evaluates every channel and value
 // to send on entry, but the left side of an assignment only in the chosen clause.
 func (w *walker) commClause(clause *ast.CommClause) {
+	entry := w.point(Entry, clause, bodyStart(clause))
 	if receive, ok := clause.Comm.(*ast.AssignStmt); ok {
 		start := w.start(clause, receive.Rhs[0])
-		entry := w.point(Entry, clause, bodyStart(clause))
 		w.assignment(entry, receive.Lhs, nil)
 		entry.Reads = slices.DeleteFunc(entry.Reads, func(v *Var) bool { return slices.Contains(start.Reads, v) })
-		w.keep(entry)
 	} else {
 		w.start(clause, clause.Comm)
 	}
-	w.list(clause)
+	w.clauseBody(clause, entry)
 }

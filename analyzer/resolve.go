@@ -45,14 +45,25 @@ func (c *checker) admit(d *located, at analysis.Range, v *Var) []*Var {
 		c.report(at, "", "%s belongs to a function without a body, so it never has a value", v.Name)
 		return nil
 	}
+	return []*Var{c.intern(v)}
+}
+
+// intern returns the plan's one Var for v.
+func (c *checker) intern(v *Var) *Var {
 	for _, known := range c.vars[v.Root] {
-		if slices.Equal(known.Path, v.Path) {
-			return []*Var{known}
+		if !slices.Equal(known.Path, v.Path) {
+			continue
 		}
+		if v.Through == nil {
+			known.Through = nil
+		} else if known.Through != nil {
+			known.Through = append(known.Through, v.Through...)
+		}
+		return known
 	}
 	c.vars[v.Root] = append(c.vars[v.Root], v)
 	c.plan.Vars = append(c.plan.Vars, v)
-	return []*Var{v}
+	return v
 }
 
 // onlyInSignature reports whether v is a parameter or result of a function type,
@@ -92,34 +103,59 @@ func (c *checker) named(d *located) *Var {
 		return nil
 	}
 	v := &Var{Name: root.Name(), Root: root, Type: root.Type()}
-	for _, name := range names[1:] {
+	t := v.Type
+	for i, name := range names[1:] {
 		at = span{at.end + 1, at.end + 1 + token.Pos(len(name))}
-		if !c.selectField(v, at, name) {
+		obj, index, _ := types.LookupFieldOrMethod(t, true, c.Pkg, name)
+		if _, ok := obj.(*types.Var); !ok {
+			near := directives.Nearest(name, c.fieldNames(t))
+			c.report(at, near, "%s has no field %s%s", strings.Join(names[:i+1], "."), name, didYouMean(near))
 			return nil
 		}
+		for k, step := range index {
+			if pointer, ok := t.Underlying().(*types.Pointer); ok {
+				if t = pointer.Elem(); !c.crossPointer(d, at, v) {
+					return nil
+				}
+			}
+			field := t.Underlying().(*types.Struct).Field(step)
+			if t = field.Type(); v.Through != nil {
+				v.Through[0] = append(v.Through[0], field.Name())
+				continue
+			}
+			v.Path, v.Type = append(v.Path, step), t
+			if _, pointer := t.Underlying().(*types.Pointer); pointer || k == len(index)-1 {
+				v.Name += "." + field.Name()
+			}
+		}
+	}
+	if v.Indirect && d.Kind == directives.Set && !isScalar(v.Type) {
+		c.report(d.operand(), "", "the bytes of a frame can be printed but not set: set a variable that the handler copies into them")
+		return nil
 	}
 	return v
 }
 
-// selectField narrows v to one of its fields.
-func (c *checker) selectField(v *Var, at span, name string) bool {
-	obj, index, indirect := types.LookupFieldOrMethod(v.Type, true, c.Pkg, name)
-	field, ok := obj.(*types.Var)
-	if !ok {
-		near := directives.Nearest(name, c.fieldNames(v.Type))
-		c.report(at, near, "%s has no field %s%s", v.Name, name, didYouMean(near))
+// crossPointer reports whether d's path may go on through the pointer that it has come to.
+func (c *checker) crossPointer(d *located, at span, v *Var) bool {
+	switch {
+	case v.Through != nil:
+	case v.Path == nil && (d.Kind == directives.Print || d.Kind == directives.Set) && c.isFrameInHand(v.Root):
+		v.Indirect = true
+	case d.Kind == directives.Print:
+		v.Through = [][]string{nil}
+	default:
+		c.report(at, "", "%s is reached through a pointer, so it is not one variable: "+
+			"name the variable that is pointed to, or copy the field to a local", d.Operand)
 		return false
 	}
-	if indirect {
-		c.report(at, "", "%s.%s is reached through a pointer, so it is not one variable: "+
-			"name the variable that is pointed to, or copy the field to a local", v.Name, name)
-		return false
-	}
-	v.Name, v.Path, v.Type = v.Name+"."+name, append(v.Path, index...), field.Type()
 	return true
 }
 
 func (c *checker) fieldNames(t types.Type) []string {
+	if pointer, ok := t.Underlying().(*types.Pointer); ok {
+		t = pointer.Elem()
+	}
 	var names []string
 	if s, ok := t.Underlying().(*types.Struct); ok {
 		for f := range s.Fields() {

@@ -12,6 +12,7 @@ type Kind string
 // The kinds of directive.
 const (
 	Top         Kind = "top"
+	Debug       Kind = "debug"
 	Print       Kind = "print"
 	Set         Kind = "set"
 	Watch       Kind = "watch"
@@ -87,6 +88,7 @@ type syntax struct {
 
 var grammar = []syntax{
 	{Top, nothing, nil},
+	{Debug, nothing, nil},
 	{Print, variable, nil},
 	{Set, variable, nil},
 	{Watch, variable, []option{on}},

@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"text/template"
+
+	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
 // addedName sorts ahead of any likely file, so that the controller is loaded
@@ -21,6 +23,9 @@ var addedFile = template.Must(template.New("").Parse(generatedHeader + `package 
 import _ {{printf "%q" .}} // keeps the order of initialisation
 {{end}}{{if .Layout}}
 import {{.Runtime}} "` + runtimePath + `"
+{{- range .Globals}}{{if .Import}}
+import {{$.Runtime}}{{.ID}} {{printf "%q" .Import}}
+{{- end}}{{end}}
 
 var _ = {{.Runtime}}.Load({{.Layout}}, {{.Type}}{})
 
@@ -28,7 +33,7 @@ type {{.Type}} struct{}
 
 func ({{.Type}}) Bind() {
 {{- range .Globals}}
-	{{$.Runtime}}.Global({{.ID}}, &{{.Name}})
+	{{$.Runtime}}.Global({{.ID}}, &{{if .Import}}{{$.Runtime}}{{.ID}}.{{end}}{{.Name}})
 {{- end}}
 }
 {{end}}`))
@@ -44,13 +49,16 @@ type added struct {
 }
 
 type global struct {
-	ID   int
-	Name string
+	ID     int
+	Name   string
+	Import string // the package that declares it, if that is in another module
 }
 
 // addFiles adds to each directed package a file that loads the controller.
 func (p *program) addFiles(files map[string][]byte) error {
-	text, err := json.Marshal(p.layout)
+	embedded := p.layout
+	embedded.Symbols = layout.Symbols{}
+	text, err := json.Marshal(embedded)
 	if err != nil {
 		return err
 	}
@@ -87,7 +95,7 @@ func (p *program) added(u *unit, test bool, layout, after string) (path string, 
 	file = &added{Package: u.Name, Runtime: u.prefix, Type: u.prefix + "Globals"}
 	for _, v := range u.plan.Vars {
 		if v.Func == nil && u.sourceAt(v.Root.Pos()).isTest() == test {
-			file.Globals = append(file.Globals, global{p.vars[keyOf(v)], v.Name})
+			file.Globals = append(file.Globals, global{ID: p.vars[keyOf(v)], Name: v.Name})
 		}
 	}
 	if u == p.units[0] && !test {
@@ -97,7 +105,7 @@ func (p *program) added(u *unit, test bool, layout, after string) (path string, 
 	if test {
 		name, file.Type = addedName+"-"+u.Name+"_test.go", u.prefix+"TestGlobals"
 	} else {
-		file.After = after
+		file.After, file.Globals = after, append(file.Globals, u.foreign...)
 	}
 	if len(file.Globals) > 0 || u.directed() && test == onlyTests {
 		file.Layout = layout

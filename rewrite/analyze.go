@@ -12,6 +12,10 @@ import (
 // with a root for each. Unlike [checker.Analyze], it looks for facts in no other
 // package, so the others need no syntax.
 func Analyze(pkgs []*packages.Package) (*checker.Graph, error) {
+	return analyze(analyzer.Analyzer, pkgs)
+}
+
+func analyze(a *analysis.Analyzer, pkgs []*packages.Package) (*checker.Graph, error) {
 	pruned := make([]*packages.Package, len(pkgs))
 	byID := map[string]*packages.Package{}
 	for i, pkg := range pkgs {
@@ -26,7 +30,7 @@ func Analyze(pkgs []*packages.Package) (*checker.Graph, error) {
 			}
 		}
 	}
-	graph, err := checker.Analyze([]*analysis.Analyzer{analyzer.Analyzer}, pruned, nil)
+	graph, err := checker.Analyze([]*analysis.Analyzer{a}, pruned, nil)
 	if err != nil {
 		return nil, err
 	}

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/tools/go/analysis"
 	"golang.org/x/tools/go/packages"
 
 	"github.com/phd-hls/phd/analyzer"
@@ -23,12 +24,12 @@ func usesCgo(pkg *packages.Package) bool {
 
 // analyzeOriginals makes u's syntax, types and plan anew from the files that the
 // user wrote, since those are what an overlay replaces.
-func (u *unit) analyzeOriginals(program []*packages.Package) error {
+func (u *unit) analyzeOriginals(a *analysis.Analyzer, program []*packages.Package) error {
 	pkg, err := checkOriginals(u.Package)
 	if err != nil {
 		return err
 	}
-	graph, err := Analyze(append([]*packages.Package{pkg}, program...))
+	graph, err := analyze(a, append([]*packages.Package{pkg}, program...))
 	if err != nil {
 		return err
 	}

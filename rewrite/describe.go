@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/phd-hls/phd/analyzer"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
@@ -80,44 +79,14 @@ func (p *program) addTops(u *unit) {
 				if name == "" || name == "_" {
 					name = strconv.Itoa(len(top.Params))
 				}
-				top.Params = append(top.Params, layout.Field{Name: name, Type: u.shape(param.Type())})
+				top.Params = append(top.Params, layout.Field{Name: name, Type: p.shape(u, param.Type())})
 			}
 			for result := range sig.Results().Variables() {
-				top.Results = append(top.Results, u.shape(result.Type()))
+				top.Results = append(top.Results, p.shape(u, result.Type()))
 			}
 		}
 		p.tops[u.PkgPath] = append(p.tops[u.PkgPath], top)
 	}
-}
-
-// sizes makes int 64 bits wide whatever the host, as it is in hardware.
-var sizes = types.SizesFor("gc", "amd64")
-
-// shape describes a type that is made of booleans and integers.
-func (u *unit) shape(t types.Type) layout.Type {
-	if analyzer.IsAddressFamily(t) {
-		return layout.Type{Name: layout.AddressFamily, Bits: 8}
-	}
-	shape := layout.Type{Name: types.TypeString(t, func(pkg *types.Package) string {
-		if pkg == u.Types && u.qualifier == "" {
-			return ""
-		}
-		return pkg.Name()
-	})}
-	switch under := t.Underlying().(type) {
-	case *types.Array:
-		shape.Len, shape.Elem = int(under.Len()), new(u.shape(under.Elem()))
-	case *types.Struct:
-		for f := range under.Fields() {
-			shape.Fields = append(shape.Fields, layout.Field{Name: f.Name(), Type: u.shape(f.Type())})
-		}
-	case *types.Basic:
-		shape.Bits, shape.Consts = 1, u.constants(t)
-		if under.Info()&types.IsInteger != 0 {
-			shape.Bits, shape.Signed = 8*int(sizes.Sizeof(under)), under.Info()&types.IsUnsigned == 0
-		}
-	}
-	return shape
 }
 
 // constants lists, in source order, the constants declared beside a named type.

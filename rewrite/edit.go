@@ -28,6 +28,9 @@ type editor struct {
 	renamed  map[types.Object]string      // named results that a declaration shadows
 	branches map[types.Object][]*ast.BranchStmt
 
+	indexes map[*analyzer.Element]string     // the temporary that keeps the index of each
+	writers map[ast.Node][]*analyzer.Element // by function
+
 	origin map[dst.Node]token.Pos // the line that inserted code belongs to
 	guards map[dst.Node]bool      // inserted blocks to print on one line
 	err    error
@@ -46,12 +49,14 @@ func (p *program) rewriteFile(u *unit, src *source) ([]byte, error) {
 		locals:   map[ast.Node][]*analyzer.Var{},
 		renamed:  map[types.Object]string{},
 		branches: map[types.Object][]*ast.BranchStmt{},
+		indexes:  map[*analyzer.Element]string{},
+		writers:  map[ast.Node][]*analyzer.Element{},
 		origin:   map[dst.Node]token.Pos{},
 		guards:   map[dst.Node]bool{},
 	}
 	e.indexPoints()
 	main, exits := e.mainFunc(), e.exits()
-	if len(e.points) == 0 && main == nil && len(exits) == 0 {
+	if len(e.points) == 0 && main == nil && len(exits) == 0 && !e.guardsDefers() {
 		return nil, nil
 	}
 	if err := e.decorate(); err != nil {
@@ -59,6 +64,7 @@ func (p *program) rewriteFile(u *unit, src *source) ([]byte, error) {
 	}
 	e.indexBranches()
 	e.nameResults()
+	e.keepIndexes()
 	e.editTree()
 	e.announceEnds(main, exits)
 	if e.err != nil {
@@ -126,8 +132,8 @@ func (e *editor) function(fn ast.Node, body *ast.BlockStmt) {
 		return
 	}
 	var entry []dst.Stmt
-	if len(e.locals[fn]) > 0 {
-		entry = e.enter(fn.Pos(), body.Lbrace+1)
+	if len(e.locals[fn])+len(e.writers[fn])+len(e.hiddenLocals(fn)) > 0 {
+		entry = slices.Concat(e.enter(fn, body.Lbrace+1), e.declareIndexes(fn), e.keepArrival(fn))
 	}
 	for _, v := range e.locals[fn] {
 		if v.Func != fn {

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"go/ast"
 	"go/types"
@@ -18,6 +19,7 @@ import (
 
 // enumerate fills in the layout.
 func (p *program) enumerate(o Options) error {
+	p.admitGlobals()
 	for _, u := range p.units {
 		p.addFuncs(u)
 		p.addTops(u)
@@ -25,28 +27,34 @@ func (p *program) enumerate(o Options) error {
 		p.layout.Backtrace = max(p.layout.Backtrace, u.plan.Backtrace)
 	}
 	p.addJobs(o.Plain)
+	p.addForeign()
+	p.addHiddenVars()
 	p.addProbes()
 	p.guardLoops()
 	for _, u := range p.units {
 		p.addSites(u)
 	}
-	if err := p.checkLimits(); err != nil {
-		return err
-	}
+	p.addExits()
 	text, err := json.Marshal(struct {
 		Layout layout.Layout
 		Tops   map[string][]layout.Top
 	}{p.layout, p.tops})
+	if err != nil {
+		return err
+	}
 	sum := sha256.Sum256(text)
 	p.layout.Hash = binary.BigEndian.Uint64(sum[:])
-	return err
+	// The rest is outside the hash, so that a core built without it still matches its source.
+	p.addCatch()
+	return errors.Join(p.addSymbols(), p.checkLimits())
 }
 
 func (p *program) checkLimits() error {
 	l := &p.layout
-	if n := max(len(l.Sites), len(l.Probes)); n > layout.MaxSites {
-		return fmt.Errorf("the program has %d sites and %d probes, and may have %d of each: remove some directives",
-			len(l.Sites), len(l.Probes), layout.MaxSites)
+	if n := max(len(l.Sites), len(l.Probes), len(l.Cells())+layout.WindowCells); n > layout.MaxSites {
+		return fmt.Errorf("the program has %d sites, %d probes and %d cells, and may have %d, %[4]d and %d: "+
+			"remove some directives, or put //phd:debug on single functions",
+			len(l.Sites), len(l.Probes), len(l.Cells()), layout.MaxSites, layout.MaxSites-layout.WindowCells)
 	}
 	if !l.Directed() && len(p.tops) == 0 {
 		return nil
@@ -84,7 +92,7 @@ func (p *program) addVars(u *unit) {
 	for _, v := range vars {
 		entry := layout.Var{
 			Name: u.qualifier + v.Name, Func: layout.None, Pos: u.pos(v.Root.Pos()),
-			Type: u.shape(v.Type), Settable: v.Settable,
+			Type: p.prunedShape(u, v.Type, v.Through), Settable: v.Settable, Text: u.errorText(v),
 		}
 		if v.Func != nil {
 			// One function may have several locals of one name.
@@ -96,6 +104,9 @@ func (p *program) addVars(u *unit) {
 			}
 			entry.Name = roots[v.Root] + v.Name[len(v.Root.Name()):]
 			entry.Func, entry.End = p.funcs[v.Func], u.line(v.Root.Parent().End())
+			if entry.Name != v.Name && slices.Contains(u.plan.Debug, v.Func) {
+				entry.Ident = v.Name
+			}
 		}
 		p.vars[keyOf(v)] = len(p.layout.Vars)
 		p.layout.Vars = append(p.layout.Vars, entry)
@@ -108,6 +119,7 @@ type probeKey struct {
 	kind      layout.Kind
 	v         varKey
 	directive *analyzer.Probe
+	word      int // from 1, in the traces of an array's or a struct's entries
 }
 
 // brings returns the probes that a directive brings. A layout names a kind of
@@ -140,6 +152,9 @@ func (p *program) addProbes() {
 				}
 			}
 		}
+		if kind == layout.Break {
+			p.addDebugProbes()
+		}
 	}
 }
 
@@ -148,7 +163,7 @@ func (p *program) nameLabels() map[*analyzer.Probe]string {
 	labels, taken := map[*analyzer.Probe]string{}, names{}
 	for _, u := range p.units {
 		for _, d := range u.plan.Probes {
-			if !slices.Contains(brings(d), layout.Break) {
+			if !slices.Contains(brings(d), layout.Break) || d.Operand == "" {
 				continue
 			}
 			if labels[d] = d.Operand; taken[d.Operand] {
@@ -173,9 +188,15 @@ func (p *program) addProbe(u *unit, kind layout.Kind, d *analyzer.Probe, label s
 		On: d.On, Depth: d.Depth, Stamp: d.Stamp, Limit: d.Limit,
 	}
 	if d.Var != nil {
-		probe.Var = p.vars[key.v]
+		probe.Var = p.subject(p.vars[key.v], kind)
 	}
 	switch kind {
+	case layout.Break:
+		if d.Entry {
+			probe.Purpose = layout.Entry
+		} else if label == "" {
+			probe.Purpose = layout.Line
+		}
 	case layout.Assert:
 		probe.Text = d.Operand
 	case layout.CountCalls:
@@ -185,6 +206,9 @@ func (p *program) addProbe(u *unit, kind layout.Kind, d *analyzer.Probe, label s
 	}
 	p.probes[key] = len(p.layout.Probes)
 	p.layout.Probes = append(p.layout.Probes, probe)
+	if kind == layout.Trace {
+		p.addWordTraces(key, probe)
+	}
 }
 
 func (p *program) addSites(u *unit) {
@@ -198,7 +222,7 @@ func (p *program) addSites(u *unit) {
 	for _, src := range u.sources {
 		slices.SortStableFunc(src.points, func(a, b *analyzer.Point) int { return cmp.Compare(a.At, b.At) })
 		for i, point := range src.points {
-			site := layout.Site{Pos: u.pos(point.Pos), Func: p.funcs[point.Func], Probes: p.probesAt(point)}
+			site := layout.Site{Pos: u.pos(point.Pos), Func: p.funcs[point.Func], Probes: p.probesAt(point), Paths: p.pathsAt(point)}
 			if i+1 < len(src.points) && standsIn(point, src.points[i+1]) {
 				site.Probes = append(site.Probes, p.probesAt(src.points[i+1])...) // asserts have the lowest IDs
 			}
@@ -210,6 +234,7 @@ func (p *program) addSites(u *unit) {
 					site.Scope = append(site.Scope, p.vars[keyOf(v)])
 				}
 			}
+			site.Scope = append(site.Scope, p.hiddenLocals(point.Func)...)
 			slices.Sort(site.Scope)
 			p.sites[point] = len(p.layout.Sites)
 			p.layout.Sites = append(p.layout.Sites, site)
@@ -219,7 +244,7 @@ func (p *program) addSites(u *unit) {
 
 // probesAt leaves out variables of other modules, whose directives are not applied.
 func (p *program) probesAt(point *analyzer.Point) []int {
-	var ids []int
+	ids := p.debugProbesAt(point)
 	add := func(key probeKey) {
 		if id, ok := p.probes[key]; ok {
 			ids = append(ids, id)
@@ -234,8 +259,12 @@ func (p *program) probesAt(point *analyzer.Point) []int {
 		add(probeKey{kind: layout.CountReads, v: keyOf(v)})
 	}
 	for _, v := range point.Writes {
-		for _, kind := range []layout.Kind{layout.Watch, layout.Trace, layout.CountWrites} {
-			add(probeKey{kind: kind, v: keyOf(v)})
+		add(probeKey{kind: layout.Watch, v: keyOf(v)})
+		if !point.Further {
+			add(probeKey{kind: layout.CountWrites, v: keyOf(v)})
+		}
+		for word := range 1 + p.words(p.vars[keyOf(v)]) {
+			add(probeKey{kind: layout.Trace, v: keyOf(v), word: word})
 		}
 	}
 	slices.Sort(ids)

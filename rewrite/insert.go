@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -38,24 +39,44 @@ func (e *editor) reports(place analyzer.Place, n ast.Node) []dst.Stmt {
 // bound reports whether the controller needs the address of a local. Any other
 // is mirrored after each write, and so stays in a register.
 func bound(v *analyzer.Var) bool {
-	_, scalar := v.Type.Underlying().(*types.Basic)
-	return v.Settable || v.Aliased || len(v.Closures) > 0 || !scalar
+	return v.Settable || v.Aliased || v.Indirect || len(v.Closures) > 0 || holdsArray(v.Type)
+}
+
+func holdsArray(t types.Type) bool {
+	switch t := t.Underlying().(type) {
+	case *types.Array:
+		return true
+	case *types.Struct:
+		return slices.ContainsFunc(slices.Collect(t.Fields()), func(f *types.Var) bool { return holdsArray(f.Type()) })
+	}
+	return false
 }
 
 // report returns the call that binds or mirrors v.
 func (e *editor) report(v *analyzer.Var) dst.Stmt {
-	path := strings.Split(v.Name, ".")
-	var x dst.Expr = dst.NewIdent(e.nameOf(v.Root))
-	for _, field := range path[1:] {
-		x = &dst.SelectorExpr{X: x, Sel: dst.NewIdent(field)}
-	}
-	fn := "Put"
-	if bound(v) {
+	x, id := selectFields(dst.NewIdent(e.nameOf(v.Root)), v), e.vars[keyOf(v)]
+	fn := "Mirror"
+	switch t := e.layout.Vars[id].Type; {
+	case bound(v):
 		fn, x = "Bind", &dst.UnaryExpr{Op: token.AND, X: x}
-	} else if v.Type.Underlying().(*types.Basic).Info()&types.IsBoolean != 0 {
+	case t.Bits == 1:
 		fn = "PutBool"
+	case t.Scalar():
+		fn = "Put"
 	}
-	return &dst.ExprStmt{X: e.call(fn, e.name("c"), number(e.vars[keyOf(v)]), x)}
+	call := &dst.ExprStmt{X: e.call(fn, e.name("c"), number(id), x)}
+	if v.Indirect {
+		return e.guard(&dst.BinaryExpr{X: dst.NewIdent(v.Root.Name()), Op: token.NEQ, Y: e.predeclared("nil", v.From+1)}, call)
+	}
+	return call
+}
+
+// selectFields returns v, given its root.
+func selectFields(root dst.Expr, v *analyzer.Var) dst.Expr {
+	for _, field := range strings.Split(v.Name, ".")[1:] {
+		root = &dst.SelectorExpr{X: root, Sel: dst.NewIdent(field)}
+	}
+	return root
 }
 
 // passes returns the guards of the sites at one place.
@@ -71,11 +92,14 @@ func (e *editor) passes(place analyzer.Place, n ast.Node) []dst.Stmt {
 		if probe := assertion(point); probe != nil {
 			armed = &dst.BinaryExpr{X: armed, Op: token.LAND, Y: not(e.condition(probe))}
 		}
-		pass := e.guard(armed, &dst.ExprStmt{X: e.call("Pass", number(id))})
+		pass := e.guard(e.reportElements(armed, point), &dst.ExprStmt{X: e.call("Pass", number(id))})
 		if i > 0 && standsIn(points[i-1], point) {
 			stmts[len(stmts)-1].(*dst.IfStmt).Else = pass
 		} else {
 			stmts = append(stmts, e.at(point.Pos, pass))
+		}
+		if point.Debug {
+			stmts = e.noteStatement(stmts, point)
 		}
 	}
 	return stmts
@@ -109,11 +133,15 @@ func (e *editor) condition(probe *analyzer.Probe) dst.Expr {
 func isBool(t types.Type) bool { return types.Identical(types.Default(t), types.Typ[types.Bool]) }
 
 // enter returns the statements that open a call's record of its locals.
-func (e *editor) enter(line, scope token.Pos) []dst.Stmt {
+func (e *editor) enter(fn ast.Node, scope token.Pos) []dst.Stmt {
+	line, begin := fn.Pos(), e.call("Enter")
+	if debug := e.layout.Funcs[e.funcs[fn]].Debug; debug != nil {
+		begin = e.call("EnterDebug", number(e.funcs[fn]), number(debug.Exit))
+	}
 	leave := &dst.DeferStmt{Call: &dst.CallExpr{Fun: &dst.SelectorExpr{X: e.name("c"), Sel: dst.NewIdent("Leave")}}}
 	running := &dst.BinaryExpr{X: e.name("c"), Op: token.NEQ, Y: e.predeclared("nil", scope)}
 	return []dst.Stmt{
-		e.at(line, assign(e.name("c"), token.DEFINE, e.call("Enter"))),
+		e.at(line, assign(e.name("c"), token.DEFINE, begin)),
 		e.at(line, e.guard(running, leave)),
 	}
 }

@@ -100,9 +100,9 @@ func (p *program) addMailbox(u *unit) {
 func (p *program) addCell(goName, name string, t types.Type, pos token.Pos, settable bool) int {
 	u, id := p.units[0], len(p.layout.Vars)
 	p.layout.Vars = append(p.layout.Vars, layout.Var{
-		Name: "phd_" + name, Func: layout.None, Pos: u.pos(pos), Type: u.shape(t), Settable: settable, Generated: true,
+		Name: "phd_" + name, Func: layout.None, Pos: u.pos(pos), Type: p.shape(u, t), Settable: settable, Generated: true,
 	})
-	p.jobs.cells = append(p.jobs.cells, global{id, goName})
+	p.jobs.cells = append(p.jobs.cells, global{ID: id, Name: goName})
 	return id
 }
 

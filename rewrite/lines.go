@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"go/ast"
 	"go/token"
+	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -15,6 +17,9 @@ type lineFixer struct {
 	text  []byte
 	file  *token.File
 	marks []mark
+	// spelt holds the names in the file's own //line comments, by the paths that go/scanner makes of them.
+	// The compiler leaves a relative one as it is.
+	spelt map[string]string
 
 	out    bytes.Buffer
 	copied int            // how much of text is in out
@@ -29,12 +34,17 @@ type mark struct {
 	forget bool           // the file's own //line comment ends here
 }
 
+var lineName = regexp.MustCompile(`^/[/*]line (.+?)(:\d+){1,2}(\*/)?\s*$`)
+
 func newLineFixer(text []byte, file *token.File, syntax *ast.File) *lineFixer {
-	f := &lineFixer{text: text, file: file, now: token.Position{Filename: file.Name(), Line: 1}}
+	f := &lineFixer{text: text, file: file, spelt: map[string]string{}, now: token.Position{Filename: file.Name(), Line: 1}}
 	for _, group := range syntax.Comments {
 		for _, c := range group.List {
 			if strings.HasPrefix(c.Text[2:], "line ") {
 				f.marks = append(f.marks, mark{offset: file.Offset(c.End()), forget: true})
+				if found := lineName.FindStringSubmatch(c.Text); found != nil && !filepath.IsAbs(found[1]) {
+					f.spelt[filepath.Join(filepath.Dir(file.Name()), found[1])] = found[1]
+				}
 			}
 		}
 	}
@@ -91,7 +101,7 @@ func (f *lineFixer) move(to token.Position) {
 	// wherever the build finds it.
 	name := ""
 	if to.Filename != f.now.Filename {
-		name = to.Filename
+		name = cmp.Or(f.spelt[to.Filename], to.Filename)
 	}
 	f.now = to
 	line := f.out.Bytes()[bytes.LastIndexByte(f.out.Bytes(), '\n')+1:]

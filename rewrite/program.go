@@ -9,7 +9,9 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/tools/go/analysis"
 	"golang.org/x/tools/go/packages"
+	"golang.org/x/tools/go/types/typeutil"
 
 	"github.com/phd-hls/phd/analyzer"
 	"github.com/phd-hls/phd/runtime/phd/layout"
@@ -28,6 +30,11 @@ type program struct {
 	vars   map[varKey]int
 	probes map[probeKey]int
 	sites  map[*analyzer.Point]int
+
+	targets  typeutil.Map     // the index of each type in layout.Types
+	changes  []int            // the probes that watch memory from every statement
+	arrivals map[ast.Node]int // the variable that keeps a frame top's frame as it arrived
+	written  map[int]int      // the variable that stands for an array or a struct in its probes
 }
 
 // unit is one package of the program.
@@ -38,6 +45,7 @@ type unit struct {
 	qualifier string // "pkg.", or "" in the program's own package
 	prefix    string // of generated names; no identifier of the package has it
 	rewritten bool
+	foreign   []global // the variables of other modules that its debug functions name
 }
 
 // source is one file of a package.
@@ -48,13 +56,16 @@ type source struct {
 	points []*analyzer.Point
 }
 
-func newProgram(pkgs []*packages.Package, plans map[*packages.Package]*analyzer.Plan, o Options) (*program, error) {
+func newProgram(pkgs []*packages.Package, plans map[*packages.Package]*analyzer.Plan, a *analysis.Analyzer, o Options) (*program, error) {
 	p := &program{
 		tops:   map[string][]layout.Top{},
 		funcs:  map[ast.Node]int{},
 		vars:   map[varKey]int{},
 		probes: map[probeKey]int{},
 		sites:  map[*analyzer.Point]int{},
+
+		arrivals: map[ast.Node]int{},
+		written:  map[int]int{},
 	}
 	qualifiers := names{}
 	for i, pkg := range distinct(pkgs) {
@@ -63,7 +74,7 @@ func newProgram(pkgs []*packages.Package, plans map[*packages.Package]*analyzer.
 			u.plan = *plan
 		}
 		if usesCgo(pkg) {
-			if err := u.analyzeOriginals(pkgs); err != nil {
+			if err := u.analyzeOriginals(a, pkgs); err != nil {
 				return nil, err
 			}
 		}

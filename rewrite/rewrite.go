@@ -29,6 +29,8 @@ type Options struct {
 	Plain bool
 	// CallTops treats each function top as if it had //phd:call.
 	CallTops bool
+	// Debug acts as if //phd:debug stood on every function that can run under a director.
+	Debug bool
 }
 
 // Result is a rewritten program.
@@ -48,7 +50,10 @@ func Apply(pkgs []*packages.Package, plans map[*packages.Package]*analyzer.Plan,
 	if len(pkgs) == 0 {
 		return nil, errors.New("no package to rewrite")
 	}
-	p, err := newProgram(pkgs, plans, o)
+	p, err := newProgram(pkgs, plans, analyzer.Analyzer, o)
+	if err == nil && o.Debug && !o.Plain {
+		p, err = p.debugged(pkgs, o)
+	}
 	if err != nil {
 		return nil, err
 	}

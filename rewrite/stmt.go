@@ -8,6 +8,7 @@ import (
 	"github.com/dave/dst"
 
 	"github.com/phd-hls/phd/analyzer"
+	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
 // list returns the new statements of a block or clause.
@@ -44,6 +45,9 @@ func (e *editor) labeled(s ast.Stmt) []dst.Stmt {
 	if _, ok := s.(*ast.ReturnStmt); !ok {
 		list = append(list, e.code(analyzer.After, s)...)
 	}
+	if _, ok := s.(*ast.DeferStmt); ok && e.layout.Catcher() != layout.None {
+		list = append(list, e.at(s.Pos(), &dst.DeferStmt{Call: e.call("Catch")}))
+	}
 	for _, l := range slices.Backward(labels) {
 		label := e.node(l).(*dst.LabeledStmt)
 		label.Stmt, list[0] = list[0], label
@@ -73,7 +77,7 @@ func (e *editor) relabel(l *ast.LabeledStmt, main dst.Stmt) (labeled dst.Stmt, n
 
 func hasHeader(s ast.Stmt) bool {
 	switch s.(type) {
-	case *ast.IfStmt, *ast.ForStmt, *ast.SwitchStmt, *ast.TypeSwitchStmt:
+	case *ast.IfStmt, *ast.ForStmt, *ast.RangeStmt, *ast.SwitchStmt, *ast.TypeSwitchStmt:
 		return true
 	}
 	return false
@@ -93,8 +97,9 @@ func (e *editor) statement(s ast.Stmt) []dst.Stmt {
 	case *ast.ForStmt:
 		return e.forStmt(s)
 	case *ast.RangeStmt:
-		prepend(&e.node(s).(*dst.RangeStmt).Body.List, e.code(analyzer.Entry, s)...)
-		return e.code(analyzer.Start, s.X)
+		head, choice := e.firstTurn(s, nil, e.passes(analyzer.Again, s))
+		prepend(&e.node(s).(*dst.RangeStmt).Body.List, append(e.code(analyzer.Entry, s), choice...)...)
+		return append(head, e.code(analyzer.Start, s.X)...)
 	case *ast.SwitchStmt:
 		return e.switchStmt(s)
 	case *ast.TypeSwitchStmt:
@@ -135,7 +140,7 @@ func (e *editor) header(init ast.Stmt, slot *dst.Stmt, following []dst.Stmt) []d
 func (e *editor) ifStmt(s *ast.IfStmt) []dst.Stmt {
 	stmt := e.node(s).(*dst.IfStmt)
 	if next, ok := s.Else.(*ast.IfStmt); ok {
-		if head := e.ifStmt(next); len(head) > 0 {
+		if head := append(e.code(analyzer.Before, next), e.ifStmt(next)...); len(head) > 0 {
 			stmt.Else = block(append(head, e.at(next.Pos(), stmt.Else))...)
 		}
 	}
@@ -152,19 +157,11 @@ func (e *editor) ifStmt(s *ast.IfStmt) []dst.Stmt {
 //	                                  SITE
 //	                                  if !(cond) { break }
 //	                              }
-func (e *editor) forStmt(s *ast.ForStmt) (head []dst.Stmt) {
+func (e *editor) forStmt(s *ast.ForStmt) []dst.Stmt {
 	loop := e.node(s).(*dst.ForStmt)
 	top := slices.Concat(e.reports(analyzer.After, s.Init), e.reports(analyzer.After, s.Post), e.code(analyzer.Turn, s))
-	if init, post := e.passes(analyzer.After, s.Init), e.passes(analyzer.After, s.Post); len(init)+len(post) > 0 {
-		head = []dst.Stmt{e.at(s.Pos(), assign(e.name("first"), token.DEFINE, e.predeclared("true", s.Pos())))}
-		clear := e.at(s.Pos(), assign(e.name("first"), token.ASSIGN, &dst.UnaryExpr{Op: token.NOT, X: e.name("first")}))
-		choice := &dst.IfStmt{Cond: e.name("first"), Body: block(append([]dst.Stmt{clear}, init...)...)}
-		if len(post) > 0 {
-			choice.Else = block(post...)
-		}
-		top = append(top, e.at(s.Pos(), choice))
-	}
-	top = append(top, e.code(analyzer.Start, s.Cond)...)
+	head, choice := e.firstTurn(s, e.passes(analyzer.After, s.Init), append(e.passes(analyzer.After, s.Post), e.passes(analyzer.Again, s)...))
+	top = slices.Concat(top, choice, e.code(analyzer.Start, s.Cond))
 	if len(top) > 0 && s.Cond != nil {
 		exit := e.guard(nil, &dst.BranchStmt{Tok: token.BREAK})
 		exit.Cond, loop.Cond = not(detach(loop.Cond, exit)), nil
@@ -174,7 +171,25 @@ func (e *editor) forStmt(s *ast.ForStmt) (head []dst.Stmt) {
 	return head
 }
 
+// firstTurn returns what goes ahead of a loop and what goes in its body, for
+// some code to run in the first turn and other code in the rest.
+func (e *editor) firstTurn(loop ast.Stmt, first, rest []dst.Stmt) (head, body []dst.Stmt) {
+	if len(first)+len(rest) == 0 {
+		return nil, nil
+	}
+	pos := loop.Pos()
+	clear := e.at(pos, assign(e.name("first"), token.ASSIGN, &dst.UnaryExpr{Op: token.NOT, X: e.name("first")}))
+	choice := &dst.IfStmt{Cond: e.name("first"), Body: block(append([]dst.Stmt{clear}, first...)...)}
+	if len(rest) > 0 {
+		choice.Else = block(rest...)
+	}
+	return []dst.Stmt{e.at(pos, assign(e.name("first"), token.DEFINE, e.predeclared("true", pos)))}, []dst.Stmt{e.at(pos, choice)}
+}
+
 func (e *editor) switchStmt(s *ast.SwitchStmt) []dst.Stmt {
+	for _, clause := range s.Body.List {
+		prepend(&e.node(clause).(*dst.CaseClause).Body, e.code(analyzer.Entry, clause)...)
+	}
 	head := e.code(analyzer.Start, s.Tag)
 	if slices.ContainsFunc(s.Body.List, func(clause ast.Stmt) bool { return e.points[anchor{analyzer.Start, clause}] != nil }) {
 		head = append(head, e.chooseCase(s)...)

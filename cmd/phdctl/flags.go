@@ -25,6 +25,7 @@ func (f *instanceFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.on, "on", launch.Software, "the `instance`: software, verilator or icarus")
 	flags.StringVar(&f.options.Top, "top", "", "the `function` to run, where there are several tops")
 	flags.Float64Var(&f.options.Period, "period", 0, "the hardware's clock period in `ns` (default 5)")
+	flags.BoolVar(&f.options.Debug, "debug", false, "build as if every function had //phd:debug: every variable, line and step is there")
 	pipelineFlags(cmd, &f.options.Width, &f.options.Stages)
 	flags.StringVar(&f.options.Wave, "wave", "", "write every signal of the simulation to a VCD `file`")
 	cmd.RegisterFlagCompletionFunc("on", cobra.FixedCompletions(launch.Kinds, cobra.ShellCompDirectiveNoFileComp))

@@ -123,6 +123,7 @@ func (r *run) script(ctx context.Context, path string) error {
 	}
 	s.Timeout = cmp.Or(r.timeout, s.Timeout)
 	r.options.Dir, r.options.Package, r.options.Top, r.options.Args = s.Dir(), s.Program, cmp.Or(r.options.Top, s.Top), s.Args
+	r.options.Debug = r.options.Debug || s.Debug
 	if r.json {
 		r.options.Stdout = os.Stderr // standard output is for the objects alone
 	}

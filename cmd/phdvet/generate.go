@@ -33,6 +33,7 @@ func runGenerate(ctx context.Context, args []string) error {
 	)
 	flags := flag.NewFlagSet("generate", flag.ContinueOnError)
 	flags.StringVar(&o.OutDir, "o", "", "write to `dir` instead of _phd")
+	flags.BoolVar(&o.Debug, "debug", false, "act as if every function of the module had //phd:debug")
 	flags.BoolVar(&o.Plain, "plain", false, "ignore every directive but top")
 	flags.StringVar(&o.Top, "top", "", "compile only the top `function`")
 	flags.BoolVar(&o.SkipHardware, "software", false, "compile no top")

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/phd-hls/phd/internal/session/value"
 	"github.com/phd-hls/phd/runtime/phd/casp"
@@ -22,6 +23,15 @@ type Settings struct {
 // Arm arms a probe, keeping what it has recorded.
 func (s *Session) Arm(ctx context.Context, id int, set Settings) error {
 	probe := s.Probes[id]
+	if err := s.checkKeeper(ctx, id, set.Test); err != nil {
+		return err
+	}
+	if delete(s.conditions, id); set.Test.directed != nil {
+		s.conditions[id] = *set.Test.directed
+	}
+	if len(set.Test.words) > 0 {
+		return s.armWords(ctx, id, set)
+	}
 	var programs []casp.Program
 	if probe.Conditional() {
 		programs = s.install(id, set.Test)
@@ -37,6 +47,35 @@ func (s *Session) Arm(ctx context.Context, id int, set Settings) error {
 		return s.armWatch(ctx, id, programs)
 	}
 	return s.do(ctx, append(programs, s.assign(id, layout.On, 1))...)
+}
+
+// checkKeeper refuses to have a trace's entries kept partly by the instance and partly by the director.
+func (s *Session) checkKeeper(ctx context.Context, id int, t Test) error {
+	if _, kept := s.entries[id]; s.Probes[id].Kind != layout.Trace || kept == (t.directed != nil) {
+		return nil
+	}
+	if n, err := s.Counter(ctx, id, layout.Count); err != nil {
+		return err
+	} else if n > 0 {
+		return fmt.Errorf("phdctl keeps a trace whose condition only it can test, and the instance any other; trace clear %s first", s.Subject(id))
+	}
+	if delete(s.entries, id); t.directed != nil {
+		s.entries[id] = nil
+	}
+	return nil
+}
+
+// armWords arms the traces of an array or a struct together, so that they stay in step.
+func (s *Session) armWords(ctx context.Context, id int, set Settings) error {
+	tests := append([]Test{set.Test}, set.Test.words...)
+	return s.whileHeld(ctx, func() error {
+		for i, part := range s.traceProbes(id) {
+			if err := s.do(ctx, slices.Concat(s.install(part, tests[i]), s.traceSettings(part, set), []casp.Program{s.assign(part, layout.On, 1)})...); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
 }
 
 // limit sets Max. A probe that has room again is no longer full.
@@ -78,14 +117,54 @@ func (s *Session) Switch(ctx context.Context, id int, on bool) error {
 	if on {
 		return s.do(ctx, s.assign(id, layout.On, 1))
 	}
-	return s.do(ctx, s.assign(id, layout.On, 0))
+	var programs []casp.Program
+	for _, part := range s.traceProbes(id) {
+		programs = append(programs, s.assign(part, layout.On, 0))
+	}
+	if _, own := s.conditions[id]; own {
+		// The program may stand where only this condition would have let it go on.
+		if err := s.do(ctx, programs...); err != nil {
+			return err
+		}
+		_, err := s.snapshot(ctx)
+		delete(s.conditions, id)
+		return err
+	}
+	return s.do(ctx, programs...)
+}
+
+// Catch arms or disarms the stop before each fault.
+func (s *Session) Catch(ctx context.Context, on bool) error {
+	err := s.Switch(ctx, s.Catcher(), on)
+	if errors.Is(err, wire.NoCell) {
+		err = errors.New("the instance was built by a release that could not catch a fault; rebuild it")
+	}
+	return err
+}
+
+// Armed returns those of some probes that are on.
+func (s *Session) Armed(ctx context.Context, ids []int) (armed []int, err error) {
+	spans := make([]span, len(ids))
+	for i, id := range ids {
+		spans[i] = span{element{cell: s.cell(id, layout.On)}, 1}
+	}
+	on, err := s.elements(ctx, 0, spans...)
+	for i := range on {
+		if on[i] != 0 {
+			armed = append(armed, ids[i])
+		}
+	}
+	return armed, err
 }
 
 // Clear empties a trace or a count, and leaves it armed or not.
 func (s *Session) Clear(ctx context.Context, id int) error {
-	programs := []casp.Program{s.assign(id, layout.Count, 0), s.assign(id, layout.Full, 0)}
-	if s.Probes[id].Kind == layout.Trace {
-		programs = append(programs, s.assign(id, layout.Skip, 0))
+	var programs []casp.Program
+	for _, part := range s.traceProbes(id) {
+		programs = append(programs, s.assign(part, layout.Count, 0), s.assign(part, layout.Full, 0))
+		if s.Probes[id].Kind == layout.Trace {
+			programs = append(programs, s.assign(part, layout.Skip, 0))
+		}
 	}
 	return s.do(ctx, programs...)
 }
@@ -111,7 +190,11 @@ func (s *Session) Inspect(ctx context.Context, id int) (Reading, error) {
 
 // DescribeTest returns a probe's condition as far as it can be read back, or ""
 // if it always holds.
-func (p *Program) DescribeTest(id int, r Reading) string {
+func (s *Session) DescribeTest(id int, r Reading) string {
+	if condition, own := s.conditions[id]; own {
+		return condition.Text
+	}
+	p := s.Program
 	when, v := r[layout.Test], p.Probes[id].Var
 	switch {
 	case !p.Probes[id].Conditional(), when == layout.Always:
@@ -122,5 +205,9 @@ func (p *Program) DescribeTest(id int, r Reading) string {
 		return fmt.Sprint(when&layout.Equal != 0)
 	}
 	operand := value.Scalar(p.Vars[v].Type, r[layout.Operand])
-	return fmt.Sprintf("%s %s %s", p.Vars[v].Name, operators[wire.Relation(when)], value.Style{Names: true}.Format(operand))
+	name := p.Vars[v].Name
+	if p.Vars[v].Purpose == layout.Written {
+		name = indexName
+	}
+	return fmt.Sprintf("%s %s %s", name, operators[wire.Relation(when)], value.Style{Names: true}.Format(operand))
 }

@@ -3,19 +3,22 @@ package session
 import (
 	"errors"
 	"fmt"
+	"go/constant"
 	"slices"
 
-	"github.com/phd-hls/phd/internal/base/spell"
+	"github.com/phd-hls/phd/internal/session/expr"
 	"github.com/phd-hls/phd/internal/session/value"
 	"github.com/phd-hls/phd/runtime/phd/casp"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 	"github.com/phd-hls/phd/runtime/phd/wire"
 )
 
-// Condition is an [All], an [Any] or a [Comparison].
+// Condition is an [Expression], an [All], an [Any] or a [Comparison].
 type Condition interface{ condition() }
 
 type (
+	// Expression holds unless it is false or 0.
+	Expression expr.Expr
 	// All holds if each of its parts does. Without parts it is true.
 	All []Condition
 	// Any holds if one of its parts does. Without parts it is false.
@@ -27,6 +30,7 @@ type (
 	}
 )
 
+func (Expression) condition() {}
 func (All) condition()        {}
 func (Any) condition()        {}
 func (Comparison) condition() {}
@@ -36,7 +40,13 @@ type Test struct {
 	when      uint64       // for the probe's Test cell
 	operand   value.Int    // for its Operand cell
 	procedure casp.Program // if when is layout.Stored
+	// directed is set if only the director can test it. The rest then stops the program wherever it may hold.
+	directed *expr.Expr
+	words    []Test // of the traces that record the entries of an array or a struct
 }
+
+// NeedsDirector reports whether the instance cannot test the condition by itself.
+func (t Test) NeedsDirector() bool { return t.directed != nil }
 
 // operators spells each relation that can both hold and fail.
 var operators = map[wire.Relation]casp.Op{
@@ -48,6 +58,9 @@ var operators = map[wire.Relation]casp.Op{
 // variable with a constant is done by the probe's built-in comparator, which
 // costs hardware no cycle. Anything else becomes a stored procedure.
 func (p *Program) NewTest(probe int, c Condition) (Test, error) {
+	if e, ok := c.(Expression); ok {
+		return p.expressionTest(probe, expr.Expr(e))
+	}
 	if all, ok := c.(All); ok && len(all) == 0 {
 		return Test{when: layout.Always}, nil
 	}
@@ -69,7 +82,7 @@ func (p *Program) NewTest(probe int, c Condition) (Test, error) {
 		err = p.Check(casp.Place{Label: casp.ID(probe), Body: procedure})
 	}
 	if errors.Is(err, wire.TooLong) {
-		err = fmt.Errorf("the condition is too long for a stored procedure of %d instructions; use fewer comparisons", wire.MaxProcedure)
+		err = fmt.Errorf("%w: it is too long for a stored procedure of %d instructions", errBeyondInstance, wire.MaxProcedure)
 	}
 	return Test{when: layout.Stored, procedure: procedure}, err
 }
@@ -96,69 +109,51 @@ func builtinTest(t layout.Type, when wire.Relation, constant value.Int) Test {
 	return Test{when: layout.Always}
 }
 
-// operand is a scalar place or, if that is nil, a constant.
-type operand struct {
+// errBeyondInstance is wrapped by the error for a condition that an instance cannot test by itself.
+var errBeyondInstance = errors.New("an instance cannot test the condition")
+
+// term is a scalar place or, if that is nil, a constant.
+type term struct {
 	place    *Place
 	constant value.Int
 }
 
-// operands resolves both sides, each of which may be a named constant of the
-// other's type.
-func (p *Program) operands(probe int, c Comparison) (x, y operand, err error) {
-	x, errX := p.operand(probe, c.X)
-	y, errY := p.operand(probe, c.Y)
-	if errX != nil && y.place != nil {
-		x, errX = namedConstant(y.place.Type, c.X, errX)
-	} else if errY != nil && x.place != nil {
-		y, errY = namedConstant(x.place.Type, c.Y, errY)
+// operands resolves both sides as the source would at the probe's sites.
+func (p *Program) operands(probe int, c Comparison) (x, y term, err error) {
+	left, err := expr.Parse(c.X)
+	if err != nil {
+		return x, y, err
 	}
-	if errX != nil {
-		return x, y, errX
+	right, err := expr.Parse(c.Y)
+	if err != nil {
+		return x, y, err
 	}
-	return x, y, errY
+	a, b, err := p.checker(probe).operands(left.Expr, right.Expr)
+	if err == nil {
+		x, err = newTerm(a)
+	}
+	if err == nil {
+		y, err = newTerm(b)
+	}
+	return x, y, err
 }
 
-func namedConstant(t layout.Type, name string, otherwise error) (operand, error) {
-	if n, err := value.ParseConstant(t, name); err == nil {
-		return operand{constant: n}, nil
-	}
-	if hint := spell.Hint(name, constNames(t)); hint != "" {
-		return operand{}, fmt.Errorf("%s has no constant %s%s", value.TypeName(t), name, hint)
-	}
-	return operand{}, otherwise
-}
-
-func (p *Program) operand(probe int, text string) (operand, error) {
-	n, err := value.ParseConstant(layout.Type{}, text)
-	if numeric := text[0] <= '9'; numeric || err == nil {
-		return operand{constant: n}, err
-	}
-	place, err := p.placeAt(probe, text)
+func newTerm(o operand) (term, error) {
 	switch {
-	case err != nil:
-		return operand{}, err
-	case !place.Type.Scalar():
-		return operand{}, fmt.Errorf("a condition compares booleans and integers, and %s is a %s", text, value.TypeName(place.Type))
-	case p.neverInScope(place.Var, probe):
-		return operand{}, fmt.Errorf("%s is not in scope where the condition is tested: it exists only %s", text, p.extent(place.Var))
-	}
-	return operand{place: &place}, nil
-}
-
-// placeAt reads a name as the source would at the probe's sites: its own
-// variable, and then a local that is in scope at all of them, come first.
-func (p *Program) placeAt(probe int, text string) (Place, error) {
-	own, sites := p.Probes[probe].Var, p.sitesOf(probe)
-	if own != layout.None && text == p.Vars[own].Name {
-		return p.whole(own, text), nil
-	}
-	for id, v := range p.Vars {
-		hidden := func(site layout.Site) bool { return !slices.Contains(site.Scope, id) }
-		if v.Name == text && len(sites) > 0 && !slices.ContainsFunc(sites, hidden) {
-			return p.whole(id, text), nil
+	case !o.typ.Scalar():
+	case o.place != nil && !o.place.computed:
+		return term{place: o.place}, nil
+	case o.place == nil && o.known.Kind() != constant.Unknown:
+		if n, fits := integer(number(o.known)); fits {
+			return term{constant: n}, nil
 		}
 	}
-	return p.FindPlace(text, UsePrint)
+	return term{}, errBeyondInstance
+}
+
+// checker returns an evaluator that checks a probe's condition.
+func (p *Program) checker(probe int) *evaluator {
+	return &evaluator{Program: p, use: UsePrint, probe: probe}
 }
 
 // neverInScope reports whether a local is sure to be missing at each site of a
@@ -214,11 +209,11 @@ func (b *testBuilder) compare(c Comparison, then func() (casp.Program, error)) (
 	return casp.If{Cond: casp.Compare{Op: operators[c.When], X: b.value(x), Y: b.value(y)}, Then: body}, err
 }
 
-func (b *testBuilder) value(o operand) casp.Value {
+func (b *testBuilder) value(o term) casp.Value {
 	if o.place == nil {
 		return numeral(o.constant)
 	}
-	return b.elementRef(o.place.starts[0])
+	return b.scalarRef(*o.place)
 }
 
 // install returns the programs that give a probe the test.

@@ -51,9 +51,6 @@ type Captured struct {
 	Data []byte
 }
 
-// Captured returns the frames that the session has seen, in order.
-func (s *Session) Captured() []Captured { return s.captured }
-
 func (t *traffic) busy() bool { return t.flight != nil || len(t.queue) > 0 }
 
 func (t *traffic) capture(data []byte) {

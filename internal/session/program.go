@@ -1,6 +1,7 @@
 package session
 
 import (
+	"errors"
 	"fmt"
 	"path"
 	"path/filepath"
@@ -25,8 +26,10 @@ type Program struct {
 	// Dir is the directory that Files are relative to, or "" if that is unknown.
 	Dir string
 
-	cells []layout.Cell
-	ids   map[cellKey]int
+	cells      []layout.Cell
+	ids        map[cellKey]int
+	probeSites [][]int
+	here       layout.Pos // where the program is stopped, for advice; see At
 }
 
 type cellKey struct {
@@ -41,6 +44,12 @@ func NewProgram(m *manifest.Manifest, dir, top string) (*Program, error) {
 	for id, c := range p.cells {
 		p.ids[cellKey{c.Role, c.Owner, c.Part}] = id
 	}
+	p.probeSites = make([][]int, len(p.Probes))
+	for id, site := range p.Sites {
+		for _, probe := range site.Probes {
+			p.probeSites[probe] = append(p.probeSites[probe], id)
+		}
+	}
 	names := p.TopNames()
 	switch i := slices.Index(names, top); {
 	case i >= 0:
@@ -51,6 +60,13 @@ func NewProgram(m *manifest.Manifest, dir, top string) (*Program, error) {
 		p.Top = &p.Tops[0]
 	}
 	return p, nil
+}
+
+// At returns the program as it is seen from a line: advice then names the declarations that are in scope there.
+func (p *Program) At(pos layout.Pos) *Program {
+	seen := *p
+	seen.here = pos
+	return &seen
 }
 
 // TopNames returns the name of each top.
@@ -128,6 +144,13 @@ func (p *Program) Source(file int) (string, error) {
 	return textfile.Read(filepath.Join(p.Dir, filepath.FromSlash(p.Files[file])))
 }
 
+// Edited reports whether the text of a file differs from what was built.
+func (p *Program) Edited(file int, text string) bool {
+	return file < len(p.Symbols.Sums) && p.Symbols.Sums[file] != layout.SourceSum([]byte(text))
+}
+
+var errAmbiguous = errors.New("ambiguous")
+
 func ambiguous(name string, choices []string) error {
-	return fmt.Errorf("%s is ambiguous: write %s", name, strings.Join(choices, " or "))
+	return fmt.Errorf("%s is %w: write %s", name, errAmbiguous, strings.Join(choices, " or "))
 }

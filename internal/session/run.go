@@ -121,6 +121,9 @@ func (s *Session) resume(ctx context.Context, first ...casp.Program) (bool, erro
 	}
 	// A stop that comes after the snapshot has not been seen, and must stand.
 	if snap.state == layout.Stopped {
+		if err := s.renewWatches(ctx); err != nil {
+			return false, err
+		}
 		first = append(first, casp.Continue{})
 		s.told = snapshot{}
 	}
@@ -133,25 +136,11 @@ func (s *Session) resume(ctx context.Context, first ...casp.Program) (bool, erro
 	return snap.state == layout.Stopped, err
 }
 
-// Step runs to just before the next statement that has a site of probe, the
-// program's Step. A step off the end of an input is over; one that is made
-// between inputs waits for the next.
-func (s *Session) Step(ctx context.Context, probe int) (State, error) {
-	wasStopped, err := s.resume(ctx, s.assign(probe, layout.On, 1))
-	if err != nil {
-		return State{}, err
-	}
-	inside := wasStopped && s.last.site != layout.None
-	st, err := s.Finish(ctx)
-	if err == nil && inside && st.Phase != Stopped && st.Phase != Exited {
-		err = s.Switch(ctx, probe, false)
-	}
-	return st, err
-}
-
 // Interrupt stops the program at its next site, or between inputs. If ctx ends
 // first, the request stands.
 func (s *Session) Interrupt(ctx context.Context) (State, error) {
+	s.interrupting = true
+	defer func() { s.interrupting = s.interrupting && s.last.state != layout.Stopped }()
 	if err := s.do(ctx, casp.Break{}); err != nil && !errors.Is(err, errExited) {
 		return State{}, err
 	}
@@ -175,6 +164,8 @@ func (s *Session) whileHeld(ctx context.Context, f func() error) error {
 	if err := s.do(ctx, casp.Break{}); err != nil {
 		return err
 	}
+	s.interrupting = true
+	defer func() { s.interrupting = false }()
 	start := time.Now()
 	if _, err = s.until(ctx, func(snapshot) bool { return time.Since(start) > holdWait }); err == nil {
 		err = f()

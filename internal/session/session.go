@@ -5,9 +5,11 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/phd-hls/phd/internal/base/spell"
 	"github.com/phd-hls/phd/internal/instance"
@@ -41,6 +43,10 @@ type Options struct {
 	// Key, if set, signs each request and checks each reply.
 	Key   *auth.Key
 	Clock Clock
+	// Period is the nanoseconds that a cycle stands for, or 0 for CyclePeriod.
+	Period float64
+	// Restart starts the instance anew. It is nil for one that is shared.
+	Restart func(context.Context) (instance.Instance, error)
 	// Program describes the instance that reports hash.
 	Program func(hash uint64) (*Program, error)
 }
@@ -49,20 +55,23 @@ type Options struct {
 // goroutine at a time, and give up when their context ends.
 type Session struct {
 	*Program
-	Clock Clock
+	Clock  Clock
+	Period float64 // as in Options, but never 0
 
+	restart  func(context.Context) (instance.Instance, error)
 	client   client
 	shared   bool
 	exitCode int
 	last     snapshot
 	told     snapshot // the latest that was reported, unless the program has been resumed since
 	traffic
+	directed
 }
 
 // Open takes over inst, which it closes if it fails.
 func Open(ctx context.Context, inst instance.Instance, o Options) (*Session, error) {
-	s := &Session{Clock: o.Clock, shared: o.Shared, client: client{inst: inst, patience: local}}
-	s.client.observe = s.observe
+	s := &Session{Clock: o.Clock, Period: cmp.Or(o.Period, CyclePeriod), shared: o.Shared, restart: o.Restart}
+	s.reset(inst)
 	if o.Serial {
 		s.client.patience = serial
 	} else if o.Shared {
@@ -76,6 +85,12 @@ func Open(ctx context.Context, inst instance.Instance, o Options) (*Session, err
 		return nil, err
 	}
 	return s, nil
+}
+
+// reset forgets all about any instance, and takes over inst.
+func (s *Session) reset(inst instance.Instance) {
+	s.client = client{inst: inst, patience: local, observe: s.observe}
+	s.last, s.told, s.traffic, s.directed = snapshot{probe: layout.None, site: layout.None}, snapshot{}, traffic{}, newDirected()
 }
 
 func (s *Session) open(ctx context.Context, o Options) (err error) {
@@ -104,6 +119,11 @@ func (s *Session) open(ctx context.Context, o Options) (err error) {
 func (s *Session) Close() error {
 	if s.shared && s.flight != nil && s.flight.batch != nil {
 		s.Abandon(s.flight.batch)
+	}
+	if s.shared && s.NeedsDirector() {
+		ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+		defer cancel()
+		s.release(ctx)
 	}
 	return s.client.inst.Close()
 }
@@ -134,7 +154,12 @@ func (s *Session) Run(ctx context.Context, program casp.Program) (value.Int, err
 	if err != nil {
 		return value.Int{}, err
 	}
+	return s.runCode(ctx, code)
+}
+
+func (s *Session) runCode(ctx context.Context, code []wire.Instr) (value.Int, error) {
 	n, err := s.client.run(ctx, s.flagsFor(code), code)
+	s.noteRun(code, err == nil)
 	if errors.Is(err, wire.ReadOnly) {
 		err = fmt.Errorf("%w%s", err, s.readOnlyAdvice(code))
 	}
@@ -142,6 +167,21 @@ func (s *Session) Run(ctx context.Context, program casp.Program) (value.Int, err
 		return value.Int{Negative: true, Abs: -n.Bits}, err
 	}
 	return value.Unsigned(n.Bits), err
+}
+
+// noteRun remembers the procedures that a request placed, and that it may have ended a stop.
+func (s *Session) noteRun(code []wire.Instr, succeeded bool) {
+	for i := 0; i < len(code); i++ {
+		switch in := code[i]; {
+		case in.Op == wire.Continue:
+			s.seen = snapshot{}
+		case in.Op == wire.Place:
+			if succeeded {
+				s.procedures[int(in.Arg.Value)] = code[i+1:][:in.N]
+			}
+			i += int(in.N)
+		}
+	}
 }
 
 // flagsFor parks the program for a request that names a local, whose scope has
@@ -207,7 +247,7 @@ func (s *Session) elements(ctx context.Context, flags wire.Flags, spans ...span)
 		for room := wire.MaxValues; len(spans) > 0 && room > 0 && len(code)+1 < maxInstrs; {
 			next := &spans[0]
 			n := min(next.n, room, maxInstrs-len(code)-1)
-			if n > 0 && s.cells[next.cell].Array {
+			if n > 0 && s.isArray(next.cell) {
 				code = append(code, wire.Instr{Op: wire.Index, Arg: wire.Const(uint64(next.index))})
 			}
 			for range n {

@@ -16,6 +16,15 @@ type snapshot struct {
 	probe, site int // or layout.None
 	err         wire.Status
 	interrupt   bool
+
+	// The director adds these to a stop.
+	pos      layout.Pos
+	cause    layout.Cause // of the fault that comes next
+	returned bool         // the innermost call has, so pos is its caller's
+	change   *Change
+	written  Written
+	problem  string // with a condition that the director tests
+
 	Totals
 }
 
@@ -50,7 +59,10 @@ func (s *Session) snapshot(ctx context.Context) (snapshot, error) {
 	}
 	s.noteFaults(snap)
 	s.last = snap
-	return snap, nil
+	if snap, err = s.judge(ctx, snap); err == nil {
+		s.last = snap
+	}
+	return snap, err
 }
 
 // latestFault adds its cause to the position of the fault that brought the count to faults.
@@ -85,9 +97,8 @@ func (s *Session) report(snap snapshot) State {
 	case snap.state == layout.Exited:
 		st.Phase, st.Code = Exited, s.exitCode
 	case snap.state == layout.Stopped:
-		if st.Phase = Stopped; snap.site != layout.None {
-			st.Pos = s.Sites[snap.site].Pos
-		}
+		st.Phase, st.Pos, st.Cause, st.Change, st.Problem = Stopped, snap.pos, snap.cause, snap.change, snap.problem
+		st.Written = snap.written
 	case !s.busy():
 		s.conclude(&st, snap.state == layout.Idle)
 	}

@@ -32,8 +32,11 @@ type State struct {
 	Pos   layout.Pos   // of a stop at a site, or a fault; otherwise its Line is 0
 	Cause layout.Cause // of a fault
 
-	Probe int         // that stopped the program, or layout.None for an interrupt
-	Error wire.Status // of a stored procedure that failed
+	Probe   int         // that stopped the program, or layout.None for an interrupt
+	Error   wire.Status // of a stored procedure that failed
+	Problem string      // why the director could not test a condition
+	Change  *Change     // that a watch with no directive saw
+	Written Written
 
 	Results value.List
 	Frames  value.List // nil where the state does not report frames
@@ -57,6 +60,12 @@ func (p *Program) Reason(st State) string {
 		return "interrupt"
 	}
 	switch kind := p.Probes[st.Probe].Kind; {
+	case p.Probes[st.Probe].Purpose == layout.Stepping:
+		return "step"
+	case p.Probes[st.Probe].Purpose == layout.Change:
+		return "watch"
+	case p.Probes[st.Probe].Purpose == layout.Catch:
+		return "fault"
 	case IsCount(kind):
 		return "count"
 	case kind == layout.Watchdog:
@@ -113,11 +122,19 @@ func (p *Program) stopValue(st State) value.Map {
 		switch subject := value.Text(p.Subject(st.Probe)); {
 		case p.Probes[st.Probe].Label != "":
 			m = m.With("label", subject)
+		case st.Change != nil:
+			m = m.With("variable", value.Text(st.Change.Name))
 		case p.Probes[st.Probe].Var != layout.None:
 			m = m.With("variable", subject)
-		case p.Probes[st.Probe].Kind == layout.CountCalls:
+		case p.Probes[st.Probe].Kind == layout.CountCalls, p.Probes[st.Probe].Purpose == layout.Entry:
 			m = m.With("function", subject)
 		}
+	}
+	if st.Written.Name != "" && st.Written.Index >= 0 {
+		m = m.With("index", value.Signed(st.Written.Index))
+	}
+	if st.Problem != "" {
+		m = m.With("error", value.Text(st.Problem))
 	}
 	if st.Error != wire.OK {
 		m = m.With("error", value.Text(st.Error.Error()))
@@ -135,7 +152,7 @@ var stateWords = map[string][]string{
 	"reason": {"break", "watch", "trace", "count", "assert", "extend", "step", "interrupt", "hang", "deadline", "fault"},
 
 	"label": nil, "variable": nil, "function": nil, "error": nil, "line": nil, "file": nil, "results": nil,
-	"frames": nil, "ports": nil, "cause": nil, "code": nil, "inputs": nil, "dropped": nil, "faults": nil, "last_fault": nil,
+	"frames": nil, "ports": nil, "cause": nil, "index": nil, "code": nil, "inputs": nil, "dropped": nil, "faults": nil, "last_fault": nil,
 }
 
 // CheckState reports a key or a word of an expected state that is nearly one

@@ -4,6 +4,8 @@ import (
 	"reflect"
 	"sync/atomic"
 	"unsafe"
+
+	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
 // tracking is set once a controller runs, and locals are worth recording.
@@ -18,6 +20,9 @@ type Call struct {
 	owner        *goroutine
 	outer, inner *Call
 	locals       []local
+	depth        int
+	// A debug function's ID, and its exit site. They are layout.None in any other.
+	function, exit int
 }
 
 // local is a variable's address or, if that is nil, a copy of its value.
@@ -40,16 +45,33 @@ func enter() *Call {
 	g := currentGoroutine()
 	outer := g.innermost
 	if outer.inner == nil {
-		outer.inner = &Call{owner: g, outer: outer}
+		outer.inner = &Call{owner: g, outer: outer, depth: outer.depth + 1}
 	}
+	outer.inner.function, outer.inner.exit = layout.None, layout.None
 	g.innermost = outer.inner
 	return outer.inner
 }
 
-// Leave ends the call.
+// Leave ends the call. It must be deferred.
 //
 //go:norace
 func (c *Call) Leave() {
+	if returning := c.exit != layout.None && Armed(c.exit); returning || catching() {
+		switch by := unwinding(); {
+		case by == panicking && catching():
+			value := recover()
+			catch(value)
+			c.end()
+			rethrow(value)
+		case returning && by != panicking && by != "runtime.Goexit":
+			Pass(c.exit)
+		}
+	}
+	c.end()
+}
+
+//go:norace
+func (c *Call) end() {
 	for i := range c.locals {
 		c.locals[i].addr = nil // the variable may now be collected
 	}

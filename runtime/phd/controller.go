@@ -32,6 +32,10 @@ type controller struct {
 
 func newController(l *layout.Layout, memory []uint64) *controller {
 	c := &controller{program: program{sources: sources{layout: l}, globals: make([]variable, len(l.Vars)), site: layout.None}}
+	c.program.memory, c.program.firstWindow = l.VarFor(layout.Memory), len(l.Cells())
+	if l.Catcher() != layout.None {
+		faultSite.Store(int32(1 + l.FaultSite(0)))
+	}
 	c.changed.L = &c.mu
 	c.machine = machine.New(l, &c.program, memory)
 	c.onStop, c.onRequest = func() {}, func() {}
@@ -49,12 +53,18 @@ func (c *controller) begin(hosted bool) {
 	c.arm()
 }
 
-func (c *controller) pass(site int) {
+func (c *controller) pass(site int) { c.passAfter(site, nil) }
+
+// passAfter passes a site. It first runs prepare, unless that is nil, while no other goroutine is at one.
+func (c *controller) passAfter(site int, prepare func()) {
 	c.mu.Lock()
 	c.awaitRunning()
 	if c.machine.Exited() {
 		c.mu.Unlock()
 		return
+	}
+	if prepare != nil {
+		prepare()
 	}
 	c.program.arrive(site)
 	c.machine.Pass(site, c.parked)

@@ -1,8 +1,10 @@
 package phd
 
 import (
+	"reflect"
 	"runtime"
 	"strings"
+	"sync/atomic"
 
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
@@ -23,4 +25,76 @@ func causeOf(value any) layout.Cause {
 		}
 	}
 	return layout.Panic
+}
+
+// faultSite is 1 more than the first site of the Catch probe, or 0.
+var faultSite atomic.Int32
+
+func catching() bool {
+	site := faultSite.Load()
+	return site > 0 && Armed(int(site-1))
+}
+
+// Catch is deferred after each of the program's own deferred calls, so that a
+// fault stops the program before they run.
+func Catch() {
+	if catching() && unwinding() == panicking {
+		value := recover()
+		catch(value)
+		rethrow(value)
+	}
+}
+
+// panicking is what [unwinding] gives during a panic.
+const panicking = "runtime.gopanic"
+
+// rethrow lets a panic go on. Its name on the stack tells that the panic has been caught.
+//
+//go:noinline
+func rethrow(value any) { panic(value) }
+
+func rethrown() bool {
+	var pcs [8]uintptr
+	frames := runtime.CallersFrames(pcs[:runtime.Callers(0, pcs[:])])
+	for f, more := frames.Next(); more; f, more = frames.Next() {
+		if f.Function == panicking {
+			f, _ = frames.Next()
+			return strings.HasSuffix(f.Function, "/phd.rethrow")
+		}
+	}
+	return false
+}
+
+// catch passes the site of a panic that a deferred call has just recovered, once
+// for each panic. The stack, and the locals, are still as the panic found them.
+func catch(value any) {
+	if !catching() || rethrown() {
+		return
+	}
+	c := current.Load()
+	c.mu.Lock()
+	callers := c.program.callers()
+	c.mu.Unlock()
+	if len(callers) > 0 {
+		c.passFault(layout.Fault{Pos: callers[0], Cause: causeOf(value)}, value)
+	}
+}
+
+func (c *controller) passFault(fault layout.Fault, value any) {
+	l := c.program.layout
+	function := l.FuncAt(fault.Pos)
+	if !catching() || function == layout.None {
+		return
+	}
+	c.passAfter(l.FaultSite(function), func() {
+		d := &c.program.details
+		*d = [layout.DetailCount]uint64{layout.DetailPos: uint64(fault.Pos.Pack()), layout.DetailCause: uint64(fault.Cause)}
+		if fault.Cause != layout.IndexOutOfRange && fault.Cause != layout.SliceOutOfRange {
+			return
+		}
+		if bounds := reflect.ValueOf(value); bounds.Type().String() == "runtime.boundsError" {
+			d[layout.DetailBound], d[layout.DetailSigned] = bounds.FieldByName("code").Uint(), bit(bounds.FieldByName("signed").Bool())
+			d[layout.DetailX], d[layout.DetailY] = uint64(bounds.FieldByName("x").Int()), uint64(bounds.FieldByName("y").Int())
+		}
+	})
 }

@@ -86,7 +86,9 @@ func (h *host) frame(in input) (fault uint64) {
 	case fault != 0:
 		return fault
 	case f.len < 0 || f.len > maxFrame:
-		return layout.Fault{Pos: h.top.pos, Cause: layout.BadFrameLength}.Pack()
+		fault := layout.Fault{Pos: h.top.pos, Cause: layout.BadFrameLength}
+		h.passFault(fault, nil)
+		return fault.Pack()
 	case f.dst != 0:
 		h.send(f.data[:f.len], in.Src, f.dst)
 	}

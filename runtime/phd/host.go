@@ -108,6 +108,10 @@ func (h *host) next() input {
 func (h *host) invoke(in input, args ...reflect.Value) (results []reflect.Value, fault uint64) {
 	fault = layout.Fault{Pos: h.top.pos}.Pack()
 	defer func() {
+		value := recover()
+		if fault != 0 {
+			catch(value)
+		}
 		h.mu.Lock()
 		defer h.mu.Unlock()
 		h.program.pause()
@@ -115,7 +119,7 @@ func (h *host) invoke(in input, args ...reflect.Value) (results []reflect.Value,
 			return
 		}
 		at := append(h.program.callers(), h.top.pos)[0]
-		fault = layout.Fault{Pos: at, Cause: causeOf(recover())}.Pack()
+		fault = layout.Fault{Pos: at, Cause: causeOf(value)}.Pack()
 	}()
 	return h.top.fn.Call(h.entryArgs(args, in.job)), 0
 }

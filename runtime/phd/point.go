@@ -51,7 +51,13 @@ func Main() func() {
 	return func() {
 		switch unwinding() {
 		case "runtime.Goexit": // the other goroutines go on
-		case "runtime.gopanic":
+		case panicking:
+			if catching() {
+				value := recover()
+				catch(value)
+				p.end(2)
+				rethrow(value)
+			}
 			p.end(2)
 		default:
 			p.end(0)

@@ -161,6 +161,7 @@ func (p *process) end(code int) {
 	p.awaitRunning()
 	if p.remains != nil {
 		// phdctl reports the exit once it is a fact, and answers from then on.
+		p.program.ended = true
 		p.remains.WriteAt(p.machine.Dump(), 0) // at worst, variables cannot be printed
 		return
 	}

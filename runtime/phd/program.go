@@ -12,6 +12,10 @@ type program struct {
 	sources
 	globals []variable // by ID
 	clock
+	windows
+	memory      int                        // the variable that owns the windows, or layout.None
+	firstWindow int                        // the cell of the directory
+	details     [layout.DetailCount]uint64 // of the latest fault that was caught
 
 	// Where the goroutine that holds the controller, or that stopped it, stands.
 	// The rest is costly, so it is found on demand, by that goroutine.
@@ -47,8 +51,8 @@ func (p *program) outerCallers() []layout.Pos {
 }
 
 func (p *program) InScope(id int) bool {
-	if p.layout.Vars[id].Func == layout.None {
-		return p.globals[id].addr != nil
+	if v := &p.layout.Vars[id]; v.Func == layout.None {
+		return p.globals[id].addr != nil || v.Purpose != ""
 	}
 	if p.site == layout.None || !p.layout.InScope(id, p.site, nil) && !p.layout.InScope(id, p.site, p.outerCallers()) {
 		return false
@@ -57,30 +61,45 @@ func (p *program) InScope(id int) bool {
 	return declared
 }
 
-// locate returns an element's place or, if it has none, its value.
-func (p *program) locate(c *layout.Cell, index int) (value uint64, v variable) {
-	spec := &p.layout.Vars[c.Owner]
-	if spec.Func == layout.None {
-		v = p.globals[c.Owner]
-	} else {
-		value, v, _ = p.liveCalls().find(c.Owner)
-	}
-	if v.addr != nil && !spec.Type.Scalar() {
-		v = v.element(&spec.Type, c.Part, index, c.Len)
+// locate returns a variable's place or, if it has none, its value.
+func (p *program) locate(id int) (value uint64, v variable) {
+	switch spec := &p.layout.Vars[id]; {
+	case spec.Func == layout.None && spec.Purpose == "":
+		v = p.globals[id]
+	case p.site != layout.None:
+		value, v, _ = p.liveCalls().find(id)
 	}
 	return value, v
 }
 
 func (p *program) Read(c *layout.Cell, index int) uint64 {
-	value, v := p.locate(c, index)
+	spec := &p.layout.Vars[c.Owner]
+	switch {
+	case spec.Purpose == layout.Memory:
+		return p.readWindow(c.Part, index)
+	case spec.Purpose == layout.Details:
+		return p.details[c.Part]
+	case spec.Purpose == layout.Word && p.site != layout.None:
+		return p.word(c.Owner)
+	}
+	value, v := p.locate(c.Owner)
 	if v.addr == nil {
 		return value
+	}
+	return p.element(v, &spec.Type, c.Part, index, c.Len)
+}
+
+// element reads the element at index in one leaf of v, whose shape is t.
+func (p *program) element(v variable, t *layout.Type, leaf, index, length int) uint64 {
+	if v, t, leaf = v.element(t, leaf, index, length); t.Ref != "" {
+		return p.reference(v, t, t.Parts()[leaf].Name)
 	}
 	return v.load()
 }
 
 func (p *program) Write(c *layout.Cell, index int, x uint64) {
-	if _, v := p.locate(c, index); v.addr != nil {
+	if _, v := p.locate(c.Owner); v.addr != nil {
+		v, _, _ = v.element(&p.layout.Vars[c.Owner].Type, c.Part, index, c.Len)
 		v.store(x)
 	}
 }

@@ -14,9 +14,10 @@ type variable struct {
 	typ  reflect.Type
 }
 
-// element returns the scalar at index in one leaf of v, whose shape is t.
-func (v variable) element(t *layout.Type, leaf, index, length int) variable {
-	for !t.Scalar() {
+// element returns the scalar or the reference at index in one leaf of v, whose
+// shape is t. It also returns that one's shape, and which of its words the leaf is.
+func (v variable) element(t *layout.Type, leaf, index, length int) (variable, *layout.Type, int) {
+	for !t.Scalar() && t.Ref == "" {
 		if t.Elem != nil {
 			length /= t.Len
 			elem := v.typ.Elem()
@@ -30,7 +31,7 @@ func (v variable) element(t *layout.Type, leaf, index, length int) variable {
 		}
 		v, t = v.field(fields[0].Name, t.Fields[:len(t.Fields)-len(fields)]), &fields[0].Type
 	}
-	return v
+	return v, t, leaf
 }
 
 // field finds a field by name, as a layout may leave some out. The fields
@@ -57,6 +58,8 @@ func leaves(t *layout.Type) int {
 		return leaves(t.Elem)
 	case t.Scalar():
 		return 1
+	case t.Ref != "":
+		return len(t.Parts())
 	}
 	n := 0
 	for i := range t.Fields {

@@ -1,50 +1,143 @@
 package lower
 
 import (
+	"go/types"
 	"slices"
+	"strings"
 
 	"golang.org/x/tools/go/ssa"
 
 	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/shape"
 	"github.com/phd-hls/phd/hls/internal/source"
 )
 
 // direct builds a call that the rewriter added.
 func (b *builder) direct(fn *ssa.Function, args []value) value {
 	id := func(arg int) int { return int(args[arg][0].Aux) }
-	switch nameOf(fn) {
-	case source.RuntimePath + ".Armed":
+	last := func() types.Type { return fn.Signature.Params().At(len(args) - 1).Type() }
+	switch strings.TrimPrefix(nameOf(fn), source.RuntimePath+".") {
+	case "Armed":
 		return value{b.Bool(true)}
-	case source.RuntimePath + ".Pass":
+	case "Pass":
 		b.Effect(ir.Point, nil).Aux = uint64(id(0))
-	case source.RuntimePath + ".Put", source.RuntimePath + ".PutBool":
-		b.put(id(1), args[2][0])
-	case source.RuntimePath + ".Bind":
-		b.bind(id(1), args[2])
-	case source.RuntimePath + ".Global":
-		b.bind(id(0), args[1])
+	case "Put", "PutBool", "Mirror":
+		b.mirror(id(1), args[2], last())
+	case "Bind":
+		b.bind(id(1), args[2], shape.Elem(last()))
+	case "Global":
+		b.bind(id(0), args[1], shape.Elem(last()))
+	case "EnterDebug":
+		b.frame.debug = b.layout.Funcs[id(0)].Debug
+	case "Site":
+		return args[0]
+	case "Arrived":
+		b.keepArrival(id(1), args[2], shape.Elem(last()))
+	case "Keep":
+		b.store(args[0], b.shapes.Of(types.Typ[types.Int]), value{b.resize(args[1][0], last(), shape.IntBits)})
+		return args[1]
+	case "Wrote":
+		b.put(id(1), 0, args[2][0])
+		return value{b.Bool(true)}
+	case "Entry":
+		b.putWords(id(1), args[2], shape.Elem(last()))
+		return value{b.Bool(true)}
 	}
 	return b.zero(b.leaves(fn.Signature.Results()))
 }
 
-// put mirrors a write to a scalar local.
-func (b *builder) put(id int, x *ir.Value) {
-	for _, cell := range b.cells[id] {
-		m := once(b.f.Exposed, cell, func() *ir.Memory { return b.newRegister(b.layout.Vars[id].Name, x.Width) })
+// mirrorOf returns the memory that shows the controller a leaf of a variable, and serves nothing else.
+func (b *builder) mirrorOf(id, part int) *ir.Memory {
+	return once(b.f.Exposed, b.cells[id][part], func() *ir.Memory {
+		v := b.layout.Vars[id]
+		leaf := v.Type.Leaves()[part]
+		m := b.memory(b.newTemporary(v.Name, shape.Leaf{Path: leaf.Path, Width: leaf.Type.Bits, Len: leaf.Len}).region())
 		m.Visible = true
-		b.Store(m, b.int(0), x)
+		return m
+	})
+}
+
+// put sets a scalar leaf of a variable that only the controller reads.
+func (b *builder) put(id, part int, x *ir.Value) {
+	m := b.mirrorOf(id, part)
+	b.Store(m, b.int(0), b.ZExt(x, m.Width))
+}
+
+// mirror copies a local that holds no array, after a write. The program's own
+// value stays out of memory, so what is known of it stays known.
+func (b *builder) mirror(id int, v value, t types.Type) {
+	form, leaves := b.leaves(t), b.layout.Vars[id].Type.Leaves()
+	parts := v.split(form)
+	for part, place := range align(b.layout.Vars[id].Type, form) {
+		if place >= 0 {
+			b.put(id, part, parts[place][0])
+			b.follow(leaves[part], form[place], func() *targets { return b.targetsOf(parts[place][0]) })
+		}
 	}
 }
 
 // bind shows the controller the memories of the variable that p points to.
-func (b *builder) bind(id int, p value) {
+func (b *builder) bind(id int, p value, t types.Type) {
+	v, form := b.layout.Vars[id], b.leaves(t)
 	b.watch(b.targetsOf(p.to()), func(r region) {
-		for i, cell := range b.cells[id] {
-			m := b.memory(r + region(i))
-			m.Visible, m.Settable = true, m.Settable || b.layout.Vars[id].Settable
-			b.f.Exposed[cell] = m
+		leaves := v.Type.Leaves()
+		for part, place := range align(v.Type, form) {
+			if place >= 0 {
+				m := b.memory(r + region(place))
+				m.Visible, m.Settable = true, m.Settable || v.Settable
+				b.f.Exposed[b.cells[id][part]] = m
+				b.follow(leaves[part], form[place], func() *targets { return b.targetsIn(m) })
+			}
 		}
 	})
+}
+
+// keepArrival copies the Data, Len and Src of the frame that f points to. Data is copied only up to Len.
+func (b *builder) keepArrival(id int, f value, t types.Type) {
+	places := align(b.layout.Vars[id].Type, b.leaves(t))
+	b.dispatch(f.to(), nil, func(r region) value {
+		leaf := func(part int) *ir.Memory { return b.memory(r + region(places[part])) }
+		data, length := leaf(0), b.Load(leaf(1), f.at())
+		fits := b.Select(b.atMost(length, b.int(b.mirrorOf(id, 0).Len)), length, b.int(0))
+		b.Effect(ir.Move, b.mirrorOf(id, 0), b.int(0), b.scale(f.at(), b.mirrorOf(id, 0).Len), fits).Src = data
+		b.put(id, 1, length)
+		b.put(id, 2, b.Load(leaf(2), f.at()))
+		return nil
+	})
+}
+
+// putWords packs the entry that p points to into the variables from first on, as [layout.Type.Words] says.
+func (b *builder) putWords(first int, p value, t types.Type) {
+	form, entry := b.shapes.Of(t), b.layout.Vars[b.layout.Vars[first].Of].Type.Entry()
+	b.dispatch(p.to(), nil, func(r region) value {
+		words, at := slices.Repeat(value{b.int(0)}, entry.Words()+1), 0
+		for part, place := range align(entry, form.Leaves) {
+			if own := entry.Leaves()[part]; place < 0 {
+				at += own.Len * own.Type.Bits
+				continue
+			}
+			leaf := form.Leaves[place]
+			for k := range leaf.Len {
+				x := b.ZExt(b.Load(b.memory(r+region(place)), b.WithConst(ir.Add, b.start(p.at(), leaf, form.Count), uint64(k))), 64)
+				words[at/64] = b.Binary(ir.Or, words[at/64], b.WithConst(ir.Shl, x, uint64(at%64)))
+				if at%64+leaf.Width > 64 {
+					words[at/64+1] = b.WithConst(ir.Shr, x, uint64(64-at%64))
+				}
+				at += leaf.Width
+			}
+		}
+		for i, word := range words[:entry.Words()] {
+			b.put(first+i, 0, word)
+		}
+		return nil
+	})
+}
+
+// leave passes the exit site of a debug function, once its paths have met.
+func (b *builder) leave(f *frame) {
+	if f.debug != nil && !b.dead() {
+		b.Block.Append(b.position(f.fn, f.fn.Pos(), f.site), ir.Point, 0).Aux = uint64(f.debug.Exit)
+	}
 }
 
 // isDirected reports whether the controller is given the address of v, or of a field of it.

@@ -1,9 +1,13 @@
 package lower
 
 import (
+	"path/filepath"
+	"slices"
+
 	"golang.org/x/tools/go/ssa"
 
 	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/shape"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
@@ -17,10 +21,41 @@ func (b *builder) require(ok *ir.Value, cause layout.Cause) {
 
 // checkBound faults unless x, the value of operand, is within limit.
 func (b *builder) checkBound(bound layout.Bound, operand ssa.Value, x, limit *ir.Value) {
+	ok, cause := b.atMost(x, limit), layout.SliceOutOfRange
 	if bound == layout.Index {
-		b.require(b.Binary(ir.Ult, x, limit), layout.IndexOutOfRange)
-	} else {
-		b.require(b.atMost(x, limit), layout.SliceOutOfRange)
+		ok, cause = b.Binary(ir.Ult, x, limit), layout.IndexOutOfRange
+	}
+	yes, no := b.fork(ok)
+	b.Block = no
+	b.detail(layout.DetailBound, b.int(int(bound)))
+	b.detail(layout.DetailSigned, b.Bool(shape.Signed(operand.Type())))
+	b.detail(layout.DetailX, x)
+	b.detail(layout.DetailY, limit)
+	b.fault(cause)
+	b.Block = yes
+}
+
+// detail tells the controller something of the fault that is coming, if it can catch one.
+func (b *builder) detail(part int, x *ir.Value) {
+	if b.layout.Catcher() != layout.None && !b.dead() {
+		b.put(b.layout.VarFor(layout.Details), part, x)
+	}
+}
+
+// catch passes the fault site of the innermost call that is in the program's own source.
+func (b *builder) catch(cause layout.Cause) {
+	if b.layout.Catcher() == layout.None {
+		return
+	}
+	for pos := b.Pos; pos != nil; pos = pos.Caller {
+		file, _ := filepath.Rel(b.program.Root.Module.Dir, pos.File)
+		at := layout.Pos{File: slices.Index(b.layout.Files, filepath.ToSlash(file)), Line: pos.Line}
+		if function := b.layout.FuncAt(at); function != layout.None {
+			b.detail(layout.DetailPos, b.int(int(at.Pack())))
+			b.detail(layout.DetailCause, b.int(int(cause)))
+			b.Block.Append(pos, ir.Point, 0).Aux = uint64(b.layout.FaultSite(function))
+			return
+		}
 	}
 }
 
@@ -28,6 +63,9 @@ func (b *builder) checkBound(bound layout.Bound, operand ssa.Value, x, limit *ir
 func (b *builder) fault(cause layout.Cause) {
 	if b.dead() {
 		return
+	}
+	if b.frame.escape == nil {
+		b.catch(cause)
 	}
 	pos := *b.Pos
 	pos.Cause = uint8(cause)

@@ -29,7 +29,8 @@ type frame struct {
 	next   int     // no block before this place is waiting to be built
 	exit   join
 
-	stack *stack // of a function that may call itself
+	debug *layout.Debug // of a function with //phd:debug
+	stack *stack        // of a function that may call itself
 
 	defers []*deferred
 	// unwind is where a panic goes, if this call or one around it has deferred any.
@@ -69,7 +70,9 @@ func (b *builder) inline(fn *ssa.Function, args, captured []value, indirect bool
 	b.buildReturns()
 	b.buildUnwind()
 	resume(b.void)
-	return b.merge(&f.exit)
+	results := b.merge(&f.exit)
+	b.leave(f)
+	return results
 }
 
 func (b *builder) withinLimits() bool {

@@ -28,7 +28,7 @@ import (
 
 // Top compiles a top of p's rewritten source, whose initialisation it runs.
 // Code outside the subset gives an error of type [Refusals]. What can be used
-// again is kept under cacheDir, if given.
+// again is kept under cacheDir, if given. It sets l.Windows.
 func Top(ctx context.Context, p *source.Program, top string, l *layout.Layout, cacheDir string) (*ir.Func, error) {
 	return compile(ctx, p, top, l, func(needs image.Needs) (*image.Image, error) {
 		return image.Take(ctx, p, needs, cacheDir)
@@ -50,6 +50,9 @@ func compile(ctx context.Context, p *source.Program, top string, l *layout.Layou
 	}
 	b, err := build(ctx, r, l)
 	if err != nil {
+		return nil, err
+	}
+	if err := b.publishWindows(); err != nil {
 		return nil, err
 	}
 	if !r.image.Assumed {
@@ -113,6 +116,7 @@ type builder struct {
 	refusals
 	sharing
 	unwinding
+	windows
 	orders     map[*ssa.Function]*blockOrder
 	intrinsics map[*ssa.Function]*intrinsic
 	names      map[*ssa.Function]*string
@@ -132,7 +136,7 @@ func newBuilder(ctx context.Context, r *reach, l *layout.Layout, t tactics) *bui
 		unknownCaps: map[*ir.Value]bool{},
 		objects:     newObjects(), flow: newFlow(), refusals: refusals{markers: map[*ir.Memory]*Refusal{}}, sharing: newSharing(),
 	}
-	b.Place = b.place
+	b.Place, b.opened = b.place, map[windowKey]bool{}
 	b.frame = &frame{}
 	b.Pos = b.position(r.top, r.top.Pos(), nil)
 	b.f.NewBlock(ir.Fault, b.Pos)

@@ -87,7 +87,7 @@ func callsIndirectly(instr ssa.Instruction) bool {
 func (b *builder) worthSharing(fn *ssa.Function) bool {
 	s := b.summarise(fn)
 	seesCallers := b.layout.Backtrace > 0 || slices.ContainsFunc(b.layout.Vars, func(v layout.Var) bool { return v.Func != layout.None })
-	if !b.tactics.share || s.size < leastShared || s.indirect || s.directed && seesCallers {
+	if !b.tactics.share || s.size < leastShared || s.indirect || s.directed && seesCallers || s.blamed && b.layout.Catcher() != layout.None {
 		return false
 	}
 	if s.blamed && (b.frame.unwind != nil || !b.program.Own(pathOf(fn))) {

@@ -14,6 +14,7 @@ import (
 	"github.com/phd-hls/phd/hls"
 	"github.com/phd-hls/phd/internal/base/cache"
 	"github.com/phd-hls/phd/internal/build/manifest"
+	"github.com/phd-hls/phd/rewrite"
 )
 
 // Options says what to generate.
@@ -28,6 +29,7 @@ type Options struct {
 
 	OutDir string // "" for _phd beside the package
 	Plain  bool   // ignore every directive but top
+	Debug  bool   // act as if every function of the module had //phd:debug
 	Force  bool   // compile the tops even if nothing has changed
 
 	SkipHardware bool
@@ -62,14 +64,14 @@ func Build(ctx context.Context, o Options) (*Result, error) {
 	}
 	r := &Result{
 		Dir: p.dir, ModuleDir: p.module.Dir, OutDir: filepath.Join(p.dir, manifest.DirName), BuildFlags: p.module.Flags,
-		sources: cache.Sum(string(p.key), fmt.Sprint(o.Plain)),
+		sources: cache.Sum(string(p.key), fmt.Sprint(o.Plain, o.Debug)),
 	}
 	if o.OutDir != "" {
 		if r.OutDir, err = filepath.Abs(o.OutDir); err != nil {
 			return nil, err
 		}
 	}
-	soft, err := cached(ctx, "rewrite", cache.Sum(string(r.sources), p.settings), func() (*rewritten, error) { return p.rewrite(ctx, o.Plain) })
+	soft, err := cached(ctx, "rewrite", cache.Sum(string(r.sources), p.settings), func() (*rewritten, error) { return p.rewrite(ctx, rewrite.Options{Plain: o.Plain, Debug: o.Debug}) })
 	if err != nil {
 		return nil, err
 	}

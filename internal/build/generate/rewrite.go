@@ -18,7 +18,7 @@ type rewritten struct {
 	Files    map[string][]byte
 }
 
-func (p *program) rewrite(ctx context.Context, plain bool) (*rewritten, error) {
+func (p *program) rewrite(ctx context.Context, o rewrite.Options) (*rewritten, error) {
 	pkgs, err := p.parse(ctx)
 	if err != nil {
 		return nil, err
@@ -34,7 +34,7 @@ func (p *program) rewrite(ctx context.Context, plain bool) (*rewritten, error) {
 	for _, action := range graph.Roots {
 		plans[action.Package] = action.Result.(*analyzer.Plan)
 	}
-	result, err := rewrite.Apply(pkgs, plans, rewrite.Options{Plain: plain})
+	result, err := rewrite.Apply(pkgs, plans, o)
 	if err != nil {
 		return nil, err
 	}

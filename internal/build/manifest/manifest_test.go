@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/phd-hls/phd/internal/base/cache"
+	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
 // v1 returns a manifest as the first release wrote it. Never regenerate it:
@@ -29,6 +30,9 @@ func TestVersion1KeepsItsCells(t *testing.T) {
 	m, _ := v1(t)
 	var cells strings.Builder
 	for id, c := range m.Layout.Cells() {
+		if c.Role == layout.FaultCause {
+			break // later releases add cells only from here on
+		}
 		fmt.Fprintln(&cells, id, c.Name, c.Bits, c.Signed, c.Len, c.Writable)
 	}
 	if got, want := crc32.ChecksumIEEE([]byte(cells.String())), uint32(0x987aba7c); got != want {

@@ -49,6 +49,7 @@ func (m *Manifest) Validate() error {
 	for _, t := range m.Tops {
 		v.top(t)
 	}
+	v.debugging()
 	v.jobs()
 	return v.err
 }

@@ -47,9 +47,11 @@ type Result struct {
 	// State is set by the commands whose Value is one.
 	State *session.State
 
+	// Hex says that Value's integers were asked for in hexadecimal.
+	Hex bool
+
 	// The rest is for people.
 	name  string // of the variable that has Value
-	hex   bool
 	note  string // in place of Value
 	shown bool   // the command has written its own output
 	total bool   // with the state's totals
@@ -63,7 +65,12 @@ type Shell struct {
 	// Tag, if set, goes into the name of each exported file, so that several
 	// instances can run one script.
 	Tag string
+	// Brief, if it is not 0, is the most elements of each array that print reads unless it is told to read all.
+	Brief int
+	// Selected is the call at the stop whose names count, from 0 for the innermost.
+	Selected int
 
+	here     layout.Pos // where that call stands
 	hex      bool
 	displays []display
 	cursor   layout.Pos // the line that list goes on from
@@ -93,6 +100,9 @@ func Parse(line string, program *session.Program, dir string) (*Statement, error
 	return (&parser{Program: program, dir: dir, sourced: new(int)}).statement(line)
 }
 
+// Parse is like the function, but its advice names the declarations that are in scope at the stop.
+func (sh *Shell) Parse(line string) (*Statement, error) { return Parse(line, sh.At(sh.here), ".") }
+
 func (p *parser) statement(line string) (*Statement, error) {
 	p.text = strings.TrimSpace(line)
 	name, format, _ := strings.Cut(p.match(commandPattern), "/")
@@ -100,9 +110,9 @@ func (p *parser) statement(line string) (*Statement, error) {
 	if c == nil {
 		return nil, unknownCommand(wordPattern.FindString(strings.TrimSpace(line)))
 	}
-	p.command, p.hex = c, strings.EqualFold(format, "x")
-	if format != "" && (!p.hex || c.name != "print" && c.name != "display") {
-		return nil, fmt.Errorf("%s/%s is not a command; print/x and display/x show hexadecimal", name, format)
+	p.command = c
+	if format != "" && (!p.format(format) || c.name != "print" && c.name != "display") {
+		return nil, fmt.Errorf("%s/%s is not a command; print/x and display/x show hexadecimal, and print/a all of a large value", name, format)
 	}
 	run := c.parse(p)
 	if p.more() {
@@ -162,7 +172,9 @@ func (sh *Shell) Run(ctx context.Context, s *Statement, limit time.Duration) (Re
 			"time limit: the program did not stop or finish within %v; allow it more time, or find where it loops with //phd:watchdog", limit))
 		defer cancel()
 	}
-	return s.run(ctx, sh)
+	r, err := s.run(ctx, sh)
+	r.Hex = r.Hex || sh.hex
+	return r, err
 }
 
 // style returns how the shell prints values.

@@ -4,33 +4,44 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/phd-hls/phd/internal/session"
+	"github.com/phd-hls/phd/internal/session/expr"
 	"github.com/phd-hls/phd/internal/session/value"
 	"github.com/phd-hls/phd/runtime/phd/casp"
 )
 
-// display is a variable to print, and how.
+// display is an expression to print, and how.
 type display struct {
-	session.Place
-	hex bool
+	expr.Expr
+	hex, all bool
 }
 
+var formatPattern = regexp.MustCompile(`^/[xaXA]+`)
+
 func (p *parser) display() display {
-	d := display{hex: p.symbol("/x") || p.hex}
-	if name := p.name("a variable"); p.err == nil {
-		var err error
-		d.Place, err = p.FindPlace(name, session.UsePrint)
-		p.fail(err)
+	p.format(strings.TrimPrefix(p.match(formatPattern), "/"))
+	d := display{p.expression("a variable"), p.hex, p.all}
+	if p.err == nil {
+		p.fail(p.CheckExpr(d.Expr))
 	}
 	return d
 }
 
 func (d display) print(ctx context.Context, sh *Shell) (Result, error) {
-	v, err := sh.Read(ctx, d.Place)
-	return Result{Value: v, name: d.Name, hex: d.hex}, err
+	calls, err := sh.calls(ctx)
+	if err != nil {
+		return Result{}, err
+	}
+	view := session.View{Calls: calls, Limit: sh.Brief}
+	if d.all {
+		view.Limit = 0
+	}
+	v, err := sh.Eval(ctx, d.Expr, view)
+	return Result{Value: v.Value, Varies: v.Varies, Hex: d.hex, name: d.Text}, err
 }
 
 func parsePrint(p *parser) action { return p.display().print }
@@ -44,18 +55,19 @@ func parseDisplay(p *parser) action {
 	}
 	d := p.display()
 	return func(ctx context.Context, sh *Shell) (Result, error) {
-		sh.undisplay(d.Name)
+		sh.undisplay(d.Text)
 		sh.displays = append(sh.displays, d)
 		r, err := d.print(ctx, sh)
 		if errors.Is(err, session.ErrOutOfScope) {
-			return Result{note: d.Name + " will be shown when it is in scope"}, nil
+			return Result{note: d.Text + " will be shown when it is in scope"}, nil
 		}
 		return r, err
 	}
 }
 
 func parseUndisplay(p *parser) action {
-	name := p.match(operandPattern)
+	name := p.text
+	p.text = ""
 	return func(_ context.Context, sh *Shell) (Result, error) {
 		if name == "" {
 			sh.displays = nil
@@ -68,7 +80,7 @@ func parseUndisplay(p *parser) action {
 
 func (sh *Shell) undisplay(name string) bool {
 	before := len(sh.displays)
-	sh.displays = slices.DeleteFunc(sh.displays, func(d display) bool { return d.Name == name })
+	sh.displays = slices.DeleteFunc(sh.displays, func(d display) bool { return d.Text == name })
 	return len(sh.displays) < before
 }
 
@@ -77,13 +89,14 @@ func (sh *Shell) displayed(ctx context.Context) ([]string, error) {
 	var lines []string
 	for _, d := range sh.displays {
 		r, err := d.print(ctx, sh)
-		if errors.Is(err, session.ErrOutOfScope) {
-			continue
+		switch {
+		case ctx.Err() != nil:
+			return lines, context.Cause(ctx)
+		case err == nil:
+			lines = append(lines, sh.showValue(r))
+		case !errors.Is(err, session.ErrOutOfScope):
+			lines = append(lines, d.Text+": "+err.Error())
 		}
-		if err != nil {
-			return lines, err
-		}
-		lines = append(lines, sh.showValue(r))
 	}
 	return lines, nil
 }
@@ -98,7 +111,7 @@ func parseHex(p *parser) action {
 
 func parseSet(p *parser) action {
 	p.keyword("var") // as in gdb; Go has no variable of that name
-	name := p.name("a variable")
+	name := p.operand("a variable").Text
 	p.symbol("=")
 	spelt := p.rest("a value")
 	var v value.Value = value.Literal(spelt)
@@ -112,25 +125,12 @@ func parseSet(p *parser) action {
 	}
 	write, err := p.NewWrite(name, v)
 	p.fail(err)
-	return func(ctx context.Context, sh *Shell) (Result, error) { return Result{}, sh.Write(ctx, write) }
-}
-
-func parseBacktrace(p *parser) action {
-	if p.Backtrace == 0 {
-		p.fail(p.NotBuiltFor("backtrace", "backtrace depth=8"))
-	}
-	most := uint64(p.Backtrace)
-	if p.more() {
-		most = p.number("the number of calls", 0, 1<<31)
-	}
 	return func(ctx context.Context, sh *Shell) (Result, error) {
-		funcs, err := sh.Session.Backtrace(ctx)
-		names, lines := value.List{}, []string{}
-		for i, id := range funcs[:min(most, uint64(len(funcs)))] {
-			f := sh.Funcs[id]
-			names, lines = append(names, value.Text(f.Name)), append(lines, fmt.Sprintf("#%d  %s, declared at %s", i, f.Name, sh.Where(f.Pos)))
+		calls, err := sh.calls(ctx)
+		if err == nil {
+			err = sh.Write(ctx, write, calls...)
 		}
-		return Result{Value: names, note: strings.Join(lines, "\n")}, err
+		return Result{}, err
 	}
 }
 

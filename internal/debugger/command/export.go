@@ -2,6 +2,7 @@ package command
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -30,7 +31,15 @@ func parseExport(p *parser) action {
 	if !ok {
 		p.needFrameTop()
 		return func(ctx context.Context, sh *Shell) (Result, error) {
-			return sh.save(ctx, path, export.Pcap(sh.Captured()), plural(len(sh.Captured()), "frame"))
+			captured, missing, err := sh.Captured(ctx)
+			if err != nil || missing != nil && len(captured) == 0 {
+				return Result{}, cmp.Or(err, missing)
+			}
+			r, err := sh.save(ctx, path, export.Pcap(captured), plural(len(captured), "frame"))
+			if missing != nil {
+				r.note += "\n" + missing.Error()
+			}
+			return r, err
 		}
 	}
 	ids := p.traces()
@@ -58,7 +67,7 @@ func (p *parser) traces() (ids []int) {
 }
 
 func (sh *Shell) record(ctx context.Context, ids []int) (export.Recording, error) {
-	r := export.Recording{Scope: "main", Clock: sh.Clock}
+	r := export.Recording{Scope: "main", Clock: sh.Clock, Period: sh.Period}
 	if sh.Top != nil {
 		r.Scope = sh.Top.Name
 	}
@@ -88,6 +97,9 @@ func (sh *Shell) save(ctx context.Context, path string, data []byte, what string
 
 func parsePlot(p *parser) action {
 	id := p.probe(layout.Trace)
+	if p.err == nil && p.SubjectVar(id) != p.Probes[id].Var {
+		p.fail(fmt.Errorf("plot draws a boolean or an integer; export FILE.vcd shows each field of %s", p.Subject(id)))
+	}
 	return func(ctx context.Context, sh *Shell) (Result, error) {
 		t, err := sh.Trace(ctx, id)
 		return text(export.Plot(t)), err

@@ -9,6 +9,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/phd-hls/phd/internal/session"
+	"github.com/phd-hls/phd/internal/session/expr"
 	"github.com/phd-hls/phd/internal/session/value"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
@@ -64,14 +65,19 @@ func (p *parser) topic() string {
 func (sh *Shell) info(ctx context.Context, topic string) (rows []string, err error) {
 	switch topic {
 	case "variables", "locals":
+		if calls, err := sh.calls(ctx); err != nil || topic == "locals" && sh.HasDebug() {
+			return sh.locals(ctx, calls), err
+		}
 		return sh.variables(ctx, func(v layout.Var) bool { return topic == "variables" || v.Func != layout.None })
 	case "cells":
 		return sh.cellRows(), nil
 	}
-	for id, probe := range sh.Probes {
-		if !slices.Contains(topicKinds[topic], probe.Kind) {
-			continue
-		}
+	ids, err := sh.listedProbes(ctx, topicKinds[topic])
+	if err != nil {
+		return nil, err
+	}
+	for _, id := range ids {
+		probe := sh.Probes[id]
 		reading, err := sh.Inspect(ctx, id)
 		if err != nil {
 			return nil, err
@@ -85,29 +91,80 @@ func (sh *Shell) info(ctx context.Context, topic string) (rows []string, err err
 		}
 		rows = append(rows, strings.Join([]string{name, on, sh.Where(sh.ProbePos(id)), sh.showSettings(id, reading)}, "\t"))
 	}
+	if slices.Contains(topicKinds[topic], layout.Watch) {
+		for _, name := range sh.Watched() {
+			rows = append(rows, "watch "+name+"\ton\t\tfor changes")
+		}
+	}
+	if slices.Contains(topicKinds[topic], layout.Assert) && sh.Catcher() != layout.None {
+		if armed, _ := sh.Armed(ctx, []int{sh.Catcher()}); armed != nil { // an older core has no such cell
+			rows = append(rows, "catch fault\ton")
+		}
+	}
 	return rows, nil
 }
 
+// listedProbes returns the probes of some kinds that a directive names, and the breakpoints of a debug build that are on.
+func (sh *Shell) listedProbes(ctx context.Context, kinds []layout.Kind) ([]int, error) {
+	var named, implied []int
+	for id, probe := range sh.Probes {
+		switch {
+		case !sh.Named(id) || !slices.Contains(kinds, probe.Kind):
+		case probe.Purpose == "":
+			named = append(named, id)
+		default:
+			implied = append(implied, id)
+		}
+	}
+	armed, err := sh.Armed(ctx, implied)
+	return slices.Sorted(slices.Values(append(named, armed...))), err
+}
+
+// locals returns a line for each local of the first of calls.
+func (sh *Shell) locals(ctx context.Context, calls []session.Call) (rows []string) {
+	if len(calls) == 0 {
+		return nil
+	}
+	for _, id := range sh.Visible(calls[0]) {
+		if shown := sh.brief(ctx, sh.Ident(id), calls); shown != "" {
+			rows = append(rows, sh.Ident(id)+"\t"+value.TypeName(sh.Vars[id].Type)+"\t"+shown)
+		}
+	}
+	return rows
+}
+
+// brief returns a variable's value on one line, or "" if it is not in scope.
+func (sh *Shell) brief(ctx context.Context, name string, calls []session.Call) string {
+	const elements = 8
+	e, err := expr.Parse(name)
+	if err != nil {
+		return ""
+	}
+	switch v, err := sh.Eval(ctx, e, session.View{Calls: calls, Limit: elements}); {
+	case errors.Is(err, session.ErrOutOfScope):
+		return ""
+	case err != nil:
+		return err.Error()
+	default:
+		return "= " + value.Style{Hex: sh.hex, Names: true, Quote: true}.Format(v.Value)
+	}
+}
+
 // variables returns a line for each variable that keep accepts, with its value
-// if it is a scalar that can be read now.
+// if that can be read now.
 func (sh *Shell) variables(ctx context.Context, keep func(layout.Var) bool) ([]string, error) {
-	stop, err := sh.Stop(ctx)
+	calls, err := sh.Calls(ctx)
 	if err != nil {
 		return nil, err
 	}
 	var lines []string
 	for id, v := range sh.Vars {
-		if v.Generated || !keep(v) {
+		if !sh.Listed(id) || !keep(v) || v.Func != layout.None && sh.Funcs[v.Func].Debug != nil {
 			continue
 		}
 		shown := ""
-		if v.Type.Scalar() && (v.Func == layout.None || stop.Pos.Line > 0) {
-			now, err := sh.ReadVar(ctx, id)
-			if err == nil {
-				shown = "= " + sh.style().Format(now)
-			} else if !errors.Is(err, session.ErrOutOfScope) {
-				return nil, err
-			}
+		if v.Func == layout.None || len(calls) > 0 {
+			shown = sh.brief(ctx, sh.VarName(id), calls)
 		}
 		access := "print"
 		if v.Settable {

@@ -25,6 +25,9 @@ func parseList(p *parser) action {
 		if err != nil {
 			return Result{}, err
 		}
+		if sh.Selected > 0 {
+			stop.Pos = sh.here
+		}
 		centre := sh.Entry()
 		for _, pos := range []layout.Pos{stop.Pos, sh.cursor, at} {
 			if pos.Line > 0 {
@@ -73,6 +76,9 @@ func (sh *Shell) listing(centre layout.Pos, around int, mark layout.Pos) ([]stri
 		return nil, fmt.Errorf("%s has only %s", sh.File(centre), plural(len(all), "line"))
 	}
 	var lines []string
+	if sh.Edited(centre.File, source) {
+		lines, mark = []string{sh.paint(yellow, "warning:") + " " + sh.File(centre) + " has changed since it was built, so these may be other lines"}, layout.Pos{}
+	}
 	for n := first; n <= min(first+2*around, len(all)); n++ {
 		number, code := fmt.Sprintf("%4d", n), printable(all[n-1])
 		if (layout.Pos{File: centre.File, Line: n}) == mark {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/phd-hls/phd/internal/base/spell"
 	"github.com/phd-hls/phd/internal/session"
+	"github.com/phd-hls/phd/internal/session/expr"
 	"github.com/phd-hls/phd/internal/session/value"
 )
 
@@ -22,11 +23,11 @@ type parser struct {
 	depth   int  // of source files
 	sourced *int // commands read from them
 
-	command *command
-	text    string // what is left, with no space around it
-	hex     bool
-	limit   time.Duration
-	err     error
+	command  *command
+	text     string // what is left, with no space around it
+	hex, all bool   // as print/x and print/a say
+	limit    time.Duration
+	err      error
 }
 
 var (
@@ -83,6 +84,29 @@ func (p *parser) name(what string) string {
 		p.misuse(p.expected(what))
 	}
 	return name
+}
+
+// format takes the letters after the slash of print/x, and reports whether it knows them.
+func (p *parser) format(letters string) bool {
+	letters = strings.ToLower(letters)
+	p.hex, p.all = p.hex || strings.Contains(letters, "x"), p.all || strings.Contains(letters, "a")
+	return strings.Trim(letters, "xa") == ""
+}
+
+// expression takes a Go expression.
+func (p *parser) expression(what string) expr.Expr { return p.cut(what, expr.Cut) }
+
+// operand takes an expression that has no binary operator and no space.
+func (p *parser) operand(what string) expr.Expr { return p.cut(what, expr.CutOperand) }
+
+func (p *parser) cut(what string, cut func(string) (expr.Expr, string, error)) expr.Expr {
+	if !p.more() {
+		p.misuse(p.expected(what))
+	}
+	e, rest, err := cut(p.text)
+	p.text = rest
+	p.fail(err)
+	return e
 }
 
 // word takes all up to the next space, or what is in quotes.

@@ -15,8 +15,8 @@ import (
 )
 
 var (
-	// A point is a label, FILE:LINE or LINE.
-	pointPattern = regexp.MustCompile(`^([^=<>(]*?:\d+\b|[^\s(]+)`)
+	// A point is FILE:LINE, a method as (*T).M, a label, a function or LINE.
+	pointPattern = regexp.MustCompile(`^([^=<>(]*?:\d+\b|(\w+\.)?\(\*?\w+\)\.\w+|[^\s(]+)`)
 	// The paper gives a limit as a bare number, which no operator follows.
 	bareLimitPattern = regexp.MustCompile(`^\d\w*($|\s+\pL)`)
 )
@@ -27,7 +27,7 @@ func (p *parser) probe(kind layout.Kind) int {
 	switch kind {
 	case layout.Break, layout.Assert:
 		if name = p.match(pointPattern); name == "" {
-			p.misuse(p.expected("a label or FILE:LINE"))
+			p.misuse(p.expected("a label, a function or FILE:LINE"))
 		}
 	case layout.CountCalls:
 		name = p.name("a function")
@@ -61,7 +61,7 @@ func (p *parser) settings(probe int, options ...string) session.Settings {
 		}
 		switch seen[option] = true; option {
 		case "if":
-			condition = p.condition(0)
+			condition = session.Expression(p.expression("a condition, such as x > 5 && ok"))
 		case "max":
 			set.Max = p.max(probe)
 		case "every":
@@ -105,7 +105,7 @@ func (p *parser) max(id int) uint64 {
 	n := p.number("max", 0, 1<<63)
 	if n > p.Limit(id) {
 		p.fail(fmt.Errorf("max %d is above the depth of the trace, %d; write //phd:trace %s depth=%[1]d at %[4]s, and rebuild",
-			n, probe.Depth, p.Vars[probe.Var].Name, p.Where(probe.Pos)))
+			n, probe.Depth, p.Ident(p.SubjectVar(id)), p.Where(probe.Pos)))
 	}
 	return n
 }
@@ -118,8 +118,11 @@ func title(p *session.Program, id int) string {
 func arm(id int, set session.Settings) action {
 	return func(ctx context.Context, sh *Shell) (Result, error) {
 		note := title(sh.Program, id) + " is on"
-		if sh.Probes[id].Kind == layout.Break {
+		if sh.Probes[id].Kind == layout.Break && sh.Probes[id].Purpose != layout.Line {
 			note += ", at " + sh.Where(sh.ProbePos(id))
+		}
+		if set.Test.NeedsDirector() && sh.Shared() {
+			note += "; phdctl tests its condition, so the program pauses there, and it ends with this session"
 		}
 		return Result{note: note}, sh.Arm(ctx, id, set)
 	}
@@ -146,39 +149,12 @@ func onOff(on bool) string {
 	return "off"
 }
 
-// parseArm returns the parser of break or watch.
-func parseArm(kind layout.Kind) func(*parser) action {
-	return func(p *parser) action {
-		id := p.probe(kind)
-		return arm(id, p.settings(id))
-	}
+func parseBreak(p *parser) action {
+	id := p.probe(layout.Break)
+	return arm(id, p.settings(id))
 }
 
-// parseDisarm returns the parser of unbreak or unwatch.
-func parseDisarm(kind layout.Kind) func(*parser) action {
-	return func(p *parser) action { return turn(false, p.probe(kind)) }
-}
-
-func parseDelete(p *parser) action {
-	if p.more() {
-		kind := layout.Break
-		if _, err := p.FindProbe(kind, p.text); err != nil && slices.Contains(p.Subjects(layout.Watch), p.text) {
-			kind = layout.Watch
-		}
-		return turn(false, p.probe(kind))
-	}
-	return func(ctx context.Context, sh *Shell) (Result, error) {
-		var armed []int
-		for _, id := range append(sh.ProbesOf(layout.Break), sh.ProbesOf(layout.Watch)...) {
-			if on, err := sh.Counter(ctx, id, layout.On); err != nil {
-				return Result{}, err
-			} else if on != 0 {
-				armed = append(armed, id)
-			}
-		}
-		return turn(false, armed...)(ctx, sh)
-	}
-}
+func parseUnbreak(p *parser) action { return turn(false, p.probe(layout.Break)) }
 
 func parseAssert(p *parser) action {
 	on := p.choice("on", "off") == "on"

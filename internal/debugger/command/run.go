@@ -10,6 +10,7 @@ import (
 
 // StateResult returns st as the result of a command.
 func (sh *Shell) StateResult(st session.State) Result {
+	sh.Selected, sh.here = 0, st.Pos
 	return Result{Value: sh.StateValue(st), State: &st}
 }
 
@@ -52,6 +53,20 @@ func parseStep(p *parser) action {
 	id := p.only(layout.Step)
 	return stateOf(func(s *session.Session, ctx context.Context) (session.State, error) { return s.Step(ctx, id) })
 }
+
+func parseNext(p *parser) action {
+	id := p.only(layout.Step)
+	return stateOf(func(s *session.Session, ctx context.Context) (session.State, error) { return s.Next(ctx, id) })
+}
+
+func parseFinish(p *parser) action {
+	if !p.HasDebug() {
+		p.fail(p.NotBuiltFor("finish", "debug"))
+	}
+	return stateOf((*session.Session).StepOut)
+}
+
+func parseRestart(*parser) action { return stateOf((*session.Session).Restart) }
 
 func parseStatus(*parser) action {
 	return func(ctx context.Context, sh *Shell) (Result, error) {

@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"context"
 	"encoding/hex"
 	"errors"
@@ -17,16 +18,19 @@ import (
 	"github.com/phd-hls/phd/internal/instance/frames"
 	"github.com/phd-hls/phd/internal/session"
 	"github.com/phd-hls/phd/internal/session/value"
+	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
 // sendOptionPattern matches the last option of a send.
-var sendOptionPattern = regexp.MustCompile(`(?i)\s+(from|to)\s+([0-9a-f][0-9a-fox_:.]*)$`)
+var sendOptionPattern = regexp.MustCompile(`(?i)\s+(?:(from|to|src|seq|ack)\s+([0-9a-f:\[][0-9a-fox_:.\]]*)|(flags)\s+([a-z.]+))$`)
 
 // envelope is how the frames of a send arrive.
 type envelope struct {
-	port      uint8
-	to        frames.Host
-	addressed bool
+	port    uint8
+	src, to frames.Host
+	frames.Segment
+	addressed bool // it has an option of built frames
+	forTCP    bool // it has an option of send tcp
 }
 
 func parseSend(p *parser) action {
@@ -54,26 +58,51 @@ func (p *parser) needFrameTop() {
 
 // envelope takes the options off the end of the line.
 func (p *parser) envelope() envelope {
-	e := envelope{port: 1, to: frames.Server}
-	for {
-		found := sendOptionPattern.FindStringSubmatch(p.text)
-		if found == nil {
-			return e
-		}
+	e := envelope{port: 1, src: frames.Client, to: frames.Server, Segment: frames.Segment{FromPort: frames.ClientPort}}
+	for found := sendOptionPattern.FindStringSubmatch(p.text); found != nil; found = sendOptionPattern.FindStringSubmatch(p.text) {
 		p.text = strings.TrimSuffix(p.text, found[0])
-		if strings.EqualFold(found[1], "from") {
-			e.port = p.sourcePort(found[2])
-			continue
-		}
-		e.addressed = true
-		if ip, err := netip.ParseAddr(found[2]); err == nil && ip.Is4() {
-			e.to.IP = ip
-		} else if mac, err := net.ParseMAC(found[2]); err == nil && len(mac) == len(e.to.MAC) {
-			e.to.MAC = [6]byte(mac)
-		} else {
-			p.fail(fmt.Errorf("to %s: expected an IPv4 address or a MAC address", found[2]))
+		option, text := strings.ToLower(found[1]+found[3]), found[2]+found[4]
+		e.addressed, e.forTCP = e.addressed || option != "from", e.forTCP || option == "flags" || option == "seq" || option == "ack"
+		switch option {
+		case "from":
+			e.port = p.sourcePort(text)
+		case "to":
+			p.address(&e.to, option, text)
+		case "src":
+			if both, err := netip.ParseAddrPort(text); err == nil {
+				text, e.FromPort = both.Addr().String(), both.Port()
+			}
+			p.address(&e.src, option, text)
+		case "flags":
+			e.Flags = text
+		case "seq":
+			e.Seq = p.sequenceNumber(option, text)
+		case "ack":
+			e.Ack = p.sequenceNumber(option, text)
 		}
 	}
+	if e.to.IP.Is6() && e.src.IP == frames.Client.IP {
+		e.src.IP = frames.Client6
+	}
+	return e
+}
+
+func (p *parser) address(host *frames.Host, option, text string) {
+	if ip, err := netip.ParseAddr(text); err == nil {
+		host.IP = ip
+	} else if mac, err := net.ParseMAC(text); err == nil && len(mac) == len(host.MAC) {
+		host.MAC = [6]byte(mac)
+	} else {
+		p.fail(fmt.Errorf("%s %s: expected an IPv4 address, an IPv6 address or a MAC address", option, text))
+	}
+}
+
+func (p *parser) sequenceNumber(option, text string) uint32 {
+	n, err := value.ParseScalar(layout.Type{Bits: 32}, text)
+	if err != nil {
+		p.fail(fmt.Errorf("%s: %w", option, err))
+	}
+	return uint32(n.Abs)
 }
 
 func (p *parser) sourcePort(text string) uint8 {
@@ -87,12 +116,16 @@ func (p *parser) sourcePort(text string) uint8 {
 func (p *parser) frames(e envelope) [][]byte {
 	var kind string
 	if strings.ContainsAny(p.text, " \t") && !isCapture(p.text) {
-		kind = p.keyword("udp", "dns")
+		kind = p.keyword("udp", "tcp", "dns")
 	}
 	switch {
+	case kind == "tcp":
+		return p.segment(e)
+	case e.forTCP:
+		p.misuse("only send tcp takes flags, seq and ack")
 	case kind == "udp":
 		port := p.number("the UDP port", 0, 1<<16-1)
-		return p.datagram(e.to, uint16(port), p.payload())
+		return p.datagram(e, uint16(port), p.payload())
 	case kind == "dns":
 		name, qtype := p.word("a name"), "A"
 		if p.more() {
@@ -100,9 +133,9 @@ func (p *parser) frames(e envelope) [][]byte {
 		}
 		query, err := frames.Question(name, qtype)
 		p.fail(err)
-		return p.datagram(e.to, 53, query)
+		return p.datagram(e, 53, query)
 	case e.addressed:
-		p.misuse("only send udp and send dns take a to")
+		p.misuse("only send udp, send tcp and send dns take a to or a src")
 	}
 	what := p.rest("a frame")
 	if !strings.ContainsAny(what, `./\`) {
@@ -117,8 +150,23 @@ func isCapture(name string) bool {
 	return strings.HasPrefix(filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz")), ".pcap") && !strings.Contains(name, `"`)
 }
 
-func (p *parser) datagram(to frames.Host, port uint16, payload []byte) [][]byte {
-	frame, err := frames.UDP(frames.Client, to, frames.ClientPort, port, payload)
+func (p *parser) datagram(e envelope, port uint16, payload []byte) [][]byte {
+	frame, err := frames.UDP(e.src, e.to, e.FromPort, port, payload)
+	p.fail(err)
+	return [][]byte{frame}
+}
+
+func (p *parser) segment(e envelope) [][]byte {
+	e.ToPort = uint16(p.number("the TCP port", 0, 1<<16-1))
+	var payload []byte
+	if p.more() {
+		payload = p.payload()
+	}
+	if len(payload) > 0 {
+		e.Flags = cmp.Or(e.Flags, "PA")
+	}
+	e.Flags = cmp.Or(e.Flags, "S")
+	frame, err := frames.TCP(e.src, e.to, e.Segment, payload)
 	p.fail(err)
 	return [][]byte{frame}
 }

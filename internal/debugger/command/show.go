@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/phd-hls/phd/internal/instance/frames"
 	"github.com/phd-hls/phd/internal/session"
+	"github.com/phd-hls/phd/internal/session/expr"
 	"github.com/phd-hls/phd/internal/session/value"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 	"github.com/phd-hls/phd/runtime/phd/wire"
@@ -42,7 +42,7 @@ func (sh *Shell) Show(ctx context.Context, r Result) (err error) {
 		lines, err = sh.showState(ctx, r)
 	case r.note != "":
 		lines = []string{r.note}
-	case r.Value != nil && r.Value != value.Text("") && !r.shown:
+	case r.name != "", r.Value != nil && r.Value != value.Text("") && !r.shown:
 		lines = []string{sh.showValue(r)}
 	}
 	if len(lines) > 0 {
@@ -53,18 +53,26 @@ func (sh *Shell) Show(ctx context.Context, r Result) (err error) {
 
 func (sh *Shell) showValue(r Result) string {
 	style := sh.style()
-	style.Hex = style.Hex || r.hex
+	style.Hex = style.Hex || r.Hex
 	if r.name == "" {
 		return style.Format(r.Value)
 	}
-	return r.name + " = " + style.Format(r.Value)
+	style.Quote = true
+	shown := r.name + " = " + style.Lay(r.Value, lineWidth)
+	if value.IsCut(r.Value) {
+		shown += "\n" + sh.paint(faint, "print/a shows all, and a slice such as ["+fmt.Sprint(sh.Brief, ":", 2*sh.Brief)+"] shows a part")
+	}
+	return shown
 }
+
+// lineWidth is where a value is broken into lines.
+const lineWidth = 100
 
 func (sh *Shell) showState(ctx context.Context, r Result) ([]string, error) {
 	st := *r.State
 	lines := []string{sh.headline(st)}
 	if st.Phase == session.Stopped && st.Probe != layout.None {
-		details, err := sh.stopDetails(ctx, st)
+		details, err := sh.StopDetails(ctx, st)
 		if lines = append(lines, details...); err != nil {
 			return lines, err
 		}
@@ -74,7 +82,7 @@ func (sh *Shell) showState(ctx context.Context, r Result) ([]string, error) {
 		source, _ := sh.listing(st.Pos, stopContext, st.Pos)
 		lines = append(lines, source...)
 	}
-	lines = append(lines, sh.showFrames(st.Frames)...)
+	lines = append(lines, Traffic(st)...)
 	if r.total && len(sh.Tops) > 0 {
 		lines = append(lines, sh.showTotals(st.Totals))
 	}
@@ -89,7 +97,9 @@ func (sh *Shell) headline(st session.State) string {
 	switch st.Phase {
 	case session.Stopped:
 		reason := sh.Reason(st)
-		if st.Probe != layout.None && sh.Probes[st.Probe].Kind != layout.Assert && sh.Subject(st.Probe) != "" {
+		if st.Change != nil {
+			reason += " " + st.Change.Name
+		} else if st.Probe != layout.None && sh.Probes[st.Probe].Purpose == "" && sh.Probes[st.Probe].Kind != layout.Assert && sh.Subject(st.Probe) != "" {
 			reason = title(sh.Program, st.Probe)
 		}
 		return sh.paint(yellow, "stopped: "+reason) + sh.showPos(st.Pos)
@@ -123,11 +133,23 @@ func (sh *Shell) showPos(pos layout.Pos) string {
 	return " at " + sh.Where(pos)
 }
 
-// stopDetails says what the probe that stopped the program saw.
-func (sh *Shell) stopDetails(ctx context.Context, st session.State) ([]string, error) {
+// StopDetails says what the probe that stopped the program saw.
+func (sh *Shell) StopDetails(ctx context.Context, st session.State) ([]string, error) {
 	probe := sh.Probes[st.Probe]
-	if st.Error != wire.OK {
+	switch {
+	case st.Problem != "":
+		return []string{"  its condition failed: " + st.Problem}, nil
+	case st.Error != wire.OK:
 		return []string{"  its stored procedure failed: " + st.Error.Error()}, nil
+	case probe.Purpose == layout.Catch:
+		message, err := sh.FaultMessage(ctx)
+		return []string{"  " + message}, err
+	case st.Change != nil:
+		return sh.showChange(*st.Change), nil
+	case probe.Kind == layout.Break || probe.Kind == layout.Step:
+		return nil, nil
+	case probe.Kind == layout.Watch && st.Written.Name != "":
+		return sh.showWritten(ctx, st.Written)
 	}
 	reading, err := sh.Inspect(ctx, st.Probe)
 	switch {
@@ -150,16 +172,27 @@ func (sh *Shell) stopDetails(ctx context.Context, st session.State) ([]string, e
 	return nil, nil
 }
 
-func (sh *Shell) showFrames(sent value.List) []string {
-	const most = 10
-	var lines []string
-	for _, frame := range sent[:min(len(sent), most)] {
-		lines = append(lines, "sent "+frames.Describe(frame.(value.Bytes)), "  "+sh.paint(faint, value.Format(frame)))
+func (sh *Shell) showChange(c session.Change) []string {
+	if c.Ended {
+		return []string{"  it has gone out of scope, and is no longer watched"}
 	}
-	if len(sent) > most {
-		lines = append(lines, fmt.Sprintf("and %d more; export FILE.pcap saves them all", len(sent)-most))
+	lines := []string{"  old = " + sh.style().Format(c.Old), "  new = " + sh.style().Format(c.New)}
+	if c.By.Line > 0 {
+		lines = append(lines, "  written"+sh.showPos(c.By))
 	}
 	return lines
+}
+
+func (sh *Shell) showWritten(ctx context.Context, w session.Written) ([]string, error) {
+	written, err := expr.Parse(w.Name)
+	if err != nil {
+		return nil, err
+	}
+	r, err := display{Expr: written}.print(ctx, sh)
+	if errors.Is(err, session.ErrOutOfScope) {
+		return nil, nil // another director has let the program go on
+	}
+	return []string{"  " + strings.ReplaceAll(sh.showValue(r), "\n", "\n  ")}, err
 }
 
 func (sh *Shell) showTotals(t session.Totals) string {

@@ -42,24 +42,39 @@ func runningCommands() []*command {
 		help: "Gives the state once the `//phd:every` functions that fall due have run, each once. At a stop they wait for `continue`. " +
 			"Under `run` and `debug` nothing else moves the clock.",
 	}, {
-		name: "send", parse: parseSend, state: true, waits: true, complete: oneOf("udp", "dns"),
+		name: "send", parse: parseSend, state: true, waits: true, complete: oneOf("udp", "tcp", "dns"),
 		forms: []form{
 			{"send HEX [from PORT] [&]", "Gives a frame to a frame top"},
 			{"send FILE.pcap [from PORT] [&]", "Gives it each frame of a pcap or pcapng file"},
-			{"send udp UDPPORT PAYLOAD [to ADDRESS] [from PORT] [&]", "Gives it a datagram, written in hex or as a Go string"},
-			{"send dns NAME [TYPE] [to ADDRESS] [from PORT] [&]", "Gives it a DNS question, of type A unless told"},
+			{"send udp UDPPORT PAYLOAD [OPTION...] [&]", "Gives it a datagram, written in hex or as a Go string"},
+			{"send tcp TCPPORT [PAYLOAD] [flags FLAGS] [seq N] [ack N] [OPTION...] [&]", "Gives it a segment: a SYN, or with a payload PSH and ACK, unless told"},
+			{"send dns NAME [TYPE] [OPTION...] [&]", "Gives it a DNS question, of type A unless told"},
 		},
 		help: "Frames arrive from port 0x01 unless told, padded to 60 bytes. They go in one at a time, so none is dropped: " +
 			"at a stop the rest wait for `continue`. After a fault the rest go in too, and the state gives the first fault. " +
-			"A datagram goes from 192.0.2.254 to 192.0.2.10 at 02:00:00:00:00:0a; `to` takes another IP address or MAC address, and can be given for each.",
+			"The options are `from PORT`, `to ADDRESS` and `src ADDRESS[:PORT]`. A built frame goes from 192.0.2.254:49152 to 192.0.2.10 at 02:00:00:00:00:0a; " +
+			"an ADDRESS is IPv4, IPv6 or MAC, and can be given for each. FLAGS are letters, as in `SA`.",
 	}, {
 		name: "continue", aliases: []string{"c", "cont", "run"}, parse: parseContinue, state: true, waits: true, repeats: true,
 		forms: []form{{"continue [&]", "Lets a stopped program go on"}},
 		help:  "Gives the state when the program has stopped again or finished its input. With `&` it gives `running` at once.",
 	}, {
-		name: "step", aliases: []string{"s", "next", "n"}, parse: parseStep, state: true, waits: true, repeats: true,
-		forms: []form{{"step", "Runs to the next statement of a `//phd:step` function"}},
-		help:  "Stops just before that statement. Between inputs it gives `idle`, and the next input stops at its first such statement.",
+		name: "step", aliases: []string{"s"}, parse: parseStep, state: true, waits: true, repeats: true,
+		forms: []form{{"step", "Runs to the next statement, into any call"}},
+		help: "Stops just before the next statement of a debug function or a `//phd:step` function. A debug function also stops at an `else if`, " +
+			"and at a loop's header before each further turn. Between inputs it gives `idle`, and the next input stops at its first such statement.",
+	}, {
+		name: "next", aliases: []string{"n"}, parse: parseNext, state: true, waits: true, repeats: true,
+		forms: []form{{"next", "Runs to the next statement, over any call"}},
+		help:  "It ends in the same call or in one of its callers, unless something else stops the program first. Outside a debug function it is `step`.",
+	}, {
+		name: "finish", aliases: []string{"stepout", "so"}, parse: parseFinish, state: true, waits: true, repeats: true,
+		forms: []form{{"finish", "Runs until the call has returned"}},
+		help:  "Stops in the statement that made the call, before that uses any result. In the outermost call it is `continue`.",
+	}, {
+		name: "restart", aliases: []string{"r"}, parse: parseRestart, state: true,
+		forms: []form{{"restart", "Starts the instance again, with the same things armed"}},
+		help:  "Variables, counts and traces are as after reset. The program is not rebuilt, and an attached instance cannot be restarted.",
 	}, {
 		name: "interrupt", parse: parseInterrupt, state: true,
 		forms: []form{{"interrupt", "Stops the program at its next point, or between inputs"}},
@@ -72,7 +87,7 @@ func runningCommands() []*command {
 	}, {
 		name: "status", parse: parseStatus, state: true,
 		forms: []form{{"status", "Gives the state now, and the totals since reset"}},
-		help: "The totals are `inputs`, `dropped` frames and `faults`, with the `file` and `line` of the `last_fault`. " +
+		help: "The totals are `inputs`, `dropped` frames and `faults`, with the `file`, `line` and `cause` of the `last_fault`. " +
 			"The state is `faulted` for as long as the latest input is known to have faulted.",
 	}}
 }
@@ -86,22 +101,33 @@ func stoppingCommands() []*command {
 		}
 	}
 	return []*command{{
-		name: "break", aliases: []string{"b"}, parse: parseArm(layout.Break), complete: subjects(layout.Break, "if"),
-		forms: []form{{"break L [if B]", "Stops before the statement at a label"}},
-		help:  "L is the label of a `//phd:break` or `//phd:extend`, or its `FILE:LINE` or `LINE`. A second `break` replaces the condition.",
+		name: "break", aliases: []string{"b"}, parse: parseBreak, complete: subjects(layout.Break, "if"),
+		forms: []form{{"break L [if B]", "Stops before a line, a function or a label"}},
+		help: "L is `FILE:LINE`, `LINE` or the name of a debug function. In other functions it is the label of a `//phd:break` or `//phd:extend`, or its line. " +
+			"A second `break` replaces the condition.",
 	}, {
-		name: "unbreak", aliases: []string{"clear"}, parse: parseDisarm(layout.Break), complete: subjects(layout.Break),
+		name: "unbreak", aliases: []string{"clear"}, parse: parseUnbreak, complete: subjects(layout.Break),
 		forms: []form{{"unbreak L", "Disarms a breakpoint"}},
 	}, {
-		name: "watch", aliases: []string{"w"}, parse: parseArm(layout.Watch), complete: subjects(layout.Watch, "if"),
+		name: "watch", aliases: []string{"w"}, parse: parseWatch, complete: subjects(layout.Watch, "if"),
 		forms: []form{{"watch X [if B]", "Stops after each write of a variable"}},
-		help:  "Needs `//phd:watch X`. A write stops the program even if it leaves the value as it was. A second `watch` replaces the condition.",
+		help: "With `//phd:watch X`, a write stops the program even if it leaves the value as it was. Of an array or a struct, the stop and the condition have the `index` that was written, " +
+			"and `watch table[3]` tests that. A second `watch` replaces the condition. With no directive, a debug build watches up to four places of at most 15 scalars, " +
+			"such as `flows[slot]` or `p.next`: it stops before the next statement once the value has changed, by whatever means, and names the line that changed it.",
 	}, {
-		name: "unwatch", parse: parseDisarm(layout.Watch), complete: subjects(layout.Watch),
+		name: "unwatch", parse: parseUnwatch, complete: subjects(layout.Watch),
 		forms: []form{{"unwatch X", "Disarms a watch"}},
 	}, {
 		name: "delete", aliases: []string{"d"}, parse: parseDelete, complete: subjects(layout.Break),
 		forms: []form{{"delete [L|X]", "Disarms a breakpoint or a watch, or all of them"}},
+	}, {
+		name: "catch", parse: parseCatch(true), complete: oneOf("fault"),
+		forms: []form{{"catch fault", "Stops the program just before it faults"}},
+		help: "Needs a debug function or `//phd:backtrace`. The locals, the backtrace and the frame are still there, and no deferred call has run. " +
+			"Software also stops at a panic that would be recovered.",
+	}, {
+		name: "uncatch", parse: parseCatch(false), complete: oneOf("fault"),
+		forms: []form{{"uncatch fault", "Lets faults pass again"}},
 	}, {
 		name: "assert", parse: parseAssert, complete: oneOf("on", "off"),
 		forms: []form{{"assert on|off [FILE:LINE]", "Arms or disarms an assert, or all of them"}},
@@ -110,7 +136,7 @@ func stoppingCommands() []*command {
 		name: "watchdog", parse: parseTiming(layout.Watchdog), complete: oneOf("on", "off", "print"),
 		forms: timing("watchdog", "Stops an input that has run too long, where it is"),
 		help: "Needs `//phd:watchdog`; the stop's reason is `hang`. A LIMIT that is a number counts cycles in hardware and nanoseconds in software. " +
-			"One that is a time, such as `2ms`, is turned into cycles at 200 MHz. Given both, as in `watchdog 5000 200ms`, hardware takes the number and software the time. " +
+			"One that is a time, such as `2ms`, is turned into cycles by the clock period. Given both, as in `watchdog 5000 200ms`, hardware takes the number and software the time. " +
 			"An attached instance takes only a number. Time spent stopped does not count.",
 	}, {
 		name: "deadline", parse: parseTiming(layout.Deadline), complete: oneOf("on", "off", "print"),
@@ -129,7 +155,7 @@ func recordingCommands() []*command {
 			{"trace print X", "Gives the entries, oldest first"},
 			{"trace full X", "Gives whether a write has found no room"},
 		},
-		help: "Needs `//phd:trace X`. N is at most the directive's depth, which is also the default. The write after the Nth is not recorded, sets `full` " +
+		help: "Needs `//phd:trace X`. An entry of a struct is the struct, and one of an array is `{index, value}`. N is at most the directive's depth, which is also the default. The write after the Nth is not recorded, sets `full` " +
 			"and stops the program, as does each later one until `clear` or `stop`. `every K` records the 1st of the writes that meet B, the (K+1)th, and so on. " +
 			"`ring` keeps the last N and never stops; printing a ring that is in use holds the program for the moment that it takes. `start` keeps what is recorded.",
 	}, {
@@ -153,7 +179,8 @@ func recordingCommands() []*command {
 			{"export FILE.pcap", "Writes the frames that went in and came out"},
 		},
 		help: "A VCD places entries at their time stamps if every trace has them (`//phd:trace X stamp`), and otherwise by their number. " +
-			"If the program is stopped, its signal `phd_stop` rises after the last entry. " +
+			"At a stop, a pcap also has the frame in hand as it arrived, whoever sent it, if `frame` can show it. " +
+			"If the program is stopped, a VCD's signal `phd_stop` rises after the last entry. " +
 			"When a script runs on several instances, each writes a file of its own, such as `FILE.software.vcd`.",
 	}}
 }
@@ -161,24 +188,36 @@ func recordingCommands() []*command {
 func dataCommands() []*command {
 	return []*command{{
 		name: "print", aliases: []string{"p"}, parse: parsePrint, complete: first(allVariables),
-		forms: []form{{"print X", "Gives a variable, or a part of one"}, {"print/x X", "Shows it in hexadecimal"}},
-		help:  "X can select, as in `table[3].key` or `buf[0:16]`. A local has the value of its innermost live call, and is an error where it is not in scope.",
+		forms: []form{{"print X", "Gives the value of an expression"}, {"print/x X", "Shows it in hexadecimal"}, {"print/a X", "Shows all of it"}},
+		help: "X is a Go expression, such as `flows[slot].Key`, `f.Data[:f.Len]`, `*p` or `n+1`. A local has the value of its innermost live call, and is an error where it is not in scope. " +
+			"The prompt shows the first 64 elements of each array; a script gets them all.",
+	}, {
+		name: "frame", aliases: []string{"f"}, parse: parseFrame,
+		forms: []form{{"frame", "Shows the frame in hand, by layers and in bytes"}, {"frame N", "Reads names as call N of the backtrace does"}},
+		help:  "Needs a debug build, or `//phd:print f` for the handler's parameter. It gives `{hex, src, dst}`, as the handler has left them so far.",
 	}, {
 		name: "set", parse: parseSet, complete: first(settableVariables),
 		forms: []form{{"set X V", "Changes a variable, or a part of one"}},
-		help: "Needs `//phd:set X`. V is a constant that X can hold, `[1, 2]` for an array or `{hits: 0}` for some fields of a struct. " +
+		help: "Needs `//phd:set X`, unless X is a scalar local of a debug function. V is an expression or a constant that X can hold, `[1, 2]` for an array or `{hits: 0}` for some fields of a struct. " +
 			"It may be `10.2.0.0`, `2001:db8::1`, `10.2.0.0/16`, `02:00:00:00:00:0a` or `30s` for an integer, an array of bytes or a `netip` type that can hold that. " +
 			"While the program runs, the write lands at a point or between inputs. gdb's `set var X = V` works too.",
 	}, {
 		name: "display", parse: parseDisplay, complete: first(allVariables),
-		forms: []form{{"display [X]", "Shows a variable now, and at each stop"}},
+		forms: []form{{"display [X]", "Shows an expression now, and at each stop"}},
 	}, {
 		name: "undisplay", parse: parseUndisplay, complete: first(allVariables),
-		forms: []form{{"undisplay [X]", "Ends the display of a variable, or of all"}},
+		forms: []form{{"undisplay [X]", "Ends the display of an expression, or of all"}},
 	}, {
 		name: "backtrace", aliases: []string{"bt", "where"}, parse: parseBacktrace,
 		forms: []form{{"backtrace [N]", "Gives the calls that led to the stop, innermost first"}},
-		help:  "Needs `//phd:backtrace`, whose depth bounds the list. It gives the source's calls even where hardware has inlined them.",
+		help:  "Needs a debug function, or `//phd:backtrace`, whose depth bounds the list. It gives the source's calls even where hardware has inlined them.",
+	}, {
+		name: "up", parse: parseMove(1), repeats: true,
+		forms: []form{{"up [N]", "Reads names as the caller does"}},
+		help:  "This holds for `print`, `set`, `watch`, `list` and `info locals`, until the program goes on. `print Handle.n` reads a caller's local too.",
+	}, {
+		name: "down", parse: parseMove(-1), repeats: true,
+		forms: []form{{"down [N]", "Undoes `up`"}},
 	}, {
 		name: "list", aliases: []string{"l"}, parse: parseList, complete: first(locations),
 		forms: []form{{"list [FILE:LINE|LINE|L|F]", "Shows the source at the stop, or at a place"}},

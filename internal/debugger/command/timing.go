@@ -38,7 +38,7 @@ func parseTiming(kind layout.Kind) func(*parser) action {
 		}
 		limit := p.timeLimit(id)
 		return func(ctx context.Context, sh *Shell) (Result, error) {
-			n, err := limit.in(sh.Clock)
+			n, err := limit.in(sh.Clock, sh.Period)
 			if err != nil {
 				return Result{}, err
 			}
@@ -76,14 +76,14 @@ func (p *parser) timeLimit(id int) (limit timeLimit) {
 	return limit
 }
 
-func (l timeLimit) in(clock session.Clock) (uint64, error) {
+func (l timeLimit) in(clock session.Clock, period float64) (uint64, error) {
 	switch {
 	case l.time == 0, l.hasTicks && clock == session.Cycles:
 		return l.ticks, nil
 	case clock == session.Nanoseconds:
 		return uint64(l.time), nil
 	case clock == session.Cycles:
-		return uint64(l.time) / session.CyclePeriod, nil
+		return uint64(float64(l.time) / period), nil
 	}
 	return 0, errors.New("an attached instance does not say what it counts; give one number: cycles for hardware, or nanoseconds for software")
 }

@@ -19,6 +19,7 @@ import (
 type Recording struct {
 	Scope  string // the top, or main
 	Clock  session.Clock
+	Period float64 // the nanoseconds in a cycle
 	Traces []session.Trace
 	Stop   string // why and where the program is stopped, if it is
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"unicode"
@@ -21,12 +22,16 @@ type change struct {
 // since a write of the same value would not show, one that counts its entries.
 func VCD(r Recording) []byte {
 	stamped := !slices.ContainsFunc(r.Traces, func(t session.Trace) bool { return len(t.Stamps) < len(t.Raw) })
-	step, unit := uint64(1), "1 ns stands for one of the instance's "+string(r.Clock)
+	step, scale, unit := uint64(1), "1ns", "1 ns stands for one of the instance's "+string(r.Clock)
 	switch {
 	case !stamped:
 		unit = "there are no time stamps: entry N of each trace is at N ns"
 	case r.Clock == session.Cycles:
-		step, unit = session.CyclePeriod, "times are cycles since reset, at 200 MHz"
+		period := cmp.Or(r.Period, session.CyclePeriod)
+		step, unit = uint64(period), fmt.Sprintf("times are cycles since reset, at %.4g MHz", 1000/period)
+		if float64(step) != period {
+			step, scale = uint64(math.Round(1000*period)), "1ps"
+		}
 	case r.Clock == session.Nanoseconds:
 		unit = "times are since the program started"
 	}
@@ -36,7 +41,7 @@ func VCD(r Recording) []byte {
 	if r.Stop != "" {
 		fmt.Fprintf(&b, "$comment stopped: %s $end\n", comment(r.Stop))
 	}
-	fmt.Fprintf(&b, "$timescale 1ns $end\n$scope module %s $end\n", signalName(r.Scope))
+	fmt.Fprintf(&b, "$timescale %s $end\n$scope module %s $end\n", scale, signalName(r.Scope))
 	d := dump{out: &b, names: map[string]bool{}}
 	stop := d.declare("phd_stop", 1)
 	for _, t := range r.Traces {
@@ -102,7 +107,14 @@ func (d *dump) declare(name string, bits int) signal {
 
 func (d *dump) add(t session.Trace, stamped bool, step uint64) {
 	name := signalName(t.Name)
+	if t.Entries != nil {
+		name += "_index"
+	}
 	val, entry := d.declare(name, t.Type.Bits), d.declare(name+"_entry", 32)
+	var columns []signal
+	for _, column := range t.Columns {
+		columns = append(columns, d.declare(signalName(t.Name+column.Path), column.Bits))
+	}
 	var next uint64
 	for i, raw := range t.Raw {
 		time := uint64(i)
@@ -113,6 +125,9 @@ func (d *dump) add(t session.Trace, stamped bool, step uint64) {
 		d.changes = append(d.changes,
 			change{time, val.set(fmt.Sprintf("%b", raw&(1<<t.Type.Bits-1)))},
 			change{time, entry.set(fmt.Sprintf("%b", i))})
+		for k, column := range t.Columns {
+			d.changes = append(d.changes, change{time, columns[k].set(fmt.Sprintf("%b", column.Raw[i]&(1<<column.Bits-1)))})
+		}
 	}
 }
 

@@ -48,6 +48,7 @@ type Options struct {
 	Period       float64 // of the hardware's clock in ns, or 0 for the default
 	Width        int     // as in hls.Options
 	Stages       int     // likewise
+	Debug        bool    // as in generate.Options
 	Wave         string  // a VCD file for a simulator to write
 
 	Args           []string  // of a main program
@@ -60,6 +61,7 @@ type Target struct {
 	Program   *session.Program
 	Generated *generate.Result // without hardware
 	options   Options
+	verilog   []byte // of the top, once it is compiled
 }
 
 // Generate generates a package's software, and writes nothing beside it.
@@ -68,7 +70,7 @@ func Generate(ctx context.Context, o Options) (*Target, error) {
 		o.Progress = io.Discard
 	}
 	defer announce(o.Progress, "checking the directives")()
-	r, err := generate.Build(ctx, generate.Options{Dir: o.Dir, Pattern: o.Package, SkipHardware: true})
+	r, err := generate.Build(ctx, generate.Options{Dir: o.Dir, Pattern: o.Package, Debug: o.Debug, SkipHardware: true})
 	if err != nil {
 		return nil, err
 	}
@@ -107,16 +109,28 @@ func (t *Target) Start(ctx context.Context, kind string) (instance.Instance, err
 		}
 		return software.Start(ctx, t.Generated, name, software.Options{Args: o.Args, Stdout: o.Stdout, Stderr: o.Stderr})
 	}
-	done := announce(o.Progress, "compiling "+top.Name+" to Verilog")
-	r, err := generate.Build(ctx, generate.Options{
-		Dir: o.Dir, Pattern: o.Package, Top: top.Name, HLS: hls.Options{Period: o.Period, Width: o.Width, Stages: o.Stages, Controller: true},
-	})
-	if done(); err != nil {
+	if err := t.compile(ctx); err != nil {
 		return nil, err
 	}
 	return sim.Start(ctx, sim.Options{
-		Simulator: kind, Verilog: r.Designs[top.Name].Verilog, Top: *top, Directed: true, Wave: o.Wave, Progress: o.Progress,
+		Simulator: kind, Verilog: t.verilog, Top: *top, Directed: true, Wave: o.Wave, Progress: o.Progress,
 	})
+}
+
+// compile compiles the top once, so that every simulator runs the same design however the source changes.
+func (t *Target) compile(ctx context.Context) error {
+	if t.verilog != nil {
+		return nil
+	}
+	o, top := t.options, t.Program.Top
+	done := announce(o.Progress, "compiling "+top.Name+" to Verilog")
+	r, err := generate.Build(ctx, generate.Options{
+		Dir: o.Dir, Pattern: o.Package, Debug: o.Debug, Top: top.Name, HLS: hls.Options{Period: o.Period, Width: o.Width, Stages: o.Stages, Controller: true},
+	})
+	if done(); err == nil {
+		t.verilog = r.Designs[top.Name].Verilog
+	}
+	return err
 }
 
 // Direct starts an instance of a kind, and a session on it.
@@ -126,6 +140,7 @@ func (t *Target) Direct(ctx context.Context, kind string) (*session.Session, err
 		return nil, err
 	}
 	o := session.Options{Clock: session.Cycles, Program: func(uint64) (*session.Program, error) { return t.Program, nil }}
+	o.Period, o.Restart = t.options.Period, func(ctx context.Context) (instance.Instance, error) { return t.Start(ctx, kind) }
 	if kind == Software {
 		o.Clock = session.Nanoseconds
 	}

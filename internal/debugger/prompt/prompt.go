@@ -25,6 +25,12 @@ const (
 	ownPoll    = 2 * time.Millisecond
 )
 
+// shownElements is how much of an array print shows: a frame's headers, or a screen or two of a table.
+const shownElements = 64
+
+// pointWait is how long an interrupt may take before the user is told why.
+const pointWait = time.Second
+
 var errInterrupted = errors.New("interrupted")
 
 // console is where lines come from and output goes.
@@ -49,7 +55,7 @@ type prompt struct {
 // Run reads and runs commands until quit, the end of in, or the end of ctx. A
 // command's error is shown, and does not end it.
 func Run(ctx context.Context, session *session.Session, in, out, errs *os.File) error {
-	p := &prompt{Shell: &command.Shell{Session: session}, interrupts: make(chan os.Signal, 1)}
+	p := &prompt{Shell: &command.Shell{Session: session, Brief: shownElements}, interrupts: make(chan os.Signal, 1)}
 	signal.Notify(p.interrupts, os.Interrupt)
 	defer signal.Stop(p.interrupts)
 
@@ -113,7 +119,7 @@ func (p *prompt) next(ctx context.Context) (string, error) {
 				return "", errInterrupted
 			}
 			if p.running {
-				p.execute(ctx, "interrupt")
+				p.showError(p.interrupt(ctx))
 			}
 		}
 	}
@@ -133,7 +139,7 @@ func (p *prompt) showNews(ctx context.Context) bool {
 func (p *prompt) execute(ctx context.Context, line string) error {
 	s, err := p.repeat, error(nil)
 	if !command.IsBlank(line) {
-		s, err = command.Parse(line, p.Program, ".")
+		s, err = p.Parse(line)
 	} else if s == nil || line != "" || !p.terminal {
 		return nil
 	}
@@ -144,15 +150,28 @@ func (p *prompt) execute(ctx context.Context, line string) error {
 		err = p.interruptibly(ctx, s)
 	}
 	if errors.Is(err, errInterrupted) && s.Waits {
-		stop, _ := command.Parse("interrupt", p.Program, ".")
-		if err = p.interruptibly(ctx, stop); errors.Is(err, errInterrupted) {
-			p.running, err = true, errors.New("the program has not come to a point yet, and will stop when it does; //phd:watchdog puts one in every loop")
-		}
+		err = p.interrupt(ctx)
 	}
 	if errors.Is(err, command.ErrQuit) {
 		return command.ErrQuit
 	}
 	p.showError(err)
+	return err
+}
+
+// interrupt answers Ctrl-C while the program runs.
+func (p *prompt) interrupt(ctx context.Context) error {
+	stop, _ := p.Parse("interrupt")
+	soon, cancel := context.WithTimeoutCause(ctx, pointWait, errInterrupted)
+	defer cancel()
+	err := p.interruptibly(soon, stop)
+	if errors.Is(err, errInterrupted) && soon.Err() != nil {
+		fmt.Fprintln(p.errs, "Waiting for the program to come to a point; --debug or //phd:watchdog puts one in every loop. Ctrl-C gives the prompt back.")
+		err = p.interruptibly(ctx, stop)
+	}
+	if errors.Is(err, errInterrupted) {
+		p.running, err = true, errors.New("the program has not come to a point yet, and will stop when it does; //phd:watchdog puts one in every loop")
+	}
 	return err
 }
 
@@ -204,6 +223,9 @@ func (p *prompt) farewell(ctx context.Context) {
 	}
 	ctx, cancel := context.WithTimeout(ctx, time.Second)
 	defer cancel()
+	if p.NeedsDirector() {
+		fmt.Fprintln(p.errs, "The watches and conditions that phdctl was testing are disarmed.")
+	}
 	if st, _ := p.Stop(ctx); st.Phase == session.Stopped {
 		fmt.Fprintln(p.errs, "The program stays stopped. Attach again to continue it.")
 	}

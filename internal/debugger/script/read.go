@@ -21,7 +21,7 @@ import (
 
 // The keys of a script and of a step.
 var (
-	scriptKeys = []string{"program", "top", "args", "timeout", "steps"}
+	scriptKeys = []string{"program", "top", "debug", "args", "timeout", "steps"}
 	stepKeys   = []string{"do", "expect", "error", "compare", "timeout", "repeat", "steps"}
 )
 
@@ -122,6 +122,12 @@ func (r *reader) script(root *yaml.Node) {
 	}
 	fields := r.fields(root, scriptKeys)
 	r.Program, r.Top, r.Timeout = r.text(fields["program"]), r.text(fields["top"]), r.duration(fields["timeout"])
+	if n := fields["debug"]; n != nil {
+		var ok bool
+		if r.Debug, ok = value.ParseBool(r.text(n)); !ok {
+			r.mistake(n.Line, errors.New("debug is true or false"))
+		}
+	}
 	r.programLine = cmp.Or(fields["program"], fields["top"], root).Line
 	for _, arg := range r.list(fields["args"]) {
 		r.Args = append(r.Args, r.scalar(arg))

@@ -48,7 +48,7 @@ func (o Outcome) text() string {
 	case o.Value == nil:
 		return ""
 	}
-	return value.Format(o.Value)
+	return strings.Join(append([]string{value.Style{Hex: o.hex}.Format(o.Value)}, o.traffic...), "\n# ")
 }
 
 // JUnit gathers a report for a CI server: a suite for each instance, and a case

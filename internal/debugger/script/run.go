@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/phd-hls/phd/internal/debugger/command"
+	"github.com/phd-hls/phd/internal/debugger/packet"
 	"github.com/phd-hls/phd/internal/session/value"
 )
 
@@ -31,6 +32,8 @@ type Outcome struct {
 	// Verdict is why the script ends here: a [*Failure], or an error that was not expected.
 	Verdict error
 	varies  bool
+	hex     bool
+	traffic []string // the frames of a state, for people
 }
 
 // Failure says that an expectation did not hold, or that instances differ.
@@ -121,7 +124,10 @@ func (r *runner) outcome(ctx context.Context, st *step, in Instance, limit time.
 	start := time.Now()
 	result, err := in.Shell.Run(ctx, st.statement, limit)
 	if o.Err, o.Time = err, time.Since(start); err == nil {
-		o.Value = result.Value
+		o.Value, o.hex = result.Value, result.Hex
+	}
+	if result.State != nil {
+		o.traffic = command.Traffic(*result.State)
 	}
 	o.varies = st.varies || result.Varies
 	return o
@@ -153,14 +159,15 @@ func (r *runner) judge(st *step, o Outcome) error {
 	case st.expect == nil:
 		return nil
 	}
-	diff := value.Match(st.expect.value, o.Value)
+	got := packet.Expand(st.expect.value, o.Value)
+	diff := value.Match(st.expect.value, got)
 	if diff == nil {
 		return nil
 	}
 	if st.expect.line != st.line {
 		heading += fmt.Sprintf("\n%s:%d: the expectation does not hold", r.Path, st.expect.line)
 	}
-	return &Failure{heading + "\n" + explain(diff, "want", st.expect.value, "got", o.Value)}
+	return &Failure{heading + "\n" + explain(diff, "want", st.expect.value, "got", got)}
 }
 
 func (r *runner) compare(a, b Outcome) error {

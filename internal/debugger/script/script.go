@@ -29,6 +29,7 @@ type Script struct {
 	Path    string
 	Program string // a package, relative to Dir; empty if the script names none
 	Top     string
+	Debug   bool // the program is to be a debug build
 	Args    []string
 	Timeout time.Duration // of each step; 0 if the script gives none
 

@@ -1,5 +1,4 @@
-// Package frames makes Ethernet frames to give to a program, reads them from
-// captures, and describes them.
+// Package frames makes Ethernet frames to give to a program, and reads them from captures.
 package frames
 
 import (
@@ -38,19 +37,41 @@ var (
 	Client = Host{[6]byte{2, 0, 0, 0, 0, 0xfe}, netip.AddrFrom4([4]byte{192, 0, 2, 254})}
 )
 
-// UDP returns the frame of a datagram over IPv4, padded to 60 bytes.
+// Client6 is where requests to an IPv6 address come from.
+var Client6 = netip.MustParseAddr("2001:db8::fe")
+
+// UDP returns the frame of a datagram, padded to 60 bytes.
 func UDP(from, to Host, fromPort, toPort uint16, payload []byte) ([]byte, error) {
 	if len(payload) > MaxPayload {
 		return nil, fmt.Errorf("a UDP payload of %d bytes is over the %d that a frame holds", len(payload), MaxPayload)
 	}
+	return build(from, to, layers.IPProtocolUDP, &layers.UDP{SrcPort: layers.UDPPort(fromPort), DstPort: layers.UDPPort(toPort)}, payload)
+}
+
+type transportLayer interface {
+	gopacket.SerializableLayer
+	SetNetworkLayerForChecksum(gopacket.NetworkLayer) error
+}
+
+// build puts a header and its payload in an IP packet of the hosts' version, in a frame.
+func build(from, to Host, protocol layers.IPProtocol, header transportLayer, payload []byte) ([]byte, error) {
+	if from.IP.Is4() != to.IP.Is4() {
+		return nil, fmt.Errorf("%v and %v are of different versions of IP", from.IP, to.IP)
+	}
 	eth := &layers.Ethernet{SrcMAC: from.MAC[:], DstMAC: to.MAC[:], EthernetType: layers.EthernetTypeIPv4}
-	ip := &layers.IPv4{Version: 4, TTL: 64, Protocol: layers.IPProtocolUDP, SrcIP: from.IP.AsSlice(), DstIP: to.IP.AsSlice()}
-	udp := &layers.UDP{SrcPort: layers.UDPPort(fromPort), DstPort: layers.UDPPort(toPort)}
-	if err := udp.SetNetworkLayerForChecksum(ip); err != nil {
+	var ip interface {
+		gopacket.NetworkLayer
+		gopacket.SerializableLayer
+	} = &layers.IPv4{Version: 4, TTL: 64, Protocol: protocol, SrcIP: from.IP.AsSlice(), DstIP: to.IP.AsSlice()}
+	if to.IP.Is6() {
+		eth.EthernetType = layers.EthernetTypeIPv6
+		ip = &layers.IPv6{Version: 6, HopLimit: 64, NextHeader: protocol, SrcIP: from.IP.AsSlice(), DstIP: to.IP.AsSlice()}
+	}
+	if err := header.SetNetworkLayerForChecksum(ip); err != nil {
 		return nil, err
 	}
 	frame := gopacket.NewSerializeBuffer()
-	err := gopacket.SerializeLayers(frame, gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}, eth, ip, udp, gopacket.Payload(payload))
+	err := gopacket.SerializeLayers(frame, gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}, eth, ip, header, gopacket.Payload(payload))
 	return frame.Bytes(), err
 }
 
@@ -67,31 +88,4 @@ func Question(name, qtype string) ([]byte, error) {
 	query := new(dns.Msg).SetQuestion(dns.Fqdn(name), number)
 	query.Id = 1
 	return query.Pack()
-}
-
-// Describe sums a frame up in one line.
-func Describe(frame []byte) string {
-	packet := gopacket.NewPacket(frame, layers.LayerTypeEthernet, gopacket.NoCopy)
-	line := fmt.Sprintf("%d bytes", len(frame))
-	udp, ok := packet.TransportLayer().(*layers.UDP)
-	if !ok || packet.NetworkLayer() == nil {
-		var names []string
-		for _, layer := range packet.Layers() {
-			if t := layer.LayerType(); t != gopacket.LayerTypePayload && t != gopacket.LayerTypeDecodeFailure {
-				names = append(names, t.String())
-			}
-		}
-		return strings.TrimSuffix(line+", "+strings.Join(names, "/"), ", ")
-	}
-	from, to := packet.NetworkLayer().NetworkFlow().Endpoints()
-	line += fmt.Sprintf(", UDP %v:%d > %v:%d", from, udp.SrcPort, to, udp.DstPort)
-	var reply dns.Msg
-	if udp.SrcPort != 53 || reply.Unpack(udp.Payload) != nil {
-		return line
-	}
-	line += ", DNS " + dns.RcodeToString[reply.Rcode]
-	for _, answer := range reply.Answer {
-		line += ", " + strings.Join(strings.Fields(answer.String()), " ")
-	}
-	return line
 }

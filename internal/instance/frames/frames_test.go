@@ -153,8 +153,8 @@ func FuzzCapture(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		all, _ := read(data)
 		for _, frame := range all {
-			if Describe(frame) == "" {
-				t.Errorf("%x has no description", frame)
+			if len(frame) > MaxLen {
+				t.Errorf("a frame of %d bytes was read", len(frame))
 			}
 		}
 	})
@@ -166,7 +166,7 @@ func TestQuestion(t *testing.T) {
 		t.Fatal(err)
 	}
 	frame, err := UDP(Client, Server, ClientPort, 53, query)
-	if got, want := Describe(frame), "75 bytes, UDP 192.0.2.254:49152 > 192.0.2.10:53"; err != nil || got != want {
+	if got, want := fmt.Sprintf("%x", frame[26:38]), "c00002fe"+"c000020a"+"c000"+"0035"; err != nil || got != want {
 		t.Errorf("got %s, %v; want %s", got, err, want)
 	}
 	if got, want := fmt.Sprintf("%x", query), "000101000001000000000000"+"03777777076578616d706c6503636f6d00"+"00010001"; got != want {

@@ -12,6 +12,7 @@ import (
 type Style struct {
 	Hex   bool // integers in hexadecimal
 	Names bool // a named constant by its name, then its number
+	Quote bool // text as a Go string
 }
 
 // Format returns v on one line, as a script would expect it.
@@ -25,7 +26,14 @@ func (s Style) Format(v Value) string {
 	case Bool:
 		return strconv.FormatBool(bool(v))
 	case Text:
+		if s.Quote {
+			return strconv.Quote(string(v))
+		}
 		return string(v)
+	case More:
+		return "... " + strconv.Itoa(int(v)) + " more"
+	case Cut:
+		return s.Format(v.Text) + " " + s.Format(v.More)
 	case Address:
 		return string(v)
 	case Word:

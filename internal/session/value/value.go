@@ -46,6 +46,15 @@ type (
 	// Map is a struct or a state. It keeps its entries in order.
 	Map []Entry
 
+	// More ends a List that is cut short, with the number of elements that are left out.
+	More int
+
+	// Cut is a string that is cut short.
+	Cut struct {
+		Text
+		More
+	}
+
 	// Literal is a scalar as a user wrote it. What it is compared with or stored
 	// in decides how it reads, so 0010 can be a number or two bytes of a frame.
 	Literal string
@@ -65,6 +74,8 @@ func (Address) value() {}
 func (Bytes) value()   {}
 func (List) value()    {}
 func (Map) value()     {}
+func (More) value()    {}
+func (Cut) value()     {}
 func (Literal) value() {}
 
 // With returns m with one more entry.

@@ -1,6 +1,10 @@
 package layout
 
-import "slices"
+import (
+	"bytes"
+	"hash/crc32"
+	"slices"
+)
 
 // Purpose says why the rewriter added a variable or a probe that no directive names.
 // Controllers treat those like any other.
@@ -53,6 +57,17 @@ func (l *Layout) VarFor(purpose Purpose) int {
 	return slices.IndexFunc(l.Vars, func(v Var) bool { return v.Purpose == purpose })
 }
 
+// WordsOf returns the Word variables of an array or a struct that is traced. Their IDs are consecutive.
+func (l *Layout) WordsOf(id int) []int {
+	var words []int
+	for word, v := range l.Vars {
+		if v.Purpose == Word && v.Of == id {
+			words = append(words, word)
+		}
+	}
+	return words
+}
+
 // Catcher returns the Catch probe, or None. It is the last, and its sites are the last.
 func (l *Layout) Catcher() int {
 	if last := len(l.Probes) - 1; last >= 0 && l.Probes[last].Purpose == Catch {
@@ -89,6 +104,11 @@ type Symbols struct {
 	Sums []uint32 `json:"sums,omitempty"`
 	// Consts holds the package-level constants, named like variables.
 	Consts []Constant `json:"consts,omitempty"`
+}
+
+// SourceSum returns the checksum of a source file, whatever its line ends and byte-order mark.
+func SourceSum(text []byte) uint32 {
+	return crc32.ChecksumIEEE(bytes.ReplaceAll(bytes.TrimPrefix(text, []byte("\ufeff")), []byte("\r"), nil))
 }
 
 // Constant is a boolean, an integer or a string.

@@ -12,7 +12,8 @@ type Type struct {
 	Len  int   `json:"len,omitempty"`
 	Elem *Type `json:"elem,omitempty"`
 
-	Fields []Field `json:"fields,omitempty"`
+	Fields  []Field `json:"fields,omitempty"`
+	Partial bool    `json:"partial,omitempty"` // some of the struct's fields are left out
 
 	Ref    Ref `json:"ref,omitempty"`
 	Target int `json:"target,omitempty"` // in Layout.Types, of a pointer, slice or string
@@ -108,4 +109,22 @@ func (t Type) Leaves() []Leaf {
 		leaves[0].Of = new(t)
 	}
 	return leaves
+}
+
+// Entry returns what a trace of an array or a struct records: an element, or the struct.
+func (t Type) Entry() Type {
+	if t.Elem != nil {
+		return *t.Elem
+	}
+	return t
+}
+
+// Words returns how many words of 64 bits hold a value of t. Its scalars are packed
+// from the lowest bit up, leaf after leaf, and may span two words.
+func (t Type) Words() int {
+	bits := 0
+	for _, leaf := range t.Leaves() {
+		bits += leaf.Len * leaf.Type.Bits
+	}
+	return (bits + 63) / 64
 }

@@ -47,3 +47,6 @@ type Window struct {
 func (w Window) Cell(owner, part int) Cell {
 	return Cell{Name: w.Name, Role: Value, Owner: owner, Part: part, Bits: w.Bits, Array: true, Len: w.Len}
 }
+
+// WindowCells is how many cell IDs a layout must leave for windows.
+const WindowCells = 1 << 13

@@ -26,6 +26,12 @@ type Program interface {
 	Elapsed() uint64
 }
 
+// Windowed is a Program that has windows.
+type Windowed interface {
+	// Window describes the cell that comes n after the layout's own, if there is one.
+	Window(n int) (layout.Cell, bool)
+}
+
 // The IDs of the controller's own counters, which are also their addresses.
 const (
 	hashCell = iota
@@ -106,6 +112,19 @@ func over(l *layout.Layout, program Program, memory []uint64) *Machine {
 	m.sessions = memory
 	m.wireProbes()
 	return m
+}
+
+// cell returns the cell that has an ID, or nil.
+func (m *Machine) cell(id int) *cell {
+	if id < len(m.cells) {
+		return &m.cells[id]
+	}
+	if windowed, ok := m.program.(Windowed); ok {
+		if c, ok := windowed.Window(id - len(m.cells)); ok {
+			return &cell{Cell: c}
+		}
+	}
+	return nil
 }
 
 func (m *Machine) read(c *cell, index int) wire.Int {

@@ -77,10 +77,9 @@ func successor(v wire.Int) wire.Int { return v.Sub(wire.Int{Bits: 1<<64 - 1, Neg
 
 // locate finds the element that an instruction names, if it may use it.
 func (r *run) locate(in *wire.Instr) (*cell, int, wire.Status) {
-	if in.Arg.Value >= uint64(len(r.cells)) {
+	switch c := r.cell(int(in.Arg.Value)); {
+	case c == nil:
 		return nil, 0, wire.NoCell
-	}
-	switch c := &r.cells[in.Arg.Value]; {
 	case in.Op.Writes() && (r.readOnly || !c.Writable):
 		return nil, 0, wire.ReadOnly
 	case c.Role == layout.Value && !r.program.InScope(c.Owner):

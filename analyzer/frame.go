@@ -1,0 +1,63 @@
+package analyzer
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+)
+
+// isFrameInHand reports whether root is a frame top's parameter, and points to the
+// same frame throughout. The fields of that frame are as good as variables.
+func (c *checker) isFrameInHand(root *types.Var) bool {
+	for _, file := range c.Files {
+		for _, decl := range file.Decls {
+			fn, ok := decl.(*ast.FuncDecl)
+			if ok && fn.Body != nil && slices.Contains(c.declaredBy(fn), root) {
+				return c.markedTop(fn) && c.takesFrame(fn) && !c.changes(fn.Body, root)
+			}
+		}
+	}
+	return false
+}
+
+// changes reports whether body assigns to v or takes its address.
+func (c *checker) changes(body *ast.BlockStmt, v *types.Var) bool {
+	isV := func(e ast.Expr) bool {
+		id, ok := ast.Unparen(e).(*ast.Ident)
+		return ok && c.TypesInfo.Uses[id] == v
+	}
+	for n := range ast.Preorder(body) {
+		var targets []ast.Expr
+		switch n := n.(type) {
+		case *ast.AssignStmt:
+			targets = n.Lhs
+		case *ast.RangeStmt:
+			targets = []ast.Expr{n.Key, n.Value}
+		case *ast.UnaryExpr:
+			if n.Op == token.AND {
+				targets = []ast.Expr{n.X}
+			}
+		}
+		if slices.ContainsFunc(targets, isV) {
+			return true
+		}
+	}
+	return false
+}
+
+// admitFrameFields gives each field of a printable frame in hand a variable of its
+// own, so that the instance can test conditions on it.
+func (c *checker) admitFrameFields() {
+	for _, v := range c.plan.Vars {
+		pointer, ok := v.Type.Underlying().(*types.Pointer)
+		if !ok || v.Path != nil || !c.isFrameInHand(v.Root) {
+			continue
+		}
+		frame := pointer.Elem().Underlying().(*types.Struct)
+		for i := range frame.NumFields() {
+			f := frame.Field(i)
+			c.intern(&Var{Name: v.Name + "." + f.Name(), Root: v.Root, Path: []int{i}, Type: f.Type(), Indirect: true})
+		}
+	}
+}

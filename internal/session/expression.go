@@ -1,0 +1,106 @@
+package session
+
+import (
+	"errors"
+	"fmt"
+	"go/ast"
+	"go/token"
+
+	"github.com/phd-hls/phd/internal/session/expr"
+	"github.com/phd-hls/phd/runtime/phd/casp"
+	"github.com/phd-hls/phd/runtime/phd/layout"
+	"github.com/phd-hls/phd/runtime/phd/wire"
+)
+
+// expressionTest compiles a Go expression for a probe, and for those that record with it.
+func (p *Program) expressionTest(probe int, e expr.Expr) (Test, error) {
+	if _, err := p.checker(probe).holds(e.Expr); err != nil {
+		return Test{}, err
+	}
+	c := comparisons(e.Expr, false)
+	t, err := p.NewTest(probe, c)
+	if errors.Is(err, errBeyondInstance) {
+		return p.directedTest(probe, e, c), nil
+	}
+	for range p.traceProbes(probe)[1:] {
+		t.words = append(t.words, t.forWord(p, probe))
+	}
+	return t, err
+}
+
+// forWord returns the test of the trace of an index as one for the trace of a word,
+// whose own comparator cannot see the index.
+func (t Test) forWord(p *Program, index int) Test {
+	op, compares := operators[wire.Relation(t.when)]
+	if !compares || t.procedure != nil {
+		return Test{when: t.when, procedure: t.procedure}
+	}
+	subject := p.scalarRef(p.whole(p.Probes[index].Var, ""))
+	return Test{when: layout.Stored, procedure: casp.If{Cond: casp.Compare{Op: op, X: subject, Y: numeral(t.operand)}, Then: casp.Break{}}}
+}
+
+// directedTest leaves a condition to the director. The instance still tests as many of the
+// leading terms of a conjunction as it can, and so stops the program less often.
+func (p *Program) directedTest(probe int, e expr.Expr, c Condition) Test {
+	var stop casp.Program = casp.Break{}
+	if kind := p.Probes[probe].Kind; kind != layout.Break && kind != layout.Watch {
+		// A procedure that fails stops the program, and the probe does not act.
+		stop = casp.Ref{Name: casp.ID(p.cell(layout.None, layout.Stack)), Index: casp.Int(int64(p.Backtrace))}
+	}
+	t := Test{when: layout.Stored, procedure: stop, directed: &e}
+	all, _ := c.(All)
+	for n := 1; n <= len(all); n++ {
+		b := testBuilder{Program: p, probe: probe}
+		procedure, err := b.guard(all[:n], func() (casp.Program, error) { return stop, nil })
+		if err != nil || p.Check(casp.Place{Label: casp.ID(probe), Body: procedure}) != nil {
+			break
+		}
+		t.procedure = procedure
+	}
+	return t
+}
+
+var relations = map[token.Token]wire.Relation{
+	token.EQL: wire.Equal, token.NEQ: wire.Less | wire.Greater,
+	token.LSS: wire.Less, token.LEQ: wire.Less | wire.Equal, token.GTR: wire.Greater, token.GEQ: wire.Greater | wire.Equal,
+}
+
+// comparisons returns a condition, or its negation, as comparisons that are joined by All and Any.
+func comparisons(x ast.Expr, negated bool) Condition {
+	c := Comparison{X: spelt(x), Y: "0", When: relations[token.NEQ]}
+	switch x := ast.Unparen(x).(type) {
+	case *ast.Ident:
+		if x.Name == fmt.Sprint(!negated) {
+			return All{}
+		} else if x.Name == fmt.Sprint(negated) {
+			return Any{}
+		}
+	case *ast.UnaryExpr:
+		if x.Op == token.NOT {
+			return comparisons(x.X, !negated)
+		}
+	case *ast.BinaryExpr:
+		if x.Op == token.LAND || x.Op == token.LOR {
+			return join(x.Op == token.LAND != negated, comparisons(x.X, negated), comparisons(x.Y, negated))
+		}
+		if when, ok := relations[x.Op]; ok {
+			c = Comparison{X: spelt(x.X), Y: spelt(x.Y), When: when}
+		}
+	}
+	if negated {
+		c.When ^= wire.Always
+	}
+	return c
+}
+
+func join(both bool, a, b Condition) Condition {
+	if all, ok := a.(All); both && ok {
+		return append(all, b)
+	} else if both {
+		return All{a, b}
+	}
+	if some, ok := a.(Any); ok {
+		return append(some, b)
+	}
+	return Any{a, b}
+}

@@ -1,0 +1,304 @@
+package session
+
+import (
+	"context"
+	"fmt"
+	"go/constant"
+	"slices"
+	"strings"
+
+	"github.com/phd-hls/phd/internal/session/expr"
+	"github.com/phd-hls/phd/internal/session/value"
+	"github.com/phd-hls/phd/runtime/phd/casp"
+	"github.com/phd-hls/phd/runtime/phd/layout"
+	"github.com/phd-hls/phd/runtime/phd/wire"
+)
+
+// An instance can only compare. For any other condition it stops the program
+// wherever the condition may hold, and the director works out whether it does.
+// If nothing wanted that stop, the program goes on before anyone is told of it.
+
+// directed is what the director keeps for an instance, because the instance cannot.
+type directed struct {
+	conditions map[int]expr.Expr    // by probe
+	entries    map[int][][]uint64   // of a trace with such a condition: a value and its words
+	watches    map[int]*changeWatch // by probe
+	procedures map[int][]wire.Instr // that this session has placed, by probe
+	listed     map[uint64]int       // the instance's directory, once it is read
+
+	stepping     int  // the Step probe while it is armed, or layout.None
+	interrupting bool // a stop has been asked for
+
+	// seen is the stop that has been judged, as the instance gave it, and verdict is how it is reported.
+	seen, verdict snapshot
+}
+
+func newDirected() directed {
+	return directed{
+		conditions: map[int]expr.Expr{}, entries: map[int][][]uint64{}, watches: map[int]*changeWatch{},
+		procedures: map[int][]wire.Instr{}, stepping: layout.None,
+	}
+}
+
+// judge returns snap as it is to be reported. It resumes a program that had no reason to stop.
+func (s *Session) judge(ctx context.Context, snap snapshot) (snapshot, error) {
+	if snap.state != layout.Stopped {
+		s.seen = snapshot{}
+		return snap, nil
+	}
+	if s.seen.Dropped, s.verdict.Dropped = snap.Dropped, snap.Dropped; snap == s.seen {
+		return s.verdict, nil
+	}
+	// A stop that is left half judged would count or record its event twice.
+	ctx = context.WithoutCancel(ctx)
+	verdict, wanted := snap, true
+	err := s.describe(ctx, &verdict)
+	if err == nil && snap.site != layout.None && len(s.conditions)+len(s.watches) > 0 {
+		s.last = verdict
+		wanted, err = s.findReason(ctx, &verdict)
+	}
+	if err != nil {
+		return snap, err
+	}
+	if !wanted {
+		programs := []casp.Program{casp.Continue{}}
+		if s.stepping != layout.None {
+			programs = slices.Insert(programs, 0, s.assign(s.stepping, layout.On, 1)) // any stop disarms it
+		}
+		return snapshot{state: layout.Running, probe: layout.None, site: layout.None, Totals: snap.Totals}, ignore(s.do(ctx, programs...), errExited)
+	}
+	if err := s.showReturn(ctx, &verdict); err != nil {
+		return snap, err
+	}
+	if verdict.written, err = s.written(ctx, verdict); err != nil {
+		return snap, err
+	}
+	s.seen, s.verdict, s.stepping, s.interrupting = snap, verdict, layout.None, false
+	return verdict, nil
+}
+
+// describe adds to a stop its position and, before a fault, the cause.
+func (s *Session) describe(ctx context.Context, snap *snapshot) error {
+	if snap.site == layout.None {
+		return nil
+	}
+	if snap.pos = s.Sites[snap.site].Pos; !s.isFault(snap.site) {
+		return nil
+	}
+	details, err := s.faultDetails(ctx)
+	if err == nil {
+		snap.pos, snap.cause = layout.Unpack(uint32(details[layout.DetailPos])), layout.Cause(details[layout.DetailCause])
+	}
+	return err
+}
+
+// Written is the part of an array or a struct at whose write the program has stopped.
+type Written struct {
+	Name  string // an expression for it, or "" at any other stop
+	Index int    // the first in that expression, or -1
+}
+
+func (s *Session) written(ctx context.Context, snap snapshot) (Written, error) {
+	if snap.probe == layout.None || snap.site == layout.None {
+		return Written{}, nil
+	}
+	v := s.Probes[snap.probe].Var
+	path, ok := s.Sites[snap.site].Paths[v]
+	if !ok {
+		return Written{}, nil
+	}
+	raw, err := s.elements(ctx, wire.Park, span{s.whole(v, "").starts[0], 1})
+	if err != nil {
+		return Written{}, err
+	}
+	index := int(int32(raw[0]))
+	return Written{s.VarName(s.Vars[v].Of) + strings.Replace(path, "[]", fmt.Sprintf("[%d]", index), 1), index}, nil
+}
+
+// showReturn puts a step that ended at a function's exit at the statement that called it.
+func (s *Session) showReturn(ctx context.Context, snap *snapshot) error {
+	if snap.probe == layout.None || s.Probes[snap.probe].Purpose != layout.Stepping || !s.isExit(snap.site) {
+		return nil
+	}
+	calls, err := s.callsAt(ctx, *snap)
+	if len(calls) > 1 && calls[1].Pos.Line > 0 {
+		snap.pos, snap.returned = calls[1].Pos, true
+	}
+	return err
+}
+
+// findReason lets each probe of the site that the director serves act, and names
+// the first that wants the stop. It reports whether one does.
+func (s *Session) findReason(ctx context.Context, snap *snapshot) (wanted bool, err error) {
+	reported := *snap
+	name := func(id int) {
+		if !wanted {
+			wanted, snap.probe = true, id
+		}
+	}
+	for _, id := range s.Sites[snap.site].Probes {
+		if s.watches[id] == nil {
+			continue
+		}
+		change, err := s.changed(ctx, id, reported)
+		if err != nil {
+			return false, err
+		}
+		if change != nil && !wanted {
+			snap.change, snap.err = change, wire.OK
+			name(id)
+		}
+	}
+	for _, id := range s.Sites[snap.site].Probes {
+		wants, problem := id == reported.probe, ""
+		switch _, own := s.conditions[id]; {
+		case own:
+			if wants, problem, err = s.serve(ctx, id, reported); wants && !wanted {
+				snap.problem, snap.err = problem, wire.OK
+			}
+		case s.Probes[id].Purpose == layout.Change && s.watches[id] != nil, s.Probes[id].Purpose == layout.Word:
+			wants = false
+		case !wants && !wanted && id > reported.probe:
+			if wants, err = s.asked(ctx, id); wants {
+				snap.err = wire.OK
+			}
+		}
+		if err != nil {
+			return false, err
+		}
+		if wants {
+			name(id)
+		}
+	}
+	if reported.probe == layout.None || s.interrupting {
+		if !wanted {
+			snap.err = wire.OK
+		}
+		name(layout.None)
+	}
+	return wanted, nil
+}
+
+// serve tests the director's condition of a probe, and acts as the probe would have.
+// A condition that cannot be worked out stops the program, and problem says why.
+func (s *Session) serve(ctx context.Context, id int, snap snapshot) (stops bool, problem string, err error) {
+	calls, err := s.callsAt(ctx, snap)
+	if err != nil {
+		return false, "", err
+	}
+	e := s.evaluator(ctx, calls)
+	e.probe = id
+	holds, mistake := e.decide(s.conditions[id])
+	switch kind := s.Probes[id].Kind; {
+	case mistake != nil:
+		return true, mistake.Error(), nil
+	case !holds || kind == layout.Break || kind == layout.Watch:
+		return holds, "", nil
+	}
+	r, err := s.Inspect(ctx, id)
+	switch full := r[layout.Count] >= r[layout.Max]; {
+	case err != nil:
+		return false, "", err
+	case r[layout.Skip] > 0:
+		return false, "", s.do(ctx, s.assign(id, layout.Skip, r[layout.Skip]-1))
+	case full && r[layout.Ring] == 0:
+		return true, "", s.do(ctx, s.assign(id, layout.Full, 1))
+	case full:
+		err = s.do(ctx, s.assign(id, layout.Full, 1))
+	default:
+		err = s.do(ctx, s.assign(id, layout.Count, r[layout.Count]+1))
+	}
+	if err == nil && s.Probes[id].Kind == layout.Trace {
+		err = s.record(ctx, id, r)
+	}
+	return false, "", err
+}
+
+// record adds an entry to a trace that the director keeps.
+func (s *Session) record(ctx context.Context, id int, r Reading) error {
+	var spans []span
+	for _, part := range s.traceProbes(id) {
+		spans = append(spans, span{s.whole(s.Probes[part].Var, "").starts[0], 1})
+	}
+	entry, err := s.elements(ctx, wire.Park, spans...)
+	if err != nil {
+		return err
+	}
+	entries := append(s.entries[id], entry)
+	s.entries[id] = entries[max(len(entries)-s.Probes[id].Depth, 0):]
+	return s.do(ctx, s.assign(id, layout.Skip, r[layout.Every]))
+}
+
+func (e *evaluator) decide(condition expr.Expr) (bool, error) {
+	v, err := e.holds(condition.Expr)
+	if err != nil {
+		return false, fmt.Errorf("%s: %w", condition.Text, err)
+	}
+	return constant.BoolVal(v), nil
+}
+
+// asked reports whether a probe asked for the stop too. The instance names only the first that did.
+func (s *Session) asked(ctx context.Context, id int) (bool, error) {
+	probe := s.Probes[id]
+	if probe.Kind == layout.Step || probe.Kind == layout.Extend || probe.Kind == layout.Watchdog {
+		return id == s.stepping, nil // an overdue input asks again at its next site
+	}
+	r, err := s.Inspect(ctx, id)
+	switch counts := probe.Kind == layout.Trace || IsCount(probe.Kind); {
+	case err != nil || r[layout.On] == 0, counts && (r[layout.Full] == 0 || r[layout.Ring] != 0):
+		return false, err
+	case !probe.Conditional() || r[layout.Test] == layout.Always:
+		return true, nil
+	case r[layout.Test]&layout.Stored != 0:
+		return s.replay(ctx, s.procedures[id])
+	}
+	return s.builtinHolds(ctx, id, r)
+}
+
+// builtinHolds works out what a probe's comparator does.
+func (s *Session) builtinHolds(ctx context.Context, id int, r Reading) (bool, error) {
+	v := s.Probes[id].Var
+	if v == layout.None {
+		return r[layout.Test]&layout.Equal != 0, nil
+	}
+	raw, err := s.scalars(ctx, s.whole(v, ""))
+	if err != nil {
+		return false, err
+	}
+	t := s.Vars[v].Type
+	return r[layout.Test]&(layout.Less<<(value.Integer(t, raw[0]).Compare(value.Integer(t, r[layout.Operand]))+1)) != 0, nil
+}
+
+// replay runs a stored condition once more, as a request. One that another director placed counts as true.
+func (s *Session) replay(ctx context.Context, body []wire.Instr) (bool, error) {
+	if body == nil {
+		return true, nil
+	}
+	code := append(slices.Clone(body), wire.Instr{Op: wire.Load})
+	for i, in := range body {
+		if in.Op == wire.Break {
+			code[i] = wire.Instr{Op: wire.Load, Arg: wire.Const(1), End: true}
+		} else if in.Op == wire.Continue || in.End {
+			code[i] = wire.Instr{Op: wire.Load, End: true}
+		}
+	}
+	n, err := s.client.run(ctx, wire.Park, code)
+	if status, failed := err.(wire.Status); failed && status >= wire.NoCell {
+		return true, nil
+	}
+	return n.Bits != 0, err
+}
+
+// release disarms the probes that need this director, so that a shared program does not stop for nobody.
+func (s *Session) release(ctx context.Context) {
+	s.snapshot(ctx) // the program may wait for a verdict
+	for id := range s.Probes {
+		if _, own := s.conditions[id]; own || s.watches[id] != nil {
+			s.do(ctx, s.assign(id, layout.On, 0))
+		}
+	}
+	s.snapshot(ctx)
+}
+
+// NeedsDirector reports whether something is armed that ends with the session.
+func (s *Session) NeedsDirector() bool { return len(s.conditions)+len(s.watches) > 0 }

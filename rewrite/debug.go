@@ -1,0 +1,206 @@
+package rewrite
+
+import (
+	"go/ast"
+	"go/types"
+	"slices"
+
+	"github.com/dave/dst"
+	"golang.org/x/tools/go/packages"
+
+	"github.com/phd-hls/phd/analyzer"
+	"github.com/phd-hls/phd/directives"
+	"github.com/phd-hls/phd/runtime/phd/layout"
+)
+
+const (
+	// changeProbes is how many places can be watched at once with no directive.
+	// Each has a site at every statement, which costs a simulator time.
+	changeProbes = 4
+	// debugDepth is the depth of a debug build's backtrace.
+	debugDepth = 256
+)
+
+// debugged returns the program anew, with //phd:debug on its functions. Where only
+// tops run under a director, it leaves out what they cannot reach.
+func (p *program) debugged(pkgs []*packages.Package, o Options) (*program, error) {
+	own := p.units[0]
+	reached, all := p.reachable(), own.Name == "main" || len(own.plan.Tops) == 0 || slices.ContainsFunc(own.sources, (*source).isTest)
+	a := analyzer.WithDebug(func(pkg *types.Package, n ast.Node) bool {
+		return all || reached[n] || slices.ContainsFunc(pkg.Imports(), func(imported *types.Package) bool { return imported.Path() == "C" })
+	})
+	graph, err := analyze(a, pkgs)
+	if err != nil {
+		return nil, err
+	}
+	plans := map[*packages.Package]*analyzer.Plan{}
+	for _, action := range graph.Roots {
+		if action.Err != nil {
+			return nil, action.Err
+		}
+		plans[action.Package] = action.Result.(*analyzer.Plan)
+	}
+	return newProgram(pkgs, plans, a, o)
+}
+
+// addHiddenVars adds the variables through which a director follows calls, references and frames.
+func (p *program) addHiddenVars() {
+	l := &p.layout
+	local := func(fn ast.Node, purpose layout.Purpose, t layout.Type) int {
+		f := l.Funcs[p.funcs[fn]]
+		return p.addVar(layout.Var{Name: "phd_" + string(purpose), Func: p.funcs[fn], Pos: f.Pos, End: f.End, Type: t, Purpose: purpose})
+	}
+	seesFrame := false
+	for _, u := range p.units {
+		for _, fn := range u.plan.Debug {
+			l.Funcs[p.funcs[fn]].Debug = &layout.Debug{Statement: local(fn, layout.Statement, layout.Type{Bits: 16})}
+			l.Backtrace = debugDepth
+		}
+		seesFrame = seesFrame || slices.ContainsFunc(u.plan.Vars, func(v *analyzer.Var) bool {
+			return v.Through == nil && types.TypeString(v.Type, nil) == "*"+sumePath+".Frame"
+		})
+	}
+	for _, top := range p.units[0].plan.Tops {
+		if param := frameParam(top); seesFrame && param != nil {
+			frame := p.units[0].TypesInfo.TypeOf(param).Underlying().(*types.Pointer).Elem()
+			p.arrivals[top.Decl] = local(top.Decl, layout.Arrival, p.prunedShape(p.units[0], frame, [][]string{{"Data"}, {"Len"}, {"Src"}}))
+		}
+	}
+	if l.HasDebug() || p.hasRef(func(layout.Ref) bool { return true }) {
+		p.addVar(layout.Var{Name: "phd_memory", Func: layout.None, Purpose: layout.Memory})
+	}
+}
+
+// frameParam returns the parameter of a frame top, if it has a name.
+func frameParam(top *analyzer.Top) *ast.Ident {
+	if !top.Frame {
+		return nil
+	}
+	if names := top.Decl.Type.Params.List[0].Names; len(names) > 0 && names[0].Name != "_" {
+		return names[0]
+	}
+	return nil
+}
+
+// hasRef reports whether some variable holds a reference of a kind that wanted accepts.
+func (p *program) hasRef(wanted func(layout.Ref) bool) bool {
+	return slices.ContainsFunc(p.layout.Vars, func(v layout.Var) bool {
+		return slices.ContainsFunc(v.Type.Leaves(), func(leaf layout.Leaf) bool { return leaf.Of != nil && wanted(leaf.Of.Ref) })
+	})
+}
+
+func (p *program) addVar(v layout.Var) int {
+	p.layout.Vars = append(p.layout.Vars, v)
+	return len(p.layout.Vars) - 1
+}
+
+// hiddenLocals returns the variables that the rewriter has added to a function.
+func (p *program) hiddenLocals(fn ast.Node) []int {
+	var ids []int
+	if debug := p.layout.Funcs[p.funcs[fn]].Debug; debug != nil {
+		ids = append(ids, debug.Statement)
+	}
+	if id, ok := p.arrivals[fn]; ok {
+		ids = append(ids, id)
+	}
+	return ids
+}
+
+func (p *program) addHiddenProbe(kind layout.Kind, purpose layout.Purpose, pos layout.Pos) int {
+	p.layout.Probes = append(p.layout.Probes, layout.Probe{Kind: kind, Purpose: purpose, Pos: pos, Var: layout.None, Func: layout.None})
+	return len(p.layout.Probes) - 1
+}
+
+// addDebugProbes follows the breakpoints, so that a stop for both is reported as the breakpoint.
+func (p *program) addDebugProbes() {
+	for _, f := range p.layout.Funcs {
+		if f.Debug == nil {
+			continue
+		}
+		for len(p.changes) < changeProbes {
+			p.changes = append(p.changes, p.addHiddenProbe(layout.Break, layout.Change, f.Pos))
+		}
+		f.Debug.Stepping = p.addHiddenProbe(layout.Break, layout.Stepping, f.Pos)
+	}
+}
+
+// debugProbesAt returns the hidden probes of a point at which a step can end.
+func (p *program) debugProbesAt(point *analyzer.Point) []int {
+	if !point.Debug || !slices.ContainsFunc(point.Probes, func(d *analyzer.Probe) bool { return d.Kind == directives.Step }) {
+		return nil
+	}
+	return append(slices.Clone(p.changes), p.layout.Funcs[p.funcs[point.Func]].Debug.Stepping)
+}
+
+// scopes returns every local that each function can name. At an exit or a fault,
+// the director works out which of them exist.
+func (p *program) scopes() [][]int {
+	scopes := make([][]int, len(p.layout.Funcs))
+	for id, v := range p.layout.Vars {
+		if v.Func != layout.None {
+			scopes[v.Func] = append(scopes[v.Func], id)
+		}
+	}
+	for _, u := range p.units {
+		for _, v := range u.plan.Vars {
+			for _, lit := range v.Closures {
+				scopes[p.funcs[lit]] = append(scopes[p.funcs[lit]], p.vars[keyOf(v)])
+			}
+		}
+	}
+	return scopes
+}
+
+func (p *program) addExits() {
+	l, scopes := &p.layout, p.scopes()
+	for id, f := range l.Funcs {
+		if f.Debug != nil {
+			f.Debug.Exit = len(l.Sites)
+			probes := append(slices.Clone(p.changes), f.Debug.Stepping)
+			l.Sites = append(l.Sites, layout.Site{Pos: layout.Pos{File: f.Pos.File, Line: f.End}, Func: id, Probes: probes, Scope: scopes[id]})
+		}
+	}
+}
+
+// addCatch lets a program that has a backtrace stop before a fault.
+func (p *program) addCatch() {
+	l := &p.layout
+	if l.Backtrace == 0 || len(l.Funcs) == 0 {
+		return
+	}
+	catch := p.addHiddenProbe(layout.Assert, layout.Catch, l.Funcs[0].Pos)
+	for id, scope := range p.scopes() {
+		l.Sites = append(l.Sites, layout.Site{Pos: l.Funcs[id].Pos, Func: id, Probes: []int{catch}, Scope: scope})
+	}
+	p.addVar(layout.Var{Name: "phd_details", Func: layout.None, Type: layout.DetailsType(), Purpose: layout.Details})
+}
+
+// guardsDefers reports whether the file has a deferred call that a catch must come before.
+func (e *editor) guardsDefers() bool {
+	if e.layout.Catcher() != layout.None {
+		for n := range ast.Preorder(e.src.File) {
+			if _, ok := n.(*ast.DeferStmt); ok {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// noteStatement adds the record of a debug function's place to stmts, which end with
+// the guard of point. It follows the guard, so a stop shows the statement that ran last.
+func (e *editor) noteStatement(stmts []dst.Stmt, point *analyzer.Point) []dst.Stmt {
+	site := e.call("Site", number(e.sites[point]))
+	statement := e.layout.Funcs[e.funcs[point.Func]].Debug.Statement
+	return append(stmts, e.at(point.Pos, &dst.ExprStmt{X: e.call("Put", e.name("c"), number(statement), site)}))
+}
+
+// keepArrival returns the statement that copies a frame top's frame, if it needs one.
+func (e *editor) keepArrival(fn ast.Node) []dst.Stmt {
+	id, ok := e.arrivals[fn]
+	if !ok {
+		return nil
+	}
+	param := fn.(*ast.FuncDecl).Type.Params.List[0].Names[0]
+	return []dst.Stmt{e.at(fn.Pos(), &dst.ExprStmt{X: e.call("Arrived", e.name("c"), number(id), dst.NewIdent(param.Name))})}
+}
