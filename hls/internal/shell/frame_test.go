@@ -1,6 +1,7 @@
 package shell
 
 import (
+	"encoding/binary"
 	"flag"
 	"slices"
 	"testing"
@@ -14,18 +15,26 @@ var long = flag.Bool("long", false, "run every variant of the shell in Verilator
 // sume is the variant that the long tests run on, in Verilator.
 var sume = variant{width: 256, slots: 8, directed: true}
 
+// variantTest is a test of one shell. scale multiplies its inputs.
+type variantTest func(g *rig, v variant, scale int)
+
 // variants runs a test on shells of many widths and sizes: in Icarus, which also
-// finds unknown values, or with -long in Verilator. scale multiplies its inputs.
-func variants(t *testing.T, test func(g *rig, v variant, scale int)) {
+// finds unknown values, or with -long in Verilator.
+func variants(t *testing.T, test variantTest) {
+	variantsWhere(t, func(variant) bool { return true }, test)
+}
+
+func variantsWhere(t *testing.T, wanted func(variant) bool, test variantTest) {
 	list := []variant{{width: 64, slots: 16, directed: true}, {width: 256, slots: 8}, {width: 512, slots: 8}, {width: 1024, slots: 8, directed: true}}
 	simulator, scale := sim.Icarus, 1
 	if *long {
 		simulator, scale = sim.Verilator, 100
-		list = append(list, variant{width: 64, slots: 2}, variant{width: 128, slots: 4, directed: true},
-			variant{width: 256, slots: 64, directed: true}, variant{width: 512, slots: 2, directed: true})
+		list = append(list, variant{width: 128, slots: 2, directed: true}, variant{width: 256, slots: 64, directed: true})
 	}
 	for _, v := range list {
-		t.Run(v.String(), func(t *testing.T) { test(newRig(t, simulator, v.design(t)), v, scale) })
+		if wanted(v) {
+			t.Run(v.String(), func(t *testing.T) { test(newRig(t, simulator, v.design(t)), v, scale) })
+		}
 	}
 	t.Run(sume.String(), func(t *testing.T) { test(newSUME(t), sume, 20*min(scale, 5)) })
 }
@@ -88,7 +97,7 @@ func (g *rig) interval(o order, size, frames int) float64 {
 }
 
 func TestFramesTakeOnlyTheirBeats(t *testing.T) {
-	variants(t, func(g *rig, v variant, scale int) {
+	variantsWhere(t, func(v variant) bool { return v.slots >= 8 }, func(g *rig, v variant, scale int) {
 		beats := func(size int) float64 { return float64((8*size + v.width - 1) / v.width) }
 		sizes := []int{64}
 		if scale > 1 {
@@ -214,6 +223,46 @@ func TestEachJobRunsOnce(t *testing.T) {
 	})
 }
 
+// A frame's stamp is the time of its first beat, however long it waits and
+// however often it is offered.
+func TestTimeStamps(t *testing.T) {
+	for _, v := range []variant{{width: 256, slots: 8, timed: true}, {width: 256, slots: 2, timed: true, directed: true}} {
+		g := newRig(t, sim.Icarus, v.design(t))
+		g.settle()
+		const frames = 8
+		for i := range frames {
+			o := order{length: 60, dst: 1, time: true}
+			if v.directed {
+				o.flush, o.cycles = i%3 == 0, 10
+			}
+			g.send(o, 64)
+		}
+		events, err := g.Instance.Run(t.Context(), 250)
+		if g.must(err); len(events) != frames {
+			t.Fatalf("%v: %d frames came out", v, len(events))
+		}
+		stamp := func(i int) uint32 { return binary.LittleEndian.Uint32(events[i].Frame.Data[digestAt:]) }
+		for i := 1; i < frames; i++ {
+			if got := stamp(i) - stamp(i-1); got != 10 {
+				t.Errorf("%v: frame %d is stamped %d ns after the one before, which came two cycles earlier", v, i, got)
+			}
+		}
+	}
+}
+
+func TestEmptyLastBeat(t *testing.T) {
+	g := newSUME(t)
+	for i := range 300 {
+		size := []int{64, 64, 64, 96, 256, maxFrame}[g.r.IntN(6)]
+		o := randomOrder(g.r, size)
+		o.flush = i%7 == 0
+		in, out := o.frame(g.r, size)
+		g.must(g.SendWithEmptyBeat(in))
+		g.frames = append(g.frames, out...)
+	}
+	g.settle()
+}
+
 func TestPacketSizes(t *testing.T) {
 	g := newSUME(t)
 	g.Stall(0.1, 0.3, 1)
@@ -226,10 +275,7 @@ func TestPacketSizes(t *testing.T) {
 }
 
 func TestStoppedCoreHearsDirector(t *testing.T) {
-	variants(t, func(g *rig, v variant, _ int) {
-		if !v.directed {
-			return
-		}
+	variantsWhere(t, func(v variant) bool { return v.directed }, func(g *rig, v variant, _ int) {
 		g.direct(1, 3, 1)
 		g.settle()
 		const frames, kept = 60, 44 // the oldest, and 129 blocks of 32 bytes

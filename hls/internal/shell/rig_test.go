@@ -68,15 +68,18 @@ func (g *rig) direct(stop byte, size, replySize int) {
 func (g *rig) settle() (edge uint64) {
 	g.Helper()
 	for quiet := 0; quiet < 2 || len(g.frames)+len(g.replies) > 0; quiet++ {
-		if quiet > 1000 {
+		if quiet > 1500 {
 			g.Fatalf("%d frames and %d replies never came", len(g.frames), len(g.replies))
 		}
-		events, err := g.Instance.Run(g.Context(), 150)
+		events, err := g.Instance.Run(g.Context(), 100)
 		g.must(err)
 		for _, e := range events {
 			g.check(e)
 			quiet, edge = 0, max(edge, e.Cycles)
 		}
+	}
+	if g.SentStrayBytes() {
+		g.Fatal("a byte that m_axis_tkeep masks was not zero")
 	}
 	return edge
 }

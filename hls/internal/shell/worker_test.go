@@ -193,7 +193,7 @@ func handWritten(t testing.TB, file, name string, replacements ...string) (strin
 // variant is one shell around the worker.
 type variant struct {
 	width, slots         int
-	directed             bool
+	directed, timed      bool
 	openPorts, authPorts uint8
 }
 
@@ -216,8 +216,10 @@ func (v variant) design(t testing.TB) sim.Design {
 	top := layout.Top{Name: "Worker", Frame: true}
 	shell := Frame(top, core, control, FrameOptions{
 		Width: v.width, Slots: v.slots, HeaderBytes: workerHeader, Patches: workerPatches, Shifts: workerShifts,
-		Reads: []int{8, 2}, Writes: true, Sums: 1, Replay: v.directed, Jobs: true,
+		Reads: []int{8, 2}, Writes: true, Sums: 1, Replay: v.directed, Jobs: true, Time: v.timed,
 		DirectionPorts: v.openPorts, AuthPorts: v.authPorts,
 	})
-	return sim.Design{Verilog: append(verilog.File(shell), source...), Top: top, Directed: v.directed}
+	// The bench stops the time of a top whose parameter it knows.
+	source += strings.ReplaceAll(string(verilog.File(shell)), "CLOCK_PERIOD_PS", "PERIOD_PS")
+	return sim.Design{Verilog: []byte(source), Top: top, Directed: v.directed}
 }

@@ -63,6 +63,16 @@ func (b bus) lanes(n int) []byte {
 	return keep
 }
 
+// hasStrayBytes reports whether any byte that a beat's tkeep masks is not zero.
+func (b bus) hasStrayBytes(word []byte) bool {
+	for i, value := range word[:b] {
+		if value != 0 && word[b.keep()+i/8]>>(i%8)&1 == 0 {
+			return true
+		}
+	}
+	return false
+}
+
 // assembler joins beats into frames, and holds the core to the stream's rules.
 type assembler struct {
 	frame  instance.Frame

@@ -34,6 +34,7 @@ type Instance struct {
 	calls      []uint64 // the edges that took the unfinished calls
 	unfinished int      // calls, taken or not
 	frame      assembler
+	strayBytes bool
 	reply      []byte
 
 	watch            watcher
@@ -134,6 +135,17 @@ func (in *Instance) SendClaiming(frame instance.Frame, length int) error {
 	return in.err
 }
 
+// SendWithEmptyBeat is Send with tlast on a further beat that keeps no byte, as
+// AXI4-Stream allows. The frame must fill its own beats.
+func (in *Instance) SendWithEmptyBeat(frame instance.Frame) error {
+	if err := in.Send(frame); err != nil {
+		return err
+	}
+	in.waiting[len(in.waiting)-1].word[in.bus.last()] = 0
+	in.waiting = append(in.waiting, order{opInput, in.bus.beats(instance.Frame{}, 0, func(b []byte) { in.garbage.Read(b) })[0]})
+	return nil
+}
+
 // Poll implements [instance.Instance].
 func (in *Instance) Poll(ctx context.Context) ([]instance.Event, error) {
 	if len(in.events) > 0 {
@@ -182,6 +194,9 @@ func (in *Instance) Reset(ctx context.Context, edges int) error {
 	in.bench.send(opPins, number(1<<pinReset))
 	return err
 }
+
+// SentStrayBytes reports whether any byte that m_axis_tkeep masked was not zero.
+func (in *Instance) SentStrayBytes() bool { return in.strayBytes }
 
 // Now returns the number of the latest clock edge.
 func (in *Instance) Now() uint64 { return in.now }

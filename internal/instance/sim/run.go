@@ -121,6 +121,7 @@ func (in *Instance) take(r report) error {
 }
 
 func (in *Instance) takeBeat(word []byte) error {
+	in.strayBytes = in.strayBytes || in.bus.hasStrayBytes(word)
 	frame, err := in.frame.add(in.bus, word)
 	if frame == nil {
 		return err
