@@ -61,14 +61,23 @@ func attach(t *testing.T, address string) instance.Instance {
 	return inst
 }
 
+// result is what a call returned, and whether the call was another director's.
+type result struct {
+	value   uint64
+	foreign bool
+}
+
 // exchange sends a packet, and returns the results that came before its echo.
-func exchange(t *testing.T, inst instance.Instance, packet string) (results []uint64) {
+func exchange(t *testing.T, inst instance.Instance, packet string) (results []result) {
 	check(t, inst.Direct([]byte(packet)))
 	for {
 		events, err := inst.Poll(t.Context())
 		check(t, err)
 		for _, e := range events {
-			if results = append(results, e.Results...); string(e.Packet) == packet {
+			for _, value := range e.Results {
+				results = append(results, result{value, e.Foreign})
+			}
+			if string(e.Packet) == packet {
 				return results
 			}
 		}
@@ -91,10 +100,10 @@ func TestEachDirectorGetsItsOwnResult(t *testing.T) {
 		exchange(t, inst, "ping")
 	}
 	got := slices.Concat(exchange(t, onlooker, "finish"), exchange(t, onlooker, "finish"))
-	if !slices.Equal(got, []uint64{0, 1}) {
+	if !slices.Equal(got, []result{{0, true}, {1, true}}) {
 		t.Errorf("the director that resumed the calls saw %v", got)
 	}
-	if got := exchange(t, second, "ping"); !slices.Equal(got, []uint64{1}) {
+	if got := exchange(t, second, "ping"); !slices.Equal(got, []result{{0, true}, {1, false}}) {
 		t.Errorf("the second caller saw %v", got)
 	}
 	if !errors.Is(first.Send(instance.Frame{}), instance.ErrNoInput) {
