@@ -51,7 +51,8 @@ A main package with no top starts stopped before main, until a director continue
 	flags.StringArrayVar(&f.serve.Listen, "listen", nil, "take directors at `ADDR`, unix:PATH or udp:HOST:PORT (repeatable)")
 	flags.StringArrayVar(&f.udp, "udp", nil, "carry datagrams from `HOST:PORT=PORT` to that port of the program (repeatable)")
 	flags.StringArrayVar(&f.taps, "tap", nil, "connect a port of the program to a tap interface: `NAME[=PORT]`, such as phd1=0x04 (repeatable)")
-	flags.BoolVar(&f.serve.AllowRemote, "allow-remote", false, "let --listen and --udp name hosts other than loopback; directors are not authenticated")
+	flags.BoolVar(&f.serve.AllowRemote, "allow-remote", false, "let --listen and --udp name hosts other than loopback; without --key, anyone can then direct")
+	keyFlag(cmd, &f.serve.Key, "at udp: addresses, obey only requests signed with the key in this `file`")
 	flags.StringVar(&f.ip, "ip", frames.Server.IP.String(), "the program's IPv4 `address`, to which --udp sends")
 	flags.StringVar(&f.mac, "mac", net.HardwareAddr(frames.Server.MAC[:]).String(), "the program's Ethernet `address`, likewise")
 	return cmd

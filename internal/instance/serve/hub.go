@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/phd-hls/phd/internal/instance"
@@ -29,6 +30,9 @@ type hub struct {
 
 	orders chan order          // from directors
 	frames chan instance.Frame // from clients
+
+	takesFrames bool
+	refusals    atomic.Int64 // of packets without the key, that the instance has yet to count
 
 	askers  []asker          // of the requests not yet answered, oldest first
 	callers []transport.Peer // of the calls not yet ended, likewise
@@ -58,6 +62,11 @@ func newHub(ctx context.Context, inst instance.Instance, o Options) *hub {
 		case <-ctx.Done():
 		}
 	})
+	h.takesFrames = o.Top.Frame
+	h.directors.OnRefusal(func() { h.refusals.Add(1) })
+	if o.Key != nil {
+		h.directors.SetKey(o.Key)
+	}
 	return h
 }
 
@@ -111,6 +120,7 @@ func (h *hub) feed(ctx context.Context) error {
 	if h.clock.ringing() {
 		h.keepTime()
 	}
+	h.countRefusals()
 	for len(h.orders) > 0 && len(h.askers) < window {
 		h.obey(<-h.orders)
 	}

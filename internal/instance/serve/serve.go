@@ -7,9 +7,11 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/phd-hls/phd/internal/instance"
 	"github.com/phd-hls/phd/internal/instance/frames"
+	"github.com/phd-hls/phd/runtime/phd/auth"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 	"github.com/phd-hls/phd/runtime/phd/transport"
 )
@@ -19,7 +21,8 @@ type Options struct {
 	Layout *layout.Layout
 	Top    layout.Top // the zero Top for a program without one
 
-	Listen      []string // where directors attach
+	Listen      []string  // where directors attach
+	Key         *auth.Key // if set, directors on UDP must sign with it
 	UDP         []Bridge
 	Taps        []Tap
 	AllowRemote bool // Listen and UDP may be other than loopback
@@ -98,7 +101,11 @@ func (h *hub) open(ctx context.Context, o Options) (opened []string, err error) 
 		if err != nil {
 			return nil, err
 		}
-		opened = append(opened, "listening for directors: phdctl attach "+bound)
+		if o.Key != nil && strings.HasPrefix(bound, "udp:") {
+			opened = append(opened, "listening for directors with the key: phdctl attach --key FILE "+bound)
+		} else {
+			opened = append(opened, "listening for directors: phdctl attach "+bound)
+		}
 	}
 	return opened, nil
 }

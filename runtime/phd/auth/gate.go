@@ -34,7 +34,7 @@ const (
 
 // Passage is a request that the gate lets through.
 type Passage struct {
-	// Request is for the controller. If that must not obey it, it is left with a
+	// Request is for the controller. If that must not obey it, it has a
 	// scheme that the controller refuses, and serves only to draw a reply.
 	Request []byte
 	// Replayed says that the request was signed, but may be a recording.
@@ -53,7 +53,7 @@ func (g *Gate) Admit(packet []byte, from Link) (p Passage, admitted bool) {
 	case scheme == signed && !isReply(packet):
 		return g.admitSigned(packet)
 	case scheme == keying && from == Host && !isReply(packet):
-		return Passage{Request: packet[:wire.HeaderLen], keying: packet[atDetail]&installs == 0 || g.install(packet)}, true
+		return Passage{Request: refusable(packet), keying: packet[atDetail]&installs == 0 || g.install(packet)}, true
 	}
 	return Passage{Request: packet}, from == Host || g.key == nil
 }
@@ -67,11 +67,15 @@ func (g *Gate) admitSigned(packet []byte) (Passage, bool) {
 		return Passage{}, false
 	}
 	if n.epoch != g.latest.epoch || n.counter <= g.latest.counter {
-		return Passage{Request: packet[:wire.HeaderLen], Replayed: true, key: g.key, nonce: g.latest}, true
+		return Passage{Request: refusable(packet), Replayed: true, key: g.key, nonce: g.latest}, true
 	}
 	g.latest = n
 	return Passage{Request: plain, key: g.key, nonce: n}, true
 }
+
+// refusable returns a request's header, with a scheme that neither the controller
+// nor another gate before it knows.
+func refusable(request []byte) []byte { return withScheme(request[:wire.HeaderLen], 0xffff) }
 
 // install reports whether the packet holds a whole key and nonce.
 func (g *Gate) install(packet []byte) bool {

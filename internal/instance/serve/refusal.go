@@ -1,0 +1,23 @@
+package serve
+
+import (
+	"github.com/phd-hls/phd/internal/instance"
+	"github.com/phd-hls/phd/runtime/phd/auth"
+	"github.com/phd-hls/phd/runtime/phd/wire"
+)
+
+// countRefusals shows in the instance's own count of dropped inputs each packet
+// that the key has shut out, by giving it something that it is sure to drop. It
+// passes on only a few at a time, so that a flood does not delay directors.
+func (h *hub) countRefusals() {
+	const batch = 16
+	for n := 0; n < batch && h.refusals.Load() > 0 && h.unconfirmed() < window; n++ {
+		h.refusals.Add(-1)
+		if h.takesFrames {
+			h.send(instance.Frame{Data: []byte{0}, Src: 1})
+		} else {
+			request, _ := wire.Request{Kind: wire.Query}.Encode()
+			h.inst.Direct(auth.Forge(request))
+		}
+	}
+}
