@@ -1,17 +1,26 @@
 `default_nettype none
 
-// The part of the controller that is the same for every program: packets,
-// sessions, the CASP machine and the holding of the program. The module around
-// it has the cells and the probes. See the submodules for the ports.
+// The part of the controller that is the same for every program. The module
+// around it has the cells and the probes.
+//
+//   port       receives a request and sends its reply
+//   session    checks it, and runs it exactly once
+//   store      keeps the slots' records and the stored conditions
+//   sequencer  with alu, the byte-serial CASP machine, which runs every request
+//   pipeline   with loader, a fast machine that runs the stored procedures
+//              instead, in a program that has an extension point
+//   sites      decides when the program is held
+//
+// phd_site_control and phd_casp_pipeline explain the ports that go to them.
 module phd_controller #(
     parameter [63:0] HASH = 64'd1,
-    parameter CELL_BITS   = 5,
-    parameter INDEX_BITS  = 4,
-    parameter CLEAR_BITS  = 2,
-    parameter SLOT_BITS   = 1,
-    parameter SPARE_SLOT  = 1,
-    parameter PROBES      = 2,
-    parameter [PROBES-1:0] EXTENDS = 2'b10
+    parameter ID_BITS     = 5,  // enough for the number of cells
+    parameter INDEX_BITS  = 4,  // enough for the length of the longest array
+    parameter LANES       = 2,
+    parameter PAGE_BITS   = 2,  // the low bits of a probe's ID, which number its procedure; 0 if none can have one
+    parameter OFFSET_BITS = 9,  // 9 if a condition has fewer than 384 bytes, else 10
+    parameter EXTEND      = 1,  // the program has an extension point
+    parameter CLEAR_BITS  = 2
 ) (
     input  wire                  clk,
     input  wire                  rst_n,
@@ -24,155 +33,233 @@ module phd_controller #(
     output wire                  tx_last,
     input  wire                  tx_ready,
 
-    // The program.
+    // The core.
     input  wire                  restoring,
     input  wire                  at_site,
     input  wire                  busy,
     input  wire                  done,
+    output wire                  hold,
+    output wire                  stopped,
+    output wire                  stopping,
     input  wire                  exact,
     input  wire                  keep_exact,
     output wire                  want_exact,
     output wire                  any_site,
     input  wire                  cell_ready,
-    output wire                  hold,
-    output wire                  stopped,
-    output wire                  stopping,
 
-    // What the ID in an arriving instruction names.
-    output wire [15:0]           id,
+    // What an ID names. The answers come a cycle after id.
+    output wire [ID_BITS-1:0]    id,
     input  wire                  cell_exists,
     input  wire                  cell_writable,
     input  wire                  cell_variable,
     input  wire                  cell_local,
+    input  wire                  cell_array,
+    input  wire [INDEX_BITS-1:0] cell_length,
     input  wire                  cell_fast,
     input  wire                  cell_private,
+    input  wire                  cell_dead,       // it is a local that is not in scope
     input  wire                  probe_placeable,
     input  wire                  probe_extends,
-    output wire                  placing,        // probe id gets a procedure
-    output wire                  placed,         // and it is not empty
 
-    // The cells.
-    output wire [CELL_BITS-1:0]  fast_cell,
-    output wire                  read_fast,
-    output wire [CELL_BITS-1:0]  slow_cell,      // also the one that is written
-    output wire                  read_slow,
-    input  wire [64:0]           operand,        // a cycle after read_fast or read_slow
+    // Reading and writing that cell. select is high a cycle before read or store, and with store.
+    output wire                  select,
+    output wire                  read,
+    input  wire [64:0]           cell_value,      // from the cycle after read
     output wire [INDEX_BITS-1:0] index,
-    input  wire                  out_of_scope,   // of slow_cell
-    input  wire                  is_array,
-    input  wire                  in_range,
     output wire                  store,
     output wire [63:0]           data,
+    input  wire                  wiping,          // the probes' tables are being reset, and data must be 0
     output wire                  clearing,
-    output wire                  executing,      // a request
-    output wire                  running,        // a procedure
+    output wire [ID_BITS-1:0]    fast_id,
+    output wire                  read_fast,
+    input  wire [64:0]           fast_value,      // the cycle after read_fast; else 0
+
+    output wire                  executing,       // a request
+    output wire                  running,         // a procedure
     input  wire                  interrupted,
     output wire                  interrupting,
+    output wire                  placing,         // probe id gets a procedure
+    output wire                  placed,          // which is not empty
 
-    // The probes.
-    input  wire [PROBES-1:0]     stored,
-    output wire [PROBES-1:0]     due,
-    input  wire [PROBES-1:0]     first_due,
-    input  wire [(SLOT_BITS > 0 ? SLOT_BITS : 1)-1:0] first_slot,
-    output wire [PROBES-1:0]     verdict,
+    // The probes at this point.
+    input  wire                  waits,
+    input  wire [LANES-1:0]      conditions,
+    input  wire [LANES-1:0]      extensions,
+    input  wire [LANES-1:0]      stops,
+    input  wire                  out_of_scope,
+    output wire [LANES-1:0]      next_due,
+    input  wire [(PAGE_BITS > 0 ? PAGE_BITS : 1)-1:0] next_page,
+    output wire [LANES-1:0]      verdict,
     output wire                  act,
-    input  wire [PROBES-1:0]     stops,
-    output wire [PROBES-1:0]     asked,
+    output wire                  frozen,
+    output wire [LANES-1:0]      stopper,
     output wire [3:0]            error
 );
-    localparam EXTEND = EXTENDS != 0 ? 1 : 0;
+    localparam PAGE_WIDTH  = PAGE_BITS > 0 ? PAGE_BITS : 1;
+    localparam STORE_PAGES = EXTEND != 0 ? 0 : PAGE_BITS;
 
     wire        request, bad_version, wrong_hash, bad_header, attach, query, run, steady, park;
-    wire [4:0]  slot, new_slot;
-    wire [31:0] seq;
-    wire        decode, decoded, malformed, parks, next, code_end;
-    wire [7:0]  code;
-    wire        want, granted, keep_value, add_value, drop_values, reply_full, slot_we, finish, answer, negative;
-    wire [3:0]  status, failure;
+    wire        rotate_seq, take_slot, answer, negative, body_end;
+    wire [4:0]  slot;
+    wire [3:0]  status, step;
+    wire [7:0]  seq_byte, body_byte, stored_byte, record_data, value_byte;
+    wire        reserved, start_request, checking, want, granted, reading, writing, recall, shift_acc;
 
-    wire [3:0]  op, d_op;
-    wire [2:0]  when, d_when;
-    wire [7:0]  n, d_n;
-    wire [63:0] arg, d_arg;
-    wire        end_flag, is_id, emitted, in_body, body_last;
-    wire [5:0]  body_offset;
-    wire        fire, d_last, d_calm, d_private, d_no_cell, d_read_only, d_too_long, d_end, d_id;
-    wire [64:0] result;
-    wire        emit, broke, continued, retired, ended, launch, leaving, flush;
+    wire        next, serial_done, serial_broke, continued, parks, id_overflow, serial_select, serial_read, serial_store;
+    wire        end_flag, is_id, at_size, at_count, at_operand_byte, finishing, in_body, last;
+    wire        compute, takes_code, computed, append, acc_negative, serial_overflow, index_overflow;
+    wire [3:0]  outcome, op, size, failure;
+    wire [2:0]  when, relation;
+    wire [63:0] acc;
+    wire        launch, leaving, finished, broke;
+    wire [ID_BITS-1:0]    serial_id;
+    wire [INDEX_BITS-1:0] serial_index;
 
-    assign id           = arg[15:0];
-    assign placed       = n != 0;
-    assign fast_cell    = d_arg[CELL_BITS-1:0];
-    assign data         = result[63:0];
-    assign interrupting = executing && broke && !stopped;
+    wire condition    = STORE_PAGES > 0 && running;  // the serial machine is running one
+    wire start        = start_request || STORE_PAGES > 0 && launch;
+    wire copying      = in_body && executing;
+    wire out_of_range = cell_array && (index_overflow || index >= cell_length);
+
+    assign placed       = !last;
+    assign interrupting = executing && serial_broke && !stopped;
+
+    // The serial machine's input is one register behind both memories, whose outputs are slow.
+    reg [7:0] code = 0;
+    reg       code_end = 0;
+    always @(posedge clk)
+        if (next || reading) {code_end, code} <= {body_end, condition || reading ? stored_byte : body_byte};
+
+    // offset counts the bytes of the reply's values, of the body of a place, or
+    // of the condition that is running. No two of those overlap.
+    reg [10:0]           offset = 0;
+    reg [PAGE_WIDTH-1:0] page = 0;
+    reg                  body_too_big = 0;
+    always @(posedge clk) begin
+        if (start || finishing && !in_body && run && !condition || writing || checking && serial_done) offset <= 0;
+        else if (append || next && (condition || in_body)) offset <= offset + 1'b1;
+
+        if (placing) page <= serial_id[PAGE_WIDTH-1:0];
+        else if (!running && !executing) page <= next_page;
+
+        if (request) body_too_big <= 0;
+        else if (OFFSET_BITS == 9 && checking && in_body && offset[8:7] == 2'b11) body_too_big <= 1;
+    end
 
     phd_direction_port #(.HASH(HASH)) port (
         .clk(clk), .rst_n(rst_n),
         .rx_data(rx_data), .rx_valid(rx_valid), .rx_last(rx_last), .rx_ready(rx_ready),
         .tx_data(tx_data), .tx_valid(tx_valid), .tx_last(tx_last), .tx_ready(tx_ready),
         .request(request), .bad_version(bad_version), .wrong_hash(wrong_hash), .bad_header(bad_header),
-        .attach(attach), .query(query), .run(run), .steady(steady), .park(park), .slot(slot), .seq(seq),
-        .rewind(decode || finish), .next(next), .code(code), .code_end(code_end),
-        .value(data), .value_we(emit || keep_value), .value_add(emit || add_value), .value_drop(drop_values),
-        .value_full(reply_full), .slot_we(slot_we), .new_slot(new_slot),
+        .attach(attach), .query(query), .run(run), .steady(steady), .park(park), .slot(slot),
+        .seq_byte(seq_byte), .rotate_seq(rotate_seq), .take_slot(take_slot), .keep_fields(writing),
+        .rewind(start_request), .next(next && (checking || executing)), .body_byte(body_byte), .body_end(body_end),
+        .append(append), .value_byte(value_byte), .value_bytes(offset),
         .answer(answer), .status(status), .negative(negative)
     );
 
     phd_direction_session session (
         .clk(clk), .rst_n(rst_n),
         .request(request), .bad_version(bad_version), .wrong_hash(wrong_hash), .bad_header(bad_header),
-        .attach(attach), .query(query), .run(run), .slot(slot), .seq(seq),
-        .decode(decode), .decoded(decoded), .malformed(malformed),
-        .available(!restoring && !clearing), .parks(park || parks), .want(want), .granted(granted),
-        .executing(executing), .failure(failure), .result_negative(result[64]),
-        .value_we(keep_value), .value_add(add_value), .value_drop(drop_values),
-        .slot_we(slot_we), .new_slot(new_slot),
-        .finish(finish), .answer(answer), .status(status), .negative(negative)
+        .attach(attach), .query(query), .run(run), .seq_byte(seq_byte), .rotate_seq(rotate_seq), .take_slot(take_slot),
+        .answer(answer), .status(status), .negative(negative),
+        .reserved(reserved), .running(running), .start(start_request), .checking(checking), .executing(executing),
+        .done(serial_done), .outcome(outcome), .acc_negative(acc_negative), .acc_byte(acc[63:56]), .shift_acc(shift_acc),
+        .available(!restoring && !wiping && !clearing), .parks(park || parks), .want(want), .granted(granted),
+        .reading(reading), .writing(writing), .step(step), .write_data(record_data), .read_data(code), .recall(recall)
     );
 
-    phd_casp_decoder decoder (
-        .clk(clk), .rst_n(rst_n),
-        .request(request), .start(decode), .executing(executing), .query(query), .run(run),
-        .done(decoded), .malformed(malformed), .parks(parks),
+    // Each instruction that is copied is followed by a zero, which the next one overwrites.
+    phd_direction_store #(.PAGE_BITS(STORE_PAGES), .OFFSET_BITS(OFFSET_BITS)) kept (
+        .clk(clk),
+        .read_record(reading), .write_record(writing), .record_address({slot, step}), .record_data(record_data),
+        .read_condition(next), .write_condition(copying && (next || finishing)),
+        .page(page[(STORE_PAGES > 0 ? STORE_PAGES : 1)-1:0]), .offset(offset[OFFSET_BITS-1:0]),
+        .condition_data(finishing ? 8'd0 : code), .read_data(stored_byte)
+    );
+
+    phd_casp_sequencer #(.ID_BITS(ID_BITS)) sequencer (
+        .clk(clk), .rst_n(rst_n), .start(start), .checking(checking), .condition(condition), .query(query), .run(run),
+        .done(serial_done), .outcome(outcome), .broke(serial_broke), .continued(continued), .parks(parks),
         .next(next), .code(code), .code_end(code_end),
-        .op(op), .when(when), .end_flag(end_flag), .is_id(is_id), .n(n), .arg(arg),
-        .settable(cell_exists && cell_writable && cell_variable), .transient(cell_exists && cell_local),
-        .emitted(emitted), .in_body(in_body), .body_offset(body_offset), .body_last(body_last),
-        .retired(retired), .ended(ended), .placing(placing)
+        .op(op), .when(when), .end_flag(end_flag), .is_id(is_id), .size(size),
+        .at_size(at_size), .at_count(at_count), .at_operand_byte(at_operand_byte), .finishing(finishing),
+        .id(serial_id), .id_overflow(id_overflow),
+        .cell_exists(cell_exists && !id_overflow), .cell_writable(cell_writable), .cell_variable(cell_variable),
+        .cell_local(cell_local), .out_of_scope(cell_dead), .out_of_range(out_of_range),
+        .probe_placeable(probe_placeable && !id_overflow),
+        .cell_ready(cell_ready), .select(serial_select), .read(serial_read), .store(serial_store),
+        .compute(compute), .takes_code(takes_code), .computed(computed), .relation(relation), .reply_full(offset[10]),
+        .placing(placing), .in_body(in_body), .last(last), .body_too_big(body_too_big)
     );
 
-    phd_casp_fetch #(.CELL_BITS(CELL_BITS), .SLOT_BITS(SLOT_BITS), .SPARE_SLOT(SPARE_SLOT), .EXTEND(EXTEND)) fetch (
-        .clk(clk), .rst_n(rst_n),
-        .op(op), .when(when), .end_flag(end_flag), .is_id(is_id), .n(n), .arg(arg),
-        .cell_exists(cell_exists), .cell_writable(cell_writable), .cell_fast(cell_fast), .cell_private(cell_private),
-        .probe_placeable(probe_placeable), .probe_extends(probe_extends),
-        .emitted(emitted), .in_body(in_body), .body_offset(body_offset), .body_last(body_last),
-        .cell_ready(cell_ready), .granted(granted), .running(running), .launch(launch), .launch_slot(first_slot), .flush(flush),
-        .fire(fire), .read_fast(read_fast), .read_slow(read_slow),
-        .d_last(d_last), .d_calm(d_calm), .d_private(d_private),
-        .d_no_cell(d_no_cell), .d_read_only(d_read_only), .d_too_long(d_too_long),
-        .d_op(d_op), .d_when(d_when), .d_end(d_end), .d_id(d_id), .d_n(d_n), .d_arg(d_arg)
+    phd_casp_alu #(.INDEX_BITS(INDEX_BITS)) alu (
+        .clk(clk), .rst_n(rst_n), .clear(start),
+        .compute(compute), .op(op), .is_id(is_id), .size(size), .cell_value(cell_value), .is_array(cell_array),
+        .code(code), .takes_code(takes_code), .computed(computed), .relation(relation),
+        .acc(acc), .negative(acc_negative), .shift_acc(shift_acc), .index(serial_index), .index_overflow(serial_overflow),
+        .recall(recall), .append(append), .operand_byte(value_byte)
     );
 
-    phd_casp_execute #(.CELL_BITS(CELL_BITS), .INDEX_BITS(INDEX_BITS), .CLEAR_BITS(CLEAR_BITS), .EXTEND(EXTEND)) execute (
-        .clk(clk), .rst_n(rst_n), .running(running), .executing(executing), .clearing(clearing),
-        .fire(fire), .d_last(d_last), .d_calm(d_calm), .d_private(d_private),
-        .d_no_cell(d_no_cell), .d_read_only(d_read_only), .d_too_long(d_too_long),
-        .d_op(d_op), .d_when(d_when), .d_end(d_end), .d_id(d_id), .d_n(d_n), .d_arg(d_arg),
-        .x_operand(operand), .w_dead(out_of_scope),
-        .w_cell(slow_cell), .index(index), .w_array(is_array), .w_inside(in_range), .reply_full(reply_full),
-        .result(result), .store(store), .emit(emit), .placing(placing), .broke(broke), .continued(continued),
-        .failure(failure), .retired(retired), .ended(ended), .leaving(leaving), .flush(flush)
-    );
+    // A run has the probes to itself, so it selects each of its cells throughout.
+    wire selected = serial_select || executing && run;
 
-    phd_site_control #(.PROBES(PROBES), .EXTENDS(EXTENDS)) sites (
+    generate
+        if (EXTEND != 0) begin : fast
+            wire [5:0]            load_offset;
+            wire [89:0]           word;
+            wire [ID_BITS-1:0]    own_id;
+            wire [INDEX_BITS-1:0] own_index;
+            wire [63:0]           own_data;
+            wire                  own_overflow, own_select, own_store, read_slow;
+            wire                  load = copying && finishing;
+
+            reg [64:0] slow_value = 0;
+            always @(posedge clk) slow_value <= read_slow ? cell_value : 65'd0;
+
+            phd_casp_loader #(.ID_BITS(ID_BITS)) loader (
+                .clk(clk), .placing(placing), .probe_extends(probe_extends),
+                .code(code), .at_size(at_size), .at_count(at_count), .at_operand_byte(at_operand_byte), .load(load),
+                .op(op), .when(when), .end_flag(end_flag), .is_id(is_id), .last(last),
+                .cell_exists(cell_exists && !id_overflow), .cell_writable(cell_writable),
+                .cell_fast(cell_fast), .cell_private(cell_private), .offset(load_offset), .word(word)
+            );
+
+            phd_casp_pipeline #(.ID_BITS(ID_BITS), .PAGE_BITS(PAGE_WIDTH), .INDEX_BITS(INDEX_BITS), .CLEAR_BITS(CLEAR_BITS)) pipeline (
+                .clk(clk), .rst_n(rst_n), .load(load), .page(page), .load_offset(load_offset), .load_word(word),
+                .launch(launch), .launch_page(next_page), .running(running),
+                .leaving(leaving), .finished(finished), .broke(broke), .failure(failure),
+                .fast_id(fast_id), .read_fast(read_fast), .id(own_id), .select(own_select), .read_slow(read_slow),
+                .cell_ready(cell_ready), .x_cell_value(fast_value | slow_value),
+                .w_out_of_scope(cell_dead), .w_out_of_range(out_of_range),
+                .index(own_index), .index_overflow(own_overflow), .store(own_store), .data(own_data),
+                .zero_data(wiping), .clearing(clearing)
+            );
+
+            assign id     = running ? own_id : serial_id;
+            assign select = selected || own_select;
+            assign read   = serial_read || running;
+            assign store  = serial_store || own_store;
+            assign {index_overflow, index, data} = executing ? {serial_overflow, serial_index, acc} : {own_overflow, own_index, own_data};
+        end else begin : serial_only
+            assign {id, select, read, store}      = {serial_id, selected, serial_read, serial_store};
+            assign {index_overflow, index, data}  = {serial_overflow, serial_index, acc};
+            assign {finished, broke, failure}     = {serial_done, serial_broke, outcome};
+            assign {leaving, clearing, read_fast} = 0;
+            assign fast_id = 0;
+            wire unused = &{1'b0, when, end_flag, at_size, at_count, at_operand_byte, page,
+                            cell_fast, cell_private, probe_extends, fast_value};
+        end
+    endgenerate
+
+    phd_site_control #(.LANES(LANES)) sites (
         .clk(clk), .rst_n(rst_n), .at_site(at_site), .busy(busy), .done(done),
+        .hold(hold), .stopped(stopped), .stopping(stopping),
         .exact(exact), .keep_exact(keep_exact), .want_exact(want_exact), .any_site(any_site),
-        .run(run), .hold(hold), .stopped(stopped), .stopping(stopping),
-        .stored(stored), .due(due), .first_due(first_due), .verdict(verdict),
-        .act(act), .stops(stops), .asked(asked), .error(error),
-        .launch(launch), .running(running), .leaving(leaving), .flush(flush), .broke(broke), .failure(failure),
-        .want(want), .steady(steady), .park(park || parks), .granted(granted),
+        .waits(waits), .conditions(conditions), .extensions(extensions), .stops(stops), .out_of_scope(out_of_scope),
+        .next_due(next_due), .verdict(verdict), .act(act), .frozen(frozen), .stopper(stopper), .error(error),
+        .reserved(reserved), .launch(launch), .running(running),
+        .leaving(leaving), .finished(finished), .broke(broke), .failure(failure),
+        .want(want), .steady(steady), .park(park || parks), .run(run), .granted(granted),
         .resume(executing && continued), .interrupted(interrupted)
     );
 endmodule

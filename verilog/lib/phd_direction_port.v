@@ -2,9 +2,10 @@
 
 // Receives a direction packet, keeps its program, and sends the reply.
 //
-// The header is one shift register. A request is shifted in and checked in
-// place; the fields of the reply are loaded over it, and it is shifted out with
-// the values following behind.
+// One position counter serves every phase in turn: the request's header, its
+// body, each pass of the CASP machine over that body, the reply's header and
+// the reply's values. The header is checked as it arrives, and only the fields
+// that the reply repeats are kept.
 module phd_direction_port #(
     parameter [63:0] HASH = 64'd1
 ) (
@@ -14,130 +15,148 @@ module phd_direction_port #(
     input  wire        rx_valid,
     input  wire        rx_last,
     output wire        rx_ready,
-    output wire [7:0]  tx_data,
-    output wire        tx_valid,
+    output reg  [7:0]  tx_data = 0,
+    output reg         tx_valid = 0,
     output wire        tx_last,
     input  wire        tx_ready,
 
-    output wire        request,      // a pulse, with which the next three count
-    output wire        bad_version,
-    output wire        wrong_hash,
-    output wire        bad_header,
-    output wire        attach,       // the fields last until answer
+    // A request. Its fields stay as they are until it is answered.
+    output reg         request = 0,      // a pulse
+    output reg         bad_version = 0,
+    output reg         wrong_hash = 0,
+    output reg         bad_header = 0,
+    output wire        attach,
     output wire        query,
     output wire        run,
     output wire        steady,
     output wire        park,
     output wire [4:0]  slot,
-    output wire [31:0] seq,
+    output wire [7:0]  seq_byte,         // the highest byte of the sequence number
+    input  wire        rotate_seq,       // brings up the next byte; four restore the number
+    input  wire        take_slot,        // gives an attach the next slot
+    input  wire        keep_fields,      // the fields are in use even after a reset, so take no packet
 
-    input  wire        rewind,       // code is the program's first byte two cycles later
-    input  wire        next,         // likewise its next byte
-    output reg  [7:0]  code = 0,
-    output wire        code_end,
+    // Its program.
+    input  wire        rewind,
+    input  wire        next,             // reads a byte
+    output reg  [7:0]  body_byte,
+    output reg         body_end = 0,     // body_byte is the first one past the program
 
-    input  wire [63:0] value,
-    input  wire        value_we,     // a query's next value, or the one of a run's slot
-    input  wire        value_add,    // the reply grows by one value
-    input  wire        value_drop,   // the reply has none
-    output wire        value_full,
-    input  wire        slot_we,
-    input  wire [4:0]  new_slot,
+    // Its reply.
+    input  wire        append,           // stores value_byte
+    input  wire [7:0]  value_byte,
+    input  wire [10:0] value_bytes,      // how many were stored before
     input  wire        answer,
-    input  wire [3:0]  status,
+    input  wire [3:0]  status,           // these two stay as they are while the reply is sent
     input  wire        negative
 );
     localparam [7:0] VERSION = 8'd1;
 
-    reg        in_header = 1, in_body = 0, arrived = 0, sending = 0;
-    reg [10:0] ptr = 0;
-    reg [7:0]  values = 0;
-    reg [7:0]  value_byte = 0;
+    // Where the header's fields begin.
+    localparam [4:0] AT_VERSION = 0, AT_KIND = 1, AT_FLAGS = 2, AT_SLOT = 3, AT_SEQ = 4, AT_HASH = 8,
+                     AT_SCHEME = 16, AT_LENGTH = 18, AT_LAST = 19;
 
-    reg [7:0]  version = 0, kind = 0, detail = 0, slot_field = 0;
-    reg [31:0] seq_field = 0;
-    reg [63:0] hash = 0;
-    reg [15:0] scheme = 0, length = 0;
+    reg        receiving = 1, received = 0, sending = 0;
+    reg        in_body = 0;              // of the packet that is being received or sent
+    reg [10:0] position = 0, length = 0;
+    reg [7:0]  kind = 0, slot_field = 0;
+    reg [1:0]  flags = 0;
+    reg [31:0] seq = 0;
+    reg [4:0]  next_slot = 0;
+
+    wire [4:0] field     = position[4:0];
+    wire       in_seq    = field[4:2] == AT_SEQ[4:2];
+    wire       in_hash   = field[4:3] == AT_HASH[4:3];
+    wire       in_scheme = field[4:1] == AT_SCHEME[4:1];
+    wire       at_end    = position == length;
+    wire       is_reply  = kind[7];
+
+    // The byte of the header that is the same in every packet, or 0.
+    wire [7:0] fixed = in_hash ? HASH[{~field[2:0], 3'd0} +: 8] : field == AT_VERSION ? VERSION : 8'd0;
 
     wire take        = rx_valid && rx_ready;
-    wire header_done = take && in_header && ptr[4] && ptr[1] && ptr[0]; // byte 19
-    wire runt        = take && in_header && rx_last && !header_done;
-    wire give        = sending && tx_ready;
-    wire sent        = give && tx_last;
-    wire is_reply    = kind[7];
+    wire give        = sending && !tx_valid;  // every second cycle at most, which hides the memory's latency
+    wire in_header   = (take || give) && !in_body;
+    wire header_ends = in_header && (field & AT_LAST) == AT_LAST;
+    wire packet_ends = take && rx_last;
+    wire sent        = tx_valid && tx_ready && tx_last;
 
-    assign rx_ready = in_header || in_body;
-    assign tx_valid = sending;
-    assign tx_data  = version;
-    assign tx_last  = ptr == {values + 8'd2, 3'd4}; // ptr is one ahead, to read value_byte
+    assign rx_ready = receiving && !keep_fields;
+    assign tx_last  = in_body && at_end;
+    assign attach   = !kind[1];
+    assign query    = !kind[0];
+    assign run      = kind[1] && kind[0];
+    assign steady   = flags[0] || run;
+    assign park     = flags[1];
+    assign slot     = slot_field[4:0];
+    assign seq_byte = seq[31:24];
 
+    // A packet that ends within its header is ignored, and so is a reply.
+    reg ended = 0;
     always @(posedge clk) begin
-        in_header <= in_header && !header_done || arrived && is_reply || sent;
-        in_body   <= (in_body || header_done) && !(take && rx_last);
-        arrived   <= (in_body || header_done) && take && rx_last;
-        sending   <= answer || sending && !sent;
-        if (!rst_n) {in_header, in_body, arrived, sending} <= 4'b1000;
-
-        if (!rst_n || header_done || runt || arrived || rewind || sent) ptr <= 0;
-        else if (take && (in_header || !code_end) || next || answer || give) ptr <= ptr + 1'b1;
-    end
-
-    always @(posedge clk) begin
-        if (take && in_header || give)
-            {version, kind, detail, slot_field, seq_field, hash, scheme, length} <=
-                {kind, detail, slot_field, seq_field, hash, scheme, length, sending ? value_byte : rx_data};
-        if (slot_we) slot_field[4:0] <= new_slot;
-        if (answer) begin
-            version <= VERSION;
-            kind[7] <= 1;
-            detail  <= {negative, 3'd0, status};
-            hash    <= HASH;
-            scheme  <= 0;
-            length  <= {5'd0, values, 3'd0};
+        received <= packet_ends && (in_body || header_ends);
+        request  <= received && !is_reply;
+        ended    <= packet_ends || sent;
+        if (packet_ends) receiving <= 0;
+        if (ended && !(received && !is_reply)) receiving <= 1;
+        if (answer) sending <= 1;
+        if (sent) sending <= 0;
+        tx_valid <= give || tx_valid && !tx_ready;
+        if (!rst_n) begin
+            receiving <= 1;
+            {received, request, ended, sending, tx_valid} <= 0;
         end
+
+        if (!rst_n || ended) in_body <= 0;
+        else if (header_ends) in_body <= 1;
+
+        if (!rst_n || ended || header_ends || rewind || answer) position <= 0;
+        else if (take && !(in_body && at_end) || give || next) position <= position + 1'b1;
     end
 
-    assign request     = arrived && !is_reply;
-    assign bad_version = version != VERSION;
-    assign wrong_hash  = hash != HASH;
-    assign bad_header  = kind[6:2] != 0 || kind[1:0] == 0 || detail[7:2] != 0 || slot_field[7:5] != 0 ||
-                         scheme != 0 || length[15:10] != 0 || !code_end;
-    assign attach      = !kind[1];
-    assign query       = !kind[0];
-    assign run         = kind[1] && kind[0];
-    assign steady      = detail[0] || run;
-    assign park        = detail[1] && !attach;
-    assign slot        = slot_field[4:0];
-    assign seq         = seq_field;
-
-    (* ram_style = "block" *) reg [7:0] body [0:1023];
-    assign code_end = ptr[9:0] == length[9:0];
+    wire unexpected = rx_data != fixed;
     always @(posedge clk) begin
-        if (take) body[ptr[9:0]] <= rx_data;
-        else code <= body[ptr[9:0]];
+        if (take && !in_body) begin
+            case (field)
+                AT_VERSION: {bad_version, wrong_hash, bad_header} <= {unexpected, 2'b00};
+                AT_KIND:    kind <= rx_data;
+                AT_FLAGS:   flags <= rx_data[1:0];
+                AT_SLOT:    slot_field <= rx_data;
+                AT_LENGTH:  length[10:8] <= {1'b0, rx_data[1:0]};
+                AT_LAST:    length[7:0] <= rx_data;
+                default: ;
+            endcase
+            if (in_hash && unexpected) wrong_hash <= 1;
+            if (in_scheme && unexpected || (field == AT_FLAGS || field == AT_LENGTH) && rx_data[7:2] != 0) bad_header <= 1;
+        end
+        if (received && (!at_end || kind[6:2] != 0 || kind[1:0] == 0 || slot_field[7:5] != 0)) bad_header <= 1;
+
+        if (in_header && in_seq || rotate_seq) seq <= {seq[23:0], rx_ready ? rx_data : seq_byte};
+        if (take_slot) {slot_field[4:0], next_slot} <= {next_slot, next_slot + 1'b1};
+        if (answer) length <= status == 0 ? value_bytes : 11'd0;
     end
 
-    // Words 0 to 127 are a query's values, and from 128 on each slot has one.
-    (* ram_style = "block" *) reg [7:0] reply [0:2047];
-    reg       from_slot = 0;
-    reg [4:0] reply_slot = 0;
-    wire [7:0] write_word = {from_slot, values[6:5], from_slot ? reply_slot : values[4:0]};
-    wire [7:0] read_word  = {from_slot, ptr[9:8], from_slot ? reply_slot : ptr[7:3]};
-    assign value_full = values[7];
+    always @(posedge clk)
+        if (give) begin
+            if (in_body) tx_data <= body_byte;
+            else if (in_seq) tx_data <= seq_byte;
+            else case (field)
+                AT_KIND:   tx_data <= {1'b1, kind[6:0]};
+                AT_FLAGS:  tx_data <= {negative, 3'd0, status};
+                AT_SLOT:   tx_data <= slot_field;
+                AT_LENGTH: tx_data <= {5'd0, length[10:8]};
+                AT_LAST:   tx_data <= length[7:0];
+                default:   tx_data <= fixed;
+            endcase
+        end
 
-    integer i;
+    // The lower half holds the request's body, and the upper half the reply's.
+    (* ram_style = "block", no_rw_check *) reg [7:0] bodies [0:2047];
+    wire [10:0] write_address = receiving ? {1'b0, position[9:0]} : {1'b1, value_bytes[9:0]};
     always @(posedge clk) begin
-        if (!sending) {from_slot, reply_slot} <= {!query, slot};
-        if (arrived || value_drop) values <= 0;
-        else if (value_add) values <= values + 1'b1;
-        if (value_we)
-            for (i = 0; i < 8; i = i + 1) reply[{write_word, i[2:0]}] <= value[63 - 8 * i -: 8];
-        if (answer || give) value_byte <= reply[{read_word, ptr[2:0]}];
-    end
-
-    initial begin
-        for (i = 0; i < 1024; i = i + 1) body[i] = 0;
-        for (i = 0; i < 2048; i = i + 1) reply[i] = 0;
+        if (take || append) bodies[write_address] <= receiving ? rx_data : value_byte;
+        if (next || sending) body_byte <= bodies[{sending, position[9:0]}];
+        if (next) body_end <= at_end;
     end
 endmodule
 

@@ -1,109 +1,129 @@
 `default_nettype none
 
-// Takes a request through the protocol's checks, in their order, has it run,
-// and remembers each slot's latest run so that a repeat is only answered.
+// Takes a request through the protocol's checks, in their order, and has it
+// run. Each slot has a record of its latest run, from which a repeat is answered.
 //
-//   request -> check the program -> look up the slot -> wait -> execute -> commit -> finish -> answer
+//   attach   reserving, checking, writing
+//   query    reserving, checking, waiting, executing
+//   run      reserving, checking, reading, waiting, executing, writing, reading
+//
+// Reading a record copies its value to the reply and compares its sequence
+// number with the request's. A run that has just been recorded is therefore
+// answered exactly as its repeats will be.
 module phd_direction_session (
-    input  wire        clk,
-    input  wire        rst_n,
+    input  wire       clk,
+    input  wire       rst_n,
 
-    input  wire        request,
-    input  wire        bad_version,
-    input  wire        wrong_hash,
-    input  wire        bad_header,
-    input  wire        attach,
-    input  wire        query,
-    input  wire        run,
-    input  wire [4:0]  slot,
-    input  wire [31:0] seq,
+    // The request; see phd_direction_port.
+    input  wire       request,
+    input  wire       bad_version,
+    input  wire       wrong_hash,
+    input  wire       bad_header,
+    input  wire       attach,
+    input  wire       query,
+    input  wire       run,
+    input  wire [7:0] seq_byte,
+    output wire       rotate_seq,
+    output wire       take_slot,
+    output reg        answer = 0,
+    output reg  [3:0] status = 0,
+    output reg        negative = 0,
 
-    output wire        decode,          // starts a pass over the program: dry, unless executing follows
-    input  wire        decoded,         // the pass has ended
-    input  wire        malformed,
-    input  wire        available,       // the memories are ready after reset
-    input  wire        parks,
-    output wire        want,
-    input  wire        granted,
-    output reg         executing = 0,
-    input  wire [3:0]  failure,         // for one cycle, the status of an instruction
-    input  wire        result_negative,
+    // The CASP machine, which stored procedures also use.
+    output wire       reserved,        // no procedure may start
+    input  wire       running,         // one is running
+    output wire       start,
+    output reg        checking = 0,    // this pass over the program only checks it
+    output reg        executing = 0,
+    input  wire       done,
+    input  wire [3:0] outcome,         // with done, the status of the pass
+    input  wire       acc_negative,
+    input  wire [7:0] acc_byte,        // the highest
+    output wire       shift_acc,
 
-    output wire        value_we,
-    output wire        value_add,
-    output wire        value_drop,
-    output wire        slot_we,
-    output reg  [4:0]  new_slot = 0,
-    output reg         finish = 0,
-    output reg         answer = 0,
-    output reg  [3:0]  status = 0,
-    output reg         negative = 0
+    // The program under direction.
+    input  wire       available,       // its memories and the probes' are ready after reset
+    input  wire       parks,
+    output wire       want,
+    input  wire       granted,
+
+    // The slot's record.
+    output reg        reading = 0,
+    output reg        writing = 0,
+    output reg  [3:0] step = 0,        // the byte of the record
+    output wire [7:0] write_data,
+    input  wire [7:0] read_data,       // of two steps before
+    output wire       recall           // read_data is a byte of the reply's value
 );
     localparam [3:0] OK = 0, BAD_VERSION = 1, WRONG_HASH = 2, MALFORMED = 3, STALE = 4, BUSY = 5;
 
-    reg        accepted = 0, waiting = 0, commit = 0;
-    reg [3:0]  lookup = 0;
-    reg [12:0] patience = 0;
+    // A record has the value in bytes 0 to 7, then the sequence number, then the status and the sign.
+    localparam [3:0] SEQ = 8, STATUS = 12, LAST = 15, READ_LATENCY = 2;
 
-    // One comparator serves twice: with lookup[2], match says that seq is the
-    // slot's, and with lookup[3] that it is the next.
-    (* ram_style = "block" *) reg [36:0] slots [0:31];
-    reg [31:0] stored_seq = 0, expected = 0;
-    reg [10:0] alike = 0;              // three bits each, which is what a LUT compares
-    reg [3:0]  stored_status = 0;
-    reg        stored_negative = 0, match = 0;
+    // A request that must park waits 2^TIMEOUT_BITS cycles for the program.
+    localparam TIMEOUT_BITS = 12;
 
-    wire refused  = request && (bad_version || wrong_hash || bad_header);
-    wire checked  = decoded && !executing && !malformed;
-    wire repeated = lookup[2] && match;
-    wire stale    = lookup[3] && !match;
-    wire start    = waiting && granted;
-    wire give_up  = waiting && !granted && patience[12];
+    reg                  reserving = 0, waiting = 0;
+    reg                  unanswered = 0;  // a reset clears this, and no reply is sent
+    reg [TIMEOUT_BITS:0] waited = 0;
+    reg                  same = 0;        // the request's number is the slot's, in the bytes read so far
+    reg                  follows = 0;     // or it is one more, if any bytes still to come wrap from 255 to 0
 
-    wire signed_result = run && status == OK && result_negative;
+    wire refused   = bad_version || wrong_hash || bad_header;
+    wire free      = reserving && !running;
+    wire checked   = checking && done && outcome == OK;
+    wire timed_out = waiting && !granted && waited[TIMEOUT_BITS];
+    wire read      = reading && step == LAST;
+    wire written   = writing && step == LAST;
+    wire reads_seq = reading && step >= SEQ + READ_LATENCY && step < STATUS + READ_LATENCY;
 
-    assign decode     = accepted || start;
+    assign reserved   = reserving || checking || reading || executing || writing || answer;
+    assign start      = free && status == OK || waiting && granted;
     assign want       = waiting && available || executing;
-    assign slot_we    = lookup[0] && attach;
-    assign value_we   = commit && !query;
-    assign value_add  = finish && run;
-    assign value_drop = finish && status != OK;
+    assign take_slot  = checked && attach;
+    assign shift_acc  = writing && step < SEQ;
+    assign rotate_seq = reads_seq || writing && step >= SEQ && step < STATUS;
+    assign write_data = step < SEQ ? acc_byte : step < STATUS ? seq_byte : {negative, 3'd0, status};
+    assign recall     = reading && step >= READ_LATENCY && step < SEQ + READ_LATENCY;
 
     always @(posedge clk) begin
-        accepted  <= request && !refused;
-        lookup    <= {lookup[2] && !match, lookup[1], lookup[0] && run, checked};
-        waiting   <= lookup[0] && !run || lookup[3] && match || waiting && !granted && !give_up;
-        executing <= start || executing && !decoded;
-        commit    <= executing && decoded || give_up;
-        finish    <= refused || decoded && malformed || repeated || stale || commit;
-        answer    <= finish;
-        if (slot_we) new_slot <= new_slot + 1'b1;
-        if (!rst_n) {accepted, lookup, waiting, executing, commit, finish, answer} <= 0;
+        reserving <= request && !refused || timed_out && run || reserving && running;
+        checking  <= free && status == OK || checking && !done;
+        reading   <= checked && run || written && run && unanswered || reading && !read;
+        waiting   <= checked && query || read && follows || waiting && !granted && !timed_out;
+        executing <= waiting && granted || executing && !done;
+        writing   <= take_slot || free && status != OK || executing && done && run || writing && !written;
+        answer    <= request && refused || checking && done && outcome != OK || read && !follows ||
+                     query && (timed_out || executing && done) || written && attach && unanswered;
+        if (request) unanswered <= 1;
 
-        if (!want || !parks) patience <= 0;
-        else patience <= patience + 1'b1;
+        // A reset must not leave half a sequence number in a record.
+        if (!rst_n) begin
+            {reserving, checking, reading, waiting, executing, answer, unanswered} <= 0;
+            writing <= writing && step >= SEQ && !written;
+        end
+
+        step   <= reading || writing ? step + 1'b1 : 4'd0;
+        waited <= want && parks ? waited + 1'b1 : 0;
     end
 
     always @(posedge clk) begin
-        if (answer || !rst_n) status <= OK;
-        else status <= status | failure & {4{executing}} | stored_status & {4{repeated}} |
-            (refused ? (bad_version ? BAD_VERSION : wrong_hash ? WRONG_HASH : MALFORMED) : OK) |
-            (decoded && malformed ? MALFORMED : OK) | (stale ? STALE : OK) | (give_up ? BUSY : OK);
-        if (request) negative <= 0;
-        else if (commit || repeated) negative <= commit ? signed_result : stored_negative;
+        if (request) {negative, status} <= {1'b0, bad_version ? BAD_VERSION : wrong_hash ? WRONG_HASH : bad_header ? MALFORMED : OK};
+        if ((checking || executing) && done) {negative, status} <= {run && acc_negative && outcome == OK, outcome};
+        if (timed_out) status <= BUSY;
+        if (reading && step == STATUS + READ_LATENCY && !follows)
+            {negative, status} <= same ? {read_data[7], read_data[3:0]} : {1'b0, STALE};
     end
 
-    wire [32:0] difference = {1'b0, expected ^ seq};
-    integer i;
-    always @(posedge clk) begin
-        if (value_we) slots[slot] <= {signed_result, status, seq};
-        else {stored_negative, stored_status, stored_seq} <= slots[slot];
-        expected <= stored_seq + {31'd0, lookup[0]};
-        for (i = 0; i < 11; i = i + 1) alike[i] <= difference[3 * i +: 3] == 0;
-        match    <= &alike;
-    end
-
-    initial for (i = 0; i < 32; i = i + 1) slots[i] = 0;
+    // The bytes come highest first. One number follows another if they agree up
+    // to a byte that is one more, and every byte after that has wrapped.
+    wire one_more = seq_byte == read_data + 1'b1;
+    always @(posedge clk)
+        if (!reading) {same, follows} <= 2'b11;
+        else if (reads_seq) begin
+            same    <= same && seq_byte == read_data;
+            follows <= one_more && (seq_byte == 0 ? follows : same);
+        end
 endmodule
 
 `default_nettype wire

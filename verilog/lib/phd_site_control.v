@@ -1,99 +1,134 @@
 `default_nettype none
 
-// Decides when the program is held. At each point, which is a site or any cycle
-// between inputs, stored conditions run, the built-in probes act, extension
-// procedures run, and the program stops if any of them asked. Where only
-// built-ins are armed all of that takes no cycle. Requests get their turn
-// between two points, or once a point has been served.
+// Decides when the program is held.
+//
+// A point is a site, or any cycle between inputs. At each point, in this order,
+// stored conditions run, the built-in probes act, extension procedures run, and
+// the program stops if any of them asked. Where there is nothing to wait for,
+// all of that takes no cycle. A request gets its turn between two points or,
+// if it must park, once a point has been served.
+//
+// The probes at a site are in different lanes, in the order of their IDs, so
+// the state of a point needs one bit for each lane and not for each probe.
 module phd_site_control #(
-    parameter PROBES = 2,
-    parameter [PROBES-1:0] EXTENDS = 2'b10  // which are extension points
+    parameter LANES = 2
 ) (
-    input  wire              clk,
-    input  wire              rst_n,
-    input  wire              at_site,
-    input  wire              busy,
-    input  wire              done,
-    input  wire              exact,         // the core can stand at a site
-    input  wire              keep_exact,    // a probe is armed that always needs that
-    output reg               want_exact = 1,
-    output wire              any_site,      // the next site matters, whatever its probes
-    output wire              hold,
-    output reg               stopped = 0,
-    output wire              stopping,
+    input  wire             clk,
+    input  wire             rst_n,
 
-    input  wire [PROBES-1:0] stored,        // the probe is at this point and has a procedure to run
-    output wire [PROBES-1:0] due,           // and has yet to
-    input  wire [PROBES-1:0] first_due,
-    output reg  [PROBES-1:0] verdict = 0,   // its procedure ended in break
-    output wire              act,
-    input  wire [PROBES-1:0] stops,         // the built-in will stop the program if it acts now
-    output reg  [PROBES-1:0] asked = 0,
-    output reg  [3:0]        error = 0,
+    // The core.
+    input  wire             at_site,
+    input  wire             busy,
+    input  wire             done,
+    output wire             hold,
+    output reg              stopped = 0,
+    output wire             stopping,
+    input  wire             exact,          // it can stand at a site; a pipelined core usually cannot
+    input  wire             keep_exact,     // a probe is armed that always needs that
+    output reg              want_exact = 1,
+    output wire             any_site,       // the next site matters, whatever its probes
 
-    output wire              launch,
-    output reg               running = 0,
-    input  wire              leaving,
-    input  wire              flush,
-    input  wire              broke,
-    input  wire [3:0]        failure,
+    // The probes at this point.
+    input  wire             waits,          // the built-in ones are not ready to act
+    input  wire [LANES-1:0] conditions,     // it has a stored condition to run
+    input  wire [LANES-1:0] extensions,     // it has an extension procedure to run
+    input  wire [LANES-1:0] stops,          // it will stop the program if it acts now
+    input  wire             out_of_scope,   // a comparison has no variable to compare
+    output wire [LANES-1:0] next_due,       // its procedure runs next
+    output reg  [LANES-1:0] verdict = 0,    // its procedure ended in break
+    output wire             act,
+    output wire             frozen,         // a request may be changing the probes
+    output wire [LANES-1:0] stopper,        // it is the first that asked for a stop
+    output reg  [3:0]       error = 0,
 
-    input  wire              want,
-    input  wire              steady,
-    input  wire              park,
-    input  wire              run,
-    output reg               granted = 0,
-    input  wire              resume,
-    input  wire              interrupted
+    // Procedures.
+    input  wire             reserved,       // a request is using the CASP machine
+    output wire             launch,
+    output reg              running = 0,
+    input  wire             leaving,        // what is left of the procedure cannot affect the program
+    input  wire             finished,
+    input  wire             broke,
+    input  wire [3:0]       failure,
+
+    // Requests.
+    input  wire             want,
+    input  wire             steady,
+    input  wire             park,
+    input  wire             run,
+    output reg              granted = 0,
+    input  wire             resume,
+    input  wire             interrupted
 );
-    reg              acted = 0, served = 0, has_stopped = 0;
-    reg              replaying = 0;         // a site was refused, and the core is to show it again
-    reg [PROBES-1:0] current = 0, ran = 0;
+    localparam [3:0] OUT_OF_SCOPE = 8;
 
-    assign due = stored & ~ran & (served ? {PROBES{1'b0}} : acted ? EXTENDS : {PROBES{1'b1}});
+    // How far this point has come. All of these are cleared as the program leaves it.
+    reg             acted = 0, served = 0, has_stopped = 0;
+    reg [LANES-1:0] ran = 0, asked = 0;
 
-    // exact is sure to last only while want_exact is high.
-    wire can_stop = exact && want_exact;
-    wire point    = at_site || !busy && !replaying;
-    wire refuses  = !can_stop && !acted && stops != 0;
-    wire allowed  = !run && !park || can_stop && !replaying;
-    wire frozen   = granted && steady;
-    wire parking  = want && park && can_stop;
-    wire failed   = failure != 0;
-    wire halts    = !has_stopped && (interrupted || asked != 0);
-    wire complete = acted && !frozen && due == 0 && !running;
+    reg [LANES-1:0] current = 0;            // the lane whose procedure is running
+    reg             replaying = 0;          // a site was refused, and the core is to show it again
+    reg             requested_exact = 0;    // want_exact has risen for this request, so exact will last
 
-    assign act      = point && !acted && !frozen && !running && (due & ~EXTENDS) == 0 && !refuses;
+    function [LANES-1:0] lowest(input [LANES-1:0] set);
+        integer lane;
+        reg     found;
+        begin
+            found = 0;
+            for (lane = 0; lane < LANES; lane = lane + 1) begin
+                lowest[lane] = set[lane] && !found;
+                found = found || set[lane];
+            end
+        end
+    endfunction
+
+    wire [LANES-1:0] due_conditions = acted ? {LANES{1'b0}} : conditions & ~ran;
+    wire [LANES-1:0] due_extensions = served ? {LANES{1'b0}} : extensions & ~ran;
+    wire             due            = due_conditions != 0 || due_extensions != 0;
+
+    wire point       = at_site || !busy && !replaying;
+    wire needs_exact = want && (run || park);
+    wire allowed     = !run && !park || exact && requested_exact && !replaying;
+    wire parking     = want && park && exact;
+    wire halts       = !has_stopped && (interrupted || asked != 0);
+    wire would_stop  = !acted && stops != 0;
+    wire refuses     = would_stop && !waits && !exact;
+    wire can_act     = point && !acted && !frozen && !running && !waits && due_conditions == 0;
+    wire complete    = acted && !frozen && !due && !running;
+
+    assign frozen   = granted && steady;
     assign any_site = interrupted || want && park;
-    assign launch   = due != 0 && !running && !granted;
+    assign next_due = lowest(due_conditions != 0 ? due_conditions : due_extensions);
+    assign stopper  = lowest(asked);
+    assign act      = can_act && (exact || stops == 0);
+    assign launch   = (due_conditions != 0 || due_extensions != 0 && (acted || can_act)) && !running && !granted && !reserved;
     assign stopping = complete && halts;
     assign hold     = stopped || point && (parking || halts || frozen && !served) ||
-                      due != 0 || running && !(leaving && acted) || !acted && stops != 0;
-
-    wire released = !rst_n || !hold;
+                      waits || due || running && !(leaving && acted) || would_stop;
 
     integer i;
     always @(posedge clk) begin
         stopped <= rst_n && (stopping || stopped && !resume);
-        running <= rst_n && (running ? !flush : launch);
+        running <= rst_n && (running ? !finished : launch);
         granted <= rst_n && want && (granted || allowed && (served || !park && !hold));
 
-        replaying  <= rst_n && (refuses || replaying && !(can_stop && (at_site || done)));
-        want_exact <= !rst_n || refuses || replaying || keep_exact || want && (run || park) ||
-                      interrupted || asked != 0 || stopped || act && stops != 0 || stopping;
+        replaying       <= rst_n && (refuses || replaying && !(exact && (at_site || done)));
+        requested_exact <= needs_exact;
+        want_exact      <= !rst_n || keep_exact || needs_exact || interrupted || would_stop && !waits || replaying ||
+                           asked != 0 || stopped;
 
-        if (!rst_n || running && flush) current <= 0;
-        else if (launch) current <= first_due;
+        if (!rst_n || running && finished) current <= 0;
+        else if (launch) current <= next_due;
 
         if (act) acted <= 1;
         if (complete) served <= 1;
         if (stopping) has_stopped <= 1;
         if (running && error == 0) error <= failure;
-        for (i = 0; i < PROBES; i = i + 1) begin
+        if (act && out_of_scope) error <= OUT_OF_SCOPE;
+        for (i = 0; i < LANES; i = i + 1) begin
             if (current[i]) {ran[i], verdict[i]} <= {1'b1, broke};
-            if (act && stops[i] || current[i] && (failed || broke && EXTENDS[i])) asked[i] <= 1;
+            if (act && stops[i] || current[i] && (failure != 0 || broke && acted)) asked[i] <= 1;
         end
-        if (released) {acted, served, has_stopped, error, ran, verdict, asked} <= 0;
+        if (!rst_n || !hold) {acted, served, has_stopped, error, ran, verdict, asked} <= 0;
     end
 endmodule
 

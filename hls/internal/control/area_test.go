@@ -12,9 +12,9 @@ import (
 // BenchmarkArea synthesises the controller alone. Run it with -benchtime 1x.
 func BenchmarkArea(b *testing.B) {
 	testenv.Need(b, "yosys")
-	for _, v := range append(variants(), variant{"1 counter", counters(1)}, variant{"100 counters", counters(100)}) {
+	for _, v := range append(variants(), variant{name: "1 counter", layout: counters(1)}, variant{name: "100 counters", layout: counters(100)}) {
 		b.Run(v.name, func(b *testing.B) {
-			m := control.Build("T", v.layout)
+			m := control.Build("T", v.layout, v.Options)
 			r, err := synth.Xilinx(b.Context(), synth.Design{Verilog: verilog.File(m), Top: m.Name})
 			if err != nil {
 				b.Fatal(err)

@@ -55,23 +55,24 @@ func writeFile(t *testing.T, dir, name string, data []byte) {
 }
 
 // writeController returns a new directory that holds control.v.
-func writeController(t *testing.T, l *layout.Layout) string {
+func writeController(t *testing.T, l *layout.Layout, o control.Options) string {
 	dir := t.TempDir()
-	writeFile(t, dir, "control.v", verilog.File(control.Build("T", l)))
+	writeFile(t, dir, "control.v", verilog.File(control.Build("T", l, o)))
 	return dir
 }
 
-func writeBench(t *testing.T, l *layout.Layout) string {
+func writeBench(t *testing.T, l *layout.Layout, o control.Options) string {
 	type value struct {
 		layout.Cell
 		ID int
 	}
 	data := struct {
 		*layout.Layout
+		control.Options
 		Values  []value
 		Scopes  []string
 		LastVar int
-	}{Layout: l, LastVar: max(0, len(l.Vars)-1)}
+	}{Layout: l, Options: o, LastVar: max(0, len(l.Vars)-1)}
 	for id, c := range l.Cells() {
 		if c.Role == layout.Value {
 			data.Values = append(data.Values, value{c, id})
@@ -81,7 +82,7 @@ func writeBench(t *testing.T, l *layout.Layout) string {
 		scope := strconv.Itoa(count(v.Func == layout.None))
 		for site, s := range l.Sites {
 			if slices.Contains(s.Scope, id) {
-				scope += fmt.Sprintf(" || at[%d]", site)
+				scope += fmt.Sprintf(" || cell_site[%d]", site)
 			}
 		}
 		data.Scopes = append(data.Scopes, scope)
@@ -90,7 +91,7 @@ func writeBench(t *testing.T, l *layout.Layout) string {
 	if err := template.Must(template.ParseFiles("testdata/bench.v.tmpl")).Execute(&text, data); err != nil {
 		t.Fatal(err)
 	}
-	dir := writeController(t, l)
+	dir := writeController(t, l, o)
 	writeFile(t, dir, "bench.v", text.Bytes())
 	return dir
 }
@@ -102,16 +103,16 @@ func count(b bool) int {
 	return 0
 }
 
-func icarus(t *testing.T, l *layout.Layout) *bench {
+func icarus(t *testing.T, l *layout.Layout, o control.Options) *bench {
 	testenv.Need(t, "iverilog", "vvp")
-	dir := writeBench(t, l)
+	dir := writeBench(t, l, o)
 	command(t, dir, "iverilog", "-g2005", "-o", "bench", "bench.v", "control.v")
 	return &bench{l, []string{"vvp", "-n", filepath.Join(dir, "bench")}}
 }
 
-func verilator(t *testing.T, l *layout.Layout) *bench {
+func verilator(t *testing.T, l *layout.Layout, o control.Options) *bench {
 	testenv.Need(t, "verilator")
-	dir := writeBench(t, l)
+	dir := writeBench(t, l, o)
 	command(t, dir, "verilator", "--binary", "-Wno-fatal", "-Wno-lint", "--top-module", "bench",
 		"-MAKEFLAGS", "OPT_FAST=-O1 OPT_GLOBAL=-O0", "bench.v", "control.v")
 	return &bench{l, []string{filepath.Join(dir, "obj_dir", "Vbench")}}

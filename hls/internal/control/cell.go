@@ -10,14 +10,31 @@ import (
 // cell is a CASP cell and the hardware that stands for it.
 type cell struct {
 	layout.Cell
-	id   int
-	fast bool // read in one cycle; others take five, which keeps them off the adder's path
+	id     int
+	source *source // nil if it has no elements
+	row    int     // its place among the cells of that source, or -1 if it is alone
+	fast   v.Expr  // if set, its value for the CASP pipeline to read in one cycle
 
-	value       v.Expr    // of an array, the element at index a cycle ago; may be narrower than Bits
-	shown       v.Expr    // if set, the cell reads as 0 unless this holds
-	writeEnable *v.Signal // of a variable
-	selected    *v.Signal
+	port, writeEnable *v.Signal // of a variable
 }
+
+// source is one input of the read path: a register, a memory or a column of a
+// table. Cells that share one differ in their row.
+type source struct {
+	number   int
+	selected *v.Signal // the CASP machine's operand is one of its cells
+	value    v.Expr    // at the row or index that the machine has chosen
+	uses     resource
+}
+
+// resource is something that the CASP machine must borrow from the probes to reach a cell.
+type resource int
+
+const (
+	nothing    resource = iota
+	tablePort           // the address of the tables
+	subjectMux          // the comparator's choice of variable
+)
 
 const (
 	// maxFast is the number of operands that three levels of LUTs merge.
@@ -27,21 +44,12 @@ const (
 )
 
 func (b *builder) listCells() {
-	for id, c := range b.layout.Cells() {
-		b.cells = append(b.cells, &cell{Cell: c, id: id})
+	cells := b.layout.Cells()
+	for id, c := range cells {
+		b.cells = append(b.cells, &cell{Cell: c, id: id, row: -1})
 	}
-	// Only an extension procedure has a use for speed.
-	if !slices.ContainsFunc(b.layout.Probes, func(p layout.Probe) bool { return p.Kind == layout.Extend }) {
-		return
-	}
-	fast := 0
-	for _, role := range []layout.Role{layout.Label, layout.Counter, layout.Value} {
-		for _, c := range b.cells {
-			if c.Role == role && !c.Array && fast < maxFast {
-				c.fast = true
-				fast++
-			}
-		}
+	for _, id := range layout.Scalars(cells) {
+		b.scalars = append(b.scalars, b.cells[id])
 	}
 }
 
@@ -56,131 +64,92 @@ func (b *builder) local(c *cell) bool {
 
 // own returns one of the controller's own cells.
 func (b *builder) own(role layout.Role) *cell {
-	for _, c := range b.cells {
-		if c.Role == role {
-			return c
-		}
-	}
-	panic("control: no cell " + role)
+	return b.cells[slices.IndexFunc(b.cells, func(c *cell) bool { return c.Role == role })]
 }
 
-// selects holds while c is being read slowly, checked or written.
-func (b *builder) selects(c *cell) v.Expr {
-	if c.selected == nil {
-		c.selected = b.Let(c.Name+"_selected", equals(b.bus.slowCell, c.id))
-	}
-	return c.selected
+func (b *builder) newSource(name string, value v.Expr) *source {
+	s := &source{selected: b.Wire(name+"_selected", 1), value: value}
+	b.sources = append(b.sources, s)
+	return s
 }
 
-func (b *builder) writes(c *cell) v.Expr { return v.And(b.bus.store, b.selects(c)) }
+// expose makes c a source of its own.
+func (b *builder) expose(c *cell, value v.Expr) {
+	c.source = b.newSource(c.Name, value)
+}
 
-func (b *builder) written(c *cell) v.Expr { return v.Slice(b.core.data, 0, c.Bits) }
+// stores holds in the cycle in which a CASP program writes a cell of s.
+func (b *builder) stores(s *source) v.Expr { return v.And(b.bus.store, s.selected) }
 
-// register gives c its flip-flops, which drive must then clock.
-func (b *builder) register(c *cell) *v.Signal {
+// written returns the low bits of what a CASP program is writing.
+func (b *builder) written(width int) v.Expr { return v.Slice(b.core.data, 0, width) }
+
+// register gives c flip-flops of its own. A CASP write overrides the updates.
+func (b *builder) register(c *cell, updates func(r *v.Signal) []v.Stmt) *v.Signal {
 	r := b.Reg(c.Name, c.Bits)
-	c.value = r
-	return r
-}
-
-// drive clocks a register: its probe's updates, then a CASP write, then reset.
-func (b *builder) drive(c *cell, updates ...v.Stmt) {
-	if c.Writable {
-		updates = append(updates, v.If(b.writes(c), v.Update(c.value, b.written(c))))
+	b.expose(c, r)
+	var body []v.Stmt
+	if updates != nil {
+		body = updates(r)
 	}
-	b.always([]v.Stmt{set(c.value, c.Reset)}, updates...)
-}
-
-// parameter makes c a register that only CASP programs change.
-func (b *builder) parameter(c *cell) *v.Signal {
-	r := b.register(c)
-	b.drive(c)
+	b.always([]v.Stmt{set(r, c.Reset)}, append(body, v.If(b.stores(c.source), v.Update(r, b.written(c.Bits))))...)
 	return r
 }
 
-// memory makes c a block RAM that takes data at address when write holds.
-func (b *builder) memory(c *cell, write, address, data v.Expr) {
+// memory makes c a block RAM that takes data at an index when write holds, or a CASP program stores to it.
+func (b *builder) memory(c *cell, write, at, data v.Expr) {
+	if b.expose(c, nil); c.Writable {
+		write = v.Or(write, b.stores(c.source))
+	}
 	width := v.BitsFor(c.Len)
 	ram := b.RAM(c.Name, b.core.clk, v.Shape{Bits: c.Bits, Rows: 1 << width, Style: v.Block, Readers: 1})
-	ram.Write(v.Resize(address, width), data, write)
-	c.value = ram.Read(v.True, v.Resize(b.bus.index, width))
+	address, index := v.Resize(at, width), v.Resize(b.bus.index, width)
+	if c.Len == 1 {
+		index = v.False
+	}
+	ram.Write(address, data, write)
+	// Some block RAMs cannot read a row while it is written. The last value read then stays.
+	c.source.value = ram.Read(v.Not(v.And(write, v.Eq(address, index))), index)
 }
 
+// connectVariables makes the core's variables readable, and the settable ones
+// writable. The scalars are the rows of one source, whose value is set later.
 func (b *builder) connectVariables() {
+	b.Heading("The program's variables.")
+	if len(b.scalars) > 0 {
+		s := b.newSource("scalar", nil)
+		for row, c := range b.scalars {
+			c.source, c.row = s, row
+		}
+	}
 	for _, c := range b.cells {
-		if c.writeEnable != nil {
-			b.Assign(c.writeEnable, b.writes(c))
+		if c.Role == layout.Value && c.Array {
+			b.expose(c, c.port)
 		}
+		if c.writeEnable == nil {
+			continue
+		}
+		enable := b.stores(c.source)
+		if !c.Array {
+			enable = v.And(enable, equals(v.Resize(b.access.nextRow, v.BitsFor(len(b.scalars))), c.row))
+		}
+		b.Assign(c.writeEnable, enable)
 	}
 }
 
-// operand builds the read path. Each cell has a register that holds its value
-// when it is selected and is otherwise reset, so that a LUT merges six cells
-// where a multiplexer would merge four.
-func (b *builder) operand() v.Expr {
-	b.Heading("The read path.")
-	readable := slices.DeleteFunc(slices.Clone(b.cells), func(c *cell) bool { return c.value == nil })
-	slices.SortStableFunc(readable, func(x, y *cell) int { return y.value.Width() - x.value.Width() })
-	var fast, slow []v.Expr
-	for _, c := range readable {
-		if c.fast {
-			fast = append(fast, b.gate(c, v.And(b.bus.readFast, equals(b.bus.fastCell, c.id))))
-		} else {
-			slow = append(slow, b.gate(c, b.selects(c)))
-		}
-	}
-	// Without fast cells the adder's own LUTs have room for three operands: the
-	// hash, which comes first, the six widest cells, and the rest.
-	groups := [][]v.Expr{slow}
-	if len(fast) == 0 {
-		groups = [][]v.Expr{slow[:1], slow[1:7], slow[7:]}
-	}
-	for _, group := range groups {
-		fast = append(fast, b.delay("slow_operand", v.Mux(b.bus.readSlow, v.Or(group...), v.Lit(operandBits, 0))))
-	}
-	return b.Let("operand", v.Or(fast...))
+// scalar returns the variable with a number, extended to the width of the widest.
+func (b *builder) scalar(number v.Expr) v.Expr {
+	return pickVariable(number, b.scalars, b.scalarBits())
 }
 
-func (b *builder) gate(c *cell, selected v.Expr) v.Expr {
-	if c.shown != nil {
-		selected = v.And(selected, c.shown)
+func (b *builder) scalarBits() int {
+	width := 0
+	for _, c := range b.scalars {
+		width = max(width, c.Bits)
 	}
-	read := b.delay(c.Name+"_read", v.Mux(selected, c.value, v.Lit(c.value.Width(), 0)))
-	if c.Signed {
-		return v.SignExtend(read, operandBits)
-	}
-	return v.Resize(read, operandBits)
+	return width
 }
 
-// checks tells the controller whether the selected cell may be used.
-func (b *builder) checks() []v.Conn {
-	var dead, arrays, inRange []v.Expr
-	for _, c := range b.cells {
-		if b.local(c) {
-			dead = append(dead, v.And(b.selects(c), v.Not(v.Bit(b.core.live, c.Owner))))
-		}
-		if c.Array {
-			arrays = append(arrays, b.selects(c))
-			inRange = append(inRange, v.And(b.selects(c), below(b.bus.index, c.Len)))
-		}
-	}
-	return []v.Conn{
-		v.Feed("out_of_scope", v.Or(dead...)),
-		v.Feed("is_array", v.Or(arrays...)),
-		v.Feed("in_range", v.Or(inRange...)),
-	}
-}
-
-// below returns x < n as gates, since synthesis would give it a subtracter.
-// n must fit in x.
-func below(x v.Expr, n int) v.Expr {
-	less := v.False
-	for i := range x.Width() {
-		if zero := v.Not(v.Bit(x, i)); n>>i&1 == 1 {
-			less = v.Or(zero, less)
-		} else {
-			less = v.And(zero, less)
-		}
-	}
-	return less
+func pickVariable(index v.Expr, variables []*cell, width int) v.Expr {
+	return v.Pick(index, each(variables, func(c *cell) v.Expr { return extend(c.port, c.Signed, width) }))
 }

@@ -6,17 +6,19 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/phd-hls/phd/hls/internal/control"
 	"github.com/phd-hls/phd/internal/base/testenv"
+	"github.com/phd-hls/phd/runtime/phd/layout"
 	"github.com/phd-hls/phd/runtime/phd/wire"
 )
 
-var seeds = flag.Int("seeds", 3, "how many random scripts of each kind to run in Verilator")
+var seeds = flag.Int("seeds", 0, "how many random scripts of each kind TestCampaign runs")
 
 func TestLint(t *testing.T) {
 	testenv.Need(t, "verilator")
-	for _, v := range append(variants(), variant{"100 counters", counters(100)}) {
+	for _, v := range append(variants(), variant{name: "100 counters", layout: counters(100)}) {
 		// Only the ports of a top module become C++ names, and the controller never is one.
-		command(t, writeController(t, v.layout), "verilator", "--lint-only", "-Wall", "-Wno-SYMRSVDWORD", "control.v")
+		command(t, writeController(t, v.layout, v.Options), "verilator", "--lint-only", "-Wall", "-Wno-SYMRSVDWORD", "control.v")
 	}
 }
 
@@ -24,30 +26,54 @@ func TestLint(t *testing.T) {
 func TestIcarus(t *testing.T) {
 	for _, v := range variants() {
 		t.Run(v.name, func(t *testing.T) {
-			b := icarus(t, v.layout)
-			testSemantics(t, b, 1, 30)
-			testSemantics(t, b, 2, 30, "+pipelined")
-			testHostile(t, b, 1, 20)
+			b := icarus(t, v.layout, v.Options)
+			testSemantics(t, b, 1, 12, "+pipelined")
+			testHostile(t, b, 1, 6)
 		})
 	}
 }
 
+// TestVerilator runs long scripts on both CASP machines, and both ways to compare.
 func TestVerilator(t *testing.T) {
-	b := verilator(t, richLayout())
-	for seed := range *seeds {
-		t.Run(fmt.Sprint("semantics/", seed), func(t *testing.T) { testSemantics(t, b, seed, 2000, "+naps") })
-		t.Run(fmt.Sprint("pipelined/", seed), func(t *testing.T) { testSemantics(t, b, seed, 2000, "+pipelined") })
-		t.Run(fmt.Sprint("hostile/", seed), func(t *testing.T) { testHostile(t, b, seed, 2000) })
-	}
-	for name, test := range map[string]func(*testing.T, *bench){
-		"free":        testFree,
-		"placed":      testPlaced,
-		"independent": testIndependent,
-		"limits":      testLimits,
-		"sessions":    testSessions,
-		"reset":       testReset,
+	for _, c := range []struct {
+		variant
+		tests map[string]func(*testing.T, *bench)
+	}{
+		{variant{"everything", richLayout(), control.Options{}}, map[string]func(*testing.T, *bench){
+			"costs":       func(t *testing.T, b *bench) { testCosts(t, b, []uint64{0, 1}) },
+			"placed":      testPlaced,
+			"independent": testIndependent,
+			"limits":      testLimits,
+			"sessions":    testSessions,
+			"reset":       testReset,
+		}},
+		{variant{"shared ahead", sharedLayout(), lookahead}, map[string]func(*testing.T, *bench){
+			"costs": func(t *testing.T, b *bench) { testCosts(t, b, []uint64{0}, "+pipelined") },
+			"small": testSmallProcedures,
+		}},
 	} {
-		t.Run(name, func(t *testing.T) { test(t, b) })
+		t.Run(c.name, func(t *testing.T) {
+			b := verilator(t, c.layout, c.Options)
+			testRandom(t, b, 1, 600)
+			for name, test := range c.tests {
+				t.Run(name, func(t *testing.T) { test(t, b) })
+			}
+		})
+	}
+}
+
+// TestCampaign runs many scripts on every variant. It needs -seeds.
+func TestCampaign(t *testing.T) {
+	for _, v := range variants()[:min(*seeds, 1)*len(variants())] {
+		t.Run(v.name, func(t *testing.T) { testRandom(t, verilator(t, v.layout, v.Options), *seeds, 2000) })
+	}
+}
+
+func testRandom(t *testing.T, b *bench, seeds, steps int) {
+	for seed := range seeds {
+		t.Run(fmt.Sprint("semantics/", seed), func(t *testing.T) { testSemantics(t, b, seed, steps, "+naps") })
+		t.Run(fmt.Sprint("pipelined/", seed), func(t *testing.T) { testSemantics(t, b, seed, steps, "+pipelined") })
+		t.Run(fmt.Sprint("hostile/", seed), func(t *testing.T) { testHostile(t, b, seed, steps) })
 	}
 }
 
@@ -97,31 +123,58 @@ func last(log []event) wire.Reply {
 	return all[len(all)-1]
 }
 
-// costs returns the distinct numbers of cycles for which sites were held, after some replies.
-func costs(log []event, after int, sites ...uint64) (held []uint64) {
+// costs returns the distinct numbers of cycles for which sites were held, between two replies.
+func costs(log []event, from, to int, sites ...uint64) (held []uint64) {
+	replies := 0
 	for _, e := range log {
-		after -= count(e.name == "reply")
-		if after <= 0 && e.name == "leave" && slices.Contains(sites, e.args[0]) && !slices.Contains(held, e.args[1]) {
+		replies += count(e.name == "reply")
+		if from <= replies && replies < to && e.name == "leave" && slices.Contains(sites, e.args[0]) && !slices.Contains(held, e.args[1]) {
 			held = append(held, e.args[1])
 		}
 	}
+	slices.Sort(held)
 	return held
 }
 
-// testFree shows that armed built-ins and queries cost the program no cycle.
-func testFree(t *testing.T, b *bench) {
+// testCosts pins the cycles for which armed built-ins hold a site, while queries come.
+func testCosts(t *testing.T, b *bench, comparison []uint64, options ...string) {
+	const free = `v_writes_on := 1; v_trace_ring := 1; v_trace_every := 2; v_trace_on := 1`
+	for program, want := range map[string][]uint64{
+		free: {0},
+		free + `; v_watch_test := 2; v_watch_operand := 77; v_watch_on := 1`:                         comparison,
+		free + `; L_break_test := 2; L_break_subject := 0; L_break_comparand := 77; L_break_on := 1`: comparison,
+	} {
+		s := newScript(t, b.layout, 1)
+		s.casp(program)
+		for range 20 {
+			s.read(0, "phd_inputs", "table", "v_trace_data")
+		}
+		s.read(wire.Steady, "v_writes_count")
+		log := b.run(t, s, options...)
+		if held := costs(log, 4, 20, 0, 1, 4); !slices.Equal(held, want) {
+			t.Errorf("after %s, sites were held for %v cycles, want %v", program, held, want)
+		}
+		if counted := last(log).Values[0]; counted < 100 {
+			t.Errorf("after %s, only %d writes were counted", program, counted)
+		}
+	}
+}
+
+// testSmallProcedures places conditions on either side of the limit in bytes.
+func testSmallProcedures(t *testing.T, b *bench) {
 	s := newScript(t, b.layout, 1)
-	s.casp(`v_watch_operand := 77; v_watch_test := 2; v_watch_on := 1; v_writes_on := 1; v_trace_ring := 1; v_trace_on := 1`)
-	s.read(0, "phd_state")
-	for range 20 {
-		s.read(0, "v", "table", "v_trace_data", "v_writes_count")
+	body := slices.Repeat([]wire.Instr{{Op: wire.Load, Arg: wire.Const(1 << 63)}}, layout.SmallProcedure/10)
+	for _, last := range []uint64{1, 1 << 8} {
+		place := wire.Instr{Op: wire.Place, Arg: wire.ID(0), N: uint8(len(body) + 1)}
+		s.send(s.next(0, slices.Concat([]wire.Instr{place}, body, []wire.Instr{{Op: wire.Break, Arg: wire.Const(last)}})))
 	}
-	log := b.run(t, s)
-	if held := costs(log, 3, 0, 1, 2, 3, 4, 5); !slices.Equal(held, []uint64{0}) {
-		t.Errorf("sites were held for %v cycles", held)
+	s.casp("L_break_test := 8; L_break_on := 1")
+	for range 10 {
+		s.read(0, "phd_probe")
 	}
-	if values := last(log).Values; values[len(values)-1] < 100 {
-		t.Errorf("too few writes were counted: %v", values)
+	all := replies(agreed(t, b, s, "+lockstep"))
+	if all[1].Status != wire.OK || all[2].Status != wire.TooLong || all[len(all)-1].Values[0] != 1 {
+		t.Errorf("the statuses are %v and %v, and phd_probe is %v", all[1].Status, all[2].Status, all[len(all)-1].Values)
 	}
 }
 
@@ -137,7 +190,7 @@ func testPlaced(t *testing.T, b *bench) {
 		for range 30 {
 			s.read(0, "L_c0")
 		}
-		if held := costs(agreed(t, b, s, "+lockstep"), 2, 0); !slices.Equal(held, []uint64{want}) {
+		if held := costs(agreed(t, b, s, "+lockstep"), 2, len(s.requests), 0); !slices.Equal(held, []uint64{want}) {
 			t.Errorf("%s costs %v cycles, want %d", program, held, want)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/phd-hls/phd/hls/internal/control"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
@@ -71,6 +72,42 @@ func richLayout() *layout.Layout {
 	}
 }
 
+// sharedLayout has probes of each kind that share a lane, and so a table, and
+// no extension point. Its variables are narrow, so its procedures are small.
+func sharedLayout() *layout.Layout {
+	return &layout.Layout{
+		Hash: hash, Files: []string{"a.go"}, Funcs: []layout.Func{{Name: "F"}},
+		Vars: []layout.Var{
+			global("v", layout.Type{Bits: 32}, true),
+			global("w", layout.Type{Bits: 16, Signed: true}, false),
+			global("flag", layout.Type{Bits: 1}, true),
+			global("table", layout.Type{Len: 5, Elem: &layout.Type{Bits: 8}}, true),
+			{Name: "small", Type: layout.Type{Bits: 8, Signed: true}, Settable: true},
+		},
+		Probes: []layout.Probe{
+			0:  labelled(layout.Break, "L", 0, 0),
+			1:  onVar(layout.Watch, 0),
+			2:  onVar(layout.Watch, 1),
+			3:  onVar(layout.Watch, 4),
+			4:  traceOf(0, 8, false),
+			5:  traceOf(1, 3, true),
+			6:  traceOf(4, 5, false),
+			7:  onVar(layout.CountWrites, 0),
+			8:  onVar(layout.CountWrites, 1),
+			9:  {Kind: layout.CountWrites, Var: 4, Func: none, On: true},
+			10: onVar(layout.CountWrites, 2),
+			11: {Kind: layout.Step, Var: none, Func: none},
+		},
+		Sites: []layout.Site{
+			{Probes: []int{0, 11}, Scope: []int{4}},
+			{Probes: []int{1, 4, 7}},
+			{Probes: []int{2, 5, 8}},
+			{Probes: []int{3, 6, 9}, Scope: []int{4}},
+			{Probes: []int{10}},
+		},
+	}
+}
+
 // oneVariable has a settable uint32, and one site for all the probes.
 func oneVariable(probes ...layout.Probe) *layout.Layout {
 	l := &layout.Layout{Hash: hash, Vars: []layout.Var{global("v", layout.Type{Bits: 32}, true)}, Probes: probes}
@@ -97,18 +134,25 @@ func counters(n int) *layout.Layout {
 type variant struct {
 	name   string
 	layout *layout.Layout
+	control.Options
 }
+
+var lookahead = control.Options{Lookahead: true}
 
 // variants are the ways in which the controller is configured.
 func variants() []variant {
 	trace, counter := traceOf(0, 512, false), onVar(layout.CountWrites, 0)
+	var plain control.Options
 	return []variant{
-		{"bare", &layout.Layout{Hash: hash}},
-		{"print and set", oneVariable()},
-		{"count and trace", oneVariable(trace, counter)},
-		{"extension", oneVariable(labelled(layout.Break, "L", 0, 0), trace, counter, labelled(layout.Extend, "L", 2, 512))},
-		{"10 counters", counters(10)},
-		{"everything", richLayout()},
+		{"bare", &layout.Layout{Hash: hash}, plain},
+		{"print and set", oneVariable(), plain},
+		{"count and trace", oneVariable(trace, counter), plain},
+		{"count and trace ahead", oneVariable(trace, counter), lookahead},
+		{"extension", oneVariable(labelled(layout.Break, "L", 0, 0), trace, counter, labelled(layout.Extend, "L", 2, 512)), plain},
+		{"shared", sharedLayout(), plain},
+		{"shared ahead", sharedLayout(), lookahead},
+		{"everything", richLayout(), plain},
+		{"everything ahead", richLayout(), lookahead},
 	}
 }
 

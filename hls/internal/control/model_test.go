@@ -79,6 +79,18 @@ func (m *model) assign(to casp.Ref, from casp.Expr, delta int64) (*big.Int, erro
 		return nil, errRefused
 	}
 	m.Write(c, index, low64(n.Add(n, big.NewInt(delta))))
+	switch c.Role {
+	case layout.Operand:
+		m.put(c.Owner, layout.Comparand, low64(m.load(c, 0)))
+	case layout.Comparand:
+		if m.cell(c.Owner, layout.Operand) != nil {
+			m.put(c.Owner, layout.Operand, m.Read(c, 0))
+		}
+	case layout.Test:
+		if subject := m.cell(c.Owner, layout.Subject); subject != nil {
+			m.Write(subject, 0, subject.Reset)
+		}
+	}
 	return m.load(c, index), nil
 }
 
@@ -166,7 +178,7 @@ func (m *model) add(probe int, role layout.Role, delta int64) {
 	m.put(probe, role, m.get(probe, role)+uint64(delta))
 }
 
-func (m *model) subject(probe int) *big.Int {
+func (m *model) variable(probe int) *big.Int {
 	return m.load(m.byName[m.layout.VarName(m.layout.Probes[probe].Var)], 0)
 }
 
@@ -187,8 +199,14 @@ func (m *model) condition(probe int) error {
 		_, err := m.eval(m.procedures[probe])
 		return err
 	}
-	if p.Var != layout.None {
-		relation = 1 << (1 + m.subject(probe).Cmp(m.load(m.cell(probe, layout.Operand), 0)))
+	if scalars := layout.Scalars(m.cells); test != layout.Always && len(scalars) > 0 && m.get(probe, layout.Subject) < uint64(len(scalars)) {
+		subject, comparand := &m.cells[scalars[m.get(probe, layout.Subject)]], *m.cell(probe, layout.Comparand)
+		probed := func(id int) bool { return m.layout.Probes[id].Var == subject.Owner }
+		if !m.InScope(subject.Owner) && !slices.ContainsFunc(m.layout.Sites[m.site].Probes, probed) {
+			return errRefused
+		}
+		comparand.Signed = subject.Signed
+		relation = 1 << (1 + m.load(subject, 0).Cmp(m.load(&comparand, 0)))
 	}
 	if test&relation != 0 {
 		return errBreak
@@ -227,7 +245,7 @@ func (m *model) trace(probe int) bool {
 		return true
 	}
 	head := int(m.get(probe, layout.Head))
-	m.Write(m.cell(probe, layout.Data), head, low64(m.subject(probe)))
+	m.Write(m.cell(probe, layout.Data), head, low64(m.variable(probe)))
 	if stamps := m.cell(probe, layout.Stamps); stamps != nil {
 		m.Write(stamps, head, m.now)
 	}
@@ -282,7 +300,7 @@ func (m *model) Pass(site int, parked func()) {
 func (m *model) leave(site int) {
 	for _, p := range m.layout.Sites[site].Probes {
 		if m.layout.Probes[p].Kind == layout.Watch && m.armed(p) {
-			m.put(p, layout.Old, low64(m.subject(p)))
+			m.put(p, layout.Old, low64(m.variable(p)))
 		}
 	}
 }

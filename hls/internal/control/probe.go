@@ -8,26 +8,26 @@ import (
 	v "github.com/phd-hls/phd/verilog"
 )
 
-// probe is a built-in procedure and its circuit.
+// probe is a built-in procedure, with the few bits that are its alone.
 type probe struct {
 	layout.Probe
-	id      int
-	name    string
-	sites   []int
-	cells   []*cell
-	subject *cell // its variable, if it has one
+	id       int
+	sites    []int
+	cells    []*cell
+	variable *cell // nil if it has none
+	lane     *lane
 
-	armed  v.Expr
-	exact  v.Expr // it needs the core to run one input at a time
-	stored v.Expr // the program is at one of its sites, and its procedure is to run
-	stops  v.Expr // it will stop the program if it acts now
+	reached  v.Expr // the program is at one of its sites
+	on       v.Expr // it is armed; an extension point is if it has a procedure
+	armed    v.Expr // both of those
+	placed   v.Expr // it has a procedure
+	compares v.Expr // its condition is one comparison
+	stored   v.Expr // its condition is its procedure
 }
 
 func (b *builder) listProbes() {
 	for id, p := range b.layout.Probes {
-		b.probes = append(b.probes, &probe{
-			Probe: p, id: id, name: fmt.Sprint(p.Kind, id), exact: v.False, stored: v.False, stops: v.False,
-		})
+		b.probes = append(b.probes, &probe{Probe: p, id: id, compares: v.False, stored: v.False})
 	}
 	for id, site := range b.layout.Sites {
 		for _, p := range site.Probes {
@@ -45,120 +45,106 @@ func (b *builder) listProbes() {
 	}
 	for _, p := range b.probes {
 		if p.Var != layout.None {
-			p.subject = variables[p.Var]
+			p.variable = variables[p.Var]
 		}
 	}
 }
+
+func (p *probe) conditional() bool { return p.Conditional() }
 
 func (p *probe) placeable() bool { return p.Conditional() || p.Kind == layout.Extend }
 
-// cell returns the cell of p that has a role.
+func (p *probe) isArmed() v.Expr { return p.armed }
+
+// cell returns the cell of p that has a role, or nil.
 func (p *probe) cell(role layout.Role) *cell {
-	return p.cells[slices.IndexFunc(p.cells, func(c *cell) bool { return c.Role == role })]
-}
-
-// perProbe returns a vector with one bit for each probe.
-func (b *builder) perProbe(bit func(*probe) v.Expr) v.Expr {
-	all := make([]v.Expr, len(b.probes))
-	for id, p := range b.probes {
-		all[id] = bit(p)
+	if i := slices.IndexFunc(p.cells, func(c *cell) bool { return c.Role == role }); i >= 0 {
+		return p.cells[i]
 	}
-	return vector(all)
+	return nil
 }
 
-// lowest returns, for each probe, whether it is the lowest in set. The probes
-// of a set all stand at one site, so each looks only at those that it can meet.
-func (b *builder) lowest(name string, set *v.Signal) []v.Expr {
-	const few = 12 // beyond that, a range of bits keeps the text from growing as the square
-	first := make([]v.Expr, len(b.probes))
-	for id, p := range b.probes {
-		var before []v.Expr
-		if rivals := b.rivals(p); len(rivals) > few {
-			before = append(before, v.Any(v.Slice(set, rivals[0], id-rivals[0])))
-		} else {
-			for _, rival := range rivals {
-				before = append(before, v.Bit(set, rival))
-			}
+// at holds if one of the sites of p is set in a vector of sites.
+func (p *probe) at(sites v.Expr) v.Expr {
+	return v.Or(each(p.sites, func(site int) v.Expr { return v.Bit(sites, site) })...)
+}
+
+// needsExact holds while p needs the core to run one input at a time.
+func (p *probe) needsExact() v.Expr {
+	switch p.Kind {
+	case layout.Extend, layout.Step, layout.Watchdog, layout.Deadline:
+		return p.on
+	}
+	return v.And(p.on, p.stored)
+}
+
+func filter(probes []*probe, keep func(*probe) bool) []*probe {
+	return slices.DeleteFunc(slices.Clone(probes), func(p *probe) bool { return !keep(p) })
+}
+
+func ofKind(probes []*probe, kinds ...layout.Kind) []*probe {
+	return filter(probes, func(p *probe) bool { return slices.Contains(kinds, p.Kind) })
+}
+
+func (b *builder) describe(p *probe) string {
+	text := fmt.Sprintf("probe %d, %s", p.id, p.Kind)
+	switch {
+	case p.variable != nil:
+		text += " " + p.variable.Name
+	case p.Label != "":
+		text += " " + p.Label
+	}
+	if p.Pos.File < len(b.layout.Files) {
+		text += fmt.Sprintf(", %s:%d", b.layout.Files[p.Pos.File], p.Pos.Line)
+	}
+	return text
+}
+
+// armProbes builds the vectors that say which probes are on, and which are at this site.
+func (b *builder) armProbes() {
+	if len(b.probes) == 0 {
+		return
+	}
+	b.Heading("A bit for each probe.")
+	never := each(b.probes, func(*probe) v.Expr { return v.False })
+	placed := b.flags("has_procedure", never, b.bus.placing, b.bus.id, b.bus.placed)
+
+	s := b.newSource("on", nil)
+	initially := each(b.probes, func(p *probe) v.Expr { return truth(p.On) })
+	flags := b.flags("on", initially, b.stores(s), b.access.row, b.written(1))
+	for _, p := range b.probes {
+		p.placed, p.on = v.Bit(placed, p.id), v.Bit(flags, p.id)
+		switch on := p.cell(layout.On); p.Kind {
+		case layout.Extend:
+			p.on = p.placed
+		case layout.Step: // any stop disarms it
+			p.on = b.register(on, func(r *v.Signal) []v.Stmt { return []v.Stmt{v.If(b.bus.stopping, set(r, 0))} })
+		default:
+			on.source, on.row = s, p.id
 		}
-		first[id] = b.Let(name+"_"+p.name, v.And(v.Bit(set, id), v.Not(v.Or(before...))))
 	}
-	return first
-}
+	s.value = v.Bit(b.Let("on_from_row", v.Shr(flags, v.Resize(b.access.row, v.BitsFor(flags.Bits)))), 0)
 
-// rivals returns the lower probes that share a site with p, in order.
-func (b *builder) rivals(p *probe) []int {
-	var ids []int
-	for _, site := range p.sites {
-		here := b.layout.Sites[site].Probes
-		ids = append(ids, here[:slices.Index(here, p.id)]...)
+	reached := b.Let("reached", vector(each(b.probes, func(p *probe) v.Expr {
+		if p.Kind == layout.Deadline {
+			return b.stopwatch().ended
+		}
+		return p.at(b.core.at)
+	})))
+	armed := b.Let("armed", v.And(reached, vector(each(b.probes, func(p *probe) v.Expr { return p.on }))))
+	for _, p := range b.probes {
+		p.reached, p.armed = v.Bit(reached, p.id), v.Bit(armed, p.id)
 	}
-	slices.Sort(ids)
-	return slices.Compact(ids)
-}
-
-// reached holds while the program is at a site of p.
-func (b *builder) reached(p *probe) v.Expr {
-	at := make([]v.Expr, len(p.sites))
-	for i, site := range p.sites {
-		at[i] = v.Bit(b.core.at, site)
-	}
-	return v.Or(at...)
 }
 
 // armSites tells the core which sites it may leave out.
 func (b *builder) armSites() {
 	b.Heading("The sites that the controller must see.")
-	all := []v.Expr{b.bus.anySite, v.Not(b.core.rstN)}
-	for _, p := range b.probes {
-		if p.Kind == layout.Step {
-			all = append(all, p.armed)
-		}
-	}
-	every := b.Let("every_site", v.Or(all...))
-	armed := make([]v.Expr, len(b.layout.Sites))
-	for id, site := range b.layout.Sites {
-		reasons := []v.Expr{every}
-		for _, p := range site.Probes {
-			reasons = append(reasons, b.probes[p].armed)
-		}
-		armed[id] = v.Or(reasons...)
-	}
-	b.Assign(b.core.siteArmed, b.delay("armed_sites", vector(armed)))
-}
-
-// hasProcedure holds once a procedure is placed at p.
-func (b *builder) hasProcedure(p *probe) v.Expr {
-	r := b.Reg(p.name+"_placed", 1)
-	named := equals(v.Slice(b.bus.id, 0, v.BitsFor(len(b.probes))), p.id)
-	b.always([]v.Stmt{set(r, 0)}, v.If(v.And(b.bus.placing, named), v.Update(r, b.bus.placed)))
-	return r
-}
-
-// matches returns whether p is armed, reached and its condition holds.
-func (b *builder) matches(p *probe, armed v.Expr) v.Expr {
-	test := b.parameter(p.cell(layout.Test))
-	less, equal, greater, stored := v.Bit(test, 0), v.Bit(test, 1), v.Bit(test, 2), v.Bit(test, 3)
-	p.exact = v.And(p.armed, stored)
-	p.stored = v.And(armed, stored, b.hasProcedure(p))
-
-	holds := equal
-	if p.subject != nil {
-		operand := b.parameter(p.cell(layout.Operand))
-		above, atLeast := b.compare(p.name+"_subject", p.subject.value, operand, p.subject.Signed)
-		holds = v.Mux(above, greater, v.Mux(atLeast, equal, less))
-	}
-	return b.Let(p.name+"_matches", v.And(armed, v.Mux(stored, v.Bit(b.bus.verdict, p.id), holds)))
-}
-
-// compare returns x > y and x >= y.
-func (b *builder) compare(name string, x, y v.Expr, signed bool) (greater, atLeast *v.Signal) {
-	greater, atLeast = b.Wire(name+"_greater", 1), b.Wire(name+"_at_least", 1)
-	sign := 0
-	if signed {
-		sign = 1
-	}
-	b.Instance("phd_compare", name+"_compare",
-		v.Set("BITS", v.Int(x.Width())), v.Set("SIGNED", v.Int(sign)),
-		v.Feed("a", x), v.Feed("b", y), v.Take("greater", greater), v.Take("at_least", atLeast))
-	return greater, atLeast
+	isOn := func(p *probe) v.Expr { return p.on }
+	every := v.Or(append(each(ofKind(b.probes, layout.Step), isOn), b.bus.anySite, v.Not(b.core.rstN))...)
+	some := vector(each(b.layout.Sites, func(site layout.Site) v.Expr {
+		return v.Or(each(site.Probes, func(id int) v.Expr { return b.probes[id].on })...)
+	}))
+	all := v.Repeat(some.Width(), v.True)
+	b.Assign(b.core.siteArmed, b.delay("armed_sites", v.Mux(every, all, some)))
 }

@@ -116,7 +116,10 @@ func (s *script) command(id int) casp.Program {
 	default:
 		assign(layout.Test, casp.Uint(s.Uint64N(layout.Stored)))
 	}
-	assign(layout.Operand, s.number())
+	if assign(layout.Operand, s.number()); s.oneIn(2) {
+		assign(layout.Subject, casp.Uint(s.Uint64N(uint64(len(layout.Scalars(s.cells))+2))))
+		assign(layout.Comparand, s.number())
+	}
 	assign(layout.Max, casp.Uint(s.Uint64N(30)))
 	assign(layout.Every, casp.Uint(s.Uint64N(3)))
 	assign(layout.Ring, casp.Uint(s.Uint64N(2)))

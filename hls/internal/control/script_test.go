@@ -108,5 +108,7 @@ func (s *script) readAll(flags wire.Flags) {
 			names = append(names, c.Name)
 		}
 	}
-	s.read(flags, names...)
+	for some := range slices.Chunk(names, 64) {
+		s.read(flags, some...)
+	}
 }

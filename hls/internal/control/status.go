@@ -1,22 +1,22 @@
 package control
 
 import (
+	"math/bits"
+
 	"github.com/phd-hls/phd/runtime/phd/layout"
 	v "github.com/phd-hls/phd/verilog"
 )
 
-// buildStatus builds the controller's own cells.
+// buildStatus builds the controller's own cells, apart from the hash, which is a constant.
 func (b *builder) buildStatus() {
 	b.Heading("The controller's own cells.")
 	core := b.core
-	b.own(layout.Hash).value = v.Lit(64, b.layout.Hash)
 	if core.stack != nil {
-		b.own(layout.Stack).value = core.stack
+		b.expose(b.own(layout.Stack), core.stack)
 	}
-
-	interrupt := b.own(layout.Interrupt)
-	asked := b.register(interrupt)
-	b.drive(interrupt, v.If(b.bus.interrupting, set(asked, 1)), v.If(b.bus.stopping, set(asked, 0)))
+	b.register(b.own(layout.Interrupt), func(r *v.Signal) []v.Stmt {
+		return []v.Stmt{v.If(b.bus.interrupting, set(r, 1)), v.If(b.bus.stopping, set(r, 0))}
+	})
 
 	faulted := v.And(core.done, core.fault)
 	faultPos := b.Reg("latest_fault", layout.FaultBits)
@@ -38,8 +38,9 @@ func (b *builder) buildStatus() {
 
 // snapshot makes a cell follow value, but stand still while a request runs.
 func (b *builder) snapshot(role layout.Role, value v.Expr) *v.Signal {
-	r := b.register(b.own(role))
-	b.always(nil, v.If(v.Not(b.bus.executing), v.Update(r, value)))
+	c := b.own(role)
+	r := b.sample(c.Name, v.Not(b.bus.executing), value)
+	b.expose(c, r)
 	return r
 }
 
@@ -47,19 +48,20 @@ func (b *builder) snapshot(role layout.Role, value v.Expr) *v.Signal {
 func (b *builder) describeStop(stopped v.Expr) {
 	show := func(role layout.Role, shown, value v.Expr) {
 		c := b.own(role)
-		c.value, c.shown = b.delay(c.Name, value), shown
+		b.expose(c, b.Let(c.Name, v.Mux(shown, b.delay(c.Name+"_now", value), v.Lit(value.Width(), 0))))
 	}
 	at := make([]v.Expr, len(b.layout.Sites))
 	for site := range at {
 		at[site] = v.Bit(b.core.at, site)
 	}
-	successor := func(i int) int { return i + 1 }
+	probeBits, siteBits := max(1, bits.Len(uint(len(b.probes)))), max(1, bits.Len(uint(len(at))))
+	stopper := successor(v.Resize(b.probeIn("stopping_probe", b.bus.stopper), probeBits))
 	standing := v.Or(stopped, b.bus.running)
 
-	show(layout.StopProbe, stopped, encode(b.lowest("first_asked", b.bus.asked), successor))
+	show(layout.StopProbe, v.And(stopped, v.Any(b.bus.stopper)), stopper)
 	show(layout.StopError, stopped, b.bus.error)
-	show(layout.StopSite, standing, encode(at, successor))
-	show(layout.Label, standing, encode(at, b.labelCode))
+	show(layout.StopSite, standing, encode(siteBits, at, func(site int) int { return site + 1 }))
+	show(layout.Label, standing, encode(probeBits, at, b.labelCode))
 }
 
 func (b *builder) labelCode(site int) int {

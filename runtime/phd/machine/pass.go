@@ -56,11 +56,8 @@ func (m *Machine) condition(site int, p *probe, v *verdict) bool {
 		return true
 	case *p.test&layout.Stored != 0:
 		return m.procedure(site, p, v)
-	case p.subject == nil:
-		return *p.test&layout.Equal != 0
 	}
-	operand := wire.Wrap(*p.operand, p.subject.Bits, p.subject.Signed)
-	return wire.Relation(*p.test)&m.read(p.subject, 0).Compare(operand) != 0
+	return m.compare(&m.sites[site], p, v)
 }
 
 // procedure runs what is placed at p, and reports whether it ended in break.
@@ -81,7 +78,7 @@ func (m *Machine) procedure(site int, p *probe, v *verdict) bool {
 func (m *Machine) leave(s *site) {
 	for _, p := range s.watches {
 		if p.armed() {
-			*p.old = m.read(p.subject, 0).Bits
+			*p.old = m.read(p.variable, 0).Bits
 		}
 	}
 }

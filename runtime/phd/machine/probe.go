@@ -21,14 +21,15 @@ var actions = map[layout.Kind]action{
 // probe points straight at its cells, so that passing a site looks nothing up.
 // The pointers to cells that its kind lacks are nil.
 type probe struct {
-	id        int
-	act       action // nil for one that only stops
-	subject   *cell
+	id       int
+	act      action // nil for one that only stops
+	variable *cell
+	comparator
 	procedure []wire.Instr
 	holds     bool // its condition, at the site being passed
 
-	on, test, operand, old, max, count, full, every, skip, ring, head *uint64
-	data, stamps                                                      []uint64
+	on, test, old, max, count, full, every, skip, ring, head *uint64
+	data, stamps                                             []uint64
 }
 
 type site struct {
@@ -48,7 +49,7 @@ func (m *Machine) wireProbes() {
 	}
 	for id, spec := range m.layout.Probes {
 		p := &m.probes[id]
-		p.id, p.act, p.subject = id, actions[spec.Kind], values[spec.Var]
+		p.id, p.act, p.variable = id, actions[spec.Kind], values[spec.Var]
 		switch spec.Kind {
 		case layout.Step:
 			m.step = p
@@ -56,6 +57,7 @@ func (m *Machine) wireProbes() {
 			m.deadline = p
 		}
 	}
+	m.wireComparators()
 	for _, s := range m.layout.Sites {
 		m.sites = append(m.sites, m.newSite(s.Probes))
 	}
@@ -63,7 +65,7 @@ func (m *Machine) wireProbes() {
 
 func (p *probe) wire(c *cell) {
 	counters := map[layout.Role]**uint64{
-		layout.On: &p.on, layout.Test: &p.test, layout.Operand: &p.operand, layout.Old: &p.old,
+		layout.On: &p.on, layout.Test: &p.test, layout.Old: &p.old,
 		layout.Max: &p.max, layout.Count: &p.count, layout.Full: &p.full,
 		layout.Every: &p.every, layout.Skip: &p.skip, layout.Ring: &p.ring, layout.Head: &p.head,
 	}
@@ -122,7 +124,7 @@ func (m *Machine) trace(p *probe) bool {
 	if full := m.count(p); full && *p.ring == 0 {
 		return true
 	}
-	p.data[*p.head] = m.read(p.subject, 0).Bits
+	p.data[*p.head] = m.read(p.variable, 0).Bits
 	if p.stamps != nil {
 		p.stamps[*p.head] = m.program.Now()
 	}

@@ -18,19 +18,25 @@ const (
 
 func (m *Machine) slot(n uint8) []uint64 { return m.sessions[1+int(n)*slotWords:][:slotWords] }
 
+type request struct {
+	wire.Request
+	oversize bool // the body of a Place has too many bytes
+}
+
 // Answer returns the reply to a packet, or nil if it gets none.
 //
 // A request that needs the program parked goes through park, which must call
 // execute at such a moment or else return without calling it.
 func (m *Machine) Answer(packet []byte, park func(execute func())) []byte {
-	req, status, ok := wire.DecodeRequest(packet, m.layout.Hash)
+	decoded, status, ok := wire.DecodeRequest(packet, m.layout.Hash)
+	req := request{decoded, status == wire.OK && wire.LongestProcedure(packet) > layout.SmallProcedure && m.layout.SmallProcedures()}
 	switch {
 	case !ok:
 		return nil
 	case status != wire.OK:
 		return req.Answer(m.layout.Hash, status).Encode()
 	case req.Kind == wire.Attach:
-		return m.attach(req).Encode()
+		return m.attach(decoded).Encode()
 	case req.Kind == wire.Run:
 		return m.once(req, park).Encode()
 	}
@@ -52,7 +58,7 @@ func (m *Machine) attach(req wire.Request) wire.Reply {
 }
 
 // once runs a request unless its slot shows that it has run.
-func (m *Machine) once(req wire.Request, park func(func())) wire.Reply {
+func (m *Machine) once(req request, park func(func())) wire.Reply {
 	slot := m.slot(req.Slot)
 	switch uint32(slot[seqWord]) {
 	case req.Seq - 1:
@@ -72,10 +78,12 @@ func (m *Machine) once(req wire.Request, park func(func())) wire.Reply {
 	return reply
 }
 
-func (m *Machine) perform(req wire.Request, park func(func())) (*run, wire.Status) {
+func (m *Machine) perform(req request, park func(func())) (*run, wire.Status) {
 	r, status := &run{Machine: m}, wire.Busy
 	execute := func() {
-		status = r.execute(req.Program)
+		if status = wire.TooLong; !req.oversize {
+			status = r.execute(req.Program)
+		}
 		switch r.ending {
 		case wire.Break:
 			m.Interrupt()
@@ -83,7 +91,7 @@ func (m *Machine) perform(req wire.Request, park func(func())) (*run, wire.Statu
 			m.resume()
 		}
 	}
-	if m.mustPark(req) {
+	if m.mustPark(req.Request) {
 		park(execute)
 	} else {
 		execute()

@@ -143,3 +143,19 @@ func wellFormed(k Kind, program []Instr) bool {
 	}
 	return body == 0
 }
+
+// LongestProcedure returns the most bytes that the body of any Place takes in a
+// well-formed request.
+func LongestProcedure(packet []byte) (longest int) {
+	rest, ok := cutBody(packet)
+	due, start := 0, 0 // of the latest Place: the instructions still to come, and len(rest) before the first
+	for ok && len(rest) > 0 {
+		var in Instr
+		if in, rest, ok = cutInstr(rest); in.Op == Place {
+			due, start = int(in.N), len(rest)
+		} else if due > 0 {
+			due, longest = due-1, max(longest, start-len(rest))
+		}
+	}
+	return longest
+}

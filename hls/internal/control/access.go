@@ -1,0 +1,239 @@
+package control
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/phd-hls/phd/runtime/phd/layout"
+	v "github.com/phd-hls/phd/verilog"
+)
+
+// access is how the CASP machine reaches a cell. It takes three cycles:
+//
+//	1  tables of constants turn the ID into a source, a row and a type
+//	2  the row replaces the probes' own, if the source must be borrowed
+//	3  the value is read into a register
+type access struct {
+	nextRow  *v.Signal // from the first cycle
+	shape    *v.Signal // likewise: an index into shapes
+	row      *v.Signal // from the second
+	borrowed *v.Signal // the tables show row, and no probe that has one may act
+	subject  *v.Signal // the comparator's variable is the one in row
+	wiping   *v.Signal // after a reset, row sweeps the tables
+	shapes   []shape
+}
+
+// shape is the type of a cell that is signed or narrower than its source. The
+// zero shape stands for all the others, whose bits need no change.
+type shape struct {
+	bits   int
+	signed bool
+}
+
+func (b *builder) declareAccess() {
+	rowBits := v.BitsFor(max(len(b.probes), len(b.scalars)))
+	types := map[shape]bool{{}: true}
+	for _, c := range b.cells {
+		types[shape{c.Bits, c.Signed}] = true
+	}
+	b.access = access{
+		nextRow: b.Reg("next_row", rowBits), shape: b.Reg("shape", v.BitsFor(len(types))), row: b.Reg("row", rowBits),
+		borrowed: b.Reg("tables_borrowed", 1), subject: b.Reg("subject_borrowed", 1), wiping: b.Reg("wiping", 1),
+		shapes: []shape{{}},
+	}
+}
+
+// shapeOf returns the number of the shape of c, in a source of that width.
+func (a *access) shapeOf(c *cell, width int) int {
+	s := shape{c.Bits, c.Signed}
+	if !c.Signed && c.Bits >= width {
+		return 0
+	}
+	if !slices.Contains(a.shapes, s) {
+		a.shapes = append(a.shapes, s)
+	}
+	return slices.Index(a.shapes, s)
+}
+
+// wrap cuts value to the type of the machine's cell, which is one of cells, and extends it to width.
+func (b *builder) wrap(value v.Expr, width int, cells []*cell, sourceBits func(*cell) int) v.Expr {
+	choices := make([]v.Expr, 1<<b.access.shape.Bits)
+	for _, c := range cells {
+		if n := b.access.shapeOf(c, sourceBits(c)); n == 0 {
+			choices[0] = v.Resize(value, width)
+		} else if choices[n] == nil {
+			choices[n] = extend(v.Slice(value, 0, c.Bits), c.Signed, width)
+		}
+	}
+	return lookup(b.access.shape, choices)
+}
+
+// attribute returns what the machine's ID stands for, given the value for each
+// cell, which may be nil if it does not matter.
+func (b *builder) attribute(width int, of func(*cell) v.Expr) v.Expr {
+	if e := lookup(b.bus.id, each(b.cells, of)); e != nil {
+		return e
+	}
+	return v.Lit(width, 0)
+}
+
+// readable returns the cells that the read path carries.
+func (b *builder) readable() []*cell {
+	return slices.DeleteFunc(slices.Clone(b.cells), func(c *cell) bool { return c.source == nil })
+}
+
+// readPath returns the value of the machine's cell.
+//
+// The sources are read in groups of four, which is the multiplexer that one LUT
+// holds. Each group has a register, which is cleared unless the cell is in it,
+// so an OR merges the groups. That also suits the late output of a block RAM.
+func (b *builder) readPath() v.Expr {
+	const memberBits = 2
+	b.Heading("The read path.")
+	slices.SortStableFunc(b.sources, func(x, y *source) int { return y.value.Width() - x.value.Width() })
+	number := b.Reg("source", max(v.BitsFor(len(b.sources)), memberBits+1))
+	for n, s := range b.sources {
+		s.number = n
+		b.Assign(s.selected, equals(number, n))
+	}
+	b.always(nil, v.Update(number, b.attribute(number.Bits, func(c *cell) v.Expr {
+		if c.source == nil {
+			return nil
+		}
+		return v.Lit(number.Bits, uint64(c.source.number))
+	})))
+
+	var groups []v.Expr
+	for members := range slices.Chunk(b.sources, 1<<memberBits) {
+		width := members[0].value.Width()
+		member := v.Pick(number, each(members, func(s *source) v.Expr { return v.Resize(s.value, width) }))
+		selected := equals(v.Slice(number, memberBits, number.Bits-memberBits), len(groups))
+		group := b.sample("group", b.bus.read, v.Mux(selected, member, v.Lit(width, 0)))
+		groups = append(groups, v.Resize(group, b.sources[0].value.Width()))
+	}
+	value := b.Let("value", v.Or(groups...))
+
+	sourceWidth := func(c *cell) int { return c.source.value.Width() }
+	wrapped := b.wrap(value, operandBits, b.readable(), sourceWidth)
+	b.always(nil, v.Update(b.access.shape, b.attribute(b.access.shape.Bits, func(c *cell) v.Expr {
+		if c.source == nil {
+			return nil
+		}
+		return v.Lit(b.access.shape.Bits, uint64(b.access.shapeOf(c, sourceWidth(c))))
+	})))
+	isHash := b.delay("hash_selected", equals(b.bus.id, b.own(layout.Hash).id))
+	return b.Let("cell_value", v.Mux(isHash, v.Lit(operandBits, b.layout.Hash), wrapped))
+}
+
+// borrow clocks the row, and resets the tables by sweeping it.
+func (b *builder) borrow() {
+	a := &b.access
+	uses := func(r resource) v.Expr {
+		is := b.attribute(1, func(c *cell) v.Expr { return truth(c.source != nil && c.source.uses == r) })
+		if _, constant := v.Constant(is); constant {
+			return is
+		}
+		return v.And(b.bus.selects, b.delay("borrows", is))
+	}
+	b.always(nil, v.Update(a.nextRow, b.attribute(a.row.Bits, func(c *cell) v.Expr {
+		if c.row < 0 {
+			return nil
+		}
+		return v.Lit(a.row.Bits, uint64(c.row))
+	})))
+	wipes, reset := v.False, v.False
+	if b.longest > 1 {
+		wipes, reset = v.And(a.wiping, v.Not(equals(a.row, b.longest-1))), v.True
+	}
+	b.always([]v.Stmt{set(a.row, 0), v.Update(a.wiping, reset), v.Update(a.borrowed, reset)},
+		v.Update(a.row, v.Mux(a.wiping, successor(a.row), a.nextRow)),
+		v.Update(a.wiping, wipes),
+		v.Update(a.borrowed, v.Or(wipes, uses(tablePort))),
+		v.Update(a.subject, uses(subjectMux)))
+}
+
+// fastPath returns the operand that the CASP pipeline reads in one cycle. Each
+// fast cell has a register that holds its value when it is selected and is
+// otherwise reset, so that a LUT merges six cells where a multiplexer would merge four.
+func (b *builder) fastPath() v.Expr {
+	values := []v.Expr{v.Lit(operandBits, 0)}
+	if !b.extended() {
+		return values[0]
+	}
+	b.Heading("The cells that a procedure reads in one cycle.")
+	for _, role := range []layout.Role{layout.Label, layout.Counter, layout.Value} {
+		for _, c := range b.cells {
+			if c.Role != role || c.Array || len(values) > maxFast {
+				continue
+			}
+			if c.fast = c.source.value; c.port != nil {
+				c.fast = c.port
+			}
+			selected := v.And(b.bus.readFast, equals(b.bus.fastID, c.id))
+			read := b.delay(c.Name+"_read", v.Mux(selected, c.fast, v.Lit(c.fast.Width(), 0)))
+			values = append(values, extend(read, c.Signed, operandBits))
+		}
+	}
+	return b.Let("fast_value", v.Or(values[1:]...))
+}
+
+// attributes tells the controller what the machine's ID names.
+func (b *builder) attributes() []v.Conn {
+	b.Heading("What an ID names.")
+	b.borrow()
+	feed := func(port string, value v.Expr) v.Conn {
+		if _, constant := v.Constant(value); !constant {
+			value = b.delay(port, value)
+		}
+		return v.Feed(port, value)
+	}
+	ofCell := func(port string, has func(*cell) bool) v.Conn {
+		return feed(port, b.attribute(1, func(c *cell) v.Expr { return truth(has(c)) }))
+	}
+	ofProbe := func(has func(*probe) bool) v.Expr {
+		if len(b.probes) == 0 {
+			return v.False
+		}
+		return lookup(b.bus.id, each(b.probes, func(p *probe) v.Expr { return truth(has(p)) }))
+	}
+	lengthBits := b.bus.index.Bits
+	return []v.Conn{
+		feed("cell_exists", below(b.bus.id, len(b.cells))),
+		ofCell("cell_writable", func(c *cell) bool { return c.Writable }),
+		ofCell("cell_variable", func(c *cell) bool { return c.Role == layout.Value }),
+		ofCell("cell_local", func(c *cell) bool { return b.local(c) || c.Role == layout.Stack }),
+		ofCell("cell_array", func(c *cell) bool { return c.Array }),
+		ofCell("cell_fast", func(c *cell) bool { return c.fast != nil }),
+		ofCell("cell_private", func(c *cell) bool { return b.extended() && c.private() }),
+		feed("cell_length", b.attribute(lengthBits, func(c *cell) v.Expr {
+			if !c.Array {
+				return nil
+			}
+			return v.Lit(lengthBits, uint64(c.Len))
+		})),
+		feed("cell_dead", b.attribute(1, func(c *cell) v.Expr {
+			if !b.local(c) {
+				return v.False
+			}
+			return v.Not(v.Bit(b.core.live, c.Owner))
+		})),
+		feed("probe_placeable", v.And(below(b.bus.id, len(b.probes)), ofProbe((*probe).placeable))),
+		feed("probe_extends", ofProbe(func(p *probe) bool { return p.Kind == layout.Extend })),
+	}
+}
+
+// below returns x < n as gates, since synthesis would give it a subtracter.
+func below(x v.Expr, n int) v.Expr {
+	if bits.Len(uint(n)) > x.Width() {
+		return v.True
+	}
+	less := v.False
+	for i := range x.Width() {
+		if zero := v.Not(v.Bit(x, i)); n>>i&1 == 1 {
+			less = v.Or(zero, less)
+		} else {
+			less = v.And(zero, less)
+		}
+	}
+	return less
+}

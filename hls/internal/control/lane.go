@@ -1,0 +1,91 @@
+package control
+
+import (
+	"fmt"
+
+	"github.com/phd-hls/phd/runtime/phd/layout"
+	v "github.com/phd-hls/phd/verilog"
+)
+
+// lane is a set of probes of which no two share a site. Its signals speak of
+// whichever of them is at the site that the core shows.
+type lane struct {
+	id     int
+	name   string
+	probes []*probe
+
+	number    v.Expr   // that probe's ID
+	armed     v.Expr   // it takes a condition, and is armed
+	compares  v.Expr   // it is armed with a comparison
+	holds     v.Expr   // the result of that comparison
+	accepts   v.Expr   // its condition, of whatever sort, holds
+	condition v.Expr   // it has a stored condition to run
+	extension v.Expr   // it has an extension procedure to run
+	stops     []v.Expr // it will stop the program if it acts now
+}
+
+// assignLanes puts each probe in the lane after those of the lower probes at
+// its sites. The lowest probe at a site is then also in the lowest lane.
+func (b *builder) assignLanes() {
+	next := make([]int, len(b.layout.Sites))
+	for _, p := range b.probes {
+		id := 0
+		for _, site := range p.sites {
+			id = max(id, next[site])
+		}
+		for _, site := range p.sites {
+			next[site] = id + 1
+		}
+		if id == len(b.lanes) {
+			b.lanes = append(b.lanes, &lane{id: id, name: fmt.Sprint("lane", id), holds: v.False})
+		}
+		p.lane = b.lanes[id]
+		p.lane.probes = append(p.lane.probes, p)
+	}
+}
+
+// buildLane builds the probes of l, whose comparisons are already built.
+func (b *builder) buildLane(l *lane) {
+	heading := fmt.Sprintf("Lane %d, from %s", l.id, b.describe(l.probes[0]))
+	if n := len(l.probes); n > 1 {
+		heading += " to " + b.describe(l.probes[n-1])
+	}
+	b.Heading(heading + ".")
+	reached := each(l.probes, func(p *probe) v.Expr { return p.reached })
+	l.number = b.Let(l.name+"_probe", encode(v.BitsFor(len(b.probes)), reached, func(i int) int { return l.probes[i].id }))
+
+	l.condition, l.accepts = v.False, v.False
+	if conditional := filter(l.probes, (*probe).conditional); len(conditional) > 0 {
+		stored := b.Let(l.name+"_stored", v.Or(each(conditional, func(p *probe) v.Expr { return v.And(p.armed, p.stored) })...))
+		l.condition = v.And(stored, v.Or(each(conditional, func(p *probe) v.Expr { return v.And(p.reached, p.placed) })...))
+		l.accepts = b.Let(l.name+"_accepts", v.Mux(stored, v.Bit(b.bus.verdict, l.id), v.Or(v.Not(l.compares), l.holds)))
+	}
+	l.extension = anyArmed(ofKind(l.probes, layout.Extend))
+	l.stops = append(l.stops,
+		anyArmed(ofKind(l.probes, layout.Assert, layout.Step)),
+		l.matches(ofKind(l.probes, layout.Break, layout.Watch)))
+
+	b.buildWatches(l, ofKind(l.probes, layout.Watch))
+	b.buildTraces(l, ofKind(l.probes, layout.Trace))
+	b.buildCounts(l, ofKind(l.probes, layout.CountReads, layout.CountWrites, layout.CountCalls))
+	for _, p := range ofKind(l.probes, layout.Extend) {
+		b.buildScratch(p)
+	}
+	for _, p := range ofKind(l.probes, layout.Watchdog, layout.Deadline) {
+		l.stops = append(l.stops, v.And(p.armed, b.overdue(p)))
+	}
+}
+
+func anyArmed(probes []*probe) v.Expr { return v.Or(each(probes, (*probe).isArmed)...) }
+
+// matches holds if one of some probes of l is armed at this site, and its condition holds.
+func (l *lane) matches(probes []*probe) v.Expr { return v.And(anyArmed(probes), l.accepts) }
+
+// probeIn returns the ID of the probe in the lane that a one-hot vector names.
+func (b *builder) probeIn(name string, lanes *v.Signal) *v.Signal {
+	options := make([]v.Option, len(b.lanes))
+	for i, l := range b.lanes {
+		options[i] = v.Option{When: v.Bit(lanes, i), Value: l.number}
+	}
+	return b.Let(name, v.OneHot(v.BitsFor(len(b.probes)), options...))
+}

@@ -1,0 +1,69 @@
+package layout
+
+import (
+	"math/bits"
+	"slices"
+)
+
+// The cells that point a probe's comparator at any scalar variable. The first
+// released cores do not have them.
+const (
+	// Subject is the variable that Test compares, as an index into [Scalars].
+	// Past the end of that list it stands for none, which counts as equal. A
+	// store to Test sets it back to the probe's own variable.
+	Subject Role = "subject"
+	// Comparand is what the Subject is compared with, and is signed if the
+	// Subject is. It is as wide as the widest scalar. Operand is a narrower view
+	// of the same register, and a store to that is extended to this width.
+	Comparand Role = "comparand"
+)
+
+// Scalars returns the IDs of the Value cells that are not arrays.
+func Scalars(cells []Cell) []int {
+	var ids []int
+	for id, c := range cells {
+		if c.Role == Value && !c.Array {
+			ids = append(ids, id)
+		}
+	}
+	return ids
+}
+
+// subjectCells returns the Subject and Comparand of each conditional probe, given
+// the cells before them. A program without a scalar has none, and nor have the
+// many breakpoints that no directive brought.
+func (l *Layout) subjectCells(others []Cell) []Cell {
+	scalars, widest, numbers := Scalars(others), 0, map[int]int{}
+	if len(scalars) == 0 {
+		return nil
+	}
+	for n, id := range scalars {
+		widest, numbers[others[id].Owner] = max(widest, others[id].Bits), n
+	}
+	numbers[None] = len(scalars)
+	var cells []Cell
+	for id, p := range l.Probes {
+		if !p.Conditional() || p.Purpose != "" && p.Var == None {
+			continue
+		}
+		cell := func(role Role, width, reset int) Cell {
+			return Cell{Name: l.probePrefix(id) + "_" + string(role), Role: role, Owner: id, Bits: width, Len: 1, Writable: true, Reset: uint64(reset)}
+		}
+		cells = append(cells, cell(Subject, bits.Len(uint(len(scalars))), numbers[p.Var]), cell(Comparand, widest, 0))
+	}
+	return cells
+}
+
+// SmallProcedure is the most bytes of instructions that can be placed at a probe
+// of a program for which [Layout.SmallProcedures] holds. Any condition on
+// constants of 32 bits fits, and four of them share 2 KiB with the slots.
+const SmallProcedure = 383
+
+// SmallProcedures reports whether the program has no extension point and no
+// variable that is wider than 32 bits, and so no use for long constants.
+func (l *Layout) SmallProcedures() bool {
+	wide := func(v Var) bool {
+		return slices.ContainsFunc(v.Type.Leaves(), func(leaf Leaf) bool { return leaf.Type.Bits > 32 })
+	}
+	return !slices.ContainsFunc(l.Vars, wide) && !slices.ContainsFunc(l.Probes, func(p Probe) bool { return p.Kind == Extend })
+}

@@ -1,0 +1,109 @@
+`default_nettype none
+
+// The registers and the arithmetic of the byte-serial CASP machine.
+//
+// Programs and replies hold numbers highest byte first, so the accumulator
+// passes through one 8-bit adder in that order too. A carry then belongs to a
+// byte that has already gone by. Carries are therefore saved, and further
+// passes add them in until none is left:
+//
+//   00 FF FF + 1:   pass 1 gives 00 FF 00, pass 2 gives 00 00 00, pass 3 gives 01 00 00
+//
+// Only negate, sub and inc can need more than one pass.
+module phd_casp_alu #(
+    parameter INDEX_BITS = 4            // enough for the length of the longest array
+) (
+    input  wire        clk,
+    input  wire        rst_n,
+    input  wire        clear,           // a program starts
+
+    input  wire        compute,         // a pulse; the next four stay as they are until computed
+    input  wire [3:0]  op,
+    input  wire        is_id,
+    input  wire [3:0]  size,            // of a constant, in bytes
+    input  wire [64:0] cell_value,
+    input  wire        is_array,
+    input  wire [7:0]  code,
+    output reg         takes_code = 0,
+    output wire        computed,
+    output wire [2:0]  relation,        // after a branch: greater, equal, less
+
+    output reg  [63:0] acc = 0,
+    output reg         negative = 0,    // its 65th bit
+    input  wire        shift_acc,       // brings up its next byte
+    output reg  [INDEX_BITS-1:0] index = 0,
+    output reg         index_overflow = 0,  // it is negative, or has more than INDEX_BITS
+
+    input  wire        recall,          // code is to join the reply
+    output reg         append = 0,      // operand_byte joins the reply
+    output reg  [7:0]  operand_byte = 0
+);
+    localparam [3:0] NEGATE = 2, INDEX = 3, SUB = 4, BRANCH = 5, EMIT = 6, INC = 8, SEEK = 12;
+
+    reg       fetching = 0;             // a byte of the operand is being chosen
+    reg       adding = 0;               // and a cycle later, added
+    reg       pass_ended = 0;
+    reg       first_pass = 0, inverts = 0;
+    reg [2:0] step = 7;                 // the byte that is being chosen
+    reg [7:0] carries = 0;              // into the bytes to come, and out of those that have gone by
+    reg       less = 0, greater = 0;
+
+    wire subtracts  = op == NEGATE || op == SUB || op == BRANCH;
+    wire keeps_acc  = op == SUB || op == BRANCH || op == SEEK;
+    wire sets_index = op == INDEX || op == SEEK;
+    wire operand_negative = is_id && cell_value[64];
+
+    wire [8:0] sum     = {1'b0, acc[63:56]} + {1'b0, operand_byte} + {8'd0, carries[7]};
+    wire       carried = op != BRANCH && op != SEEK && carries[6:0] != 0;
+
+    assign computed = pass_ended && !carried;
+    assign relation = {greater, !greater && !less, less};
+
+    always @(posedge clk) begin
+        fetching   <= compute || pass_ended && carried || fetching && step != 0;
+        adding     <= fetching;
+        pass_ended <= adding && !fetching;
+        if (fetching) step <= step - 1'b1;
+
+        // A constant's leading zeros are not in the program.
+        if (compute) {first_pass, takes_code, inverts} <= {1'b1, !is_id && size[3], subtracts};
+        else if (step == 0) {first_pass, takes_code, inverts} <= 0;
+        else if (first_pass && !is_id && step == size[2:0]) takes_code <= 1;
+
+        operand_byte <= {8{inverts}} ^ ({8{takes_code || recall}} & code | {8{first_pass && is_id}} & cell_value[{1'b0, step, 3'd0} +: 8]);
+        append       <= recall || fetching && op == EMIT;
+
+        if (!rst_n) begin
+            {fetching, adding, pass_ended, first_pass, takes_code, inverts, append} <= 0;
+            step <= 7;
+        end
+    end
+
+    // Subtraction adds the inverted operand and 1. A branch leaves the 1 out, so
+    // that a byte carries if it is greater, and gives 255 if it is equal.
+    always @(posedge clk) begin
+        if (!rst_n) carries <= 0;
+        else if (compute) carries <= {7'd0, op == NEGATE || op == SUB || op == INC};
+        else if (adding || pass_ended) carries <= {carries[6:0], adding && sum[8]};
+
+        if (compute) {less, greater} <= {negative && !operand_negative, operand_negative && !negative};
+        else if (adding && !less && !greater) {less, greater} <= {!sum[8] && sum[7:0] != 8'hff, sum[8]};
+
+        if (!rst_n || clear || compute && !keeps_acc || pass_ended && op == BRANCH) acc <= 0;
+        else if (adding && op != SEEK || shift_acc) acc <= {acc[55:0], sum[7:0]};
+
+        if (clear || pass_ended && op == BRANCH) negative <= 0;
+        else if (compute && op != SEEK) negative <= (negative && keeps_acc) ^ operand_negative ^ subtracts;
+        else if (pass_ended && op != SEEK) negative <= negative ^ carries[7];
+    end
+
+    wire [INDEX_BITS+7:0] longer_index = {index, operand_byte};
+    always @(posedge clk) begin
+        if (clear || compute && sets_index) {index_overflow, index} <= {!clear && operand_negative, {INDEX_BITS{1'b0}}};
+        else if (adding && sets_index)
+            {index_overflow, index} <= {index_overflow || longer_index[INDEX_BITS +: 8] != 0, longer_index[INDEX_BITS-1:0]};
+        else if (pass_ended && op == EMIT && is_id && is_array) index <= index + 1'b1;
+    end
+endmodule
+
+`default_nettype wire
