@@ -34,7 +34,10 @@ func (s *Session) Arm(ctx context.Context, id int, set Settings) error {
 	}
 	var programs []casp.Program
 	if probe.Conditional() {
-		programs = s.install(id, set.Test)
+		var err error
+		if programs, err = s.installBest(ctx, id, set.Test); err != nil {
+			return err
+		}
 	}
 	switch {
 	case probe.Kind == layout.Trace:
@@ -70,7 +73,11 @@ func (s *Session) armWords(ctx context.Context, id int, set Settings) error {
 	tests := append([]Test{set.Test}, set.Test.words...)
 	return s.whileHeld(ctx, func() error {
 		for i, part := range s.traceProbes(id) {
-			if err := s.do(ctx, slices.Concat(s.install(part, tests[i]), s.traceSettings(part, set), []casp.Program{s.assign(part, layout.On, 1)})...); err != nil {
+			install, err := s.installBest(ctx, part, tests[i])
+			if err != nil {
+				return err
+			}
+			if err := s.do(ctx, slices.Concat(install, s.traceSettings(part, set), []casp.Program{s.assign(part, layout.On, 1)})...); err != nil {
 				return err
 			}
 		}
@@ -177,7 +184,11 @@ func (s *Session) Inspect(ctx context.Context, id int) (Reading, error) {
 	var roles []layout.Role
 	for _, c := range s.cells {
 		if c.Owner == id && c.Role != layout.Value && c.Role != layout.Counter && !c.Array {
-			roles = append(roles, c.Role)
+			if lacks, err := s.lacks(ctx, id, c.Role); err != nil {
+				return nil, err
+			} else if !lacks {
+				roles = append(roles, c.Role)
+			}
 		}
 	}
 	values, err := s.counters(ctx, id, roles...)
@@ -195,17 +206,18 @@ func (s *Session) DescribeTest(id int, r Reading) string {
 		return condition.Text
 	}
 	p := s.Program
-	when, v := r[layout.Test], p.Probes[id].Var
+	when := r[layout.Test]
+	cell, constant := p.compared(id, r)
 	switch {
 	case !p.Probes[id].Conditional(), when == layout.Always:
 		return ""
 	case when&layout.Stored != 0:
 		return "a stored condition holds"
-	case when == 0 || v == layout.None:
+	case when == 0 || cell == layout.None:
 		return fmt.Sprint(when&layout.Equal != 0)
 	}
-	operand := value.Scalar(p.Vars[v].Type, r[layout.Operand])
-	name := p.Vars[v].Name
+	v, leaf := p.cells[cell].Owner, p.leaf(cell)
+	operand, name := value.Scalar(leaf.Type, constant), p.Vars[v].Name+leaf.Path
 	if p.Vars[v].Purpose == layout.Written {
 		name = indexName
 	}

@@ -40,6 +40,7 @@ type Test struct {
 	when      uint64       // for the probe's Test cell
 	operand   value.Int    // for its Operand cell
 	procedure casp.Program // if when is layout.Stored
+	direct    *subjectTest // if set, it can stand for the procedure
 	// directed is set if only the director can test it. The rest then stops the program wherever it may hold.
 	directed *expr.Expr
 	words    []Test // of the traces that record the entries of an array or a struct
@@ -54,9 +55,9 @@ var operators = map[wire.Relation]casp.Op{
 	wire.Less | wire.Equal: casp.Le, wire.Less | wire.Greater: casp.Ne, wire.Greater | wire.Equal: casp.Ge,
 }
 
-// NewTest compiles a condition for a probe. One comparison of the probe's own
+// NewTest compiles a condition for a probe. One comparison of a scalar
 // variable with a constant is done by the probe's built-in comparator, which
-// costs hardware no cycle. Anything else becomes a stored procedure.
+// costs hardware a cycle at most. Anything else becomes a stored procedure.
 func (p *Program) NewTest(probe int, c Condition) (Test, error) {
 	if e, ok := c.(Expression); ok {
 		return p.expressionTest(probe, expr.Expr(e))
@@ -64,6 +65,7 @@ func (p *Program) NewTest(probe int, c Condition) (Test, error) {
 	if all, ok := c.(All); ok && len(all) == 0 {
 		return Test{when: layout.Always}, nil
 	}
+	var direct *subjectTest
 	if c, ok := c.(Comparison); ok {
 		x, y, err := p.operands(probe, c)
 		if err != nil {
@@ -75,6 +77,9 @@ func (p *Program) NewTest(probe int, c Condition) (Test, error) {
 		if x.place != nil && x.place.Var == p.Probes[probe].Var && y.place == nil {
 			return builtinTest(x.place.Type, c.When, y.constant), nil
 		}
+		if x.place != nil && y.place == nil {
+			direct = p.newSubjectTest(*x.place, c.When, y.constant)
+		}
 	}
 	b := testBuilder{Program: p, probe: probe}
 	procedure, err := b.guard(c, func() (casp.Program, error) { return casp.Break{}, nil })
@@ -84,7 +89,7 @@ func (p *Program) NewTest(probe int, c Condition) (Test, error) {
 	if errors.Is(err, wire.TooLong) {
 		err = fmt.Errorf("%w: it is too long for a stored procedure of %d instructions", errBeyondInstance, wire.MaxProcedure)
 	}
-	return Test{when: layout.Stored, procedure: procedure}, err
+	return Test{when: layout.Stored, procedure: procedure, direct: direct}, err
 }
 
 func mirror(r wire.Relation) wire.Relation {

@@ -28,15 +28,18 @@ func (p *Program) expressionTest(probe int, e expr.Expr) (Test, error) {
 	return t, err
 }
 
-// forWord returns the test of the trace of an index as one for the trace of a word,
-// whose own comparator cannot see the index.
+// forWord returns the test of the trace of an index as one for the trace of a word.
 func (t Test) forWord(p *Program, index int) Test {
 	op, compares := operators[wire.Relation(t.when)]
 	if !compares || t.procedure != nil {
-		return Test{when: t.when, procedure: t.procedure}
+		return Test{when: t.when, procedure: t.procedure, direct: t.direct}
 	}
-	subject := p.scalarRef(p.whole(p.Probes[index].Var, ""))
-	return Test{when: layout.Stored, procedure: casp.If{Cond: casp.Compare{Op: op, X: subject, Y: numeral(t.operand)}, Then: casp.Break{}}}
+	subject := p.whole(p.Probes[index].Var, "")
+	return Test{
+		when:      layout.Stored,
+		procedure: casp.If{Cond: casp.Compare{Op: op, X: p.scalarRef(subject), Y: numeral(t.operand)}, Then: casp.Break{}},
+		direct:    p.newSubjectTest(subject, wire.Relation(t.when), t.operand),
+	}
 }
 
 // directedTest leaves a condition to the director. The instance still tests as many of the

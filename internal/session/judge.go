@@ -2,6 +2,7 @@ package session
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"go/constant"
 	"slices"
@@ -257,16 +258,17 @@ func (s *Session) asked(ctx context.Context, id int) (bool, error) {
 
 // builtinHolds works out what a probe's comparator does.
 func (s *Session) builtinHolds(ctx context.Context, id int, r Reading) (bool, error) {
-	v := s.Probes[id].Var
-	if v == layout.None {
+	cell, constant := s.compared(id, r)
+	if cell == layout.None {
 		return r[layout.Test]&layout.Equal != 0, nil
 	}
-	raw, err := s.scalars(ctx, s.whole(v, ""))
+	raw, err := s.elements(ctx, wire.Park, span{element{cell: cell}, 1})
 	if err != nil {
-		return false, err
+		// A comparison whose variable is out of scope stops the program.
+		return errors.Is(err, wire.OutOfScope), ignore(err, wire.OutOfScope)
 	}
-	t := s.Vars[v].Type
-	return r[layout.Test]&(layout.Less<<(value.Integer(t, raw[0]).Compare(value.Integer(t, r[layout.Operand]))+1)) != 0, nil
+	t := s.leaf(cell).Type
+	return r[layout.Test]&(layout.Less<<(value.Integer(t, raw[0]).Compare(value.Integer(t, constant))+1)) != 0, nil
 }
 
 // replay runs a stored condition once more, as a request. One that another director placed counts as true.

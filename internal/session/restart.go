@@ -10,7 +10,7 @@ import (
 )
 
 // settingRoles are the cells of a probe that a restart keeps, in the order in which they are set.
-var settingRoles = []layout.Role{layout.Test, layout.Operand, layout.Max, layout.Every, layout.Ring, layout.On}
+var settingRoles = []layout.Role{layout.Test, layout.Subject, layout.Operand, layout.Comparand, layout.Max, layout.Every, layout.Ring, layout.On}
 
 // Restart replaces an instance that the session started by a fresh one, and arms
 // that in the same way. What was counted and recorded is lost.

@@ -61,6 +61,7 @@ type Session struct {
 	restart  func(context.Context) (instance.Instance, error)
 	client   client
 	shared   bool
+	subjects *bool // whether the instance has the cells of layout.Subject, once that is known
 	exitCode int
 	last     snapshot
 	told     snapshot // the latest that was reported, unless the program has been resumed since
@@ -142,8 +143,12 @@ func (p *Program) compile(program casp.Program) ([]wire.Instr, error) {
 	if unknown, ok := errors.AsType[*casp.NameError](err); ok {
 		err = fmt.Errorf("%w%s", err, spell.Hint(unknown.Name, append(p.CellNames(), p.VarNames(func(int) bool { return true })...)))
 	}
+	var packet []byte
 	if err == nil {
-		_, err = wire.Request{Kind: wire.Run, Program: code}.Encode()
+		packet, err = wire.Request{Kind: wire.Run, Program: code}.Encode()
+	}
+	if err == nil && wire.LongestProcedure(packet) > layout.SmallProcedure && p.SmallProcedures() {
+		err = fmt.Errorf("the procedure is %w, which holds %d bytes; use smaller constants", wire.TooLong, layout.SmallProcedure)
 	}
 	return code, err
 }

@@ -123,14 +123,14 @@ func (b *builder) connectVariables() {
 		}
 	}
 	for _, c := range b.cells {
-		if c.Role == layout.Value && c.Array {
+		if c.Role == layout.Value && c.source == nil {
 			b.expose(c, c.port)
 		}
 		if c.writeEnable == nil {
 			continue
 		}
 		enable := b.stores(c.source)
-		if !c.Array {
+		if c.row >= 0 {
 			enable = v.And(enable, equals(v.Resize(b.access.nextRow, v.BitsFor(len(b.scalars))), c.row))
 		}
 		b.Assign(c.writeEnable, enable)

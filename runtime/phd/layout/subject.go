@@ -18,10 +18,14 @@ const (
 	Comparand Role = "comparand"
 )
 
-// Scalars returns the IDs of the Value cells that are not arrays.
+// Scalars returns the IDs of the Value cells that are not arrays, apart from
+// those that describe a fault.
 func Scalars(cells []Cell) []int {
 	var ids []int
 	for id, c := range cells {
+		if c.Role == FaultCause {
+			break
+		}
 		if c.Role == Value && !c.Array {
 			ids = append(ids, id)
 		}
@@ -63,7 +67,7 @@ const SmallProcedure = 383
 // variable that is wider than 32 bits, and so no use for long constants.
 func (l *Layout) SmallProcedures() bool {
 	wide := func(v Var) bool {
-		return slices.ContainsFunc(v.Type.Leaves(), func(leaf Leaf) bool { return leaf.Type.Bits > 32 })
+		return v.Purpose != Details && slices.ContainsFunc(v.Type.Leaves(), func(leaf Leaf) bool { return leaf.Type.Bits > 32 })
 	}
 	return !slices.ContainsFunc(l.Vars, wide) && !slices.ContainsFunc(l.Probes, func(p Probe) bool { return p.Kind == Extend })
 }
