@@ -160,7 +160,7 @@ func (p *Program) Compile(ctx context.Context, top layout.Top, l *layout.Layout,
 	modules := []*verilog.Module{nil, core.Module}
 	var controller *verilog.Module
 	if directed {
-		controller = control.Build(name, l, control.Options{})
+		controller = control.Build(name, l, control.Options{Lookahead: pipeline.Replay})
 		modules = append(modules, controller)
 	}
 	if top.Frame {

@@ -26,21 +26,21 @@ type direction struct {
 
 	points  []*point
 	showing *v.Signal // has a bit for each point
-	hide    v.Expr    // takes the point that is being shown away again
 }
 
 // point is one inlined copy of a site.
 type point struct {
 	source
-	op   *ir.Value
-	show v.Expr // the controller is to see it in the next cycle
+	op     *ir.Value
+	show   v.Expr // a frame that runs alone passes it, and the controller is to see that in the next cycle
+	logged v.Expr // it is the next entry of the logs, if it has one
 }
 
 const funcBits = 16 // of an entry of the Stack cell
 
 func (c *core) declareDirection() {
 	d := &c.direct
-	d.hold, d.wantExact, d.hide = v.False, v.False, v.False
+	d.hold, d.wantExact = v.False, v.False
 	if len(c.p.Stages) > 1 && (c.Directed || c.p.Func.JobParam > 0) {
 		d.alone = c.Reg("alone", 1)
 	}
@@ -127,7 +127,7 @@ func (c *core) finishDirection() {
 		}
 	}
 	if c.replay == nil && d.alone != nil { // there is no site to stop at, so it is enough to drain
-		c.Always(c.clk, v.Update(d.alone, v.Or(d.wantExact, c.frame.jobOffered(), v.And(d.alone, busy))))
+		c.Always(c.clk, v.Update(d.alone, v.Or(d.wantExact, c.frame.jobOffered(), v.And(d.alone, v.Or(busy, d.hold)))))
 		exact = d.alone
 	}
 	if c.Directed {
@@ -152,21 +152,32 @@ func (c *core) showLater(p *point) v.Expr {
 func (c *core) showPoints() {
 	c.Heading("The point that the controller is shown.")
 	d := &c.direct
-	shows := []v.Expr{v.False}
-	for i, p := range d.points {
-		shows = append(shows[:i], p.show)
-	}
-	c.Always(c.clk,
-		v.If(v.Not(d.hold), v.Update(d.showing, join(shows))),
-		v.If(v.Or(v.Not(c.rstN), d.hide), v.Update(d.showing, v.Lit(d.showing.Bits, 0))))
-
 	l := c.Layout
-	at, live := make([][]v.Expr, max(1, len(l.Sites))), make([][]v.Expr, max(1, len(l.Vars)))
+	sitesOf := func(bit func(i int) v.Expr) v.Expr {
+		sites := slices.Repeat([]v.Expr{v.False}, max(1, len(l.Sites)))
+		for i, p := range d.points {
+			sites[p.op.Aux] = v.Or(sites[p.op.Aux], bit(i))
+		}
+		return join(sites)
+	}
+	if c.replay != nil {
+		c.showLogged(sitesOf)
+	} else {
+		shows := []v.Expr{v.False}
+		for i, p := range d.points {
+			shows = append(shows[:i], p.show)
+		}
+		c.Always(c.clk,
+			v.If(v.Not(d.hold), v.Update(d.showing, join(shows))),
+			v.If(v.Not(c.rstN), v.Update(d.showing, v.Lit(d.showing.Bits, 0))))
+		c.Assign(c.Port("at"), sitesOf(func(i int) v.Expr { return v.Bit(d.showing, i) }))
+	}
+
+	live := make([][]v.Expr, max(1, len(l.Vars)))
 	chains := map[string]*callChain{}
 	var ordered []*callChain
 	for i, p := range d.points {
 		site, shown := int(p.op.Aux), v.Bit(d.showing, i)
-		at[site] = append(at[site], shown)
 		for _, id := range l.Sites[site].Scope {
 			live[id] = append(live[id], shown)
 		}
@@ -200,9 +211,6 @@ func (c *core) showPoints() {
 		if variable.Func == layout.None {
 			live[id] = []v.Expr{v.True}
 		}
-	}
-	for i := range at {
-		c.Assign(v.Bit(c.Port("at"), i), v.Or(at[i]...))
 	}
 	for i := range live {
 		c.Assign(v.Bit(c.Port("live"), i), v.Or(live[i]...))

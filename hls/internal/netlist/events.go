@@ -1,9 +1,11 @@
 package netlist
 
 import (
+	"cmp"
 	"fmt"
 	"math/bits"
 
+	"github.com/phd-hls/phd/hls/internal/stages"
 	v "github.com/phd-hls/phd/verilog"
 )
 
@@ -11,8 +13,10 @@ import (
 // each of the stage's points, and then the visible scalars that the stage writes.
 //
 // Frames pass a stage in order, and each takes along the number of entries that it
-// made. So the stage before the exit can read one frame's entries from each log in
-// turn, which is the order of a sequential run.
+// made. So a stage near the exit can read one frame's entries from each log in turn,
+// which is the order of a sequential run. An entry then takes two steps, in time with
+// the frames: in the first the controller compares its values, and in the second it
+// acts. By then every older frame has left.
 type eventLog struct {
 	points    []*point
 	front     *v.Signal // the oldest entry
@@ -30,7 +34,7 @@ type view struct {
 
 // buildEventLogs adds the logs and their reader. It returns a signal that is high when
 // a frame passes a logged site, and the most such sites that one frame can have.
-func (c *core) buildEventLogs(rollBack v.Expr) (logged v.Expr, most int) {
+func (c *core) buildEventLogs() (logged v.Expr, most int) {
 	r, d := c.replay, &c.direct
 	c.Heading("The armed sites that frames pass, in a log for each stage.")
 	// Sites are armed only while frames run alone. The copy keeps a rerun's count of them right.
@@ -46,8 +50,9 @@ func (c *core) buildEventLogs(rollBack v.Expr) (logged v.Expr, most int) {
 			r.logs[stage].points = append(r.logs[stage].points, p)
 		}
 	}
-	reader := c.stages[len(c.stages)-2]
+	reader := c.stages[c.logReader()]
 	reading := c.Let("reading_logs", v.And(c.run, c.lastStage().accept))
+	r.reading = reading
 	var passes, several []v.Expr
 	earlier := v.False // an earlier stage's log has an entry for the reader
 	for stage, log := range r.logs {
@@ -61,20 +66,45 @@ func (c *core) buildEventLogs(rollBack v.Expr) (logged v.Expr, most int) {
 		several = append(several, v.And(pending, v.Or(earlier, v.Not(v.Eq(log.remaining, v.Lit(log.remaining.Bits, 1))))))
 		earlier = v.Or(earlier, pending)
 	}
-	reader.stalls = append(reader.stalls, several...) // the frame leaves with its last entry
+	// The frame leaves with its last entry.
+	reader.stalls = append(append(reader.stalls, several...), v.And(earlier, v.Not(c.lastStage().accept)))
 
 	live := v.And(d.alone, v.Not(r.silent))
 	for _, p := range d.points {
-		p.show = v.And(live, c.fires([]source{p.source}))
+		p.show = c.name("passing", v.And(live, c.fires([]source{p.source})))
 	}
 	for _, log := range r.logs {
 		for i := 0; log != nil && i < len(log.points); i++ {
-			log.points[i].show = v.Or(log.points[i].show, v.And(reading, log.chosen, v.Bit(log.front, i)))
+			log.points[i].logged = v.And(log.chosen, v.Bit(log.front, i))
 		}
 	}
-	d.hide = v.Or(rollBack, r.rolling)
 	c.buildViews()
 	return v.Or(passes...), max(1, most)
+}
+
+// logReader returns the stage in which the logs are read.
+func (c *core) logReader() int { return len(c.stages) - stages.ReplayStages }
+
+// showLogged drives the controller's two views of a site: cell_site, as of which it sees
+// the variables, and at, where it acts. For a frame that runs alone they are the same.
+func (c *core) showLogged(sitesOf func(bit func(i int) v.Expr) v.Expr) {
+	r, d := c.replay, &c.direct
+	var next []v.Expr
+	for i, p := range d.points {
+		shown := v.Mux(r.reading, cmp.Or(p.logged, v.False), v.Bit(d.showing, i))
+		next = append(next, v.Mux(d.alone, p.show, shown))
+	}
+	if next == nil {
+		next = []v.Expr{v.False}
+	}
+	site := c.Let("shown_site", sitesOf(func(i int) v.Expr { return v.Bit(d.showing, i) }))
+	passing := sitesOf(func(i int) v.Expr { return d.points[i].show })
+	stepping := v.Repeat(site.Bits, v.And(r.reading, v.Not(d.alone)))
+	c.Always(c.clk,
+		v.If(v.Not(d.hold), v.Update(d.showing, join(next)), v.Update(r.at, v.Or(passing, v.And(stepping, site)))),
+		v.If(v.Or(v.Not(c.rstN), r.start, r.rolling), v.Update(d.showing, v.Lit(d.showing.Bits, 0)), v.Update(r.at, v.Lit(r.at.Bits, 0))))
+	c.Assign(c.Output("cell_site", site.Bits), site)
+	c.Assign(c.Port("at"), r.at)
 }
 
 func (c *core) buildEventLog(log *eventLog, stage int, armed, reading v.Expr) (passed v.Expr, most int) {
@@ -104,7 +134,7 @@ func (c *core) buildEventLog(log *eventLog, stage int, armed, reading v.Expr) (p
 		v.Take("front", log.front), v.Take("full", full))
 	c.guardLog(full, sources, addressBits)
 
-	reader := len(c.stages) - 2
+	reader := c.logReader()
 	log.remaining = c.Reg(name+"_remaining", bits.Len(uint(most)))
 	made := c.in(c.count(name+"_made", log.remaining.Bits, pushes), reader-1)
 	c.Always(c.clk, v.IfElse(c.stages[reader].load,
@@ -116,7 +146,7 @@ func (c *core) buildEventLog(log *eventLog, stage int, armed, reading v.Expr) (p
 // the frame found it, if the site's stage comes before the one that writes it; as
 // the frame left it, if it comes after; and otherwise as it was logged.
 func (c *core) buildViews() {
-	r, reader := c.replay, len(c.stages)-2
+	r, reader := c.replay, c.logReader()
 	taken := make([]int, len(c.stages)) // the bits of each log's entry that earlier views have
 	var updates []v.Stmt
 	for _, view := range r.views {
@@ -137,6 +167,6 @@ func (c *core) buildViews() {
 		updates = append(updates, v.Update(view.shown, value))
 	}
 	if updates != nil {
-		c.Always(c.clk, v.If(v.Not(c.direct.hold), updates...))
+		c.Always(c.clk, v.If(r.reading, updates...))
 	}
 }

@@ -21,10 +21,12 @@ import (
 //
 // The run from the restored state is the same as the first, so counting those sites is enough.
 type replay struct {
-	rolling, undoing, flush *v.Signal
-	rerunning               *v.Signal // the oldest frame of a rollback has not ended yet
-	silent                  *v.Signal // and has not yet passed the sites that were acted on
+	start, rolling, undoing, flush *v.Signal
+	rerunning                      *v.Signal // the oldest frame of a rollback has not ended yet
+	silent                         *v.Signal // and has not yet passed the sites that were acted on
 
+	reading   *v.Signal   // the logged sites take a step
+	at        *v.Signal   // the site on which the controller acts
 	logs      []*eventLog // by stage; nil where there is no point
 	views     []view
 	undoLogs  []*undoLog
@@ -34,6 +36,7 @@ type replay struct {
 func (c *core) declareReplay() {
 	if c.p.Replay {
 		c.replay = &replay{
+			start: c.Wire("roll_back", 1), at: c.Reg("acting_site", max(1, len(c.Layout.Sites))),
 			rolling: c.Reg("rolling_back", 1), undoing: c.Reg("undoing", 1), flush: c.Reg("flushing", 1),
 			rerunning: c.Reg("rerunning", 1), silent: c.Reg("silent", 1),
 		}
@@ -45,13 +48,12 @@ func (c *core) declareReplay() {
 // finishReplay adds the logs and the control of a rollback.
 func (c *core) finishReplay() {
 	r, d := c.replay, &c.direct
-	start := c.Wire("roll_back", 1)
-	logged, most := c.buildEventLogs(start)
+	logged, most := c.buildEventLogs()
 	undone := c.buildUndoLogs()
 
 	c.Heading("Rolling back, to run the oldest frame again alone.")
 	overflow := c.delayed("log_overflow", v.Or(r.overflows...))
-	c.Assign(start, v.And(v.Or(d.wantExact, overflow), v.Not(v.Or(d.alone, r.rolling, c.empty))))
+	c.Assign(r.start, v.And(v.Or(d.wantExact, overflow), v.Not(v.Or(d.alone, r.rolling, c.empty))))
 
 	// An idle stage copies the stage before it, so after this many cycles the last
 	// one holds the values that the oldest frame found.
@@ -64,16 +66,16 @@ func (c *core) finishReplay() {
 	done := c.Port("done")
 	c.Always(c.clk,
 		v.Update(waited, v.Mux(r.rolling, plus(waited, 1), v.Lit(waited.Bits, 0))),
-		v.Update(r.rolling, v.And(v.Not(c.clearing()), v.Or(start, r.rolling))),
+		v.Update(r.rolling, v.And(v.Not(c.clearing()), v.Or(r.start, r.rolling))),
 		v.Update(r.undoing, v.And(v.Not(c.clearing()), r.rolling, v.Or(r.undoing, v.Eq(waited, v.Lit(waited.Bits, uint64(settling)))))),
 		v.Update(r.flush, v.And(v.Not(c.clearing()), r.undoing, undone, quiet)),
 		v.Update(r.rerunning, v.And(c.rstN, v.Mux(r.flush, v.Not(c.empty), v.And(r.rerunning, v.Not(done))))),
 		v.Update(d.alone, v.Or(c.clearing(),
 			v.And(c.empty, v.Not(r.rolling), v.Or(d.wantExact, c.frame.jobOffered())),
-			v.And(d.alone, v.Or(v.Not(c.empty), r.rerunning)))))
+			v.And(d.alone, v.Or(v.Not(c.empty), r.rerunning, d.hold)))))
 
 	acted := c.Reg("sites_acted_on", bits.Len(uint(most)))
-	acting := v.And(v.Not(d.alone), v.Any(c.direct.showing), v.Not(d.hold))
+	acting := v.And(v.Not(d.alone), v.Any(r.at), v.Not(d.hold))
 	skipping := c.Let("skipping_site", v.And(r.silent, logged))
 	c.Always(c.clk,
 		v.If(v.Or(acting, skipping), v.Update(acted, v.Add(acted, v.Mux(d.alone, v.Lit(acted.Bits, ^uint64(0)), v.Lit(acted.Bits, 1))))),

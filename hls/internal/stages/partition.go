@@ -17,8 +17,9 @@ const (
 	maxStages = 64
 	// loopCycles is how long a loop is taken to last when stages must be merged.
 	loopCycles = 8
-	// replayStages is how many stages a core that rolls back has after its last point.
-	replayStages = 2
+	// ReplayStages is how many stages a core that rolls back has after its last point.
+	// A frame's logged sites are read in the first, compared in the second, and acted on in the third.
+	ReplayStages = 3
 )
 
 // partition returns the stage of each vertex, and whether the core must be able to roll back.
@@ -26,7 +27,7 @@ func (g *graph) partition(o Options) (stageOf []int, replay bool) {
 	stageOf = make([]int, g.exit+1)
 	stageOf[0] = -1
 	most := min(cmp.Or(o.Most, maxStages), maxStages)
-	if !o.Frame || most == 1 || o.Probes && most <= replayStages {
+	if !o.Frame || most == 1 || o.Probes && most <= ReplayStages {
 		return stageOf, false
 	}
 
@@ -38,9 +39,8 @@ func (g *graph) partition(o Options) (stageOf []int, replay bool) {
 			c.slow[level] = true
 		}
 	}
-	spare := 0 // an empty stage before the exit's, in which logged sites are read
 	if o.Probes {
-		levels, most = levels-1, most-replayStages
+		levels, most = levels-1, most-ReplayStages
 	}
 	c.joined = make([]bool, levels)
 	if o.Probes {
@@ -49,8 +49,6 @@ func (g *graph) partition(o Options) (stageOf []int, replay bool) {
 	c.limitPorts()
 	if o.Probes && c.canReadLogs(levels-1) {
 		levels--
-	} else if o.Probes {
-		spare = 1
 	}
 	c.joined = c.joined[:levels]
 	c.fill(max(1, o.Interval))
@@ -62,10 +60,13 @@ func (g *graph) partition(o Options) (stageOf []int, replay bool) {
 	stageAt := c.numbers()
 	last := stageAt[levels-1]
 	for v := 1; v <= g.exit; v++ {
-		if level := c.levelOf(v); level < levels {
+		switch level := c.levelOf(v); {
+		case level < levels:
 			stageOf[v] = stageAt[level]
-		} else {
-			stageOf[v] = last + 1 + level - levels + spare
+		case v == g.exit:
+			stageOf[v] = last + ReplayStages
+		default:
+			stageOf[v] = last + 1
 		}
 	}
 	return stageOf, o.Probes

@@ -44,8 +44,8 @@ type Pipeline struct {
 	Exit   *Node // nil if no edge leads there
 
 	// Replay says that the core logs the sites that frames pass, and rolls back to
-	// stop at one. The last stage then holds only Exit, and the one before it has no
-	// Point and no inner edge. The frames' stores to each register lie in one stage.
+	// stop at one. The last ReplayStages then have no Point and no inner edge, and only
+	// the first of them may have a state. The frames' stores to each register lie in one stage.
 	Replay bool
 
 	Interlocks  []Interlock

@@ -128,7 +128,7 @@ func TestACoreWithProbesEndsInStagesWithoutPoints(t *testing.T) {
 	}
 	d, point := design()
 	p := cut(t, d, stages.Options{Interval: 2, Probes: true})
-	if last := len(p.Stages) - 1; !p.Replay || p.HomeNode(point).Stage != last-2 || len(p.Stages[last].Nodes) != 1 {
+	if last := len(p.Stages) - 1; !p.Replay || p.HomeNode(point).Stage != last-stages.ReplayStages || len(p.Stages[last].Nodes) != 1 {
 		t.Errorf("the point is in stage %d of %d, and Replay is %t", p.HomeNode(point).Stage, len(p.Stages), p.Replay)
 	}
 	d, _ = design()

@@ -153,10 +153,11 @@ func TestArmedProbesCostNoRate(t *testing.T) {
 	for _, armed := range [][]string{
 		{"count writes received", "trace start received ring", "watch dropped"},
 		{"watch port if port == 9"},
+		{"unwatch port", "break pass if received == 77777"},
 	} {
 		c.do(armed...)
 		interval := c.interval(64)
-		if t.Log(armed, interval); interval > max(idle, smallLimit) {
+		if t.Log(armed, interval); interval > idle {
 			t.Errorf("with %q armed too, the interval is %v cycles, and was %v", armed, interval, idle)
 		}
 	}
