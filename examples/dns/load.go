@@ -18,7 +18,7 @@ func load(file, text string) (table, error) {
 		return table{}, err
 	}
 	l := loader{zone: z, stored: map[string]int{}}
-	l.steps = make([]step, slotsFor(z.names))
+	l.steps, l.denial = make([]step, slotsFor(z.names)), newDenial(z.soa.RR.(*miekg.SOA))
 	outside := l.addList(answer{code: refused})
 	missing := l.addList(l.addAnswer(z.apex, otherTypes, response{code: noSuchName, denied: true}))
 	l.addName(".", outside, outside)
@@ -38,7 +38,7 @@ func load(file, text string) (table, error) {
 		return table{}, l.err
 	}
 	// What append left beyond the lengths would take room in hardware too.
-	return table{l.steps, slices.Clip(l.answers), slices.Clip(l.words)}, nil
+	return table{l.steps, slices.Clip(l.answers), slices.Clip(l.words), l.denial}, nil
 }
 
 // slotsFor returns a length for steps at which a quarter stay free, since a search
@@ -71,8 +71,8 @@ func (l *loader) answersFor(name string) (list []answer) {
 
 // addAnswer stores the records of a response to a question.
 func (l *loader) addAnswer(name string, qtype uint16, r response) answer {
-	const pointerToQuestion = 0xc000 | (question - inet.Payload)
-	a := answer{qtype: qtype, code: r.code, authoritative: true, answers: uint16(len(r.records)), authorities: count(r.denied)}
+	const pointerToQuestion = pointer | (question - inet.Payload)
+	a := answer{qtype: qtype, code: r.code, authoritative: true, answers: uint16(len(r.records)), denied: r.denied}
 	var wire []byte
 	for _, rr := range r.records {
 		packed := l.pack(rr)
@@ -82,14 +82,12 @@ func (l *loader) addAnswer(name string, qtype uint16, r response) answer {
 		}
 		wire = append(wire, packed...)
 	}
-	if r.denied {
-		wire = append(wire, l.pack(l.zone.denial())...)
-	}
 
-	if size := question - inet.Payload + len(wireName(name)) + questionFields + len(wire) + optLength; size > ednsSize {
+	q := query{end: question + len(wireName(name)) + questionFields, edns: true, size: ednsSize}
+	if room := l.room(q, r.denied); len(wire) > room {
 		// Signatures are no set, and are hardly ever asked for on their own.
 		if qtype != miekg.TypeRRSIG && l.err == nil {
-			l.err = r.records[len(r.records)-1].errorf("the answer for %s would take %d bytes, and this server sends at most %d, over UDP", name, size, ednsSize)
+			l.err = r.records[len(r.records)-1].errorf("the answer for %s takes %d bytes, and a reply over UDP has room for %d", name, len(wire), room)
 		}
 		a.length = ednsSize // always truncated
 		return a

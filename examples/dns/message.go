@@ -43,6 +43,7 @@ const (
 	classIN  = 1
 	classAny = 255
 
+	pointer  = 0xc000 // with an offset in the message, it stands for the name there
 	maxLabel = 63
 	maxName  = 255
 

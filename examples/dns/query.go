@@ -32,11 +32,11 @@ func parse(f *sume.Frame, end int) (query, rcode) {
 	additionals := int(inet.Uint16(f, headerAdditionals))
 	records := int(inet.Uint16(f, headerAnswers)) + int(inet.Uint16(f, headerAuthorities)) + additionals
 	var version uint8
-	if opt, found := findOPT(f, q.end, end, questions, records); found {
+	if opt, optEnd, found := findOPT(f, q.end, end, questions, records); found {
 		q.edns, version = true, f.Data[opt+optVersion]
 		q.optFlags = inet.Uint16(f, opt+optFlags) & flagDNSSEC
 		q.size = min(max(int(inet.Uint16(f, opt+optSize)), plainSize), ednsSize)
-		ok = ok && records == 1 && additionals == 1 && opt == q.end+1 && opt+recordFields+int(inet.Uint16(f, opt+recordLength)) <= end
+		ok = ok && records == 1 && additionals == 1 && opt == q.end+1 && optEnd <= end
 	} else {
 		ok = ok && records == 0
 	}
@@ -68,8 +68,8 @@ func skipQuestionName(f *sume.Frame) (end int, ok bool) {
 }
 
 // findOPT looks through the questions and then the records in Data[at:end]. It
-// returns where the fields of the first OPT record begin, after its name.
-func findOPT(f *sume.Frame, at, end, questions, records int) (opt int, found bool) {
+// returns where the fields of the first OPT record begin, after its name, and where it ends.
+func findOPT(f *sume.Frame, at, end, questions, records int) (opt, optEnd int, found bool) {
 	for records > 0 && at+1+recordFields <= end {
 		first := int(f.Data[at])
 		if first != 0 && first <= maxLabel {
@@ -79,16 +79,15 @@ func findOPT(f *sume.Frame, at, end, questions, records int) (opt int, found boo
 		if at++; first != 0 {
 			at++ // A pointer ends the name, and has a second byte.
 		}
-		switch {
-		case questions > 0:
-			questions--
-			at += questionFields
-		case inet.Uint16(f, at+recordType) == typeOPT:
-			return at, true
-		default:
-			records--
-			at += recordFields + int(inet.Uint16(f, at+recordLength))
+		if questions > 0 {
+			at, questions = at+questionFields, questions-1
+			continue
 		}
+		rrtype, next := inet.Uint16(f, at+recordType), at+recordFields+int(inet.Uint16(f, at+recordLength))
+		if rrtype == typeOPT {
+			return at, next, true
+		}
+		at, records = next, records-1
 	}
-	return 0, false
+	return 0, 0, false
 }

@@ -12,19 +12,22 @@ func reply(f *sume.Frame, q query, a answer) (end int) {
 	if a.authoritative {
 		flags |= flagAuthoritative
 	}
-	if a.length > q.room() {
+	if a.length > served.room(q, a.denied) {
 		flags |= flagTruncated
 		a = answer{code: a.code}
 	}
 	inet.PutUint16(f, headerFlags, flags)
 	inet.PutUint16(f, headerQuestions, count(q.end > question))
 	inet.PutUint16(f, headerAnswers, a.answers)
-	inet.PutUint16(f, headerAuthorities, a.authorities)
+	inet.PutUint16(f, headerAuthorities, count(a.denied))
 	inet.PutUint16(f, headerAdditionals, count(q.edns))
 
 	end = q.end + a.length
 	for at, i := q.end, a.first; at < end; at, i = at+8, i+1 {
 		inet.PutUint64(f, at, served.words[i])
+	}
+	if a.denied {
+		end = served.denial.put(f, end, q.nameEnd)
 	}
 	if q.edns {
 		end = appendOPT(f, end, a.code, q.optFlags)
@@ -32,9 +35,12 @@ func reply(f *sume.Frame, q query, a answer) (end int) {
 	return end
 }
 
-// room returns how many bytes of records the reply can hold.
-func (q *query) room() int {
+// room returns how many bytes of answers the reply can hold.
+func (t *table) room(q query, denied bool) int {
 	room := inet.Payload + q.size - q.end
+	if denied {
+		room -= t.denial.length
+	}
 	if q.edns {
 		room -= optLength
 	}

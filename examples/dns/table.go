@@ -15,6 +15,8 @@ type table struct {
 	answers []answer
 	// words holds the answers' records as they go on the wire.
 	words []uint64
+
+	denial denial
 }
 
 type step struct {
@@ -30,12 +32,13 @@ type step struct {
 
 // answer is what follows the question in a reply.
 type answer struct {
-	qtype                uint16
-	code                 rcode
-	authoritative        bool
-	answers, authorities uint16
-	first                int // of its words
-	length               int // in bytes
+	qtype         uint16
+	code          rcode
+	authoritative bool
+	answers       uint16
+	denied        bool // the zone's denial follows the records
+	first         int  // of its words
+	length        int  // in bytes
 }
 
 const otherTypes = 0

@@ -193,11 +193,3 @@ func byType(aliases, records []record) map[uint16]response {
 	}
 	return responses
 }
-
-// denial returns the record that says how long to remember a negative answer (RFC 2308).
-func (z *zone) denial() record {
-	soa, r := *z.soa.RR.(*miekg.SOA), z.soa
-	soa.Hdr.Ttl = min(soa.Hdr.Ttl, soa.Minttl)
-	r.RR = &soa
-	return r
-}

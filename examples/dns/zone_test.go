@@ -51,7 +51,7 @@ func TestBadZones(t *testing.T) {
 		soa + "@ CNAME b":                                                 "z:3: test.: a name with a CNAME",
 		soa + "@ SOA ns host (\n2 2 3 4 5 )":                              "z:3: test.: a second SOA record; the first is on line 2",
 		soa + "sub SOA ns host 1 2 3 4 5":                                 "z:3: sub.test.: a second SOA",
-		soa + "a TXT x\n$GENERATE 1-255 huge A 192.0.2.$\nb TXT x":        "z:4: huge.test.: the answer for huge.test. would take 4118 bytes",
+		soa + "a TXT x\n$GENERATE 1-255 huge A 192.0.2.$\nb TXT x":        "z:4: huge.test.: the answer for huge.test. takes 4080 bytes, and a reply over UDP has room for 1194",
 	} {
 		if _, err := load("z", text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
@@ -121,6 +121,26 @@ b        CNAME a
 			}
 			if alias, ok := rr.(*miekg.CNAME); ok {
 				owner = alias.Target
+			}
+		}
+	}
+}
+
+func TestDenialHasTheSOA(t *testing.T) {
+	for _, apex := range []string{".", "test.", "ten-bytes.", "ten-bytes1.", "example.com."} {
+		in := func(label string) string { return label + "." + strings.TrimPrefix(apex, ".") }
+		for _, names := range []string{in("ns") + " " + in("host.master"), apex + " " + apex, "ns.other. " + in("x")} {
+			want, err := miekg.NewRR(apex + " 5 SOA " + names + " 1 2 3 4 5")
+			if err != nil {
+				t.Fatal(err)
+			}
+			serve(t, want.String())
+			spare := maxName - len(wireName(apex))
+			longest := strings.Repeat("x.", spare/2-1) + in(strings.Repeat("x", 1+spare%2))
+			for _, name := range []string{in("y"), longest} {
+				if r := exchange(t, pack(t, ask(name, miekg.TypeA))); len(r.Ns) != 1 || r.Ns[0].String() != want.String() {
+					t.Errorf("%s: got %v, want %v", name, r.Ns, want)
+				}
 			}
 		}
 	}

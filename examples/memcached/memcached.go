@@ -62,11 +62,14 @@ func serveAll(out, in []byte) (length int) {
 		}
 		result := execute(r)
 		// After a malformed request, there is no telling where the next begins.
-		if r.isLast() || result.status == invalidArguments {
-			return length + reply(out[length:], r, result)
+		last := r.isLast() || result.status == invalidArguments
+		room := out[length:]
+		if !last { // Clients end a batch with a NOOP and wait for its reply, so room is kept for that.
+			room = room[:len(room)-headerLength]
 		}
-		// Clients end a batch with a NOOP and wait for its reply, so room is kept for that.
-		length += reply(out[length:len(out)-headerLength], r, result)
+		if length += reply(room, r, result); last {
+			return length
+		}
 		in = r.body[r.bodyLength:]
 	}
 }

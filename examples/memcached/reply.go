@@ -56,8 +56,8 @@ func reply(b []byte, r request, out outcome) int {
 	if out.hit {
 		binary.BigEndian.PutUint32(body, out.item.flags)
 		copy(body[flagsLength+keyLength:], values[out.slot][:valueLength])
-	} else {
-		copy(body[:valueLength], out.status.text())
+	} else if valueLength > 0 {
+		copy(body, out.status.text())
 	}
 
 	b[headerMagic], b[headerOpcode] = magicReply, r.opcode
