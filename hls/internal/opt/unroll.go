@@ -26,6 +26,9 @@ var (
 const (
 	// maxPortedBytes is for frame bytes that need a port, of which each is a copy of the frames.
 	maxPortedBytes = 64
+	// maxPortedStores is for those that are written. All stages share one write port,
+	// so copies gain only by merging into words, and soon cost more than they gain.
+	maxPortedStores = 32
 	// maxOptionalAccesses is for frame bytes, and for writes, in a loop that most inputs may
 	// leave early. Each stage holds the bytes that are yet to be used, and each write may take a cycle.
 	maxOptionalAccesses = 64
@@ -116,6 +119,7 @@ func (o Options) countTrips(l *ir.Loop, known *bounds.Result, step func() bool) 
 type loopUse struct {
 	counted                 bool // in each, constants decided some way out
 	frameBytes, portedBytes int
+	portedStores            int // of those ported bytes
 	indexedWrites           int // to other memories, at indexes that are not constant
 }
 
@@ -125,7 +129,9 @@ func (u *loopUse) note(v *ir.Value, index bounds.Span) {
 		u.portedBytes += maxPortedBytes / 2
 	case v.Mem.Class == ir.Frame:
 		if u.frameBytes += v.Lanes(); !fixed || at >= ir.MaxHeader {
-			u.portedBytes += v.Lanes()
+			if u.portedBytes += v.Lanes(); v.Op == ir.Store {
+				u.portedStores += v.Lanes()
+			}
 		}
 	case isWrite(v) && !fixed:
 		u.indexedWrites++
@@ -135,7 +141,7 @@ func (u *loopUse) note(v *ir.Value, index bounds.Span) {
 // isRegular reports whether straight code can make the loop's accesses side by side.
 func (u *loopUse) isRegular() bool {
 	if u.counted {
-		return u.portedBytes <= maxPortedBytes
+		return u.portedBytes <= maxPortedBytes && u.portedStores <= maxPortedStores
 	}
 	return u.portedBytes == 0 && u.frameBytes <= maxOptionalAccesses && u.indexedWrites <= maxOptionalAccesses
 }
