@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math/rand/v2"
-	"os"
 	"reflect"
 	"runtime"
 	"slices"
@@ -44,7 +43,9 @@ func TestFrameIdioms(t *testing.T) {
 		{frames.PushByLoop, "shifts[4]"},
 		{frames.PushAfterOptions, "shifts[8]"},
 		{frames.PushOrPop, "shifts[-4 4]"},
-		{frames.PopThenPush, "load load loop shifts[4] store"},
+		{frames.PopThenPush, "shifts[-4 4]"},
+		{frames.PopTwice, "shifts[-8 -4]"},
+		{frames.Retag, "shifts[-16]"},
 		{frames.Encapsulate, "shifts[20]"},
 		{frames.EncapsulateWithSum, "shifts[8] sum"},
 		{frames.HeaderChecksum, ""},
@@ -64,11 +65,7 @@ func TestFrameIdioms(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			opt.Run(f, opt.Options{Frame: true, Overlap: true, After: func(pass string, f *ir.Func) {
-				if pass == os.Getenv("DUMP") {
-					ir.Print(os.Stdout, f)
-				}
-			}})
+			opt.Run(f, opt.Options{Frame: true, Overlap: true})
 			if err := ir.Verify(f); err != nil {
 				t.Fatal(err)
 			}

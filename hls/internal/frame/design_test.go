@@ -28,7 +28,6 @@ func randomHandler(seed uint64) *ir.Func {
 	g.dice = g.Block.Append(nil, ir.Param, 64)
 	g.dice.Aux = 1
 	g.frame = g.f.AddMemory(&ir.Memory{Name: "frame", Class: ir.Frame, Width: 8, Len: irtest.FrameLen, Visible: g.IntN(8) == 0})
-	g.frame.Settable = g.frame.Visible && g.IntN(2) == 0
 	g.table = g.f.AddMemory(&ir.Memory{Name: "table", Class: ir.Global, Width: 8, Len: 600, Visible: true})
 	g.digest = g.f.AddMemory(&ir.Memory{Name: "digest", Class: ir.Global, Width: 64, Len: 1, Visible: true})
 	g.length, g.dst, g.fuel = g.variable(g.ZExt(length, 64)), g.variable(g.Const(8, 1)), g.variable(g.int(4))
@@ -36,8 +35,13 @@ func randomHandler(seed uint64) *ir.Func {
 	g.statements(g.IntN(5), 2)
 	if g.IntN(3) > 0 {
 		g.labels = nil
-		g.either(g.splice, pick(g, g.splice, func() {}, g.store))
+		splice := pick(g, g.splice, g.resize)
+		g.either(splice, pick(g, splice, func() {}, g.store))
 		g.sparing = g.IntN(8) > 0
+		for range pick(g, 0, 0, 1, 2) {
+			g.statements(g.IntN(2), 0)
+			g.either(g.resize, pick(g, g.resize, func() {}))
+		}
 	}
 	g.statements(g.IntN(6), 2)
 	g.leave()
@@ -177,6 +181,26 @@ func (g *generator) splice() {
 	}
 }
 
+// resize pushes or pops a header, and sometimes copies a little too much or too little.
+func (g *generator) resize() {
+	at, n, length := g.base+g.IntN(12), pick(g, 4, 4, 8, 1+g.IntN(20)), g.get(g.length)
+	g.require(g.less(g.int(at+n+2), length))
+	g.require(g.less(length, g.int(irtest.FrameLen-n-2)))
+	to, from := at+n, at
+	if g.IntN(2) == 0 {
+		to, from = from, to
+	}
+	g.Effect(ir.Move, g.frame, g.int(to), g.int(from), g.plus(length, pick(g, 0, 0, 0, 0, 0, 0, -2, 2)-from)).Src = g.frame
+	g.set(g.length, g.plus(length, to-from))
+}
+
+func (g *generator) require(cond *ir.Value) {
+	passed, failed := g.block(), g.block()
+	failed.Kind = ir.Fault
+	g.Branch(cond, passed, failed)
+	g.Block = passed
+}
+
 func (g *generator) sum() { g.sumOf(g.offset(), g.count()) }
 
 // sumOf adds up words as programs do, sometimes with a slip that must be kept.
@@ -224,10 +248,7 @@ func (g *generator) loop(first, end *ir.Value, step int, body func(i *ir.Value))
 	g.Branch(more(), turn, after)
 	g.Block = turn
 	if g.IntN(5) == 0 {
-		passed, failed := g.block(), g.block()
-		failed.Kind = ir.Fault
-		g.Branch(g.less(g.get(counter), limit), passed, failed)
-		g.Block = passed
+		g.require(g.less(g.get(counter), limit))
 	}
 	body(g.get(counter))
 	g.set(counter, g.plus(g.get(counter), step))

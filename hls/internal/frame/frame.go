@@ -56,7 +56,7 @@ func writes(v *ir.Value) bool { return isFrame(v.Mem) && v.Op.Effect() }
 func reads(v *ir.Value) bool { return isFrame(v.Src) || isFrame(v.Mem) && !v.Op.Effect() }
 
 // exposes reports whether the controller may look at the memory m at v.
-func exposes(v *ir.Value, m *ir.Memory) bool { return v.Op == ir.Point && (m.Visible || m.Settable) }
+func exposes(v *ir.Value, m *ir.Memory) bool { return v.Op == ir.Point && m.Visible }
 
 func isBareFault(b *ir.Block) bool { return b.Kind == ir.Fault && len(b.Values) == 0 }
 

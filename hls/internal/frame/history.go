@@ -16,6 +16,7 @@ type version struct {
 	join  *ir.Block
 	// from has a version for each predecessor of a join. After a write it has the
 	// older version and, for a splice, the source's version for each distance.
+	// With neither write nor join, it has a patch and its base, which are made one patch.
 	from []*version
 	// selects counts the writes to the slot that a read must allow for.
 	selects int
@@ -68,6 +69,7 @@ type history struct {
 	*plan
 	before map[*ir.Value]*state
 	atEnd  []*state // by block ID
+	shifts []int    // that the sender may need, in order and without 0
 }
 
 func trace(p *plan) *history {
@@ -92,13 +94,10 @@ func trace(p *plan) *history {
 	return h
 }
 
-// reach returns how far a splice can carry a patch beyond the header.
-func (p *plan) reach() int { return slices.Max(append([]int{0}, p.shifts...)) }
-
 func (h *history) enter(b *ir.Block) *state {
 	if b == h.f.Entry() {
 		header := min(ir.MaxHeader, h.mem.Len)
-		return &state{patches: make([]*version, min(header+h.reach(), h.mem.Len)), base: make([]*version, header)}
+		return &state{patches: make([]*version, min(header+h.reach, h.mem.Len)), base: make([]*version, header)}
 	}
 	var entering []*state
 	for _, p := range b.Preds {
@@ -179,7 +178,7 @@ func (h *history) openToAll(header *ir.Block, s *state) {
 	for i := range s.base {
 		s.base[i] = unknown
 	}
-	if h.shifts != nil {
+	if h.splices != nil {
 		s.splice = &version{join: header}
 	}
 }
@@ -235,8 +234,7 @@ func (w *write) mayWrite(offset int) bool {
 // after returns the state that v makes of old.
 func (h *history) after(v *ir.Value, old *state) *state {
 	w, flushed := h.writes[v], old.patched(h.flushed(v))
-	sets := v.Op == ir.Point && h.mem.Settable
-	if w == nil && flushed == nil && !sets {
+	if w == nil && flushed == nil {
 		return old
 	}
 	s := old.clone()
@@ -246,10 +244,11 @@ func (h *history) after(v *ir.Value, old *state) *state {
 		}
 	}
 	switch {
-	case sets:
-		s.base = slices.Repeat([]*version{unknown}, len(s.base))
 	case w == nil:
 	case w.layer == toSplice:
+		if earlier, _ := old.splice.lastWrites(); earlier != nil && !w.composite {
+			h.findSeam(w, earlier)
+		}
 		s.applySplice(w, old)
 	default:
 		s.apply(w)
@@ -277,7 +276,7 @@ func (s *state) apply(w *write) {
 }
 
 func (s *state) applySplice(w *write, old *state) {
-	s.splice = &version{write: w}
+	s.splice = &version{write: w, from: []*version{old.splice}}
 	sources := func(at func(int) *version, offset int) []*version {
 		from := []*version{at(offset)}
 		for _, shift := range w.shifts {
@@ -296,5 +295,8 @@ func (s *state) applySplice(w *write, old *state) {
 		if s.base[i] = unknown; !slices.Contains(from, unknown) {
 			s.base[i] = &version{write: w, from: from}
 		}
+	}
+	for i := w.front.first; i < min(w.front.end, len(s.base)); i++ {
+		s.patches[i] = &version{from: []*version{s.patches[i], s.base[i]}}
 	}
 }

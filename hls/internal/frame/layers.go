@@ -36,9 +36,10 @@ const (
 	spliceAt
 	spliceCount
 	spliceShift
+	spliceDistance // like spliceShift, but 0 if nothing has moved
 )
 
-var fieldWidths = [...]int{patchEnable: 1, patchValue: 8, baseByte: 8, spliceAt: 64, spliceCount: 64, spliceShift: 64}
+var fieldWidths = [...]int{patchEnable: 1, patchValue: 8, baseByte: 8, spliceAt: 64, spliceCount: 64, spliceShift: 64, spliceDistance: 64}
 
 func newLayers(h *history) *layers {
 	l := &layers{history: h, headers: map[int]*ir.Value{}, phis: map[part]*ir.Value{}}
@@ -95,17 +96,24 @@ func (l *layers) initial(f field, offset int) *ir.Value {
 		}
 		return l.headers[offset]
 	case spliceShift:
-		return l.number(l.shifts[0]) // Any will do for an empty splice, and this may keep it constant.
+		if l.shifts != nil {
+			return l.number(l.shifts[0]) // Any will do for an empty splice, and this may keep it constant.
+		}
 	case spliceAt:
-		return l.number(l.usualAt)
+		return l.number(l.splices[0].first)
 	}
 	return l.Const(fieldWidths[f], 0)
 }
 
 func (l *layers) afterWrite(p part) *ir.Value {
 	w := p.write
-	if p.field >= spliceAt {
-		return l.spliceField(w, p.field)
+	switch {
+	case p.field >= spliceAt:
+		return l.spliceField(p)
+	case w == nil && p.field == patchEnable:
+		return l.Bool(true)
+	case w == nil:
+		return l.choose(l.get(p.from[0], patchEnable, p.offset), l.get(p.from[0], patchValue, p.offset), l.get(p.from[1], baseByte, p.offset))
 	}
 	older := func() *ir.Value { return l.get(p.from[0], p.field, p.offset) }
 	if w.layer == toSplice {
@@ -135,16 +143,26 @@ func (l *layers) distance(w *write) *ir.Value {
 	return l.Binary(ir.Sub, l.ZExt(w.op.Args[0], 64), l.ZExt(w.op.Args[1], 64))
 }
 
-func (l *layers) spliceField(w *write, f field) *ir.Value {
-	if f == spliceAt {
-		return l.ZExt(w.op.Args[0], 64)
+func (l *layers) spliceField(p part) *ir.Value {
+	w := p.write
+	at, count, distance := l.ZExt(w.op.Args[0], 64), l.ZExt(w.op.Args[2], 64), l.distance(w)
+	if w.composite {
+		seam, end := w.front.end, l.Binary(ir.Add, at, count)
+		moves := l.Binary(ir.And, exceeds(&l.Builder, count, 0), exceeds(&l.Builder, end, seam))
+		at, count = l.number(seam), l.Select(moves, plus(&l.Builder, end, -seam), l.number(0))
+		distance = l.Binary(ir.Add, distance, l.get(p.from[0], spliceDistance, 0))
 	}
-	x := l.ZExt(w.op.Args[2], 64)
-	if f == spliceShift {
-		x = l.distance(w)
+	x := count
+	switch p.field {
+	case spliceAt:
+		return at
+	case spliceDistance:
+		return distance
+	case spliceShift:
+		x = distance
 	}
-	if slices.Contains(w.shifts, 0) {
-		return l.Select(l.WithConst(ir.Eq, l.distance(w), 0), l.initial(f, 0), x)
+	if slices.Contains(w.totals, 0) {
+		return l.Select(l.WithConst(ir.Eq, distance, 0), l.initial(p.field, 0), x)
 	}
 	return x
 }

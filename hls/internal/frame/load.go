@@ -14,8 +14,7 @@ const maxSelectedReads = 4
 // load returns what a Load of the frame gives in state s.
 func (l *layers) load(v *ir.Value, s *state) *ir.Value {
 	offsets := headerOffsets(v, v.Lanes(), maxSelectedReads, l.known)
-	needsPort := func(first int) bool { return slices.Contains(s.base[first:first+v.Lanes()], unknown) }
-	if offsets == nil || len(offsets) > 1 && slices.ContainsFunc(offsets, needsPort) {
+	if len(offsets) != 1 && !l.readsHeader(v, s) {
 		e := read(v, l.known)
 		return l.overlay(l.loadBase(s, v.Args[0], v.Lanes(), e.first), v, s, e)
 	}
@@ -25,6 +24,12 @@ func (l *layers) load(v *ir.Value, s *state) *ir.Value {
 		x = l.choose(l.indexIs(v, offsets, first), there, x)
 	}
 	return x
+}
+
+// readsHeader reports whether a Load needs no port in state s.
+func (h *history) readsHeader(v *ir.Value, s *state) bool {
+	offsets := headerOffsets(v, v.Lanes(), maxSelectedReads, h.known)
+	return offsets != nil && !slices.ContainsFunc(offsets, func(first int) bool { return slices.Contains(s.base[first:first+v.Lanes()], unknown) })
 }
 
 // byteAt returns the byte at a constant offset.
@@ -54,7 +59,7 @@ func (l *layers) loadBase(s *state, index *ir.Value, lanes, least int) *ir.Value
 	at, count := l.get(s.splice, spliceAt, 0), l.get(s.splice, spliceCount, 0)
 	source := l.Binary(ir.Sub, l.ZExt(index, 64), l.get(s.splice, spliceShift, 0))
 	var moved *ir.Value
-	if least >= l.reach() || lanes == 1 {
+	if least >= l.reach || lanes == 1 {
 		moved = l.LoadLanes(l.mem, source, lanes)
 	} else {
 		// A word that began below 0 would be out of range as a whole.

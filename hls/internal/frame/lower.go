@@ -16,10 +16,7 @@ func Lower(f *ir.Func) {
 	if memoryOf(f) == nil {
 		return
 	}
-	h := trace(newPlan(f))
-	for h.loopUnsuitedSums() {
-		h = trace(newPlan(f))
-	}
+	h := settle(f)
 	l := newLayers(h)
 	f.Patches, f.Shifts = h.sentPatches(), h.shifts
 	f.Results = slices.Concat(f.Results, resultWidths(f))
@@ -44,6 +41,21 @@ func Lower(f *ir.Func) {
 	h.mem.Head = 0
 }
 
+// settle plans f again and again, until all its splices and sums are ones that the hardware has.
+func settle(f *ir.Func) *history {
+	barred := map[*ir.Value]bool{}
+	for {
+		h := trace(newPlan(f, barred))
+		unabsorbed := h.composeSplices()
+		for _, w := range unabsorbed {
+			barred[w.op] = true
+		}
+		if unabsorbed == nil && !h.loopUnsuitedSums() {
+			return h
+		}
+	}
+}
+
 func (l *layers) lower(v *ir.Value, replaced map[*ir.Value]*ir.Value) {
 	s := l.before[v]
 	switch {
@@ -63,12 +75,20 @@ func (l *layers) lower(v *ir.Value, replaced map[*ir.Value]*ir.Value) {
 	}
 }
 
-// sentPatches returns the offsets whose patches may be enabled at a Return.
-func (h *history) sentPatches() (offsets []int) {
+// sent returns the state at each Return that may send the frame.
+func (h *history) sent() (states []*state) {
 	for _, b := range h.f.Blocks {
 		if b.Kind == ir.Return && !drops(b) {
-			offsets = append(offsets, h.atEnd[b.ID].patched(extent{end: h.mem.Len})...)
+			states = append(states, h.atEnd[b.ID])
 		}
+	}
+	return states
+}
+
+// sentPatches returns the offsets whose patches may be enabled at a Return.
+func (h *history) sentPatches() (offsets []int) {
+	for _, s := range h.sent() {
+		offsets = append(offsets, s.patched(extent{end: h.mem.Len})...)
 	}
 	slices.Sort(offsets)
 	return slices.Compact(offsets)

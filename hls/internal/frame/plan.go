@@ -33,7 +33,13 @@ type write struct {
 	extent
 	layer   layer
 	offsets []int // of a Store to patches: the values of its index
-	shifts  []int // of a Move to the splice: the distances that it can have
+
+	// The rest are for a Move to the splice.
+	shifts []int // the distances that it can have
+	totals []int // those, plus the distances of the splices before it
+	// composite says that it may follow another splice. It then makes patches of the bytes in front.
+	composite bool
+	front     extent
 }
 
 // plan is the layer that each write goes to.
@@ -45,12 +51,13 @@ type plan struct {
 	loops  *ir.Forest
 	sums   []*ir.Value
 	writes map[*ir.Value]*write
-	shifts []int // of all the splices, in order and without 0
-	// usualAt is where some splice begins.
-	usualAt int
+	// splices holds the writes to that layer, and reach is how far they can carry a byte.
+	splices []*write
+	reach   int
 }
 
-func newPlan(f *ir.Func) *plan {
+// newPlan makes no splice of the Moves that are barred.
+func newPlan(f *ir.Func, barred map[*ir.Value]bool) *plan {
 	f.Blocks = f.ReversePostorder()
 	p := &plan{f: f, mem: memoryOf(f), known: analyze(f), dom: ir.Dominators(f), loops: ir.Loops(f), sums: sumsOf(f), writes: map[*ir.Value]*write{}}
 	for v := range f.Values() {
@@ -58,7 +65,7 @@ func newPlan(f *ir.Func) *plan {
 			p.writes[v] = p.planWrite(v)
 		}
 	}
-	p.chooseSplices()
+	p.chooseSplices(barred)
 	return p
 }
 
@@ -79,38 +86,40 @@ func (p *plan) planWrite(v *ir.Value) *write {
 
 // chooseSplices takes the Moves after which nothing needs the slot to hold the
 // frame: a later write to the slot would change a byte that may be sent twice.
-// So a path has at most one splice.
-func (p *plan) chooseSplices() {
-	needsSlot := func(v *ir.Value) bool {
-		return exposes(v, p.mem) || isFrame(v.Src) || writes(v) && p.writes[v].layer != toPatches
+func (p *plan) chooseSplices(barred map[*ir.Value]bool) {
+	for v, w := range p.writes {
+		if v.Src == v.Mem && !barred[v] && p.loops.Of(v.Block) == nil {
+			w.shifts = p.distances(v)
+			if n := len(slices.DeleteFunc(slices.Clone(w.shifts), func(s int) bool { return s == 0 })); 0 < n && n <= maxShifts {
+				w.layer = toSplice
+			}
+		}
 	}
-	var candidates []*write
 	neededFrom := make([]bool, p.f.NumBlocks()) // at or after the start of a block
 	for changed := true; changed; {
-		changed, candidates = false, nil
+		changed = false
 		for _, b := range slices.Backward(p.f.Blocks) {
 			needed := slices.ContainsFunc(b.Succs, func(next *ir.Block) bool { return neededFrom[next.ID] })
 			for _, v := range slices.Backward(b.Values) {
-				if !needed && writes(v) && v.Src == v.Mem {
-					candidates = append(candidates, p.writes[v])
+				w := p.writes[v]
+				if needed && w != nil && w.layer == toSplice {
+					w.layer = toSlot
 				}
-				needed = needed || needsSlot(v)
+				needed = needed || w != nil && w.layer == toSlot || p.flushed(v).end > 0
 			}
 			changed = changed || needed != neededFrom[b.ID]
 			neededFrom[b.ID] = needed
 		}
 	}
-	for _, w := range candidates {
-		shifts := p.distances(w.op)
-		moving := slices.DeleteFunc(slices.Clone(shifts), func(s int) bool { return s == 0 })
-		if len(moving) > 0 && len(moving) <= maxShifts {
-			w.layer, w.shifts = toSplice, shifts
-			p.shifts, p.usualAt = append(p.shifts, moving...), w.first
+	for v := range p.f.Values() {
+		if w := p.writes[v]; w != nil && w.layer == toSplice {
+			p.splices, p.reach = append(p.splices, w), p.reach+max(0, slices.Max(w.shifts))
 		}
 	}
-	slices.Sort(p.shifts)
-	p.shifts = slices.Compact(p.shifts)
 }
+
+// fitsShift reports whether a distance fits the sender's signed field.
+func fitsShift[T int | int64](shift T) bool { return max(shift, -shift) < 1<<(ir.FrameBits-1) }
 
 // distances returns the few values that a Move's destination less its source can have, or nil.
 func (p *plan) distances(move *ir.Value) (shifts []int) {
@@ -133,8 +142,7 @@ func (p *plan) distances(move *ir.Value) (shifts []int) {
 		set = direct
 	}
 	for _, s := range set {
-		// A shift is signed in FrameBits bits.
-		if limit := int64(1) << (ir.FrameBits - 1); s <= -limit || s >= limit {
+		if !fitsShift(s) {
 			return nil
 		}
 		shifts = append(shifts, int(s))

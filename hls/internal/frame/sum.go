@@ -126,7 +126,7 @@ func (h *history) prefix(v *ir.Value, s *state) (n int, ok bool) {
 		return n + n&1, true
 	}
 	w := s.splice.write
-	if w == nil || len(w.shifts) > 1 || !e.hasStop || !w.hasStop || !atMost(e.stop, w.stop) {
+	if w == nil || w.composite || len(w.shifts) > 1 || !e.hasStop || !w.hasStop || !atMost(e.stop, w.stop) {
 		return 0, false
 	}
 	if !atMost(w.start, e.start) {

@@ -76,46 +76,9 @@ func DropUnsentWrites(f *ir.Func) {
 
 // isUnsent reports whether nothing sees what v writes. It must not be in a loop.
 func isUnsent(v *ir.Value, known *bounds.Result) bool {
-	e := written(v, known)
-	sees := func(later *ir.Value) bool {
-		return exposes(later, v.Mem) || reads(later) && !read(later, known).precedes(e)
-	}
-	reached, order := map[*ir.Block]bool{v.Block: true}, []*ir.Block{v.Block}
-	for i := 0; i < len(order); i++ {
-		later := order[i].Values
-		if i == 0 {
-			later = later[slices.Index(later, v)+1:]
-		}
-		if slices.ContainsFunc(later, sees) {
-			return false
-		}
-		for _, next := range order[i].Succs {
-			if !reached[next] {
-				reached[next], order = true, append(order, next)
-			}
-		}
-	}
-
-	// endsBefore follows a length back through the joins that lie after v.
-	var endsBefore func(length bounds.Linear, depth int) bool
-	endsBefore = func(length bounds.Linear, depth int) bool {
-		phi := length.Terms[0].Value
-		switch {
-		case atMost(length, e.start), phi == nil && length.Offset <= int64(e.first):
-			return true
-		case depth == 0 || length.Terms != (bounds.Terms{{Value: phi, Factor: 1}}) || phi.Op != ir.Phi || phi.Block == v.Block || !reached[phi.Block]:
-			return false
-		}
-		for edge, pred := range phi.Block.Preds {
-			arg := known.Linear(phi.Args[edge])
-			if arg.Offset += length.Offset; reached[pred] && !endsBefore(arg, depth-1) {
-				return false
-			}
-		}
-		return true
-	}
-	const maxJoins = 4
-	return !slices.ContainsFunc(order, func(b *ir.Block) bool {
-		return b.Kind == ir.Return && !drops(b) && !endsBefore(known.Linear(b.Controls[resultLen]), maxJoins)
+	e, later := written(v, known), futureOf(v, known)
+	sees := func(op *ir.Value) bool { return exposes(op, v.Mem) || reads(op) && !read(op, known).precedes(e) }
+	return !later.has(sees) && later.sendsOnly(func(length bounds.Linear) bool {
+		return atMost(length, e.start) || atMost(length, bounds.Linear{Offset: int64(e.first)})
 	})
 }

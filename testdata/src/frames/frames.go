@@ -169,6 +169,20 @@ func PopThenPush(f *sume.Frame) {
 	f.Dst = f.Src
 }
 
+func PopTwice(f *sume.Frame) {
+	if eth := inet.EthernetOf(f); eth.PopVLAN() {
+		eth.PopVLAN()
+	}
+	f.Dst = sume.Ports(f.Data[33])
+}
+
+func Retag(f *sume.Frame) {
+	if inet.Pop(f, 14, 20) && inet.Push(f, 12, 4) {
+		be.PutUint32(f.Data[12:], typeVLAN<<16|7)
+		f.Dst = f.Src
+	}
+}
+
 func fold(sum uint32) uint16 {
 	for sum>>16 != 0 {
 		sum = sum&0xffff + sum>>16

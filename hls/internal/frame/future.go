@@ -1,0 +1,68 @@
+package frame
+
+import (
+	"slices"
+
+	"github.com/phd-hls/phd/hls/internal/bounds"
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+// future is the code that can run after an op that is in no loop.
+type future struct {
+	op      *ir.Value
+	known   *bounds.Result
+	blocks  []*ir.Block // the op's own first
+	reached map[*ir.Block]bool
+}
+
+func futureOf(v *ir.Value, known *bounds.Result) *future {
+	t := &future{v, known, []*ir.Block{v.Block}, map[*ir.Block]bool{v.Block: true}}
+	for i := 0; i < len(t.blocks); i++ {
+		for _, next := range t.blocks[i].Succs {
+			if !t.reached[next] {
+				t.reached[next], t.blocks = true, append(t.blocks, next)
+			}
+		}
+	}
+	return t
+}
+
+// has reports whether some later op matches.
+func (t *future) has(match func(*ir.Value) bool) bool {
+	own := t.op.Block.Values
+	return slices.ContainsFunc(own[slices.Index(own, t.op)+1:], match) ||
+		slices.ContainsFunc(t.blocks[1:], func(b *ir.Block) bool { return slices.ContainsFunc(b.Values, match) })
+}
+
+// maxJoins bounds how far back always follows a value.
+const maxJoins = 4
+
+// always reports whether a later sum satisfies holds on every path from the op. It
+// follows the sum back through the joins on the way, as a length is after an if that may change it.
+func (t *future) always(sum bounds.Linear, holds func(bounds.Linear) bool) bool {
+	var follow func(sum bounds.Linear, depth int) bool
+	follow = func(sum bounds.Linear, depth int) bool {
+		if holds(sum) {
+			return true
+		}
+		phi := sum.Terms[0].Value
+		if depth == 0 || sum.Terms != (bounds.Terms{{Value: phi, Factor: 1}}) || phi.Op != ir.Phi || phi.Block == t.op.Block || !t.reached[phi.Block] {
+			return false
+		}
+		for edge, pred := range phi.Block.Preds {
+			arg := t.known.Linear(phi.Args[edge])
+			if arg.Offset += sum.Offset; t.reached[pred] && !follow(arg, depth-1) {
+				return false
+			}
+		}
+		return true
+	}
+	return follow(sum, maxJoins)
+}
+
+// sendsOnly reports whether every frame that is sent has a length that satisfies short.
+func (t *future) sendsOnly(short func(length bounds.Linear) bool) bool {
+	return sendsFrame(t.op.Block.Func) && !slices.ContainsFunc(t.blocks, func(b *ir.Block) bool {
+		return b.Kind == ir.Return && !drops(b) && !t.always(t.known.Linear(b.Controls[resultLen]), short)
+	})
+}
