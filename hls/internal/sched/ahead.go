@@ -50,8 +50,8 @@ func splitHeader(l *ir.Loop, early map[int]bool, delayed renaming) {
 	s.head.AddEdge(body)
 
 	var first renaming // the early values of the first iteration
-	if entry, cheap := s.prologueFits(); cheap {
-		first = s.prologue(entry)
+	if s.prologueFits() {
+		first = s.prologue(s.mergeEntries())
 	} else {
 		s.prime()
 	}
@@ -129,10 +129,8 @@ func (s *splitter) prime() {
 // the loops that parse frames nothing above this.
 const maxPrologueBits = 128
 
-// prologueFits reports whether the loop has one entry, and little early work.
-func (s *splitter) prologueFits() (entry int, ok bool) {
-	outside := func(b *ir.Block) bool { return !s.inside[b] }
-	entry = slices.IndexFunc(s.head.Preds, outside)
+// prologueFits reports whether the loop has little early work.
+func (s *splitter) prologueFits() bool {
 	bits := 0
 	for _, v := range s.values {
 		switch {
@@ -142,7 +140,33 @@ func (s *splitter) prologueFits() (entry int, ok bool) {
 			bits += max(v.Width, v.Args[0].Width)
 		}
 	}
-	return entry, bits <= maxPrologueBits && !slices.ContainsFunc(s.head.Preds[entry+1:], outside)
+	return bits <= maxPrologueBits
+}
+
+// mergeEntries makes the ways into the loop meet before its header, and returns the one edge that is left.
+func (s *splitter) mergeEntries() (entry int) {
+	entries := slices.DeleteFunc(slices.Clone(s.head.Preds), func(b *ir.Block) bool { return s.inside[b] })
+	if len(entries) == 1 {
+		return slices.Index(s.head.Preds, entries[0])
+	}
+	join := s.head.Func.NewBlock(ir.Jump, s.head.Pos)
+	for _, phi := range s.phis {
+		join.Append(phi.Pos, ir.Phi, phi.Width).Name = phi.Name
+	}
+	for _, pred := range entries {
+		edge := slices.Index(s.head.Preds, pred)
+		for i, phi := range s.phis {
+			join.Values[i].Args = append(join.Values[i].Args, phi.Args[edge])
+			phi.Args = slices.Delete(phi.Args, edge, edge+1)
+		}
+		s.head.Preds = slices.Delete(s.head.Preds, edge, edge+1)
+		pred.Succs[slices.Index(pred.Succs, s.head)], join.Preds = join, append(join.Preds, pred)
+	}
+	join.AddEdge(s.head)
+	for i, phi := range s.phis {
+		phi.Args = append(phi.Args, join.Values[i])
+	}
+	return len(s.head.Preds) - 1
 }
 
 // prologue does the first iteration's early work on the way in, where it can
