@@ -2,10 +2,10 @@ package main
 
 import (
 	"fmt"
-	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/phd-hls/phd/internal/base/tool"
 	"github.com/phd-hls/phd/internal/build/scaffold"
 )
 
@@ -21,16 +21,8 @@ The module needs nothing from the network. Init replaces no file.`,
 			if err := scaffold.Write(args[0]); err != nil {
 				return err
 			}
-			fmt.Printf("Wrote a module. Try:\n  cd %s\n  phdctl run %s --on software,verilator\n  phdctl debug .\n", shellWord(args[0]), scaffold.Script)
+			fmt.Printf("Wrote a module. Try:\n  cd %s\n  phdctl run %s --on software,verilator\n  phdctl debug .\n", tool.ShellWord(args[0]), scaffold.Script)
 			return nil
 		},
 	}
-}
-
-// shellWord quotes a path, if a shell would make anything else of it.
-func shellWord(path string) string {
-	if !strings.ContainsAny(path, " \t\n!\"#$&'()*;<>?[]`{|}~") {
-		return path
-	}
-	return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
 }

@@ -6,11 +6,8 @@ import (
 	"flag"
 	"fmt"
 	"os"
-	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/phd-hls/phd/hls"
 	"github.com/phd-hls/phd/internal/build/generate"
 	"github.com/phd-hls/phd/internal/build/gomod"
 )
@@ -24,27 +21,15 @@ PACKAGES defaults to the current directory.
 Flags:
 `
 
-const hostPorts = 0xaa // the odd bits of a sume.Ports
-
 func runGenerate(ctx context.Context, args []string) error {
-	var (
-		o    generate.Options
-		open []int
-	)
+	var o generate.Options
 	flags := flag.NewFlagSet("generate", flag.ContinueOnError)
 	flags.StringVar(&o.OutDir, "o", "", "write to `dir` instead of _phd")
-	flags.BoolVar(&o.Debug, "debug", false, "act as if every function of the module had //phd:debug")
+	compileFlags(flags, &o)
 	flags.BoolVar(&o.Plain, "plain", false, "ignore every directive but top")
-	flags.StringVar(&o.Top, "top", "", "compile only the top `function`")
 	flags.BoolVar(&o.SkipHardware, "software", false, "compile no top")
 	flags.BoolVar(&o.Force, "force", false, "compile the tops even if no source has changed")
 	flags.StringVar(&o.HLS.Dump, "dump", "", "print the IR after `pass`, after all, or the schedule")
-	flags.Func("period", "schedule for a clock period of `ns` nanoseconds (default 5)", func(s string) (err error) {
-		if o.HLS.Period, err = strconv.ParseFloat(s, 64); err != nil || !(o.HLS.Period >= hls.MinPeriod && o.HLS.Period <= hls.MaxPeriod) {
-			return fmt.Errorf("want nanoseconds, from %g to %g", hls.MinPeriod, hls.MaxPeriod)
-		}
-		return nil
-	})
 	flags.Func("width", "give a frame top a bus of so many `bits`: 64, 128, 256, 512 or 1024 (default 256)", func(s string) (err error) {
 		o.HLS.Width, err = generate.ParseWidth(s)
 		return err
@@ -54,21 +39,29 @@ func runGenerate(ctx context.Context, args []string) error {
 		return err
 	})
 	flags.Func("open-ports", "obey direction packets from the 10G ports in `list` too, such as 0,2 or all", func(s string) (err error) {
-		open, err = parsePorts(s)
+		o.HLS.DirectionPorts, err = parsePorts(s)
 		return err
 	})
-	flags.Func("tags", "a comma-separated `list` of build tags", func(s string) error {
-		o.BuildFlags = []string{"-tags=" + s}
+	flags.Func("auth-ports", "obey direction packets from the 10G ports in `list` if they are signed with the key", func(s string) (err error) {
+		o.HLS.AuthPorts, err = parsePorts(s)
+		return err
+	})
+	flags.Func("link", "with `uart`, a function top takes direction on a serial line", func(s string) error {
+		if o.HLS.UART, o.CallTops = true, true; s != "uart" {
+			return errors.New("the only link is uart")
+		}
 		return nil
 	})
-	patterns, err := parseFlags(flags, args)
-	if err != nil {
+	patterns, err := parseFlags(flags, generateUsage, args)
+	switch {
+	case err != nil:
 		return err
+	case o.HLS.DirectionPorts&o.HLS.AuthPorts != 0:
+		return usageError(flags, "a port in -open-ports obeys anyone, so it cannot be in -auth-ports too")
+	case o.Plain && (o.HLS.UART || o.HLS.AuthPorts != 0):
+		return usageError(flags, "-plain leaves out the controller, which -link and -auth-ports are for")
 	}
 	o.HLS.DumpTo = os.Stdout
-	for _, port := range open {
-		o.HLS.DirectionPorts |= hostPorts | 1<<(2*port)
-	}
 
 	several := len(patterns) > 1 || strings.Contains(patterns[0], "...")
 	if several {
@@ -84,50 +77,15 @@ func runGenerate(ctx context.Context, args []string) error {
 		if several && !r.Annotated() {
 			continue
 		}
+		if err := r.CheckLinks(); err != nil && !several {
+			return err
+		}
 		if err := r.Write(ctx); err != nil {
 			return err
 		}
-		r.Summarize(os.Stdout, open)
+		r.Summarize(os.Stdout)
 	}
 	return nil
-}
-
-// parseFlags takes flags both before and after the patterns, which it returns.
-func parseFlags(flags *flag.FlagSet, args []string) (patterns []string, err error) {
-	flags.Usage = func() {}
-	for len(args) > 0 {
-		if err := flags.Parse(args); errors.Is(err, flag.ErrHelp) {
-			fmt.Print(generateUsage)
-			flags.SetOutput(os.Stdout)
-			flags.PrintDefaults()
-			return nil, err
-		} else if err != nil {
-			fmt.Fprintln(os.Stderr, "Run phdvet help generate for the flags.")
-			return nil, errUsage
-		}
-		if args = flags.Args(); len(args) > 0 {
-			patterns, args = append(patterns, args[0]), args[1:]
-		}
-	}
-	if patterns == nil {
-		patterns = []string{"."}
-	}
-	return patterns, nil
-}
-
-func parsePorts(list string) (ports []int, err error) {
-	if list == "all" {
-		return []int{0, 1, 2, 3}, nil
-	}
-	for word := range strings.SplitSeq(list, ",") {
-		port, err := strconv.Atoi(word)
-		if err != nil || port < 0 || port > 3 {
-			return nil, errors.New("the 10G ports are 0 to 3")
-		}
-		ports = append(ports, port)
-	}
-	slices.Sort(ports)
-	return slices.Compact(ports), nil
 }
 
 // expand returns the directory of each package that the patterns match.

@@ -24,7 +24,9 @@ Usage:
   phdvet [-fix] [-json] PACKAGES          report mistakes, or fix those that have a fix
   phdvet generate [flags] [PACKAGES]      write the software instance and the Verilog to _phd
   phdvet go build|install|run|test ARGS   generate, then run go on the rewritten program
-  phdvet help generate|phd|phdsubset      describe generate's flags, or one of the checks
+  phdvet bitstream -board NAME [PACKAGE]  build a function top for an iCE40 board
+  phdvet help generate|bitstream          describe a command's flags
+  phdvet help phd|phdsubset               describe one of the checks
   phdvet version
 
 Examples:
@@ -37,15 +39,19 @@ Examples:
 // errUsage stands for a mistake on the command line that has been reported.
 var errUsage = errors.New("usage")
 
+// commands are those that have flags of their own.
+var commands = map[string]func(context.Context, []string) error{"generate": runGenerate, "bitstream": runBitstream}
+
 func main() {
 	args := os.Args[1:]
 	if len(args) == 0 {
 		fmt.Fprint(os.Stderr, usage)
 		os.Exit(2)
 	}
+	if command, ok := commands[args[0]]; ok {
+		os.Exit(run(command, args[1:]))
+	}
 	switch args[0] {
-	case "generate":
-		os.Exit(run(runGenerate, args[1:]))
 	case "go":
 		os.Exit(run(gocmd.Run, args[1:]))
 	case "version", "-version", "--version":
@@ -56,8 +62,8 @@ func main() {
 			fmt.Print(usage)
 			return
 		}
-		if args[1] == "generate" {
-			os.Exit(run(runGenerate, []string{"-help"}))
+		if command, ok := commands[args[1]]; ok {
+			os.Exit(run(command, []string{"-help"}))
 		}
 	}
 	vet(args)

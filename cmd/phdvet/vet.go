@@ -17,7 +17,7 @@ import (
 
 // vet runs the checks, alone or for go vet, and exits.
 func vet(args []string) {
-	if hint := spell.Hint(args[0], []string{"generate", "version"}); hint != "" && !strings.ContainsAny(args[0], "./-") {
+	if hint := spell.Hint(args[0], []string{"generate", "bitstream", "version"}); hint != "" && !strings.ContainsAny(args[0], "./-") {
 		fmt.Fprintf(os.Stderr, "phdvet: unknown command %s%s\n", args[0], hint)
 		os.Exit(2)
 	}

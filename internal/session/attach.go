@@ -15,10 +15,9 @@ import (
 type Remote struct {
 	Address string
 	Top     string // needed only where there are several, and the link does not say
-	// Its manifest is Known, whose module lies in Dir, or else is found from
-	// Manifest, as by manifest.Find.
-	Known    *manifest.Manifest
-	Dir      string
+	// Its manifest and its module's directory come from Known if that is set, or
+	// else are found from Manifest, as by manifest.Find.
+	Known    func(hash uint64) (*manifest.Manifest, string)
 	Manifest string
 	Key      *auth.Key // signs the session, if set
 	// RepliesOnly is for a session that gives no inputs and lasts long. It keeps
@@ -44,7 +43,8 @@ func Attach(ctx context.Context, r Remote) (*Session, error) {
 	}
 	program := func(hash uint64) (*Program, error) {
 		if r.Known != nil {
-			return NewProgram(r.Known, r.Dir, top)
+			m, dir := r.Known(hash)
+			return NewProgram(m, dir, top)
 		}
 		m, dir, err := manifest.Find(hash, r.Manifest)
 		if err != nil {

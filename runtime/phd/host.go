@@ -64,7 +64,7 @@ func (p *process) host(top Hosted) {
 		handle, run = h.takeFrame, h.frame
 		p.onStop = h.trimFrames
 	}
-	h.server = transport.NewServer(layout.Top{Name: top.name, Frame: frames}, handle)
+	h.server = p.newServer(layout.Top{Name: top.name, Frame: frames}, handle)
 	p.server = h.server
 	p.begin(true)
 	p.joinParent()

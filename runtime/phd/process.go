@@ -32,9 +32,9 @@ type process struct {
 var current atomic.Pointer[process]
 
 type settings struct {
-	listen       string
-	wait, remote bool
-	parent, top  string // phdctl's directory, and the top that it wants
+	listen, keyFile string
+	wait, remote    bool
+	parent, top     string // phdctl's directory, and the top that it wants
 }
 
 // environment takes the settings out of the environment, as they are not for
@@ -45,7 +45,7 @@ var environment = sync.OnceValue(func() settings {
 		return os.Getenv(name)
 	}
 	s := settings{
-		listen: take("PHD_LISTEN"), wait: take("PHD_WAIT") == "1", remote: take("PHD_ALLOW_REMOTE") == "1",
+		listen: take("PHD_LISTEN"), keyFile: take("PHD_KEY"), wait: take("PHD_WAIT") == "1", remote: take("PHD_ALLOW_REMOTE") == "1",
 		parent: take(transport.ParentEnv), top: take(transport.TopEnv),
 	}
 	if s.parent != "" {
@@ -92,7 +92,7 @@ func start(s settings, layoutJSON string) *process {
 	if s.top != "" {
 		return p // a top's reset comes after initialisation
 	}
-	p.server = transport.NewServer(layout.Top{}, p.direct)
+	p.server = p.newServer(layout.Top{}, p.direct)
 	p.begin(false)
 	switch {
 	case s.parent != "":

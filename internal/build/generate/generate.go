@@ -32,6 +32,9 @@ type Options struct {
 	Debug  bool   // act as if every function of the module had //phd:debug
 	Force  bool   // compile the tops even if nothing has changed
 
+	// CallTops lets a director call each function top, as a link with no inputs needs.
+	CallTops bool
+
 	SkipHardware bool
 	Top          string // the only top to compile; "" for all
 	HLS          hls.Options
@@ -53,6 +56,9 @@ type Result struct {
 	Designs map[string]*hls.Design // by top
 	Verilog map[string]string      // the file that holds each design, once written
 
+	Extra map[string][]byte // more files for Write, by name, that were made from the designs
+
+	options Options
 	sources cache.Key // of the source and of the options that shape the manifest
 }
 
@@ -62,16 +68,17 @@ func Build(ctx context.Context, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	rewriting := rewrite.Options{Plain: o.Plain, Debug: o.Debug, CallTops: o.CallTops}
 	r := &Result{
 		Dir: p.dir, ModuleDir: p.module.Dir, OutDir: filepath.Join(p.dir, manifest.DirName), BuildFlags: p.module.Flags,
-		sources: cache.Sum(string(p.key), fmt.Sprint(o.Plain, o.Debug)),
+		options: o, sources: cache.Sum(string(p.key), fmt.Sprint(rewriting)),
 	}
 	if o.OutDir != "" {
 		if r.OutDir, err = filepath.Abs(o.OutDir); err != nil {
 			return nil, err
 		}
 	}
-	soft, err := cached(ctx, "rewrite", cache.Sum(string(r.sources), p.settings), func() (*rewritten, error) { return p.rewrite(ctx, rewrite.Options{Plain: o.Plain, Debug: o.Debug}) })
+	soft, err := cached(ctx, "rewrite", cache.Sum(string(r.sources), p.settings), func() (*rewritten, error) { return p.rewrite(ctx, rewriting) })
 	if err != nil {
 		return nil, err
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"path/filepath"
 	"strings"
 	"syscall"
@@ -24,6 +25,7 @@ func (r *Result) Write(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	maps.Copy(files, r.Extra)
 	r.Verilog = map[string]string{}
 	for _, top := range r.Manifest.Tops {
 		design, name := r.Designs[top.Name], top.Name+".v"

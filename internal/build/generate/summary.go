@@ -16,8 +16,7 @@ import (
 func (r *Result) Annotated() bool { return len(r.Manifest.Tops) > 0 || r.Manifest.Layout.Directed() }
 
 // Summarize says where the written files are, and what a director can reach.
-// open lists the 10G ports from which the hardware obeys one.
-func (r *Result) Summarize(w io.Writer, open []int) {
+func (r *Result) Summarize(w io.Writer) {
 	row := func(head string, items ...string) {
 		if len(items) > 0 {
 			fmt.Fprintf(w, "  %-10s %s\n", head+":", strings.Join(items, ", "))
@@ -57,13 +56,7 @@ func (r *Result) Summarize(w io.Writer, open []int) {
 		row("clock", "advance")
 	}
 	row("probes", describeProbes(l)...)
-	if slices.ContainsFunc(r.Manifest.Tops, func(t layout.Top) bool { return t.Frame }) {
-		if len(open) == 0 {
-			row("obeys", "the host ports only")
-		} else {
-			row("obeys", fmt.Sprint("the host ports, and anyone on the 10G ports ", open))
-		}
-	}
+	row("obeys", r.obeyed()...)
 }
 
 func describeProbes(l *layout.Layout) []string {

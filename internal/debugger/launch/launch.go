@@ -51,6 +51,8 @@ type Options struct {
 	Debug        bool    // as in generate.Options
 	Wave         string  // a VCD file for a simulator to write
 
+	callTops bool // as in generate.Options
+
 	Args           []string  // of a main program
 	Stdout, Stderr io.Writer // of the program
 	Progress       io.Writer // is told of slow work
@@ -70,7 +72,7 @@ func Generate(ctx context.Context, o Options) (*Target, error) {
 		o.Progress = io.Discard
 	}
 	defer announce(o.Progress, "checking the directives")()
-	r, err := generate.Build(ctx, generate.Options{Dir: o.Dir, Pattern: o.Package, Debug: o.Debug, SkipHardware: true})
+	r, err := generate.Build(ctx, generate.Options{Dir: o.Dir, Pattern: o.Package, Debug: o.Debug, CallTops: o.callTops, SkipHardware: true})
 	if err != nil {
 		return nil, err
 	}
@@ -125,7 +127,8 @@ func (t *Target) compile(ctx context.Context) error {
 	o, top := t.options, t.Program.Top
 	done := announce(o.Progress, "compiling "+top.Name+" to Verilog")
 	r, err := generate.Build(ctx, generate.Options{
-		Dir: o.Dir, Pattern: o.Package, Debug: o.Debug, Top: top.Name, HLS: hls.Options{Period: o.Period, Width: o.Width, Stages: o.Stages, Controller: true},
+		Dir: o.Dir, Pattern: o.Package, Debug: o.Debug, CallTops: o.callTops, Top: top.Name,
+		HLS: hls.Options{Period: o.Period, Width: o.Width, Stages: o.Stages, Controller: true},
 	})
 	if done(); err == nil {
 		t.verilog = r.Designs[top.Name].Verilog
