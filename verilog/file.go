@@ -19,8 +19,8 @@ var (
 )
 
 // File returns one self-contained source file: the modules, top first, then
-// the library modules that they need. Those are renamed from phd_x to Top_x, so
-// that the files of several tops can share a design.
+// the library modules that they need, then their ROMs. Library modules are renamed
+// from phd_x to Top_x, so that the files of several tops can share a design.
 func File(modules ...*Module) []byte {
 	var needed []string
 	rename := func(name string) string {
@@ -45,6 +45,11 @@ func File(modules ...*Module) []byte {
 		source, _ := librarySource(needed[i])
 		source = compilerDirective.ReplaceAllString(source, "")
 		p.put("\n", strings.TrimSpace(libraryName.ReplaceAllStringFunc(source, rename)), "\n")
+	}
+	for _, m := range modules {
+		for _, rom := range m.roms {
+			p.module(rom)
+		}
 	}
 	p.put("\n")
 	p.lint("on")

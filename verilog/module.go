@@ -19,6 +19,7 @@ type Module struct {
 	signals []*Signal
 	items   []item
 	names   names
+	roms    []*Module
 }
 
 // NewModule returns an empty module. The name must be an [Identifier].
@@ -47,8 +48,9 @@ type Signal struct {
 	// Style, if set, is a memory's ram_style attribute.
 	Style string
 
-	reg   bool
-	words int // of a memory
+	reg      bool
+	words    int  // of a memory
+	constant bool // it is the memory of a ROM
 }
 
 type param struct {

@@ -117,7 +117,11 @@ func (p *printer) module(m *Module) {
 
 func (p *printer) declaration(s *Signal) {
 	if s.Style != "" {
-		p.put(`(* ram_style = "`, s.Style, `" *) `)
+		attribute := "ram_style"
+		if s.constant && s.Style == string(Block) {
+			attribute = "rom_style"
+		}
+		p.put("(* ", attribute, ` = "`, s.Style, `" *) `)
 	}
 	p.put([]string{Internal: "", In: "input  ", Out: "output "}[s.Dir])
 	if s.reg {

@@ -5,10 +5,10 @@ import "fmt"
 // Style says what synthesis builds a memory from.
 type Style string
 
-// The styles.
+// The styles. Each is a value of ram_style that both Vivado and Yosys know.
 const (
-	LUTs  Style = "" // distributed RAM. Yosys chooses it unasked, and if asked fails on one never written
-	Logic Style = "logic"
+	LUTs  Style = ""          // distributed RAM. Yosys chooses it unasked, and if asked fails on one never written
+	Logic Style = "registers" // for a ROM, whose registers are constant and so become LUTs
 	Block Style = "block"
 )
 
@@ -17,8 +17,8 @@ type Shape struct {
 	Bits, Rows int // Rows is a power of two
 	Style      Style
 	Readers    int    // how many times Read will be called
-	Init       []Expr // as for Contents
-	Blank      bool   // as for Blank, instead
+	Init       []Expr // of a ROM, as for Contents
+	Blank      bool   // as for Blank; if neither is set, the memory powers up as 0
 	Comment    string
 }
 
@@ -30,6 +30,7 @@ type RAM struct {
 	name  string
 	pages [][]*Signal // by rows, then by columns from the low bits up
 	style Style
+	rom   *ROM // does the work instead, if set
 
 	row, data, mask Expr // of the write port
 }
@@ -40,8 +41,15 @@ const (
 	tileColumns = 32 // half that with more than one reader
 )
 
-// RAM adds a memory whose ports run on clock.
+// RAM adds a memory whose ports run on clock. One with Init is a [ROM].
 func (m *Module) RAM(name string, clock *Signal, s Shape) *RAM {
+	if s.Init != nil || s.Style == Logic {
+		return &RAM{rom: m.ROM(name, clock, s)}
+	}
+	return m.tiles(name, clock, s)
+}
+
+func (m *Module) tiles(name string, clock *Signal, s Shape) *RAM {
 	rows, columns := s.Rows, s.Bits
 	if s.Style == Block {
 		rows = min(rows, tileBits)
@@ -73,6 +81,9 @@ func (m *Module) RAM(name string, clock *Signal, s Shape) *RAM {
 // Read adds a port. It returns the row that was given on the last edge with
 // enable high, as it was before that edge.
 func (r *RAM) Read(enable, row Expr) Expr {
+	if r.rom != nil {
+		return r.rom.Read(enable, row)
+	}
 	row, page := r.split(row)
 	var updates []Stmt
 	sample := func(suffix string, e Expr) Expr {
@@ -98,6 +109,9 @@ func (r *RAM) Read(enable, row Expr) Expr {
 
 // ReadFresh is Read, but returns the row as it is now. It comes after Write.
 func (r *RAM) ReadFresh(enable, row Expr) Expr {
+	if r.rom != nil {
+		return r.rom.Read(enable, row)
+	}
 	held := r.m.Reg(r.name+"_row", row.Width())
 	r.m.Always(r.clock, If(enable, Update(held, row)))
 	if r.style != Block {

@@ -71,6 +71,9 @@ func TestFilesLintTogether(t *testing.T) {
 		ram.Write(Slice(x, 0, 15), Slice(quotient, 0, 3), True)
 		m.Assign(m.Output("y", 3), ram.Read(True, Slice(x, 1, 15)))
 
+		table := m.ROM("table", clk, Shape{Bits: 4, Rows: 4, Style: Logic, Init: []Expr{Lit(4, 9)}})
+		m.Assign(m.Output("z", 8), Concat(table.Lookup(Slice(x, 0, 2)), table.Read(True, Slice(x, 2, 2))))
+
 		file := filepath.Join(t.TempDir(), name+".v")
 		if err := os.WriteFile(file, File(m), 0o644); err != nil {
 			t.Fatal(err)
@@ -79,5 +82,17 @@ func TestFilesLintTogether(t *testing.T) {
 	}
 	if out, err := exec.Command("verilator", args...).CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, out)
+	}
+}
+
+func TestROMsComeLast(t *testing.T) {
+	m := NewModule("Top", "")
+	clk, row := m.Input("clk", 1), m.Input("row", 10)
+	rom := m.RAM("zone", clk, Shape{Bits: 8, Rows: 1024, Style: Block, Init: []Expr{Lit(8, 7)}})
+	m.Assign(m.Output("word", 8), rom.ReadFresh(True, row))
+	m.Instance("phd_divider", "u")
+	logic, contents, found := strings.Cut(string(File(m)), "module Top_zone_rom")
+	if !found || strings.Contains(logic, "initial") || !strings.Contains(logic, "module Top_divider") || !strings.Contains(contents, `rom_style = "block"`) {
+		t.Errorf("got\n%s", File(m))
 	}
 }

@@ -14,7 +14,7 @@ import (
 func (b *builder) instruction(instr ssa.Instruction) {
 	switch instr := instr.(type) {
 	case ssa.Value:
-		b.define(instr, b.compute(instr))
+		b.define(instr, b.named(instr))
 	case *ssa.Store:
 		b.store(b.pointer(instr.Addr), b.shapes.Of(instr.Val.Type()), b.get(instr.Val))
 	case *ssa.Jump:

@@ -9,6 +9,8 @@ import (
 
 // blockOrder is the order in which to build a function's blocks.
 type blockOrder struct {
+	names assignedNames // of the same function; found when first needed
+
 	blocks []*ssa.BasicBlock // in reverse postorder
 	// The rest are indexed by BasicBlock.Index.
 	place     []int

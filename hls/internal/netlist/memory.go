@@ -70,7 +70,7 @@ func (c *core) declareMemories() {
 		case storage.Registers:
 			c.memories[m] = newRegisters(c, m)
 		case storage.Table:
-			c.memories[m] = &table{c: c, m: m, byLanes: map[int]*v.Signal{}}
+			c.memories[m] = &table{c: c, m: m, byLanes: map[int]*v.ROM{}}
 		case storage.RAM:
 			c.memories[m] = newRAM(c, m, accesses[m.ID])
 		case storage.Frame:

@@ -28,13 +28,13 @@ func (c *core) origin(pos *ir.Pos) string {
 	return fmt.Sprint("top_", c.Top.Line)
 }
 
-// label names a value's signals after its Go variable, or else after its line and what it does.
+// label names a value's signals after its function and line, and its Go variable or else what it does.
 func (c *core) label(value *ir.Value) string {
 	switch {
 	case value.Op == ir.Header:
 		return fmt.Sprint("Data_", value.Aux)
 	case value.Name != "":
-		return fmt.Sprint(shorten(value.Name), "_v", value.ID)
+		return fmt.Sprint(c.origin(value.Pos), "_", shorten(value.Name), "_v", value.ID)
 	case value.Mem != nil:
 		return fmt.Sprint(shorten(value.Mem.Name), "_v", value.ID)
 	}

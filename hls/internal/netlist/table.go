@@ -10,7 +10,7 @@ type table struct {
 	c *core
 	m *ir.Memory
 	// byLanes holds a ROM for each width of access. Word i begins at element i.
-	byLanes map[int]*v.Signal
+	byLanes map[int]*v.ROM
 }
 
 func (t *table) load(op *ir.Value) v.Expr {
@@ -24,16 +24,15 @@ func (t *table) at(index v.Expr, lanes int) v.Expr {
 		return initial(t.m, int(i), lanes)
 	}
 	if t.byLanes[lanes] == nil {
-		rom := t.c.Memory(shorten(t.m.Name), lanes*t.m.Width, 1<<bits)
-		rom.Style, rom.Comment = string(v.Logic), t.c.Where(t.m.Pos)
 		words := make([]v.Expr, t.c.p.Plan[t.m].Len)
 		for i := range words {
 			words[i] = initial(t.m, i, lanes)
 		}
-		t.c.Contents(rom, words)
-		t.byLanes[lanes] = rom
+		t.byLanes[lanes] = t.c.ROM(shorten(t.m.Name), t.c.clk, v.Shape{
+			Bits: lanes * t.m.Width, Rows: 1 << bits, Style: v.Logic, Init: words, Comment: t.c.Where(t.m.Pos),
+		})
 	}
-	return v.Word(t.byLanes[lanes], index)
+	return t.byLanes[lanes].Lookup(index)
 }
 
 func (t *table) peek(index v.Expr) v.Expr {

@@ -88,6 +88,7 @@ func (p *promoter) visit(b *ir.Block) {
 		case maskOf(v) != nil:
 			p.current.Set(n, b.Append(v.Pos, ir.Select, v.Mem.Width, v.Args[2], v.Args[1], p.current.At[n]))
 		default:
+			inheritName(v.Args[1], v.Mem.Name)
 			p.current.Set(n, v.Args[1])
 		}
 	}

@@ -98,6 +98,7 @@ func (r *rewriter) block(b *ir.Block) {
 		if r.replaced[v.ID] == nil {
 			r.replaced[v.ID] = r.value(v)
 		}
+		inheritName(r.replaced[v.ID], v.Name)
 	}
 	r.Pos, r.name = b.Pos, ""
 	r.replaced.once(b.Controls)
@@ -127,6 +128,16 @@ func (r *rewriter) value(v *ir.Value) *ir.Value {
 		r.Block.Values = append(r.Block.Values, v)
 	}
 	return v
+}
+
+// inheritName gives a name to the op that computes v, unless that has one.
+func inheritName(v *ir.Value, name string) {
+	if name == "" || v == gone {
+		return
+	}
+	if v = unresized(v); v.Name == "" && v.Op != ir.Const && !v.Op.Input() {
+		v.Name = name
+	}
 }
 
 // settleMask drops a store's mask if it is full, and reports whether v may do anything.

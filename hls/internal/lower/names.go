@@ -1,0 +1,107 @@
+package lower
+
+import (
+	"go/ast"
+	"go/token"
+	"strings"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/phd-hls/phd/hls/internal/ir"
+)
+
+// assignedNames maps the position that go/ssa gives an expression to the variables
+// that the expression is assigned to. go/ssa itself names only phis.
+type assignedNames map[token.Pos][]string
+
+func findAssignedNames(fn *ssa.Function) assignedNames {
+	names := assignedNames{}
+	if fn.Syntax() == nil {
+		return names
+	}
+	note := func(targets, sources []ast.Expr) {
+		for i, target := range targets {
+			if len(sources) > 0 {
+				pos := operatorOf(sources[min(i, len(sources)-1)])
+				names[pos] = append(names[pos], variableOf(target))
+			}
+		}
+	}
+	ast.Inspect(fn.Syntax(), func(n ast.Node) bool {
+		switch n := n.(type) {
+		case *ast.AssignStmt:
+			if n.Tok == token.ASSIGN || n.Tok == token.DEFINE {
+				note(n.Lhs, n.Rhs)
+			} else {
+				names[n.Pos()] = []string{variableOf(n.Lhs[0])}
+			}
+		case *ast.IncDecStmt:
+			names[n.Pos()] = []string{variableOf(n.X)}
+		case *ast.ValueSpec:
+			var targets []ast.Expr
+			for _, name := range n.Names {
+				targets = append(targets, name)
+			}
+			note(targets, n.Values)
+		}
+		return true
+	})
+	delete(names, token.NoPos)
+	return names
+}
+
+// operatorOf returns the position of the instruction that computes e, if there is one.
+func operatorOf(e ast.Expr) token.Pos {
+	switch e := ast.Unparen(e).(type) {
+	case *ast.BinaryExpr:
+		return e.OpPos
+	case *ast.UnaryExpr:
+		return e.OpPos
+	case *ast.CallExpr:
+		return e.Lparen
+	case *ast.IndexExpr:
+		return e.Lbrack
+	case *ast.SliceExpr:
+		return e.Lbrack
+	case *ast.SelectorExpr:
+		return e.Sel.Pos()
+	}
+	return token.NoPos
+}
+
+// variableOf returns the variable or field that e names, or "".
+func variableOf(e ast.Expr) string {
+	switch e := ast.Unparen(e).(type) {
+	case *ast.Ident:
+		if !strings.HasPrefix(e.Name, "_") {
+			return e.Name
+		}
+	case *ast.SelectorExpr:
+		if outer := variableOf(e.X); outer != "" {
+			return outer + "." + e.Sel.Name
+		}
+	}
+	return ""
+}
+
+// named computes an instruction, and names its result after the variable that it is
+// assigned to. The caller's name for a result replaces that of the function it inlines.
+func (b *builder) named(instr ssa.Value) value {
+	order, made := b.frame.order, b.f.NumValues()
+	if order.names == nil {
+		order.names = findAssignedNames(b.frame.fn)
+	}
+	result, names := b.compute(instr), order.names[instr.Pos()]
+	if len(names) != len(result) {
+		return result // It has several leaves, which would share one name.
+	}
+	for i, v := range result {
+		for v.Op.Wiring() && len(v.Args) == 1 && v.Op != ir.Not {
+			v = v.Args[0]
+		}
+		if v.ID >= made && v.Op != ir.Const && names[i] != "" {
+			v.Name = names[i]
+		}
+	}
+	return result
+}
