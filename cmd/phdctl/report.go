@@ -19,13 +19,16 @@ func newReportCommand() *cobra.Command {
 		Short: "Measure cycles, area and delay, with and without direction",
 		Long: `Report compiles a top twice, without its directives and with them. It simulates
 both for the duration and interval of each request, and for where the cycles go by
-source line. It synthesises both with Yosys for LUTs, flip-flops, block RAMs, logic
-delay and the source lines on the critical path. Results are cached.
+source line. For frames it gives the rate beside line rate, the stage, line and variable
+that limit it, and what to write instead. It synthesises both with Yosys for LUTs,
+flip-flops, block RAMs, logic delay and the source lines on the critical path.
+Results are cached.
 
 The requests are the call and send steps of --script, and then any --call and --send.
-With none of those, the script is the package's report.yaml, or else its only script.`,
+With none of those, the script is the package's report.yaml, or else its only script.
+A frame top that has no requests and no --mix gets UDP frames of 64 and of 1,500 bytes.`,
 		Example: `  phdctl report ./examples/dns
-  phdctl report ./examples/dns --cycles --send 'dns example.com AAAA' --send capture.pcap
+  phdctl report ./examples/dns --cycles --send 'dns example.com AAAA' --mix capture.pcap
   phdctl report ./examples/gcd --call 'Gcd 1071 462' --json`,
 		Args: func(cmd *cobra.Command, args []string) error {
 			if len(args) == 0 {
@@ -63,6 +66,13 @@ With none of those, the script is the package's report.yaml, or else its only sc
 	flags.StringVar(&o.Script, "script", "", "take the requests from this script `file`")
 	flags.Func("call", "measure this `call`, as 'Gcd 12 18'; may be repeated", request("call"))
 	flags.Func("send", "measure these `frames`: hex, a pcap file, or anything else that send takes; may be repeated", request("send"))
+	flags.Func("mix", "send the frames of this capture `file` back to back, as a traffic mix; may be repeated", func(path string) error {
+		mix, err := report.ReadMix(path)
+		o.Mixes = append(o.Mixes, mix)
+		return err
+	})
+	flags.Float64Var(&o.Clock, "clock", 0, "give rates at this clock, in `MHz` (default 200, or less if the period is over 5 ns)")
+	flags.Float64Var(&o.LineRate, "line-rate", report.DefaultLineRate, "compare rates with this line rate, in `Gb/s`")
 	flags.StringVar(&o.Top, "top", "", "the `function` to measure, where there are several tops")
 	flags.Float64Var(&o.Period, "period", 0, "the hardware's clock period in `ns` (default 5)")
 	pipelineFlags(cmd, &o.Width, &o.Stages)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/phd-hls/phd/hls"
 	"github.com/phd-hls/phd/internal/debugger/command"
@@ -15,7 +16,8 @@ const (
 	burst     = 200     // requests sent back to back for an interval
 	maxBurst  = 1 << 20 // edges after which a burst of slow requests is long enough
 	maxEdges  = 1 << 24 // that a request may take
-	restEdges = 128     // in which the longest frame leaves and the shell clears up
+	restEdges = 128     // between two looks at the core
+	maxQuiet  = 1 << 13 // edges that an idle core waits for a frame that has been sent
 )
 
 const noReply = "no reply"
@@ -30,29 +32,24 @@ type input struct {
 // director waits and so sends nothing that could disturb the figure.
 type meter struct {
 	*sim.Instance
-	ctx   context.Context
-	build *Build
+	ctx     context.Context
+	build   *Build
+	signals []string // that the simulator follows
 
 	inputs   []input
 	requests []Request
 	events   []instance.Event // that the director has yet to see
 
-	repeat   int // the input to send in a burst, which ends the run
-	repeated bool
-	interval float64
+	repeat   int      // the input to send in a burst, which ends the run
+	repeated *Request // the figures of that burst
 }
 
-// watched lists the signals that a meter follows: each state, with done in
-// place of the idle one, and then stopped if there is a controller.
-func watched(d *hls.Design, controlled bool) []string {
-	signals := []string{"done"}
-	for _, state := range d.States[1:] {
-		signals = append(signals, "core."+state.Name)
+func (m *meter) activity() activity {
+	a := activity{}
+	for i, each := range m.Activity() {
+		a[m.signals[i]] = each
 	}
-	if controlled {
-		signals = append(signals, "stopped")
-	}
-	return signals
+	return a
 }
 
 func (m *meter) Call(args []uint64) error        { return m.take(input{args: args}) }
@@ -73,27 +70,45 @@ func (m *meter) label(command string) {
 	}
 }
 
-func (m *meter) take(in input) error {
-	if err := m.run(restEdges); err != nil {
-		return err
-	}
-	m.ClearActivity()
-	if len(m.inputs) == m.repeat {
-		if err := m.burst(in); err != nil {
+// rest waits until the core is out of reset and has nothing left to do.
+func (m *meter) rest() error {
+	for edges := 0; edges < maxEdges; edges += restEdges {
+		m.ClearActivity()
+		if err := m.run(restEdges); err != nil {
 			return err
 		}
-		m.repeated = true
+		if m.activity()[restoringSignal].Edges == 0 {
+			break
+		}
+	}
+	m.ClearActivity()
+	return nil
+}
+
+func (m *meter) take(in input) error {
+	if len(m.inputs) == m.repeat {
+		n := burst
+		if duration := m.build.Requests[m.repeat].Duration; duration > 0 {
+			n = min(n, max(3, int(maxBurst/duration)))
+		}
+		r, err := m.burst(slices.Repeat([]input{in}, n))
+		if err != nil {
+			return err
+		}
+		m.repeated = &r
 		return command.ErrQuit
 	}
-
+	if err := m.rest(); err != nil {
+		return err
+	}
 	seen := len(m.events)
-	note, err := m.finish(in, 1)
+	note, err := m.finish([]input{in})
 	if err != nil {
 		return err
 	}
 	r := Request{Note: note}
 	if note == "" {
-		r = Request{Note: noReply, Lines: m.build.profile(m.Activity())}
+		r = Request{Note: noReply, Lines: m.build.profile(m.activity())}
 		for _, e := range m.events[seen:] {
 			switch e.Kind {
 			case instance.Sent:
@@ -109,21 +124,43 @@ func (m *meter) take(in input) error {
 	return nil
 }
 
-func (m *meter) burst(in input) error {
-	n := burst
-	if duration := m.build.Requests[m.repeat].Duration; duration > 0 {
-		n = min(n, max(3, int(maxBurst/duration)))
+// burst gives inputs back to back, and returns their interval and rate, or a note.
+func (m *meter) burst(inputs []input) (Request, error) {
+	if err := m.rest(); err != nil {
+		return Request{}, err
 	}
-	note, err := m.finish(in, n)
-	if done := m.Activity()[0]; note == "" {
-		m.interval = math.Round(100*float64(done.Last-done.First)/float64(n-1)) / 100
+	seen := len(m.events)
+	if note, err := m.finish(inputs); note != "" || err != nil {
+		return Request{Note: note}, err
 	}
-	return err
+	r := run{activity: m.activity(), frames: float64(len(inputs))}
+	beats := func(frame []byte) float64 {
+		return math.Ceil(float64(8*len(frame))/float64(m.build.options.Width)) / r.frames
+	}
+	var sent []uint64
+	for _, e := range m.events[seen:] {
+		if e.Kind == instance.Sent {
+			sent, r.beatsOut = append(sent, e.Cycles), r.beatsOut+beats(e.Frame.Data)
+		}
+	}
+	// The core may run ahead of the sender, by as many frames as the shell holds.
+	span := r.activity[doneSignal].Last - r.activity[doneSignal].First
+	if len(sent) > 0 {
+		span = max(span, sent[len(sent)-1]-sent[0])
+	}
+	r.interval = round(float64(span) / (r.frames - 1))
+	if inputs[0].frame == nil {
+		return Request{Interval: r.interval}, nil
+	}
+	for _, in := range inputs {
+		r.bytes, r.beatsIn = r.bytes+float64(len(in.frame.Data))/r.frames, r.beatsIn+beats(in.frame.Data)
+	}
+	return Request{Interval: r.interval, Rate: m.build.rate(r)}, nil
 }
 
-// finish gives an input n times and runs until all are over, or says why not.
-func (m *meter) finish(in input, n int) (note string, err error) {
-	for range n {
+// finish gives inputs and runs until all are over, or says why not.
+func (m *meter) finish(inputs []input) (note string, err error) {
+	for _, in := range inputs {
 		if in.frame != nil {
 			err = m.Instance.Send(*in.frame)
 		} else {
@@ -133,20 +170,43 @@ func (m *meter) finish(in input, n int) (note string, err error) {
 			return "", err
 		}
 	}
-	for edges := 0; edges < n*maxEdges; edges += restEdges {
+	var done uint64
+	for waited := 0; waited < maxEdges; {
 		if err := m.run(restEdges); err != nil {
 			return "", err
 		}
-		activity := m.Activity()
-		stopped := activity[len(m.build.design.States):]
+		a := m.activity()
+		if waited += restEdges; a[doneSignal].Edges > done {
+			done, waited = a[doneSignal].Edges, 0
+		}
 		switch {
-		case len(stopped) > 0 && stopped[0].Edges > 0:
+		case a[stoppedSignal].Edges > 0:
 			return "stops", nil
-		case activity[0].Edges == uint64(n):
-			return "", m.run(restEdges)
+		case done >= uint64(len(inputs)):
+			return "", m.drain()
+		case inputs[0].frame != nil && waited > maxQuiet && m.isIdle():
+			return "the shell keeps it from the core", nil
 		}
 	}
 	return fmt.Sprintf("takes over %d cycles", maxEdges), nil
+}
+
+// isIdle reports whether every stage was empty on the latest edge.
+func (m *meter) isIdle() bool {
+	a := m.activity()
+	return !slices.ContainsFunc(m.build.design.Stages, func(s hls.Stage) bool { return a["core."+s.Idle].Last < m.Now() })
+}
+
+// drain runs until the shell has sent the frames that it holds.
+func (m *meter) drain() error {
+	longest := 8*maxFrame/m.build.options.Width + restEdges
+	for seen := -1; seen < len(m.events); {
+		seen = len(m.events)
+		if err := m.run(longest); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (m *meter) run(edges int) error {

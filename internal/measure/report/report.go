@@ -33,9 +33,15 @@ type Options struct {
 
 	// The requests are the calls and frames of Script and then of Commands.
 	// With neither, they come from the package's report.yaml or its only script.
-	Script    string
-	Commands  []string
+	Script   string
+	Commands []string
+	// Mixes are sent to a frame top after the requests. If there is neither, two of [Flows] are.
+	Mixes     []Mix
 	Simulator string // Verilator by default
+
+	// Clock, in MHz, and LineRate, in Gb/s, are what rates are given at and compared
+	// with. The default clock is DefaultClock, or slower if the period needs that.
+	Clock, LineRate float64
 
 	SkipPlain     bool // the report is then not fit to be written as text
 	SkipSynthesis bool
@@ -45,10 +51,12 @@ type Options struct {
 
 // Report is the figures of one top.
 type Report struct {
-	Version int     `json:"version"` // of this format
-	Package string  `json:"package"`
-	Top     string  `json:"top"`
-	Period  float64 `json:"period_ns"`
+	Version  int     `json:"version"` // of this format
+	Package  string  `json:"package"`
+	Top      string  `json:"top"`
+	Period   float64 `json:"period_ns"`
+	Clock    float64 `json:"clock_mhz"`
+	LineRate float64 `json:"line_rate_gbps"`
 
 	Plain    *Build `json:"plain"`
 	Directed *Build `json:"directed,omitempty"` // nil if top is the only directive
@@ -61,19 +69,24 @@ type Build struct {
 	CriticalPath *Path         `json:"critical_path,omitempty"`
 	ICE40        *synth.Routed `json:"ice40,omitempty"`
 	Requests     []Request     `json:"requests"`
+	Mixes        []Request     `json:"mixes,omitempty"`
+	Stages       []Stage       `json:"stages"`
 
+	options Options
 	name    string
 	design  *hls.Design
 	program *session.Program
 }
 
-// Request is the cycles of one call or frame.
+// Request is the cycles of one call or frame, or of a mix.
 type Request struct {
 	Command string `json:"command"`
 	// Duration and Interval are 0 where they were not measured. Note says why.
 	Duration uint64  `json:"duration,omitempty"`
 	Interval float64 `json:"interval,omitempty"`
 	Note     string  `json:"note,omitempty"`
+	// Rate is set for frames that have an interval.
+	Rate *Rate `json:"rate,omitempty"`
 	// Lines share out the cycles that the core spent on it.
 	Lines []Line `json:"lines,omitempty"`
 }
@@ -86,18 +99,28 @@ type Line struct {
 	Cycles uint64 `json:"cycles,omitempty"`
 }
 
+// maxFigure bounds a clock and a line rate, to catch one given in Hz or in b/s.
+const maxFigure = 10_000
+
 // Measure compiles a top and measures it.
 func Measure(ctx context.Context, o Options) (*Report, error) {
 	o.Simulator = cmp.Or(o.Simulator, sim.Verilator)
 	if o.Progress == nil {
 		o.Progress = io.Discard
 	}
+	for _, figure := range []float64{o.Clock, o.LineRate} {
+		if !(figure >= 0 && figure <= maxFigure) {
+			return nil, fmt.Errorf("a clock in MHz or a line rate in Gb/s must be above 0 and at most %v, not %v", maxFigure, figure)
+		}
+	}
+	o.Period, o.Width = cmp.Or(o.Period, hls.DefaultPeriod), cmp.Or(o.Width, hls.DefaultWidth)
+	o.Clock, o.LineRate = cmp.Or(o.Clock, min(DefaultClock, round(1000/o.Period))), cmp.Or(o.LineRate, DefaultLineRate)
 	work, err := prepare(ctx, &o)
 	if err != nil {
 		return nil, err
 	}
 	p := work.program
-	r := &Report{Version: 1, Package: work.pkg, Top: p.Top.Name, Period: cmp.Or(o.Period, hls.DefaultPeriod)}
+	r := &Report{Version: 1, Package: work.pkg, Top: p.Top.Name, Period: o.Period, Clock: o.Clock, LineRate: o.LineRate}
 
 	fmt.Fprintf(o.Progress, "compiling %s\n", r.Top)
 	if !o.SkipPlain {
@@ -154,6 +177,16 @@ func prepare(ctx context.Context, o *Options) (*workload, error) {
 		return nil, fmt.Errorf("%s has several tops, %v; choose one with --top", work.pkg, p.TopNames())
 	case o.ICE40 && p.Top.Frame:
 		return nil, errors.New("--ice40 takes a function top; a frame top has more ports than the part has pins")
+	case len(o.Mixes) > 0 && !p.Top.Frame:
+		return nil, fmt.Errorf("--mix takes a frame top, and %s is a function; use --call", p.Top.Name)
+	case p.Top.Frame && work.script == nil && len(o.Commands)+len(o.Mixes) == 0:
+		for _, size := range []int{64, 1500} {
+			mix, err := Flows(size)
+			if err != nil {
+				return nil, err
+			}
+			o.Mixes = append(o.Mixes, mix)
+		}
 	}
 	o.Top = work.program.Top.Name
 	if !o.SkipSynthesis {
@@ -171,12 +204,15 @@ func compile(ctx context.Context, o Options, plain bool) (*Build, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &Build{name: "directed", design: generated.Designs[o.Top], Requests: []Request{}}
+	b := &Build{name: "directed", design: generated.Designs[o.Top], Requests: []Request{}, options: o}
 	if plain {
 		b.name = "plain"
 	}
-	b.program, err = session.NewProgram(generated.Manifest, generated.ModuleDir, o.Top)
-	return b, err
+	if b.program, err = session.NewProgram(generated.Manifest, generated.ModuleDir, o.Top); err != nil {
+		return nil, err
+	}
+	b.describeStages()
+	return b, nil
 }
 
 func (b *Build) synthesise(ctx context.Context, o Options) (err error) {

@@ -9,7 +9,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/phd-hls/phd/internal/instance/sim"
 	"github.com/phd-hls/phd/internal/measure/synth"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
@@ -22,15 +21,11 @@ type Path struct {
 }
 
 // profile charges the cycles of each state to the line at its head.
-func (b *Build) profile(activity []sim.Activity) []Line {
+func (b *Build) profile(a activity) []Line {
 	cycles := map[layout.Pos]uint64{}
 	for i, state := range b.design.States {
-		pos := b.program.Top.Pos
-		if len(state.Lines) > 0 {
-			pos = state.Lines[0]
-		}
-		if i > 0 && activity[i].Edges > 0 {
-			cycles[pos] += activity[i].Edges
+		if edges := a.inCore(state.Name); i > 0 && edges > 0 {
+			cycles[b.head(i)] += edges
 		}
 	}
 	var lines []Line

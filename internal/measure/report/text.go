@@ -19,10 +19,11 @@ func (r *Report) WriteText(w io.Writer) error {
 	if r.Directed == nil {
 		fmt.Fprintln(t, "\nThe program has no directive but top, so it has no directed build.")
 	}
-	if len(r.Plain.Requests) == 0 {
+	if len(r.Plain.Requests)+len(r.Plain.Mixes) == 0 {
 		fmt.Fprintln(t, "\nFor cycles, give requests with --call, --send or --script, or put a report.yaml in the package.")
 	}
 	r.writeRequests(t)
+	r.writeRates(t)
 	for _, b := range r.builds() {
 		b.writeProfile(t)
 	}
@@ -69,6 +70,11 @@ func (r *Report) writeFigures(w io.Writer) {
 			row(fmt.Sprint("interval of #", i+1), func(b *Build) float64 { return b.Requests[i].Interval })
 		}
 	}
+	for i := range r.Plain.Mixes {
+		if r.all(func(b *Build) bool { return b.Mixes[i].Interval > 0 }) {
+			row("interval of "+mixLabel(i), func(b *Build) float64 { return b.Mixes[i].Interval })
+		}
+	}
 }
 
 func (r *Report) all(holds func(*Build) bool) bool {
@@ -91,21 +97,26 @@ func added(before, after float64) string {
 }
 
 func (r *Report) writeRequests(w io.Writer) {
-	for i, request := range r.Plain.Requests {
-		if i == 0 {
-			fmt.Fprintln(w)
-		}
-		if i == maxIntervals {
-			fmt.Fprintf(w, "--json has the durations of %d more.\n", len(r.Plain.Requests)-i)
-			return
-		}
-		fmt.Fprintf(w, "#%d\t%s", i+1, shorten(request.Command))
+	if len(r.Plain.Requests)+len(r.Plain.Mixes) > 0 {
+		fmt.Fprintln(w)
+	}
+	write := func(label string, of func(*Build) Request) {
+		fmt.Fprintf(w, "%s\t%s", label, shorten(of(r.Plain).Command))
 		for _, b := range r.builds() {
-			if note := b.Requests[i].Note; note != "" {
+			if note := of(b).Note; note != "" {
 				fmt.Fprintf(w, " (%s: %s)", b.name, note)
 			}
 		}
 		fmt.Fprintln(w)
+	}
+	for i := range min(len(r.Plain.Requests), maxIntervals) {
+		write(fmt.Sprint("#", i+1), func(b *Build) Request { return b.Requests[i] })
+	}
+	for i := range r.Plain.Mixes {
+		write(mixLabel(i), func(b *Build) Request { return b.Mixes[i] })
+	}
+	if more := len(r.Plain.Requests) - maxIntervals; more > 0 {
+		fmt.Fprintf(w, "--json has the durations of %d more requests.\n", more)
 	}
 }
 

@@ -69,7 +69,7 @@ func (w *workload) check() error {
 // measure fills in the requests of both builds. The directed one runs all the
 // commands, and the plain one gets only the calls and frames among them.
 func (w *workload) measure(ctx context.Context, o Options, plain, directed *Build) error {
-	if w.script == nil && len(w.commands) == 0 {
+	if w.script == nil && len(w.commands)+len(o.Mixes) == 0 {
 		return nil
 	}
 	inputs, err := directed.measure(ctx, o, true, func(m *meter) error { return w.direct(ctx, m) })
@@ -115,12 +115,13 @@ func (w *workload) direct(ctx context.Context, m *meter) error {
 	return nil
 }
 
-// measure drives the build once for the durations. Then it drives a fresh
+// measure drives the build once for the durations, and after them the mixes. Then it drives a fresh
 // instance up to each request, so that the request is repeated in the state
 // that it first met. It returns the inputs.
 func (b *Build) measure(ctx context.Context, o Options, controlled bool, drive func(*meter) error) ([]input, error) {
+	watched := signals(b.design, b.program.Top.Frame, controlled)
 	model, err := sim.Build(ctx, sim.BuildOptions{
-		Simulator: o.Simulator, Progress: o.Progress, Brief: true, Watch: watched(b.design, controlled),
+		Simulator: o.Simulator, Progress: o.Progress, Brief: true, Watch: watched,
 		Designs: []sim.Design{{Verilog: b.design.Verilog, Top: *b.program.Top, Directed: controlled}},
 	})
 	if err != nil {
@@ -132,9 +133,17 @@ func (b *Build) measure(ctx context.Context, o Options, controlled bool, drive f
 			return nil, err
 		}
 		defer in.Close()
-		m := &meter{Instance: in, ctx: ctx, build: b, repeat: repeat}
-		if err := drive(m); err != nil && !m.repeated {
+		m := &meter{Instance: in, ctx: ctx, build: b, signals: watched, repeat: repeat}
+		if err := drive(m); err != nil && m.repeated == nil {
 			return nil, err
+		}
+		for i := 0; repeat < 0 && i < len(o.Mixes); i++ {
+			r, err := m.burst(o.Mixes[i].inputs())
+			if err != nil {
+				return nil, err
+			}
+			r.Command = o.Mixes[i].Name
+			b.Mixes = append(b.Mixes, r)
 		}
 		return m, nil
 	}
@@ -150,10 +159,10 @@ func (b *Build) measure(ctx context.Context, o Options, controlled bool, drive f
 			if err != nil {
 				return nil, err
 			}
-			if !again.repeated {
+			if again.repeated == nil {
 				return nil, errors.New("the commands gave other requests when they ran again")
 			}
-			if r.Interval = again.interval; r.Interval == 0 {
+			if r.Interval, r.Rate = again.repeated.Interval, again.repeated.Rate; r.Interval == 0 {
 				r.Note = "stops when repeated"
 			}
 		}

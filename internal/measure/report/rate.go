@@ -1,0 +1,176 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/phd-hls/phd/hls"
+	"github.com/phd-hls/phd/runtime/phd/layout"
+)
+
+// The defaults are those of the NetFPGA SUME: its reference switch's clock, and its four 10G ports.
+const (
+	DefaultClock    = 200 // MHz
+	DefaultLineRate = 40  // Gb/s
+)
+
+// Rate is what an interval comes to at the clock, and what sets it.
+type Rate struct {
+	Bytes    float64 `json:"bytes"` // the mean of the frames that came in
+	Mpps     float64 `json:"mpps"`
+	Gbps     float64 `json:"gbps"`      // of those frames on the wire, as line rate is counted
+	LineMpps float64 `json:"line_mpps"` // how many of them line rate brings
+
+	Stages []StageUse `json:"stages"`
+	Limit  Limit      `json:"limit"`
+}
+
+// StageUse is the mean cycles that a frame spends in a stage, other than in waiting for the next stage.
+type StageUse struct {
+	Work  float64 `json:"work"`
+	Stall float64 `json:"stall"` // for an older frame, a shared unit or the frame's write port
+}
+
+func (u StageUse) cycles() float64 { return u.Work + u.Stall }
+
+// Cause is a kind of [Limit].
+type Cause string
+
+// The causes.
+const (
+	Bus        Cause = "bus"        // the beats of the frames that come in or go out
+	Loop       Cause = "loop"       // the turns of a stage's loops
+	Recurrence Cause = "recurrence" // a variable that the frame before has yet to finish with
+	Unit       Cause = "unit"       // a divider, a multiplier, a checksum or the frame's write port
+	Length     Cause = "length"     // the states that share a stage
+)
+
+// Limit is what keeps the interval from being shorter.
+type Limit struct {
+	Cause    Cause  `json:"cause"`
+	Stage    *int   `json:"stage,omitempty"` // nil for the bus
+	Variable string `json:"variable,omitempty"`
+	Lines    []Line `json:"lines,omitempty"`
+	Reason   string `json:"reason"`
+	Advice   string `json:"advice,omitempty"`
+}
+
+// Stage is a part of the core that works on one frame at a time.
+type Stage struct {
+	Lines []Line `json:"lines"` // the first that works in each of its states
+	Loops bool   `json:"loops"` // its cycles depend on the frame
+}
+
+func (b *Build) describeStages() {
+	for _, stage := range b.design.Stages {
+		s := Stage{Lines: []Line{}, Loops: stage.Cycles == 0}
+		for _, state := range stage.States {
+			if line := b.line(b.head(state)); !slices.Contains(s.Lines, line) {
+				s.Lines = append(s.Lines, line)
+			}
+		}
+		b.Stages = append(b.Stages, s)
+	}
+}
+
+// head returns the line that a state is charged to.
+func (b *Build) head(state int) layout.Pos {
+	if lines := b.design.States[state].Lines; len(lines) > 0 {
+		return lines[0]
+	}
+	return b.program.Top.Pos
+}
+
+func round(x float64) float64 { return math.Round(100*x) / 100 }
+
+// run is what was seen of frames that were sent back to back.
+type run struct {
+	activity
+	frames            float64
+	interval          float64
+	bytes             float64 // the mean of those that came in
+	beatsIn, beatsOut float64 // likewise, for each that came in
+}
+
+func (b *Build) rate(r run) *Rate {
+	o, bits := b.options, 8*(r.bytes+wireOverhead)
+	mpps := o.Clock / r.interval
+	rate := &Rate{Bytes: round(r.bytes), Mpps: round(mpps), Gbps: round(mpps * bits / 1000), LineMpps: round(1000 * o.LineRate / bits)}
+	for _, stage := range b.design.Stages {
+		work := float64(r.inCore(stage.Advance)) - float64(r.inCore(stage.Idle))
+		rate.Stages = append(rate.Stages, StageUse{round(max(0, work) / r.frames), round(float64(r.inCore(stage.Stalled)) / r.frames)})
+	}
+	rate.Limit = b.limit(r, rate.Stages)
+	return rate
+}
+
+// limit finds the slowest part. Stages before it are held up too, but they wait for
+// the next stage, which their use does not count.
+func (b *Build) limit(r run, uses []StageUse) Limit {
+	// The bus gets the blame if it explains nearly all of the interval, since nothing in the program would help.
+	const nearly = 0.95
+	slowest := slices.Index(uses, slices.MaxFunc(uses, func(x, y StageUse) int { return cmp.Compare(x.cycles(), y.cycles()) }))
+	use, beats := uses[slowest], max(r.beatsIn, r.beatsOut)
+	if beats >= nearly*r.interval || beats > use.cycles() && len(uses) > 1 {
+		way := "in"
+		if r.beatsOut > r.beatsIn {
+			way = "out"
+		}
+		return Limit{Cause: Bus, Reason: fmt.Sprintf("A frame takes %s beats to pass %s over the bus of %d bits.", number(beats), way, b.options.Width)}
+	}
+
+	l, stage := Limit{Stage: &slowest}, b.design.Stages[slowest]
+	recurrence, recurs := b.longestRecurrence(slowest)
+	switch stalls := use.Stall > use.Work/2; {
+	case stalls && recurs:
+		l.Cause, l.Variable = Recurrence, recurrence.Variable
+		l.Lines = slices.Compact([]Line{b.line(recurrence.First), b.line(recurrence.Last)})
+		l.Reason = fmt.Sprintf("In stage %d a frame waits %s cycles until the frame before it has finished with %s.", slowest, number(use.Stall), l.Variable)
+		l.Advice = fmt.Sprintf("Do the work that does not depend on %s first, and then read and write it once, with little logic and no loop in between.", l.Variable)
+	case stalls:
+		l.Cause, l.Lines = Unit, b.busiestLines(r, stage)
+		l.Reason = fmt.Sprintf("In stage %d a frame waits %s cycles for a division, a long multiplication, a checksum or a write into its payload.", slowest, number(use.Stall))
+		l.Advice = "Divide by a constant or by a number of at most 32 bits, outside any loop. Write the frame at constant offsets, and move its payload with one copy."
+	case len(uses) == 1 && b.options.Stages != 1 && b.program.HasDebug():
+		l.Cause, l.Lines = Length, b.busiestLines(r, stage)
+		l.Reason, l.Advice = "A core with a debug directive works on one frame at a time.", "Remove that directive before you deploy the core."
+	case b.options.Stages > 0 && len(uses) == b.options.Stages:
+		l.Cause, l.Lines = Length, b.busiestLines(r, stage)
+		l.Reason = fmt.Sprintf("Stage %d takes %s cycles, and the core may have no more stages than %d.", slowest, number(use.cycles()), len(uses))
+		l.Advice = "Raise --stages, or leave it out."
+	case stage.Cycles == 0:
+		l.Cause, l.Lines = Loop, b.busiestLines(r, stage)
+		l.Reason = fmt.Sprintf("Stage %d holds a loop, in which a frame spends %s cycles.", slowest, number(use.cycles()))
+		l.Advice = "Give the loop a constant length of at most 256, and it is unrolled. Or take a word in each turn, as binary.BigEndian.Uint64 does, or split it into loops that follow one another."
+	default:
+		l.Cause, l.Lines = Length, b.busiestLines(r, stage)
+		l.Reason = fmt.Sprintf("Stage %d takes %s cycles, because its steps share a variable or a memory's port.", slowest, number(use.cycles()))
+		l.Advice = "Write each variable in one place, and give each use of a table an array of its own."
+	}
+	return l
+}
+
+func (b *Build) longestRecurrence(stage int) (longest hls.Recurrence, found bool) {
+	for _, r := range b.design.Recurrences {
+		if r.Stage == stage && r.Cycles > longest.Cycles {
+			longest, found = r, true
+		}
+	}
+	return longest, found
+}
+
+// busiestLines returns the lines of the state in which a stage spent most cycles.
+func (b *Build) busiestLines(r run, stage hls.Stage) (lines []Line) {
+	const most = 3
+	if len(stage.States) == 0 {
+		return nil
+	}
+	edges := func(state int) uint64 { return r.inCore(b.design.States[state].Name) }
+	state := b.design.States[slices.MaxFunc(stage.States, func(x, y int) int { return cmp.Compare(edges(x), edges(y)) })]
+	for _, pos := range state.Lines[:min(len(state.Lines), most)] {
+		lines = append(lines, b.line(pos))
+	}
+	return lines
+}

@@ -1,0 +1,47 @@
+package report
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/phd-hls/phd/hls"
+	"github.com/phd-hls/phd/internal/instance/sim"
+)
+
+// The signals of a top that a meter follows, besides those of the states and stages.
+const (
+	doneSignal      = "done"
+	stoppedSignal   = "stopped"
+	restoringSignal = "core.restoring"
+)
+
+// signals lists what a meter follows.
+func signals(d *hls.Design, frame, controlled bool) []string {
+	list := []string{doneSignal}
+	if controlled {
+		list = append(list, stoppedSignal)
+	}
+	if frame {
+		list = append(list, restoringSignal)
+	}
+	var inCore []string
+	for _, state := range d.States {
+		inCore = append(inCore, state.Name)
+	}
+	for _, stage := range d.Stages {
+		inCore = append(inCore, stage.Idle, stage.Advance, stage.Stalled)
+	}
+	slices.Sort(inCore)
+	for _, name := range slices.Compact(inCore) {
+		if name != "" && !strings.Contains(name, "'") { // which would be a constant
+			list = append(list, "core."+name)
+		}
+	}
+	return list
+}
+
+// activity tells when each signal was high. One that is not followed never was.
+type activity map[string]sim.Activity
+
+// inCore returns on how many edges a signal of the core was high.
+func (a activity) inCore(name string) uint64 { return a["core."+name].Edges }
