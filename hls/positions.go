@@ -32,10 +32,10 @@ func (p *positions) locate(pos *ir.Pos) (layout.Pos, bool) {
 	return layout.Pos{File: id, Line: pos.Line}, ok && pos.Line > 0
 }
 
-// own finds the innermost of pos and its callers among the files.
+// own finds the innermost of pos and its callers among the user's files.
 func (p *positions) own(pos *ir.Pos) (layout.Pos, bool) {
 	for ; pos != nil; pos = pos.Caller {
-		if at, ok := p.locate(pos); ok {
+		if at, ok := p.locate(pos); ok && !pos.InRuntime() {
 			return at, true
 		}
 	}

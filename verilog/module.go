@@ -7,7 +7,10 @@
 // The package serves the PhD tools; it is not for programs.
 package verilog
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // Module is a generated module. It has at most one clock.
 type Module struct {
@@ -115,6 +118,13 @@ func (m *Module) Port(name string) *Signal {
 		}
 	}
 	return nil
+}
+
+// Tie turns an input into a wire of the same name that carries value.
+func (m *Module) Tie(port *Signal, value Expr) {
+	m.Ports = slices.DeleteFunc(m.Ports, func(p *Signal) bool { return p == port })
+	port.Dir, m.signals = Internal, append(m.signals, port)
+	m.Assign(port, value)
 }
 
 type assign struct {

@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"iter"
 	"math/bits"
+	"path/filepath"
 	"slices"
+	"strings"
 )
 
 // Func is a function. Once lowering ends, one Func is the whole design.
@@ -89,6 +91,10 @@ type Pos struct {
 	Caller *Pos  // where this function was inlined; nil in the top
 	Cause  uint8 // in the Pos of a Fault block, its layout.Cause
 }
+
+// InRuntime reports whether p lies in PhD's own packages, such as inet. They are
+// not the user's lines even where they are in the same module.
+func (p *Pos) InRuntime() bool { return strings.Contains(filepath.ToSlash(p.File), "/runtime/sume/") }
 
 // Class says how long a memory's contents last.
 type Class uint8

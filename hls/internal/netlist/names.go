@@ -20,7 +20,7 @@ func shorten(name string) string {
 // origin names the user's function and line that led to pos, as in "parse_27".
 func (c *core) origin(pos *ir.Pos) string {
 	for at := pos; at != nil; at = at.Caller {
-		if _, ok := c.Locate(at); ok {
+		if _, ok := c.Locate(at); ok && !at.InRuntime() {
 			name, _, _ := strings.Cut(at.Func, "[")
 			return fmt.Sprint(shorten(name[strings.LastIndexByte(name, '.')+1:]), "_", at.Line)
 		}
@@ -30,11 +30,11 @@ func (c *core) origin(pos *ir.Pos) string {
 
 // label names a value's signals after its function and line, and its Go variable or else what it does.
 func (c *core) label(value *ir.Value) string {
-	switch {
+	switch name := strings.Trim(value.Name, "._"); {
 	case value.Op == ir.Header:
 		return fmt.Sprint("Data_", value.Aux)
-	case value.Name != "":
-		return fmt.Sprint(c.origin(value.Pos), "_", shorten(value.Name), "_v", value.ID)
+	case name != "":
+		return fmt.Sprint(c.origin(value.Pos), "_", shorten(name), "_v", value.ID)
 	case value.Mem != nil:
 		return fmt.Sprint(shorten(value.Mem.Name), "_v", value.ID)
 	}

@@ -72,8 +72,9 @@ type BuildOptions struct {
 	// Brief says that the model will run for few cycles, so that optimising it
 	// would cost more than it saves.
 	Brief bool
-	// Watch names one-bit signals inside the only design, as core.state1, for
-	// [Instance.Activity]. It is for profiles: a director must not peek.
+	// Watch names one-bit signals inside the only design, as core.state1, or
+	// conjunctions of them, as core.run&!core.idle, for [Instance.Activity].
+	// It is for profiles: a director must not peek.
 	Watch    []string
 	Waves    bool
 	Progress io.Writer

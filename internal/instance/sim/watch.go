@@ -51,7 +51,12 @@ func watchMacros(signals []string) string {
 	}
 	var paths []string
 	for _, name := range slices.Backward(signals) {
-		paths = append(paths, "device.top."+name)
+		var terms []string
+		for term := range strings.SplitSeq(name, "&") {
+			path := strings.TrimPrefix(term, "!")
+			terms = append(terms, strings.TrimSuffix(term, path)+"device.top."+path)
+		}
+		paths = append(paths, "("+strings.Join(terms, " && ")+")")
 	}
 	return fmt.Sprintf("`define WATCH_BITS %d\n`define WATCH {%s}\n", len(signals), strings.Join(paths, ", \\\n"))
 }

@@ -24,7 +24,10 @@ type Rate struct {
 	LineMpps float64 `json:"line_mpps"` // how many of them line rate brings
 
 	Stages []StageUse `json:"stages"`
-	Limit  Limit      `json:"limit"`
+	// Pause is the cycles a frame in which every stage stands still: for the controller, or
+	// while the shell clears the bytes before a write far past the frame's end.
+	Pause float64 `json:"pause"`
+	Limit Limit   `json:"limit"`
 }
 
 // StageUse is the mean cycles that a frame spends in a stage, other than in waiting for the next stage.
@@ -44,13 +47,14 @@ const (
 	Loop       Cause = "loop"       // the turns of a stage's loops
 	Recurrence Cause = "recurrence" // a variable that the frame before has yet to finish with
 	Unit       Cause = "unit"       // a divider, a multiplier, a checksum or the frame's write port
+	Pause      Cause = "pause"      // see [Rate]
 	Length     Cause = "length"     // the states that share a stage
 )
 
 // Limit is what keeps the interval from being shorter.
 type Limit struct {
 	Cause    Cause  `json:"cause"`
-	Stage    *int   `json:"stage,omitempty"` // nil for the bus
+	Stage    *int   `json:"stage,omitempty"` // nil for the bus or a pause
 	Variable string `json:"variable,omitempty"`
 	Lines    []Line `json:"lines,omitempty"`
 	Reason   string `json:"reason"`
@@ -99,26 +103,34 @@ func (b *Build) rate(r run) *Rate {
 	mpps := o.Clock / r.interval
 	rate := &Rate{Bytes: round(r.bytes), Mpps: round(mpps), Gbps: round(mpps * bits / 1000), LineMpps: round(1000 * o.LineRate / bits)}
 	for _, stage := range b.design.Stages {
-		work := float64(r.inCore(stage.Advance)) - float64(r.inCore(stage.Idle))
-		rate.Stages = append(rate.Stages, StageUse{round(max(0, work) / r.frames), round(float64(r.inCore(stage.Stalled)) / r.frames)})
+		rate.Stages = append(rate.Stages, StageUse{round(float64(r.inCore(working(stage))) / r.frames), round(float64(r.inCore(stage.Stalled)) / r.frames)})
 	}
-	rate.Limit = b.limit(r, rate.Stages)
+	rate.Pause = round(float64(r.activity[pausedSignal].Edges) / r.frames)
+	rate.Limit = b.limit(r, rate)
 	return rate
 }
 
 // limit finds the slowest part. Stages before it are held up too, but they wait for
 // the next stage, which their use does not count.
-func (b *Build) limit(r run, uses []StageUse) Limit {
+func (b *Build) limit(r run, rate *Rate) Limit {
 	// The bus gets the blame if it explains nearly all of the interval, since nothing in the program would help.
 	const nearly = 0.95
+	uses := rate.Stages
 	slowest := slices.Index(uses, slices.MaxFunc(uses, func(x, y StageUse) int { return cmp.Compare(x.cycles(), y.cycles()) }))
 	use, beats := uses[slowest], max(r.beatsIn, r.beatsOut)
-	if beats >= nearly*r.interval || beats > use.cycles() && len(uses) > 1 {
+	if beats >= nearly*r.interval || beats > use.cycles()+rate.Pause && len(uses) > 1 {
 		way := "in"
 		if r.beatsOut > r.beatsIn {
 			way = "out"
 		}
 		return Limit{Cause: Bus, Reason: fmt.Sprintf("A frame takes %s beats to pass %s over the bus of %d bits.", number(beats), way, b.options.Width)}
+	}
+
+	if rate.Pause > use.cycles() {
+		return Limit{
+			Cause: Pause, Reason: fmt.Sprintf("The whole core stands still for %s cycles a frame.", number(rate.Pause)),
+			Advice: "Arm only conditions of one comparison and place no CASP program, or write a reply's bytes in order from the request's end.",
+		}
 	}
 
 	l, stage := Limit{Stage: &slowest}, b.design.Stages[slowest]

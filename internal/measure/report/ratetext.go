@@ -36,7 +36,7 @@ func (r *Report) writeRates(w io.Writer) {
 	fmt.Fprintf(w, "\nRate at %s MHz, %s, beside a line rate of %s Gb/s:\n", number(r.Clock), b.name, number(r.LineRate))
 	fmt.Fprintln(w, "\tbytes\tinterval\tMpps\tGb/s\tline Mpps\tof line rate\tlimited by")
 	for _, each := range list {
-		rate, by := each.Rate, "the bus"
+		rate, by := each.Rate, "the "+string(each.Rate.Limit.Cause)
 		if rate.Limit.Stage != nil {
 			by = fmt.Sprint("stage ", *rate.Limit.Stage)
 		}
@@ -83,5 +83,12 @@ func (b *Build) writeStages(w io.Writer, list []rated) {
 			places = slices.Insert(places, 0, "(loops)")
 		}
 		fmt.Fprintln(w, shorten(strings.Join(places, " ")))
+	}
+	if slices.ContainsFunc(list, func(r rated) bool { return r.Rate.Pause > 0 }) {
+		fmt.Fprint(w, "all\t")
+		for _, each := range list {
+			fmt.Fprint(w, "+", number(each.Rate.Pause), "\t")
+		}
+		fmt.Fprintln(w, "(the whole core pauses)")
 	}
 }

@@ -73,6 +73,8 @@ func TestMistakes(t *testing.T) {
 	for want, o := range map[string]Options{
 		"add //phd:top":  {Package: "../../base/tool"},
 		"use call":       {Package: "./testdata/sum", Commands: []string{"send 00"}},
+		"--mix takes":    {Package: "./testdata/sum", Mixes: []Mix{{}}},
+		"a clock in MHz": {Package: "./testdata/sum", Clock: 200e6},
 		"absent.yaml":    {Package: "./testdata/sum", Script: "absent.yaml"},
 		"a function top": {Package: "../../../examples/memcached", ICE40: true},
 	} {

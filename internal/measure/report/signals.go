@@ -13,6 +13,7 @@ const (
 	doneSignal      = "done"
 	stoppedSignal   = "stopped"
 	restoringSignal = "core.restoring"
+	pausedSignal    = "!core.run"
 )
 
 // signals lists what a meter follows.
@@ -22,14 +23,14 @@ func signals(d *hls.Design, frame, controlled bool) []string {
 		list = append(list, stoppedSignal)
 	}
 	if frame {
-		list = append(list, restoringSignal)
+		list = append(list, restoringSignal, pausedSignal)
 	}
 	var inCore []string
 	for _, state := range d.States {
 		inCore = append(inCore, state.Name)
 	}
 	for _, stage := range d.Stages {
-		inCore = append(inCore, stage.Idle, stage.Advance, stage.Stalled)
+		inCore = append(inCore, stage.Idle, working(stage), stage.Stalled)
 	}
 	slices.Sort(inCore)
 	for _, name := range slices.Compact(inCore) {
@@ -39,6 +40,9 @@ func signals(d *hls.Design, frame, controlled bool) []string {
 	}
 	return list
 }
+
+// working is high when a stage does a cycle of its work on a frame.
+func working(s hls.Stage) string { return s.Advance + "&!core." + s.Idle }
 
 // activity tells when each signal was high. One that is not followed never was.
 type activity map[string]sim.Activity

@@ -18,7 +18,7 @@ type Routed struct {
 func ICE40(ctx context.Context, d Design) (*Routed, error) {
 	files, err := d.run(ctx, [][]string{
 		// The part has no distributed RAM for an attribute to ask for.
-		yosys("read_verilog " + d.file() + "; hierarchy -top " + d.Top + "; setattr -unset ram_style -unset rom_style; synth_ice40 -json netlist.json -top " + d.Top),
+		yosys(d.read() + "; hierarchy -top " + d.Top + "; setattr -unset ram_style -unset rom_style; synth_ice40 -json netlist.json -top " + d.Top),
 		{"nextpnr-ice40", "--quiet", "--hx8k", "--package", "ct256", "--seed", "1", "--timing-allow-fail", "--json", "netlist.json", "--report", "report.json"},
 	}, "report.json")
 	if err != nil {

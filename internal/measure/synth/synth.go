@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/phd-hls/phd/internal/base/cache"
 	"github.com/phd-hls/phd/internal/base/tool"
@@ -16,11 +17,22 @@ import (
 type Design struct {
 	Verilog []byte
 	Top     string
+	// Inputs names wires inside the design, as core.x, that count as inputs whatever drives them.
+	Inputs []string
 	// Announce, if set, is called before a run that the cache cannot spare.
 	Announce func()
 }
 
 func (d Design) file() string { return d.Top + ".v" }
+
+// read returns the start of a Yosys script.
+func (d Design) read() string {
+	script := "read_verilog " + d.file()
+	if len(d.Inputs) > 0 {
+		script += "; hierarchy -top " + d.Top + "; proc -noopt; flatten; expose -input w:" + strings.Join(d.Inputs, " w:")
+	}
+	return script
+}
 
 // run runs commands on a design, unless the cache has their results, and
 // returns the files that they wrote, by name.

@@ -16,7 +16,7 @@ import (
 // the deepest path that touches the most of those that survive.
 func Trace(ctx context.Context, d Design, path []string) ([]int, error) {
 	d.Announce = nil // it is quick
-	files, err := d.run(ctx, [][]string{yosys("read_verilog " + d.file() + "; hierarchy -top " + d.Top +
+	files, err := d.run(ctx, [][]string{yosys(d.read() + "; hierarchy -top " + d.Top +
 		"; proc; flatten; delete t:$meminit*; opt_clean; write_json design.json")}, "design.json")
 	if err != nil {
 		return nil, err

@@ -31,7 +31,7 @@ type Result struct {
 
 // Xilinx synthesises a design for a 7-series FPGA and times it.
 func Xilinx(ctx context.Context, d Design) (*Result, error) {
-	files, err := d.run(ctx, [][]string{yosys("read_verilog " + d.file() +
+	files, err := d.run(ctx, [][]string{yosys(d.read() +
 		"; synth_xilinx -family xc7 -flatten -abc9 -noiopad -noclkbuf -top " + d.Top +
 		"; tee -q -o stat.txt stat; rename -wire t:FD*" +
 		"; read_verilog -lib -specify +/xilinx/cells_sim.v; tee -q -o sta.txt sta")}, "stat.txt", "sta.txt")
