@@ -199,7 +199,7 @@ func TestMemoriesMap(t *testing.T) {
 	var core *v.Module
 	for seed := uint64(1); core == nil; seed += 2 {
 		c := newTrial(t, seed).core
-		if text := string(v.File(c)); strings.Contains(text, "_fresh") && strings.Contains(text, `"logic"`) && len(text) < 60_000 {
+		if text := string(v.File(c)); strings.Contains(text, "_fresh") && strings.Contains(text, `"`+string(v.Logic)+`"`) && len(text) < 60_000 {
 			core = c
 		}
 	}

@@ -43,6 +43,11 @@ func (r *Report) writeRates(w io.Writer) {
 		fmt.Fprintf(w, "%s\t%s\t%s\t%.1f\t%.1f\t%.1f\t%.0f%%\t%s\n",
 			each.label, number(rate.Bytes), number(each.Interval), rate.Mpps, rate.Gbps, rate.LineMpps, 100*rate.Mpps/rate.LineMpps, by)
 	}
+	// About this share of a clock's period is left for logic once a design is routed.
+	const logicShare = 0.7
+	if most := round(logicShare * 1000 / r.Clock); r.Period > most {
+		fmt.Fprintf(w, "To leave time for routing at that clock, compile with --period %s.\n", number(most))
+	}
 	list = list[max(0, len(list)-maxColumns):]
 	b.writeStages(w, list)
 	for _, each := range list {
