@@ -23,16 +23,15 @@ module phd_direction_store #(
     input  wire [OFFSET_BITS-1:0] offset,
     input  wire [7:0] condition_data,
 
-    output reg  [7:0] read_data
+    output wire [7:0] read_data
 );
     localparam ADDRESS_BITS = PAGE_BITS > 0 ? PAGE_BITS + OFFSET_BITS : 9;
-    localparam RECORD_SPAN  = PAGE_BITS > 0 ? 2048 : 512;
+    localparam QUARTER_BITS = OFFSET_BITS - 2;
 
     wire [ADDRESS_BITS-1:0] address;
     wire                    write;
     generate
         if (PAGE_BITS > 0) begin : paged
-            localparam QUARTER_BITS = OFFSET_BITS - 2;
             wire [PAGE_BITS+10:0] spread = {{PAGE_BITS{1'b0}}, record_address[8:QUARTER_BITS], 2'b11, record_address[QUARTER_BITS-1:0]};
             assign address = read_record || write_record ? spread[ADDRESS_BITS-1:0] : {page, offset};
             assign write   = write_record || write_condition && !read_record && offset[QUARTER_BITS +: 2] != 2'b11;
@@ -47,13 +46,43 @@ module phd_direction_store #(
     wire       read       = read_record || read_condition;
     wire [7:0] write_data = write_record ? record_data : condition_data;
 
-    (* ram_style = "block" *) reg [7:0] memory [0:(1 << ADDRESS_BITS)-1];
-    always @(posedge clk)
-        if (write) memory[address] <= write_data;
-        else if (read) read_data <= memory[address];
+    // Yosys 0.23 aborts on a memory that needs a RAMB36, so this one is cut into
+    // columns, and for synthesis also into banks, that each fit a RAMB18.
+    localparam TILE_BITS = 14;
+`ifdef SYNTHESIS
+    localparam ROW_BITS = ADDRESS_BITS < TILE_BITS ? ADDRESS_BITS : TILE_BITS;
+`else
+    localparam ROW_BITS = ADDRESS_BITS;
+`endif
+    localparam COLUMN = ROW_BITS <= TILE_BITS - 3 ? 8 : ROW_BITS < TILE_BITS ? 1 << TILE_BITS - ROW_BITS : 1;
+    localparam BANKS  = 1 << ADDRESS_BITS - ROW_BITS;
 
-    integer i;
-    initial for (i = 0; i < RECORD_SPAN; i = i + 1) memory[i] = 0;
+    wire [ROW_BITS-1:0]     row  = address[ROW_BITS-1:0];
+    wire [ADDRESS_BITS-1:0] bank = address >> ROW_BITS;
+    wire [8*BANKS-1:0]      outputs;
+    reg  [ADDRESS_BITS-1:0] read_bank = 0;
+
+    always @(posedge clk) if (read) read_bank <= bank;
+    assign read_data = outputs[8 * read_bank +: 8];
+
+    genvar low;
+    generate
+        for (low = 0; low < 8 * BANKS; low = low + COLUMN) begin : tile
+            (* ram_style = "block" *) reg [COLUMN-1:0] memory [0:(1 << ROW_BITS)-1];
+            reg [COLUMN-1:0] out;
+            assign outputs[low +: COLUMN] = out;
+
+            always @(posedge clk)
+                if (write && bank == low / 8) memory[row] <= write_data[low % 8 +: COLUMN];
+                else if (read) out <= memory[row];
+
+            // The records start as zeros.
+            integer i;
+            initial
+                for (i = 0; i < (low < 8 ? 512 : 0); i = i + 1)
+                    memory[PAGE_BITS > 0 ? i + 3 * ((i >> QUARTER_BITS) + 1 << QUARTER_BITS) : i] = 0;
+        end
+    endgenerate
 endmodule
 
 `default_nettype wire
