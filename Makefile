@@ -5,7 +5,7 @@ FUZZTIME  ?= 30s
 PROGRAMS  ?= 5000
 SEED      ?= $(shell date +%s)000
 
-.PHONY: build demo test packages lint fuzz bench dist clean
+.PHONY: build demo test packages lint fuzz typeparam bench dist clean
 
 # Builds phdvet and phdctl in bin.
 build:
@@ -47,6 +47,10 @@ fuzz:
 			go test -run '^$$' -fuzz "^$$name\$$" -fuzztime $(FUZZTIME) $$dir || exit; \
 		done; \
 	done
+
+# Makes a top of every program that the Go distribution runs to test generics.
+typeparam:
+	go test ./hls -v -timeout 0 -run Typeparam -typeparam-stride 1
 
 # Runs the Go benchmarks, and rewrites the tables of docs/performance.md.
 bench:

@@ -22,6 +22,7 @@ import (
 	"slices"
 
 	"github.com/phd-hls/phd/hls/internal/control"
+	"github.com/phd-hls/phd/hls/internal/interrupt"
 	"github.com/phd-hls/phd/hls/internal/ir"
 	"github.com/phd-hls/phd/hls/internal/netlist"
 	"github.com/phd-hls/phd/hls/internal/opt"
@@ -139,10 +140,19 @@ func (p *Program) Compile(ctx context.Context, top layout.Top, l *layout.Layout,
 	if err != nil {
 		return nil, err
 	}
-	watch.after(lowered, f)
+	return interrupt.Run(ctx, func() (*Design, error) { return compileIR(ctx, f, top, l, o, source, watch) })
+}
+
+// compileIR takes a lowered top through the stages that follow.
+func compileIR(ctx context.Context, f *ir.Func, top layout.Top, l *layout.Layout, o Options, source *positions, watch *watcher) (*Design, error) {
+	after := func(stage string, f *ir.Func) {
+		interrupt.Check(ctx)
+		watch.after(stage, f)
+	}
+	after(lowered, f)
 	overlap, directed := o.Stages != 1, l.Directed() || o.Controller || o.UART && !top.Frame
-	opt.Run(f, opt.Options{Period: o.Period, Overlap: overlap, Frame: top.Frame, After: watch.after})
-	schedule := sched.Run(f, sched.Options{Period: o.Period, Frame: top.Frame, Overlap: overlap, SpareStages: o.Stages == 0, SumLatency: shell.SumLatency, Extension: extensionSites(l, overlap)}, watch.after)
+	opt.Run(f, opt.Options{Period: o.Period, Overlap: overlap, Frame: top.Frame, After: after})
+	schedule := sched.Run(f, sched.Options{Period: o.Period, Frame: top.Frame, Overlap: overlap, SpareStages: o.Stages == 0, SumLatency: shell.SumLatency, Extension: extensionSites(l, overlap)}, after)
 	if err := verify(schedule); err != nil {
 		return nil, fmt.Errorf("%s:%d: %s: internal compiler error: %w", l.Files[top.Pos.File], top.Pos.Line, top.Name, err)
 	}
@@ -177,7 +187,7 @@ func (p *Program) Compile(ctx context.Context, top layout.Top, l *layout.Layout,
 	}
 	design := source.describe(pipeline, core)
 	design.Verilog = verilog.File(modules...)
-	return design, ctx.Err()
+	return design, nil
 }
 
 func verify(s *sched.Schedule) error {

@@ -87,16 +87,16 @@ func build(ctx context.Context, p *source.Program, symbols []string, m *marks, d
 	for _, pkg := range p.Listed {
 		fmt.Fprintln(contents, pkg.ExportFile) // the go command names it by its contents
 	}
-	family := filepath.Join(dir, fmt.Sprintf("init-%.8x", sha256.Sum256([]byte(p.Root.Dir))))
-	binary := filepath.Join(family, fmt.Sprintf("%.12x.exe", contents.Sum(nil)))
+	packageDir := filepath.Join(dir, fmt.Sprintf("init-%.8x", sha256.Sum256([]byte(p.Root.Dir))))
+	binary := filepath.Join(packageDir, fmt.Sprintf("%.12x.exe", contents.Sum(nil)))
 	if _, err := os.Stat(binary); err == nil {
 		return binary, nil
 	}
-	if err := os.MkdirAll(family, 0o700); err != nil {
+	if err := os.MkdirAll(packageDir, 0o700); err != nil {
 		return "", err
 	}
-	evict(family)
-	work, err := os.MkdirTemp(family, "build")
+	evict(packageDir)
+	work, err := os.MkdirTemp(packageDir, "build")
 	if err != nil {
 		return "", err
 	}
@@ -109,9 +109,9 @@ func build(ctx context.Context, p *source.Program, symbols []string, m *marks, d
 }
 
 // evict keeps a package's newest few binaries, so that the cache does not grow with every edit.
-func evict(family string) {
+func evict(packageDir string) {
 	const keep = 3
-	entries, _ := os.ReadDir(family)
+	entries, _ := os.ReadDir(packageDir)
 	var binaries []os.FileInfo
 	for _, entry := range entries {
 		if info, err := entry.Info(); err == nil && !info.IsDir() {
@@ -120,7 +120,7 @@ func evict(family string) {
 	}
 	slices.SortFunc(binaries, func(a, b os.FileInfo) int { return b.ModTime().Compare(a.ModTime()) })
 	for _, old := range binaries[min(keep, len(binaries)):] {
-		os.Remove(filepath.Join(family, old.Name()))
+		os.Remove(filepath.Join(packageDir, old.Name()))
 	}
 }
 
@@ -147,9 +147,9 @@ func writeOverlay(files map[string][]byte, dir string) (string, error) {
 	var overlay struct{ Replace map[string]string }
 	overlay.Replace = map[string]string{}
 	for path, text := range files {
-		stand := filepath.Join(dir, fmt.Sprint(len(overlay.Replace), ".go"))
-		overlay.Replace[path] = stand
-		if err := os.WriteFile(stand, text, 0o600); err != nil {
+		replacement := filepath.Join(dir, fmt.Sprint(len(overlay.Replace), ".go"))
+		overlay.Replace[path] = replacement
+		if err := os.WriteFile(replacement, text, 0o600); err != nil {
 			return "", err
 		}
 	}

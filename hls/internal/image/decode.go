@@ -64,7 +64,7 @@ func (r *reader) intern(target Ref) uint64 {
 func (r *reader) pointer(addr uint64, elem types.Type, count uint64) []uint64 {
 	if sizeof(elem) == 0 || count == 0 {
 		// There is nothing to read, but it is not nil.
-		return []uint64{r.intern(Ref{Object: r.hollow(fmt.Sprint(count, elem), types.NewArray(elem, int64(count)))}), 0}
+		return []uint64{r.intern(Ref{Object: r.emptyObject(fmt.Sprint(count, elem), types.NewArray(elem, int64(count)))}), 0}
 	}
 	target, index, ok := r.locate(addr, elem)
 	if !ok {
@@ -73,12 +73,12 @@ func (r *reader) pointer(addr uint64, elem types.Type, count uint64) []uint64 {
 	return []uint64{r.intern(target), index}
 }
 
-// hollow returns an object of size zero, the same one for the same key.
-func (r *reader) hollow(key string, t types.Type) *Object {
-	if r.hollows[key] == nil {
-		r.hollows[key] = r.newObject("empty", t)
+// emptyObject returns an object of size zero, the same one for the same key.
+func (r *reader) emptyObject(key string, t types.Type) *Object {
+	if r.emptyObjects[key] == nil {
+		r.emptyObjects[key] = r.newObject("empty", t)
 	}
-	return r.hollows[key]
+	return r.emptyObjects[key]
 }
 
 // stringPool holds all the strings that one leaf points to.

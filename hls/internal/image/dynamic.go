@@ -49,7 +49,7 @@ func (r *reader) boxedPointer(tag string, addr uint64) (Ref, uint64) {
 		}
 	}
 	// Hardware cannot make an equal pointer, so this one need only differ from those to other addresses.
-	return Ref{Object: r.hollow(fmt.Sprint(addr), types.NewStruct(nil, nil))}, 0
+	return Ref{Object: r.emptyObject(fmt.Sprint(addr), types.NewStruct(nil, nil))}, 0
 }
 
 // tag returns a reference to a type of the running program. Its Tag is equal to

@@ -12,7 +12,7 @@ import (
 )
 
 // place merges the spans that overlap, and gives each of the rest an object.
-// Plural spans of one type share an object, so that a table of slices or a
+// Pooled spans of one type share an object, so that a table of slices or a
 // linked list is one memory. r.spans keeps its order, which unlike the
 // addresses is the same in every run.
 func (r *reader) place() {
@@ -25,9 +25,9 @@ func (r *reader) place() {
 			r.image.Globals[s.global] = s.object
 			continue
 		}
-		if pool, ok := pools.At(s.base).(*Object); ok && s.plural {
+		if pool, ok := pools.At(s.base).(*Object); ok && s.pooled {
 			s.object, s.first = pool, uint64(pool.Type.(*types.Array).Len())
-		} else if s.object = r.newObject(s.name, s.base); s.plural {
+		} else if s.object = r.newObject(s.name, s.base); s.pooled {
 			pools.Set(s.base, s.object)
 		}
 		s.object.Type = types.NewArray(s.base, int64(s.first+s.size/sizeof(s.base)))

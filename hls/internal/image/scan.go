@@ -21,15 +21,15 @@ type reader struct {
 	image   *Image
 	shapes  shape.Cache
 	offsets map[*types.Struct][]int64
-	err     error // the first; after it, the child reads as zeros
+	err     error // the first error; after it, every question gets a zero reply
 	total   uint64
 
-	spans   []*span
-	outer   []*span // by address
-	seen    map[spanKey]bool
-	refs    map[Ref]uint64
-	hollows map[string]*Object
-	pools   map[string]*stringPool
+	spans        []*span
+	outer        []*span // by address
+	seen         map[spanKey]bool
+	refs         map[Ref]uint64
+	emptyObjects map[string]*Object
+	pools        map[string]*stringPool
 
 	boxed    []types.Type
 	literals map[literalStart][]*ssa.Function
@@ -40,8 +40,8 @@ type span struct {
 	spanKey
 	name   string
 	global *ssa.Global
-	// plural is set if the span is one of many that a single leaf points to.
-	plural bool
+	// pooled is set if the span is one of many that a single leaf points to. Such spans share an object.
+	pooled bool
 
 	object *Object
 	first  uint64 // the span's index in object
@@ -55,7 +55,7 @@ type spanKey struct {
 func newReader(p *source.Program, c *child, boxed []types.Type) *reader {
 	return &reader{
 		program: p, child: c, boxed: boxed, image: newImage(), shapes: shape.Cache{}, offsets: map[*types.Struct][]int64{},
-		seen: map[spanKey]bool{}, refs: map[Ref]uint64{}, hollows: map[string]*Object{}, pools: map[string]*stringPool{},
+		seen: map[spanKey]bool{}, refs: map[Ref]uint64{}, emptyObjects: map[string]*Object{}, pools: map[string]*stringPool{},
 	}
 }
 
@@ -112,14 +112,14 @@ func (r *reader) follow(s *span) {
 		}
 		if key := (spanKey{wordAt(data, 0), size, shape.Base(shape.Elem(t))}); !r.seen[key] {
 			r.seen[key] = true
-			plural := s.many(leaves[leaf]) || s.global == nil && types.Identical(key.base, s.base)
-			r.spans = append(r.spans, &span{spanKey: key, name: s.nameOf(leaves[leaf]), plural: plural})
+			pooled := s.many(leaves[leaf]) || s.global == nil && types.Identical(key.base, s.base)
+			r.spans = append(r.spans, &span{spanKey: key, name: s.nameOf(leaves[leaf]), pooled: pooled})
 		}
 	})
 }
 
-// many reports whether leaf has several elements in s and its like.
-func (s *span) many(leaf shape.Leaf) bool { return s.plural || s.size > sizeof(s.base) || leaf.Len > 1 }
+// many reports whether leaf has several elements, in s or in the spans that are pooled with it.
+func (s *span) many(leaf shape.Leaf) bool { return s.pooled || s.size > sizeof(s.base) || leaf.Len > 1 }
 
 // nameOf names what a Region leaf of s points to.
 func (s *span) nameOf(leaf shape.Leaf) string {

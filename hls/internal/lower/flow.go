@@ -18,9 +18,9 @@ type flow struct {
 	values   map[*ir.Value]*targets
 	memories map[*ir.Memory]*targets
 	work     []func()
-	// closers and then settlers run once no target can be added. The closers
-	// add paths that the check of lifetimes, which comes between, must see.
-	closers, settlers []func()
+	// These run once no target can be added. Those in onSolved add paths that
+	// the check of lifetimes must see. Those in finalizers run after that check.
+	onSolved, finalizers []func()
 	// unfinished holds the blocks at which dispatches wait for more targets.
 	unfinished map[*ir.Block]bool
 }
@@ -29,7 +29,7 @@ func newFlow() flow {
 	return flow{values: map[*ir.Value]*targets{}, memories: map[*ir.Memory]*targets{}, unfinished: map[*ir.Block]bool{}}
 }
 
-// targets is the regions, nil aside, that a value or memory may hold.
+// targets is a points-to set: the regions other than nil that a value or a memory may hold.
 type targets struct {
 	regions  []region
 	watchers []func(region)
@@ -68,7 +68,7 @@ func (b *builder) watch(t *targets, watcher func(region)) {
 	}
 }
 
-// pipe makes each target of from, moved along by some leaves, a target of to.
+// pipe adds a subset constraint: each target of from, plus offset leaves, is a target of to.
 func (b *builder) pipe(from, to *targets, offset int) {
 	b.watch(from, func(r region) { b.addTarget(to, r+region(offset)) })
 }
@@ -79,14 +79,14 @@ func (b *builder) solve() {
 		b.work = b.work[1:]
 		next()
 	}
-	for _, closer := range b.closers {
-		closer()
+	for _, addPath := range b.onSolved {
+		addPath()
 	}
 }
 
-func (b *builder) settle() {
-	for _, settler := range b.settlers {
-		settler()
+func (b *builder) finalize() {
+	for _, finalizer := range b.finalizers {
+		finalizer()
 	}
 }
 
@@ -103,7 +103,7 @@ func (b *builder) offsetRegion(r *ir.Value, leaves int) *ir.Value {
 	return v
 }
 
-// resumer returns a function that goes back to the current call and line, in some block.
+// resumer returns a function that restores the current call and line, and goes on building in the given block.
 func (b *builder) resumer() func(*ir.Block) {
 	frame, pos := b.frame, b.Pos
 	return func(block *ir.Block) { b.Block, b.frame, b.Pos = block, frame, pos }
@@ -148,7 +148,7 @@ func (b *builder) dispatchOr(r *ir.Value, result []shape.Leaf, none func() value
 		b.unfinished[tail] = true
 		b.arrive(done, guarded(target))
 	})
-	b.settlers = append(b.settlers, func() {
+	b.finalizers = append(b.finalizers, func() {
 		if count > 0 {
 			dropLastTest(tail)
 			return
@@ -173,14 +173,14 @@ func (b *builder) dispatchSome(r *ir.Value, result []shape.Leaf, wanted func(reg
 			b.arrive(done, body(target))
 		}
 	})
-	b.closers = append(b.closers, func() {
+	b.onSolved = append(b.onSolved, func() {
 		resume(tail)
 		b.arrive(done, zero)
 	})
 	return b.open(done)
 }
 
-// dropLastTest ends a chain of tests, of which one must hold, by taking the last for granted.
+// dropLastTest removes the last test from a chain in which one test always holds.
 func dropLastTest(tail *ir.Block) {
 	test := tail.Preds[0]
 	tail.RemovePred(test)
@@ -194,7 +194,7 @@ func (b *builder) inspect(r *ir.Value, check func([]region)) {
 	}
 	resume, here := b.resumer(), b.Block
 	b.Block = b.next()
-	b.settlers = append(b.settlers, func() {
+	b.finalizers = append(b.finalizers, func() {
 		resume(here)
 		check(b.targetsOf(r).regions)
 	})
@@ -216,7 +216,7 @@ func (b *builder) bounded(x, r *ir.Value) *ir.Value {
 		return x
 	}
 	mask := b.Block.Append(b.Pos, ir.Invalid, x.Width)
-	b.settlers = append(b.settlers, func() {
+	b.finalizers = append(b.finalizers, func() {
 		reach := 0
 		for _, target := range b.targetsOf(r).regions {
 			reach = max(reach, b.objectAt(target).reach)

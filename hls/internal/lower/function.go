@@ -12,7 +12,7 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
-// maxValues bounds the operations in a design, before optimisation.
+// maxValues bounds the operations in a design before optimisation, and so the compiler's time and memory.
 const maxValues = 500_000
 
 // frame is one inlined call.

@@ -91,7 +91,7 @@ func (b *builder) connect(j *join, v value) {
 	b.Jump(j.block)
 }
 
-// merge goes on from j, to which no more paths will come, and returns its value.
+// merge continues building at j, when all its paths have arrived, and returns the joined value.
 func (b *builder) merge(j *join) value {
 	switch len(j.edges) {
 	case 0:
@@ -109,14 +109,14 @@ func (b *builder) merge(j *join) value {
 			}
 		}
 	}
-	return b.land(j, agreed)
+	return b.createBlock(j, agreed)
 }
 
-// open goes on from j, to which more paths may come, and returns its value.
-func (b *builder) open(j *join) value { return b.land(j, make([]value, len(j.leaves))) }
+// open continues building at j, although more paths may arrive later, and returns the joined value.
+func (b *builder) open(j *join) value { return b.createBlock(j, make([]value, len(j.leaves))) }
 
-// land makes j's block. parts holds the leaves that need no phis.
-func (b *builder) land(j *join, parts []value) value {
+// createBlock makes j's block and its phis. parts holds the leaves that are the same on every path, and so need none.
+func (b *builder) createBlock(j *join, parts []value) value {
 	j.block, j.inputs = b.newBlock(), make([]value, len(j.leaves))
 	for i, leaf := range j.leaves {
 		switch {

@@ -24,19 +24,22 @@ var hosted = []string{
 	"internal/abi", "internal/runtime", "internal/reflectlite", "internal/sync",
 }
 
+func isHosted(path string) bool {
+	return path == "net" || slices.ContainsFunc(hosted, func(root string) bool { return path == root || strings.HasPrefix(path, root+"/") })
+}
+
 // clocks lists the functions of package time that read the clock or wait for it.
 var clocks = []string{"Now", "Since", "Until", "Sleep", "After", "AfterFunc", "Tick", "NewTimer", "NewTicker"}
 
 // forbidden says why a call of fn is refused without looking at what it does, or returns nil.
 func forbidden(fn *ssa.Function, name string) *problem {
 	path := pathOf(fn)
-	within := func(root string) bool { return path == root || strings.HasPrefix(path, root+"/") }
 	switch {
 	case path == "time" && fn.Signature.Recv() == nil && slices.Contains(clocks, fn.Name()):
 		return &problem{name + " needs the host's clock", "use f.Time in a frame top, and //phd:every for periodic work; pass a function top the time as an argument"}
 	case nameOf(fn) == "errors.As" || nameOf(fn) == "errors.AsType":
 		return &problem{name + " is dynamic dispatch", "use errors.Is with a package-level sentinel"}
-	case path == "net" || slices.ContainsFunc(hosted, within):
+	case isHosted(path):
 		return &problem{name + " needs Go's runtime or an operating system", hostedHint(fn)}
 	case isStandIn(fn):
 		return &problem{name + " is built into the Go compiler, and has no source", "call a portable version"}

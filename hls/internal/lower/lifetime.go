@@ -9,8 +9,13 @@ import (
 // A local variable has one static home, although Go makes a new one each time
 // its declaration runs. That is exact unless a pointer to the old variable is
 // used once the new one exists. Go would keep such a variable on the heap, as it
-// would any that a package-level variable points to. That may point to the
-// frame, though, so long as no later input follows the pointer.
+// would any local that a package-level variable points to. Both are refused. A
+// package-level variable may point to the frame, so long as no later input
+// follows the pointer.
+//
+// The check is a backward search from each use of a pointer to its definition.
+// If the search crosses a block that creates a new instance of one of the
+// pointer's targets, the pointer may refer to the old instance.
 
 // begin marks the start of a new instance of o.
 func (b *builder) begin(o *object) {
@@ -19,23 +24,23 @@ func (b *builder) begin(o *object) {
 	}
 }
 
-// lifetimes searches for pointers that are live at the birth of their target.
+// lifetimes searches for pointers that are live where their target is created again.
 type lifetimes struct {
 	*builder
 	exits []*ir.Block
-	// reborn holds the objects of which an earlier instance may still be known.
-	reborn  map[*object]bool
-	uses    map[*ir.Value][]*ir.Block
-	reads   map[*ir.Memory][]*ir.Block
-	refused map[*object]bool
+	// repeated holds the objects that may be created more than once.
+	repeated map[*object]bool
+	uses     map[*ir.Value][]*ir.Block
+	reads    map[*ir.Memory][]*ir.Block
+	refused  map[*object]bool
 }
 
 func (b *builder) checkLifetimes() {
 	l := &lifetimes{
-		builder: b, reborn: map[*object]bool{}, uses: map[*ir.Value][]*ir.Block{},
+		builder: b, repeated: map[*object]bool{}, uses: map[*ir.Value][]*ir.Block{},
 		reads: map[*ir.Memory][]*ir.Block{}, refused: map[*object]bool{},
 	}
-	l.findReborn()
+	l.findRepeated()
 	blocks := b.f.ReversePostorder()
 	var pointers []*ir.Value
 	for _, block := range blocks {
@@ -60,12 +65,12 @@ func (b *builder) checkLifetimes() {
 	}
 }
 
-func (l *lifetimes) findReborn() {
+func (l *lifetimes) findRepeated() {
 	loops := ir.Loops(l.f)
 	for block, o := range l.births {
-		l.reborn[o] = l.reborn[o] || o.directed || loops.Of(block) != nil
+		l.repeated[o] = l.repeated[o] || o.directed || loops.Of(block) != nil
 	}
-	l.reborn[l.packet] = true
+	l.repeated[l.packet] = true
 }
 
 // stored returns the pointers that v may write to its memory, or nil.
@@ -88,11 +93,11 @@ func (l *lifetimes) checkEscape(v *ir.Value) {
 }
 
 func (l *lifetimes) atRisk(t *targets) bool {
-	return t != nil && slices.ContainsFunc(t.regions, func(r region) bool { return l.reborn[l.objectAt(r)] })
+	return t != nil && slices.ContainsFunc(t.regions, func(r region) bool { return l.repeated[l.objectAt(r)] })
 }
 
 func (l *lifetimes) mayHold(t *targets, o *object) bool {
-	return t != nil && l.reborn[o] && slices.ContainsFunc(t.regions, func(r region) bool { return l.objectAt(r) == o })
+	return t != nil && l.repeated[o] && slices.ContainsFunc(t.regions, func(r region) bool { return l.objectAt(r) == o })
 }
 
 func (l *lifetimes) recordUses(v *ir.Value) {

@@ -1,7 +1,7 @@
 // Package lower turns a top, and everything that it calls, into one ir.Func.
 //
-// It runs the program symbolically. Calls are inlined, or share one body if
-// they are large and many. Each Go value is split into the leaves of package
+// It runs the program symbolically. A call is inlined, unless the function is
+// large and has many callers, which then share one body. Each Go value is split into the leaves of package
 // shape, and each variable becomes an object with a memory for each leaf.
 // Constants fold as they are met, so dead code is never built.
 //
@@ -19,6 +19,7 @@ import (
 	"golang.org/x/tools/go/ssa"
 
 	"github.com/phd-hls/phd/hls/internal/image"
+	"github.com/phd-hls/phd/hls/internal/interrupt"
 	"github.com/phd-hls/phd/hls/internal/ir"
 	"github.com/phd-hls/phd/hls/internal/opt"
 	"github.com/phd-hls/phd/hls/internal/shape"
@@ -48,17 +49,19 @@ func compile(ctx context.Context, p *source.Program, top string, l *layout.Layou
 	if err != nil {
 		return nil, err
 	}
-	b, err := build(ctx, r, l)
-	if err != nil {
-		return nil, err
-	}
-	if err := b.publishWindows(); err != nil {
-		return nil, err
-	}
-	if !r.image.Assumed {
-		opt.Simplify(b.f)
-	}
-	return b.f, nil
+	return interrupt.Run(ctx, func() (*ir.Func, error) {
+		b, err := build(ctx, r, l)
+		if err != nil {
+			return nil, err
+		}
+		if err := b.publishWindows(); err != nil {
+			return nil, err
+		}
+		if !r.image.Assumed {
+			opt.Simplify(b.f)
+		}
+		return b.f, nil
+	})
 }
 
 // tactics are choices of how to build a design. Each lets some designs compile that would be refused without it.
@@ -101,11 +104,11 @@ type builder struct {
 	frame   *frame
 	shapes  shape.Cache
 	consts  map[constKey]*ir.Value
-	// void is the current block where control cannot reach. It is not part of f.
+	// void is the current block while the code being lowered is unreachable. It is not part of f.
 	void *ir.Block
-	// stopped is why building ended early.
+	// stopped is the error that ended building early, if any.
 	stopped error
-	steps   int // instructions run
+	steps   int // the go/ssa instructions that have been lowered
 	// These are set once the design has met something that the tactic of the same name is for.
 	wantsStack, wantsBuiltErrors bool
 	// unknownCaps holds the capacities of the slices that append has allocated.
@@ -183,12 +186,12 @@ func (b *builder) design() (err error) {
 	}
 	b.rethrow()
 	b.checkLifetimes()
-	b.settle()
+	b.finalize()
 	b.removeUnreachable()
 	b.repairDominance()
 	b.elideCopies()
 	if err := ir.Verify(b.f); err != nil {
 		return fmt.Errorf("internal error: lowering made malformed IR: %w", err)
 	}
-	return b.surviving()
+	return b.checkMarkers()
 }

@@ -93,7 +93,7 @@ func noEscape(o *object) problem {
 	return problem{"this " + o.noun() + " outlives the call in a package-level variable, which is heap allocation", staticInstead}
 }
 
-// problemWith says why a type has no leaves.
+// problemWith says why hardware cannot compute with a type.
 func problemWith(t types.Type) problem {
 	switch t.Underlying().(type) {
 	case *types.Map:

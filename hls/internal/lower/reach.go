@@ -22,7 +22,7 @@ type reach struct {
 	top     *ssa.Function
 	binders []*ssa.Function // the rewriter's methods that name the directed package-level variables
 	image   *image.Image
-	fixed   map[*ssa.Global]*ssa.Const // the variables that are as good as constants
+	fixed   map[*ssa.Global]*ssa.Const // the variables that never change from a constant
 	*walk
 }
 

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/phd-hls/phd/hls/internal/interrupt"
 	"github.com/phd-hls/phd/hls/internal/ir"
 	"github.com/phd-hls/phd/hls/internal/opt"
 	"github.com/phd-hls/phd/hls/internal/shape"
@@ -54,9 +55,9 @@ func (all Refusals) Error() string {
 // through, and any use of it that is left after optimisation is refused.
 type refusals struct {
 	markers map[*ir.Memory]*Refusal
-	// anything gives values that no pass can know.
-	anything *ir.Memory
-	draws    int
+	// unknowns is a memory whose contents no pass can know.
+	unknowns     *ir.Memory
+	unknownReads int
 }
 
 func (b *builder) refusal(p problem) *Refusal {
@@ -67,7 +68,7 @@ func (b *builder) refusal(p problem) *Refusal {
 	return r
 }
 
-// stop gives up on the design.
+// stop refuses the design at once, without asking whether this place is reachable.
 func (b *builder) stop(p problem) {
 	if b.stopped == nil {
 		b.stopped = Refusals{b.refusal(p)}
@@ -86,7 +87,7 @@ func (b *builder) newMarker(p problem) *ir.Memory {
 	return m
 }
 
-// refuse objects to control reaching this place.
+// refuse refuses the design if control can reach the current block.
 func (b *builder) refuse(p problem) {
 	if !b.dead() {
 		b.Store(b.newMarker(p), b.int(0), b.int(1))
@@ -101,7 +102,7 @@ func (b *builder) refuseAt(pos *ir.Pos, p problem) {
 	b.Pos = here
 }
 
-// refused refuses, and returns a value with which to look for more to refuse.
+// refused refuses, and returns an unknown value of type t, so that lowering can go on and find other refusals.
 func (b *builder) refused(p problem, t types.Type) value {
 	b.refuse(p)
 	return b.unknown(b.leaves(t))
@@ -111,21 +112,21 @@ func (b *builder) unknown(leaves []shape.Leaf) value {
 	v := b.zero(leaves)
 	for i, part := range v.split(leaves) {
 		for k := 0; k < len(part) && !long(leaves[i]); k++ {
-			part[k] = b.draw(leaves[i].Width)
+			part[k] = b.unknownBits(leaves[i].Width)
 		}
 	}
 	return v
 }
 
-func (b *builder) draw(width int) *ir.Value {
-	if b.anything == nil {
-		b.anything = b.f.AddMemory(&ir.Memory{Name: "unknown", Class: ir.Global, Width: shape.IntBits, Len: 64, Visible: true, Settable: true})
+func (b *builder) unknownBits(width int) *ir.Value {
+	if b.unknowns == nil {
+		b.unknowns = b.f.AddMemory(&ir.Memory{Name: "unknown", Class: ir.Global, Width: shape.IntBits, Len: 64, Visible: true, Settable: true})
 	}
-	b.draws++
-	return b.ZExt(b.Load(b.anything, b.int(b.draws%b.anything.Len)), width)
+	b.unknownReads++
+	return b.ZExt(b.Load(b.unknowns, b.int(b.unknownReads%b.unknowns.Len)), width)
 }
 
-// tainted returns a string, slice or interface that it objects to being used.
+// tainted returns a string, slice or interface whose use is refused. Making it and dropping it is allowed.
 func (b *builder) tainted(p problem, t types.Type) (v value) {
 	marker, o := b.newMarker(p), b.newMark("refused")
 	o.trouble, o.blame, o.reach = &p, b.Pos, maxMemoryBits
@@ -139,15 +140,18 @@ func (b *builder) tainted(p problem, t types.Type) (v value) {
 	return v
 }
 
-// surviving optimises until no marker is in use, or returns those that stay.
-func (b *builder) surviving() error {
+// checkMarkers returns the refusals whose markers the optimiser cannot prove dead, or nil.
+func (b *builder) checkMarkers() error {
 	found := b.markersInUse()
 	if len(found) > 0 {
 		restore := b.hideGlobals()
 		opt.Simplify(b.f)
 		if found = b.markersInUse(); len(found) > 0 {
 			// The passes know ranges and loops. The later ones would hide idioms from the real run.
-			opt.Run(b.f, opt.Options{Until: func() bool { return len(b.markersInUse()) == 0 }})
+			opt.Run(b.f, opt.Options{Until: func() bool {
+				interrupt.Check(b.ctx)
+				return len(b.markersInUse()) == 0
+			}})
 			found = b.markersInUse()
 		}
 		restore()
@@ -156,7 +160,7 @@ func (b *builder) surviving() error {
 		return found
 	}
 	for _, m := range b.f.Mems {
-		if b.markers[m] != nil || m == b.anything {
+		if b.markers[m] != nil || m == b.unknowns {
 			m.Visible, m.Settable = false, false
 		}
 	}

@@ -12,10 +12,14 @@ import (
 )
 
 // A function of at least leastShared instructions, its callees' included, is
-// shared if its copies would come to more than copyBudget.
+// shared if its copies would come to more than copyBudget. Sharing saves area and
+// compile time. It costs a cycle or two a call, and the folding of constant arguments.
 const (
 	leastShared = 100
 	copyBudget  = 1500
+	// In a frame top sharing also costs rate: the body loses its constant offsets
+	// into the frame, and two calls on one path make a loop around it.
+	frameCopyBudget = 20 * copyBudget
 )
 
 type sharing struct {
@@ -30,11 +34,11 @@ func newSharing() sharing {
 // summary describes a function together with all that it calls.
 type summary struct {
 	size     int
-	indirect bool // so it might call its own shared body
+	indirect bool // it calls a function value, which might lead back into its own shared body
 	directed bool
-	// blamed is set if a fault in it has a line of its own, and not that of the call.
-	blamed bool
-	copies int // inlined so far
+	// ownFaults is set if a fault in it is reported at its own line, and not at the line of the call.
+	ownFaults bool
+	copies    int // inlined so far
 }
 
 func callees(fn *ssa.Function) (called []*ssa.Function) {
@@ -54,7 +58,7 @@ func (b *builder) summarise(fn *ssa.Function) *summary {
 	if s := b.summaries[fn]; s != nil {
 		return s
 	}
-	s := &summary{directed: pathOf(fn) == source.RuntimePath, blamed: b.program.Own(pathOf(fn)) || fn.Recover != nil}
+	s := &summary{directed: pathOf(fn) == source.RuntimePath, ownFaults: b.program.Own(pathOf(fn)) || fn.Recover != nil}
 	b.summaries[fn] = s
 	if replaced(fn) {
 		return s
@@ -66,7 +70,7 @@ func (b *builder) summarise(fn *ssa.Function) *summary {
 	for _, callee := range callees(fn) {
 		inner := b.summarise(callee)
 		s.size = min(s.size+inner.size, maxValues)
-		s.indirect, s.directed, s.blamed = s.indirect || inner.indirect, s.directed || inner.directed, s.blamed || inner.blamed
+		s.indirect, s.directed, s.ownFaults = s.indirect || inner.indirect, s.directed || inner.directed, s.ownFaults || inner.ownFaults
 	}
 	return s
 }
@@ -87,14 +91,17 @@ func callsIndirectly(instr ssa.Instruction) bool {
 func (b *builder) worthSharing(fn *ssa.Function) bool {
 	s := b.summarise(fn)
 	seesCallers := b.layout.Backtrace > 0 || slices.ContainsFunc(b.layout.Vars, func(v layout.Var) bool { return v.Func != layout.None })
-	if !b.tactics.share || s.size < leastShared || s.indirect || s.directed && seesCallers || s.blamed && b.layout.Catcher() != layout.None {
+	if !b.tactics.share || s.size < leastShared || s.indirect || s.directed && seesCallers || s.ownFaults && b.layout.Catcher() != layout.None {
 		return false
 	}
-	if s.blamed && (b.frame.unwind != nil || !b.program.Own(pathOf(fn))) {
+	if s.ownFaults && (b.frame.unwind != nil || !b.program.Own(pathOf(fn))) {
 		return false
 	}
 	s.copies++
 	copies := max(s.copies, b.mentions[fn])
+	if b.packet != nil {
+		return copies > 1 && copies*s.size > frameCopyBudget
+	}
 	return copies > 1 && copies*s.size > copyBudget
 }
 
@@ -104,7 +111,8 @@ type sharedBody struct {
 	caller  *ir.Value
 	results value
 	calls   int
-	// These are where the choice of the way back goes on, after a return and after a fault of each cause.
+	// These end the chains of tests that choose which call to go back to, after a
+	// return and after a fault of each cause.
 	returned *ir.Block
 	faulted  [layout.Causes]*ir.Block
 }
@@ -156,7 +164,7 @@ func (b *builder) buildShared(body *sharedBody, fn *ssa.Function) {
 	}
 	resume, outer := b.resumer(), *b.frame
 	var escape [layout.Causes]join
-	if !b.summarise(fn).blamed {
+	if !b.summarise(fn).ownFaults {
 		outer.unwind, outer.escape, b.frame = nil, &escape, &outer
 	}
 	body.results = b.inline(fn, args, nil, false)
@@ -168,7 +176,7 @@ func (b *builder) buildShared(body *sharedBody, fn *ssa.Function) {
 		}
 	}
 	resume(b.void)
-	b.settlers = append(b.settlers, func() {
+	b.finalizers = append(b.finalizers, func() {
 		for _, tail := range append(body.faulted[:], body.returned) {
 			if tail != b.void {
 				dropLastTest(tail)

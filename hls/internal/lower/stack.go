@@ -60,16 +60,16 @@ func (b *builder) prepareStack() {
 		depth: b.newRegister("depth", 5), homes: map[ssa.Value]*object{},
 		callers: b.memory(column("caller", types.Typ[types.Uint8]).region()),
 	}
-	for _, v := range outlasting(fn) {
+	for _, v := range liveAcrossCalls(fn) {
 		s.homes[v] = column(v.Name(), v.Type())
 	}
 	b.frame.stack = s
 	b.Store(s.depth, b.int(0), b.Const(s.depth.Width, 0))
 }
 
-// outlasting returns the parameters that differ between fn's calls of itself,
+// liveAcrossCalls returns the parameters that differ between fn's calls of itself,
 // and the values that are live across one.
-func outlasting(fn *ssa.Function) (kept []ssa.Value) {
+func liveAcrossCalls(fn *ssa.Function) (kept []ssa.Value) {
 	var calls []*ssa.Call
 	var values []ssa.Value
 	for _, block := range fn.Blocks {

@@ -15,7 +15,8 @@ import (
 // index of a copy that nothing will change; a nil region stands for zeros.
 type value []*ir.Value
 
-// maxShort is the length of the longest short leaf.
+// maxShort is the length of the longest short leaf. The elements of a short leaf
+// are separate values, which fold well but are all copied at each use.
 const maxShort = 16
 
 func long(leaf shape.Leaf) bool { return leaf.Len > maxShort }

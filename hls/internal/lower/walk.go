@@ -13,17 +13,18 @@ import (
 // walk visits functions and all that they mention.
 type walk struct {
 	program *source.Program
-	// anyMethod is for code that is not compiled, and can call whatever it is given.
+	// anyMethod is set when walking initialisation. It may use reflection, so any
+	// method of a value that it puts in an interface may be called.
 	anyMethod bool
 
 	mentions map[*ssa.Function]int
 	named    map[*ssa.Global]bool
 	globals  []*ssa.Global
-	declared map[*ssa.Global]*ssa.Const // by a constant initialiser
-	changed  map[*ssa.Global]bool       // in any other way, perhaps
+	declared map[*ssa.Global]*ssa.Const // the variables that have a constant initialiser
+	changed  map[*ssa.Global]bool       // those that may be assigned in any other way
 	missing  []string                   // packages whose source is needed
 
-	dynamic []types.Type  // those put in an interface
+	dynamic []types.Type  // the types that are put in an interface
 	invoked []*types.Func // the interface methods called
 }
 

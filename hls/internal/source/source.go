@@ -56,8 +56,9 @@ type Program struct {
 	typeNames map[*packages.Package]*TypeNames
 }
 
-// likely lists the small libraries that are read at once, to spare a second round.
-var likely = []string{"bytes", "cmp", "encoding/binary", "math/bits", "slices", "unicode/utf8"}
+// commonLibraries are small, and most tops call them. Reading them from source at
+// once saves type-checking the program again when a call is found.
+var commonLibraries = []string{"bytes", "cmp", "encoding/binary", "math/bits", "slices", "unicode/utf8"}
 
 // Load reads the package that c names.
 func Load(ctx context.Context, c Config) (*Program, error) {
@@ -94,7 +95,7 @@ func Load(ctx context.Context, c Config) (*Program, error) {
 	p.wanted = maps.Clone(p.own)
 	var libraries []string
 	for _, pkg := range p.Listed {
-		for _, path := range likely {
+		for _, path := range commonLibraries {
 			if p.own[pkg.PkgPath] && pkg.Imports[path] != nil {
 				libraries = append(libraries, path)
 			}

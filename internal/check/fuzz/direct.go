@@ -11,6 +11,7 @@ import (
 	"github.com/phd-hls/phd/internal/instance"
 	"github.com/phd-hls/phd/internal/session"
 	"github.com/phd-hls/phd/internal/session/value"
+	"github.com/phd-hls/phd/runtime/phd/casp"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
@@ -29,11 +30,35 @@ type packets struct {
 	driver *driver
 }
 
-func (p packets) Poll(ctx context.Context) ([]instance.Event, error) { return p.driver.Poll(ctx) }
+func (p packets) Poll(ctx context.Context) ([]instance.Event, error) {
+	if p.driver.sim.Now() > p.driver.asked+maxEdges {
+		return nil, fmt.Errorf("it %w: a direction packet got no reply", errDiffers)
+	}
+	events, err := p.driver.Poll(ctx)
+	if len(events) > 0 {
+		p.driver.asked = never
+	}
+	return events, err
+}
+
+// never is an edge that no simulation reaches.
+const never = 1 << 62
+
+// Direct sends a packet, and straight after it any inputs that were held back.
+func (p packets) Direct(packet []byte) error {
+	p.driver.asked = min(p.driver.asked, p.driver.sim.Now())
+	err := p.Instance.Direct(packet)
+	for _, input := range p.driver.heldBack {
+		err = cmp.Or(err, p.driver.give(input))
+	}
+	p.driver.heldBack = nil
+	return err
+}
 
 // attach opens a session, and arms the probes.
 func (d *driver) attach(ctx context.Context) (*director, error) {
 	describe := func(uint64) (*session.Program, error) { return session.NewProgram(d.manifest, "", d.Case.Top) }
+	d.asked = never
 	s, err := session.Open(ctx, packets{d.sim, d}, session.Options{Program: describe})
 	if err != nil {
 		return nil, err
@@ -70,7 +95,7 @@ func (d *director) arm(ctx context.Context, probe oracle.Probe) error {
 func (d *driver) runDirected(ctx context.Context) error {
 	dir, err := d.attach(ctx)
 	for first := 0; err == nil && first < len(d.Inputs); first = d.burstEnd(first) {
-		if err = d.offer(ctx, d.Inputs[first:d.burstEnd(first)]); err == nil {
+		if err = dir.offerBurst(ctx, d.Inputs[first:d.burstEnd(first)]); err == nil {
 			err = dir.finish(ctx, d.burstEnd(first))
 		}
 	}
@@ -83,10 +108,29 @@ func (d *driver) runDirected(ctx context.Context) error {
 	return err
 }
 
+// offerBurst may put a request among the inputs. It changes nothing, but the
+// core must stand exactly at some point to run it.
+func (d *director) offerBurst(ctx context.Context, inputs []oracle.Input) error {
+	if len(inputs) == 1 || d.random.IntN(2) == 0 {
+		return d.offer(ctx, inputs)
+	}
+	cut := 1 + d.random.IntN(len(inputs)-1)
+	if err := d.offer(ctx, inputs[:cut]); err != nil {
+		return err
+	}
+	d.heldBack = inputs[cut:]
+	_, err := d.session.Run(ctx, casp.Uint(0))
+	return err
+}
+
 // finish handles the stops that come until the first n inputs have finished.
 func (d *director) finish(ctx context.Context, n int) error {
+	var finished uint64
 	for deadline := d.sim.Now() + maxEdges; d.sim.Now() < deadline; {
 		state, err := d.session.Status(ctx)
+		if state.Totals.Inputs > finished || state.Phase == session.Stopped {
+			finished, deadline = state.Totals.Inputs, d.sim.Now()+maxEdges
+		}
 		switch {
 		case err != nil:
 		case state.Phase == session.Stopped:
@@ -102,7 +146,7 @@ func (d *director) finish(ctx context.Context, n int) error {
 			return err
 		}
 	}
-	return fmt.Errorf("it %w: %d inputs never finished", errDiffers, n)
+	return fmt.Errorf("it %w: only %d of %d inputs finished", errDiffers, finished, n)
 }
 
 // compareTotals checks that exactly the first n inputs have finished, and that their outputs have left.

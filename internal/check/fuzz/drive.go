@@ -11,8 +11,9 @@ import (
 	"github.com/phd-hls/phd/internal/instance/sim"
 )
 
-// maxEdges is how long a burst may take before the core counts as hung.
-const maxEdges = 200_000
+// maxEdges is how long a core may go without progress before it counts as hung.
+// It is several times the slowest input of any program, and a hang costs that much simulation.
+const maxEdges = 30_000
 
 // driver gives a simulated core its inputs, and checks its outputs as they come.
 type driver struct {
@@ -22,6 +23,9 @@ type driver struct {
 
 	answered []int // the inputs that give an output
 	outputs  int   // how many have come since reset
+
+	heldBack []oracle.Input // to follow the next direction packet
+	asked    uint64         // the edge since which a direction packet has waited for its reply
 }
 
 // drive runs a case. The streams may stall at random, and a first attempt may be cut short by a reset.
@@ -89,21 +93,23 @@ func (d *driver) runAll(ctx context.Context) error {
 	return d.awaitOutputs(ctx, len(d.Inputs))
 }
 
-func (d *driver) offer(ctx context.Context, inputs []oracle.Input) (err error) {
+func (d *driver) offer(ctx context.Context, inputs []oracle.Input) error {
 	for _, input := range inputs {
-		if d.Frame {
-			err = d.sim.Send(instance.Frame{Data: input.Frame, Src: input.Src})
-		} else {
-			err = d.sim.Call(input.Args)
+		if err := d.give(input); err != nil {
+			return err
 		}
-		if err == nil {
-			err = d.run(ctx, input.Gap)
-		}
-		if err != nil {
+		if err := d.run(ctx, input.Gap); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (d *driver) give(input oracle.Input) error {
+	if d.Frame {
+		return d.sim.Send(instance.Frame{Data: input.Frame, Src: input.Src})
+	}
+	return d.sim.Call(input.Args)
 }
 
 // owed returns how many outputs the first n inputs give.
@@ -115,10 +121,13 @@ func (d *driver) owed(n int) int {
 // awaitOutputs waits for the outputs of the first n inputs.
 func (d *driver) awaitOutputs(ctx context.Context, n int) error {
 	for deadline := d.sim.Now() + maxEdges; d.outputs < d.owed(n); {
+		before := d.outputs
 		if _, err := d.Poll(ctx); err != nil {
 			return err
 		}
-		if d.sim.Now() > deadline {
+		if d.outputs > before {
+			deadline = d.sim.Now() + maxEdges
+		} else if d.sim.Now() > deadline {
 			return fmt.Errorf("it %w: %d of %d outputs came", errDiffers, d.outputs, d.owed(n))
 		}
 	}

@@ -53,7 +53,7 @@ func (f Failure) String() string {
 	if err != nil {
 		source = []byte(p.Source)
 	}
-	return fmt.Sprintf("seed %d, period %g, width %d, stages %d: %v\n%s", p.Seed, p.Period, p.Width, p.Stages, f.Err, source)
+	return fmt.Sprintf("seed %d, period %g, width %d, stages %d: %v\n%s\n%s", p.Seed, p.Period, p.Width, p.Stages, f.Err, source, p.Library)
 }
 
 // Run tries the programs of count seeds, in one batch.

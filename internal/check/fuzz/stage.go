@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path"
 	"path/filepath"
 	"strings"
 
@@ -37,6 +38,10 @@ func stage(ctx context.Context, checkout, dir string, programs []program.Program
 			directed++
 		}
 		p.Source = rename(p.Source)
+		if p.Library != "" {
+			// Its file has the same name as the one that imports it.
+			files[rename(path.Base(program.LibraryPath))+"/"+file] = rename(p.Library)
+		}
 		native, probes, err := program.Instrument(file, p.Source, rename("director"+program.Suffix))
 		if err != nil {
 			return nil, fmt.Errorf("seed %d: %w", p.Seed, err)
@@ -56,11 +61,11 @@ func stage(ctx context.Context, checkout, dir string, programs []program.Program
 
 func writeAll(dir string, files map[string]string) error {
 	for name, text := range files {
-		path := filepath.Join(dir, name)
-		if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		name = filepath.Join(dir, name)
+		if err := os.MkdirAll(filepath.Dir(name), 0o700); err != nil {
 			return err
 		}
-		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		if err := os.WriteFile(name, []byte(text), 0o600); err != nil {
 			return err
 		}
 	}

@@ -28,8 +28,13 @@ func build(ctx context.Context, r *generate.Result, dir string) (string, error) 
 	if runtime.GOOS == "windows" {
 		exe += ".exe"
 	}
-	args := append([]string{"build"}, r.BuildFlags...)
-	if !strings.Contains(os.Getenv("GOFLAGS")+strings.Join(r.BuildFlags, " "), "-ldflags") {
+	goflags, err := nativeFlags(ctx, r.Dir)
+	if err != nil {
+		return "", err
+	}
+	// With -cover the go command would ignore the overlay, and so the directives.
+	args := append(append([]string{"build"}, r.BuildFlags...), "-cover=false")
+	if !strings.Contains(goflags+strings.Join(r.BuildFlags, " "), "-ldflags") {
 		args = append(args, "-ldflags=-w") // DWARF is a third of the time to link
 	}
 	return exe, files.With(func(overlay string) error {
@@ -41,6 +46,22 @@ func build(ctx context.Context, r *generate.Result, dir string) (string, error) 
 		}
 		return ctx.Err()
 	})
+}
+
+// nativeFlags returns GOFLAGS. It fails if the go command would build for another machine.
+func nativeFlags(ctx context.Context, dir string) (string, error) {
+	cmd := exec.CommandContext(ctx, "go", "env", "GOOS", "GOARCH", "GOFLAGS")
+	cmd.Dir = dir
+	out, err := cmd.Output()
+	if err != nil {
+		return "", fmt.Errorf("go env: %w", err)
+	}
+	goos, rest, _ := strings.Cut(string(out), "\n")
+	goarch, goflags, _ := strings.Cut(rest, "\n")
+	if goos != runtime.GOOS || goarch != runtime.GOARCH {
+		return "", fmt.Errorf("GOOS=%s GOARCH=%s names another machine, and a software instance runs on this one; unset GOOS and GOARCH", goos, goarch)
+	}
+	return goflags, nil
 }
 
 // hostSource goes into the program's own package, where it can name unexported

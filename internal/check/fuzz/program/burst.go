@@ -98,7 +98,11 @@ func (b *burst) handler() {
 	b.scope = append(b.scope, place{text: local, elem: uint32Type})
 	b.values = []place{{text: local, elem: uint32Type}}
 	b.declare("f.Data", b.array(byteType, 96).inexact())
-	b.steps(3+b.IntN(8), 2)
+	b.steps(2+b.IntN(4), 2)
+	if b.directed && b.chance(25) {
+		b.longLoop()
+	}
+	b.steps(1+b.IntN(5), 2)
 	b.line("binary.BigEndian.PutUint32(f.Data[$:], $)\n}", fmt.Sprint(16+b.IntN(20)), local)
 }
 
@@ -351,6 +355,16 @@ func (b *burst) shortLoop(depth int) {
 	b.line("for range $ & 3 {", b.key())
 	b.steps(1+b.IntN(2), depth)
 	b.line("}")
+}
+
+// longLoop makes a few frames write more often than the logs of a directed pipeline can hold.
+func (b *burst) longLoop() {
+	b.line("if $ {\nfor turn := range uint($) {\n_ = turn", b.sometimes(16), pick(b, "70", "130", "520", "700"))
+	for range 1 + b.IntN(2) {
+		p := pick(b, b.state...)
+		b.line("$ += $(turn)", b.element(p, func() string { return "turn" }), p.elem.name)
+	}
+	b.line("}\n}")
 }
 
 // frames returns bursts of frames, and then one that the handler always answers.

@@ -20,8 +20,10 @@ const Top = "Top" + Suffix
 type Program struct {
 	Seed   uint64
 	Source string
-	Frame  bool
-	Inputs []oracle.Input
+	// Library, if set, is a second package that Source imports from [LibraryPath].
+	Library string
+	Frame   bool
+	Inputs  []oracle.Input
 
 	// The compiler's options. Zero is the default of each.
 	Period        float64
@@ -78,10 +80,14 @@ type helper struct {
 	cost    int
 }
 
-// New returns the program for a seed. One in four has a frame top, and every twentieth has directives, which cost far more to simulate.
+// New returns the program for a seed. One in four is a linked program, and one in
+// four has a frame top. Every twentieth has directives, which cost far more to simulate.
 func New(seed uint64) Program {
 	g := &generator{Rand: rand.New(rand.NewPCG(seed, 0x706864))}
-	g.frame, g.risk = g.chance(25), pick(g, 0, 5, 30)
+	if seed%4 == 1 {
+		return g.linkedProgram(g.options(seed))
+	}
+	g.frame, g.risk = g.chance(33), pick(g, 0, 5, 30)
 	p := g.options(seed)
 	g.directed = seed%20 == 0
 	g.out.WriteString(header)

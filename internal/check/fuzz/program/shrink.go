@@ -45,14 +45,19 @@ func (s *Shrinker) Import(path string) (*types.Package, error) {
 
 // check parses source so that a position is an offset plus one.
 func (s *Shrinker) check(source string) (*ast.File, *types.Info, error) {
+	_, file, info, err := s.checkPackage(source)
+	return file, info, err
+}
+
+func (s *Shrinker) checkPackage(source string) (*types.Package, *ast.File, *types.Info, error) {
 	fset := token.NewFileSet()
 	file, err := parser.ParseFile(fset, "p.go", source, parser.ParseComments)
 	if err != nil {
-		return nil, nil, err
+		return nil, nil, nil, err
 	}
 	info := &types.Info{Types: map[ast.Expr]types.TypeAndValue{}}
-	_, err = (&types.Config{Importer: s}).Check("p", fset, []*ast.File{file}, info)
-	return file, info, err
+	pkg, err := (&types.Config{Importer: s}).Check(file.Name.Name, fset, []*ast.File{file}, info)
+	return pkg, file, info, err
 }
 
 // edit replaces a range of the source.
@@ -76,6 +81,9 @@ func apply(source string, edits ...edit) string {
 // programs at once, since a build costs more than a program does.
 func (s *Shrinker) Shrink(p Program, fails func([]Program) []bool) Program {
 	const batch = 16
+	if p.Library != "" {
+		s.imports[LibraryPath], _, _, _ = s.checkPackage(p.Library)
+	}
 	useless := map[string]bool{}
 	for {
 		edits := s.edits(p.Source, useless, batch)
@@ -171,7 +179,9 @@ func (c *collector) visit(n ast.Node) bool {
 		c.replace(n, "")
 		c.statements(n.Body)
 	case *ast.CompositeLit:
-		c.replace(n, c.text(n.Type)+"{}")
+		if n.Type != nil {
+			c.replace(n, c.text(n.Type)+"{}")
+		}
 	case ast.Expr:
 		c.expression(n)
 	}

@@ -47,7 +47,7 @@ type place struct {
 	text string
 	dims []int // for each hole; a slice's is its least length
 	elem integer
-	// counter is set for a loop's, which may not be written.
+	// counter is set for a loop's counter, which must not be written.
 	counter bool
 }
 

@@ -1,0 +1,82 @@
+package hls
+
+import (
+	"context"
+	"errors"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/phd-hls/phd/hls/internal/interp"
+	"github.com/phd-hls/phd/runtime/phd/layout"
+)
+
+// call lowers the function Top of p, and interprets it.
+func call(t *testing.T, p *Program, args ...uint64) (uint64, error) {
+	f, err := p.lower(t.Context(), layout.Top{Name: "Top"}, &layout.Layout{})
+	if err != nil {
+		return 0, err
+	}
+	outcome, err := interp.New(f).Call(args...)
+	if err != nil || outcome.Faulted {
+		t.Fatalf("the call gave %+v, %v", outcome, err)
+	}
+	return outcome.Results[0], nil
+}
+
+var versioned = map[string]string{
+	"go.mod": "module example.com/p\ngo 1.26\n",
+	"p.go":   "package p\nvar version = \"none\"\nfunc Top() int { return len(version) }\n",
+}
+
+func TestInitialisationHasTheUsersBuildSettings(t *testing.T) {
+	got, err := call(t, loadFiles(t, versioned, []string{"GOFLAGS=-cover '-ldflags=all=-X example.com/p.version=v1.22.3'"}))
+	if got != uint64(len("v1.22.3")) || err != nil {
+		t.Errorf("the version has length %d, %v", got, err)
+	}
+}
+
+func TestAnotherMachineIsNamed(t *testing.T) {
+	other := "GOOS=windows"
+	if runtime.GOOS == "windows" {
+		other = "GOOS=linux"
+	}
+	if _, err := call(t, loadFiles(t, versioned, []string{other})); err == nil || !strings.Contains(err.Error(), other) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestALibraryCompilesFromItsPlainGoVariant(t *testing.T) {
+	p := loadFiles(t, map[string]string{
+		"go.mod":         "module example.com/p\ngo 1.26\nrequire example.com/fast v0.0.0\nreplace example.com/fast => ./fast\n",
+		"p.go":           "package p\nimport \"example.com/fast\"\nfunc Top(x uint64) uint64 { return fast.Hash(x) }\n",
+		"fast/go.mod":    "module example.com/fast\ngo 1.26\n",
+		"fast/asm.go":    "//go:build !purego\n\npackage fast\nfunc Hash(x uint64) uint64\n",
+		"fast/asm.s":     "//go:build !purego\n",
+		"fast/purego.go": "//go:build purego\n\npackage fast\nfunc Hash(x uint64) uint64 { return x * 31 }\n",
+	}, nil)
+	if got, err := call(t, p, 2); got != 62 || err != nil {
+		t.Errorf("got %d, %v", got, err)
+	}
+}
+
+// cancelOnWrite cancels a compilation at the stage that is dumped to it, and then blocks that stage.
+type cancelOnWrite struct {
+	cancel  context.CancelFunc
+	release <-chan struct{}
+}
+
+func (c cancelOnWrite) Write(p []byte) (int, error) {
+	c.cancel()
+	<-c.release
+	return len(p), nil
+}
+
+func TestCompileEndsWithItsContext(t *testing.T) {
+	p := loadFiles(t, map[string]string{"go.mod": "module p\ngo 1.26\n", "p.go": "package p\nfunc Top() {}\n"}, nil)
+	ctx, cancel := context.WithCancel(t.Context())
+	o := Options{Dump: "all", DumpTo: cancelOnWrite{cancel, t.Context().Done()}}
+	if _, err := p.Compile(ctx, layout.Top{Name: "Top"}, &layout.Layout{Files: []string{"p.go"}}, o); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+}
