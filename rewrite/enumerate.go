@@ -46,6 +46,9 @@ func (p *program) enumerate(o Options) error {
 	p.layout.Hash = binary.BigEndian.Uint64(sum[:])
 	// The rest is outside the hash, so that a core built without it still matches its source.
 	p.addCatch()
+	for _, tops := range p.tops {
+		p.layout.Bursts = p.layout.Bursts || slices.ContainsFunc(tops, func(t layout.Top) bool { return t.Frame })
+	}
 	return errors.Join(p.addSymbols(), p.checkLimits())
 }
 

@@ -25,15 +25,18 @@ type traffic struct {
 	lastFaulted bool // the latest input to finish did so by a fault
 	unreported  []instance.Frame
 	captured    []Captured
+
+	faultsCleared uint64 // the count of faults when FaultHeld was last cleared
 }
 
-// flight is an input that the instance has.
+// flight is an input, or a burst of frames, that the instance has.
 type flight struct {
-	taken    uint64 // snapshot.taken before it
-	awaited  bool   // a call whose event has not come
-	answered bool   // a frame has come out since
-	batch    *Batch // of a call by direction packets
-	since    time.Time
+	taken   uint64 // snapshot.taken before it
+	awaited bool   // a call whose event has not come
+	frames  int    // how many were handed over together
+	answers int    // the frames that have come out since
+	batch   *Batch // of a call by direction packets
+	since   time.Time
 }
 
 // outcome is how the inputs since the last report ended.
@@ -64,7 +67,7 @@ func (s *Session) observe(e instance.Event) {
 	case instance.Sent:
 		s.unreported = append(s.unreported[max(len(s.unreported)+1-MaxFrames, 0):], e.Frame)
 		if s.flight != nil {
-			s.flight.answered = true
+			s.flight.answers++
 		}
 		s.capture(e.Frame.Data)
 	case instance.Returned, instance.Faulted:
@@ -116,15 +119,15 @@ func (s *Session) prepareCall(ctx context.Context) (snapshot, error) {
 	return snap, err
 }
 
-// Send starts on some frames, after any that still wait. The program gets each
-// when it has finished the one before, so that none is dropped.
+// Send starts on some frames, after any that still wait. The program gets them
+// in bursts that its queue can hold, so that none is dropped.
 func (s *Session) Send(ctx context.Context, frames []instance.Frame) error {
 	snap, err := s.prepareInput(ctx)
 	if err != nil {
 		return err
 	}
 	s.queue = append(s.queue, frames...)
-	err = s.feed(snap)
+	err = s.feed(ctx, snap)
 	s.outcome.ours = err == nil
 	return err
 }
@@ -143,28 +146,10 @@ func (s *Session) prepareInput(ctx context.Context) (snapshot, error) {
 	return snap, nil
 }
 
-// feed hands over the next frame if the program is ready for it.
-func (s *Session) feed(snap snapshot) error {
-	if s.flight != nil || len(s.queue) == 0 || snap.state == layout.Stopped || snap.state == layout.Exited {
-		return nil
-	}
-	frame := s.queue[0]
-	frame.Data = append(frame.Data[:len(frame.Data):len(frame.Data)], make([]byte, max(minFrame-len(frame.Data), 0))...)
-	if err := s.client.inst.Send(frame); err != nil {
-		s.queue = nil
-		return inputError(err)
-	}
-	s.queue, s.flight = s.queue[1:], &flight{taken: snap.taken()}
-	s.capture(frame.Data)
-	return nil
-}
-
 // land ends the flight if snap shows that its input has finished.
 func (s *Session) land(snap snapshot) {
 	if f := s.flight; f != nil && !f.awaited && s.finished(f, snap) {
-		if !f.answered {
-			s.outcome.consumed++
-		}
+		s.outcome.consumed += max(f.frames-f.answers, 0)
 		s.flight = nil
 	}
 }
@@ -174,7 +159,7 @@ const lull = 100 * time.Millisecond
 
 func (s *Session) finished(f *flight, snap snapshot) bool {
 	switch {
-	case snap.taken() == f.taken, snap.state == layout.Stopped:
+	case snap.taken() == f.taken, uint32(snap.taken()-f.taken) < uint32(f.frames), snap.state == layout.Stopped:
 		return false
 	case snap.state == layout.Idle, f.batch != nil:
 		return true

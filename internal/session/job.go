@@ -85,7 +85,7 @@ func (s *Session) Advance(ctx context.Context, d time.Duration) error {
 		return fmt.Errorf("the clock cannot be moved on by more than %v in all", layout.MaxTime)
 	}
 	if err == nil && s.flight == nil && snap.state != layout.Stopped {
-		s.flight, s.outcome.ours = &flight{taken: noInput, answered: true}, true
+		s.flight, s.outcome.ours = &flight{taken: noInput}, true
 	}
 	return err
 }

@@ -23,7 +23,7 @@ func (s *Session) until(ctx context.Context, done func(snapshot) bool) (snapshot
 		if s.land(snap); s.flight == nil && len(s.queue) > 0 {
 			polls = 0
 		}
-		if err := s.feed(snap); err != nil {
+		if err := s.feed(ctx, snap); err != nil {
 			return snap, err
 		}
 		if snap.state == layout.Stopped || snap.state == layout.Exited || done(snap) {

@@ -57,7 +57,9 @@ func (s *Session) snapshot(ctx context.Context) (snapshot, error) {
 	} else if snap.LastFault, err = s.latestFault(ctx, snap.Faults, layout.Unpack(uint32(c[8]))); err != nil {
 		return snapshot{}, err
 	}
-	s.noteFaults(snap)
+	if err := s.noteFaults(ctx, snap); err != nil {
+		return snapshot{}, err
+	}
 	s.last = snap
 	if snap, err = s.judge(ctx, snap); err == nil {
 		s.last = snap
@@ -77,16 +79,6 @@ func (s *Session) latestFault(ctx context.Context, faults uint64, pos layout.Pos
 		return layout.Fault{}, err
 	}
 	return layout.Fault{Pos: layout.Unpack(uint32(c[0])), Cause: layout.Cause(c[1])}, nil
-}
-
-func (s *Session) noteFaults(snap snapshot) {
-	faults, inputs := uint32(snap.Faults-s.last.Faults), uint32(snap.Inputs-s.last.Inputs)
-	if faults > 0 && s.outcome.fault.Pos.Line == 0 {
-		s.outcome.fault = snap.LastFault
-	}
-	if inputs > 0 {
-		s.lastFaulted = faults == inputs
-	}
 }
 
 // report describes snap. Once the program is done with its input, that takes

@@ -26,6 +26,7 @@ func (b *builder) buildStatus() {
 	b.snapshot(layout.FaultPos, v.Slice(faultPos, 0, layout.PosBits))
 	b.snapshot(layout.FaultCause, v.Slice(faultPos, layout.PosBits, layout.CauseBits))
 	b.snapshot(layout.Dropped, b.counter("dropped", 32, core.drop))
+	b.buildBurstCells()
 
 	working := v.Or(core.busy, core.pending, core.done)
 	if b.elapsed != nil {

@@ -50,7 +50,7 @@ func runningCommands() []*command {
 			{"send tcp TCPPORT [PAYLOAD] [flags FLAGS] [seq N] [ack N] [OPTION...] [&]", "Gives it a segment: a SYN, or with a payload PSH and ACK, unless told"},
 			{"send dns NAME [TYPE] [OPTION...] [&]", "Gives it a DNS question, of type A unless told"},
 		},
-		help: "Frames arrive from port 0x01 unless told, padded to 60 bytes. They go in one at a time, so none is dropped: " +
+		help: "Frames arrive from port 0x01 unless told, padded to 60 bytes. They go in back to back, in bursts of up to 4 KiB, or one at a time if you are attached, so none is dropped: " +
 			"at a stop the rest wait for `continue`. After a fault the rest go in too, and the state gives the first fault. " +
 			"The options are `from PORT`, `to ADDRESS` and `src ADDRESS[:PORT]`. A built frame goes from 192.0.2.254:49152 to 192.0.2.10 at 02:00:00:00:00:0a; " +
 			"an ADDRESS is IPv4, IPv6 or MAC, and can be given for each. FLAGS are letters, as in `SA`.",

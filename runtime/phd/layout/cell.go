@@ -113,7 +113,7 @@ func (l *Layout) Cells() []Cell {
 	if catcher != None {
 		cells = slices.Concat(cells, l.probeCells(catcher), l.valueCells(details))
 	}
-	cells = append(cells, l.subjectCells(cells)...)
+	cells = slices.Concat(cells, l.subjectCells(cells), l.burstCells())
 	memory := l.VarFor(Memory)
 	for part, w := range l.Windows {
 		cells = append(cells, w.Cell(memory, part))

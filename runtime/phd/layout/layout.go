@@ -26,6 +26,9 @@ type Layout struct {
 	// Types holds what pointers, slices and strings refer to.
 	Types []Type `json:"types,omitempty"`
 
+	// Bursts says that a top takes frames, and so that there is a FirstFault. The hash does not cover it.
+	Bursts bool `json:"bursts,omitempty"`
+
 	Symbols Symbols `json:"symbols,omitzero"`
 	// Windows is set by the compiler, in its own copy, for the core that it builds.
 	Windows []Window `json:"-"`

@@ -67,6 +67,7 @@ type Machine struct {
 	step     *probe // nil if the program has none
 	deadline *probe // likewise
 	cause    *uint64
+	burst    burstCells
 	activity uint64 // the state while not stopped
 }
 
@@ -107,6 +108,7 @@ func over(l *layout.Layout, program Program, memory []uint64) *Machine {
 		if c.Role == layout.FaultCause {
 			m.cause = &memory[0]
 		}
+		m.burst.adopt(c.Role, memory)
 		memory = memory[n:]
 	}
 	m.sessions = memory

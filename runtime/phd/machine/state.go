@@ -49,6 +49,7 @@ func (m *Machine) Between() {
 // Finish records the end of an input. A fault is a packed [layout.Fault], or 0.
 func (m *Machine) Finish(fault uint64) {
 	m.memory[inputsCell]++
+	m.burst.finish(fault)
 	if fault != 0 {
 		m.memory[faultsCell]++
 		m.memory[faultPosCell], *m.cause = uint64(uint32(fault)), fault>>layout.PosBits

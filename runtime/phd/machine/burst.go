@@ -1,0 +1,29 @@
+package machine
+
+import "github.com/phd-hls/phd/runtime/phd/layout"
+
+// burstCells are the words of the cells of those names, or nil if the layout has none.
+type burstCells struct{ firstFault, faultHeld, lastFaulted *uint64 }
+
+// adopt keeps the first word of a cell's memory if the cell is one of them.
+func (b *burstCells) adopt(role layout.Role, memory []uint64) {
+	switch role {
+	case layout.FirstFault:
+		b.firstFault = &memory[0]
+	case layout.FaultHeld:
+		b.faultHeld = &memory[0]
+	case layout.LastFaulted:
+		b.lastFaulted = &memory[0]
+	}
+}
+
+// finish records the end of an input, with a packed fault or 0.
+func (b *burstCells) finish(fault uint64) {
+	if b.lastFaulted == nil {
+		return
+	}
+	*b.lastFaulted = min(fault, 1)
+	if fault != 0 && *b.faultHeld == 0 {
+		*b.firstFault, *b.faultHeld = fault, 1
+	}
+}
