@@ -52,7 +52,7 @@ func copyStandard(t *testing.T, pkg string) string {
 		t.Fatal(err)
 	}
 	imports := strings.NewReplacer(`"`+pkg+`"`+"\n", `"copy.test/`+path.Base(pkg)+`"`+"\n",
-		`"internal/reflectlite"`, `reflectlite "reflect"`, `"internal/base/testenv"`, `"copy.test/`+path.Base(pkg)+`/testenv"`)
+		`"internal/reflectlite"`, `reflectlite "reflect"`, `"internal/testenv"`, `"copy.test/`+path.Base(pkg)+`/testenv"`)
 	for name, text := range goFiles(t, dir) {
 		write(t, filepath.Join(dir, name), []byte(imports.Replace(string(text))))
 	}
