@@ -52,7 +52,7 @@ Exit status: 0 if all held; 1 if an expectation failed or instances differ; 2 ot
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
-	root.AddCommand(newRunCommand(), newDebugCommand(), newAttachCommand(), newServeCommand(), newMetricsCommand(), newInitCommand(), newKeygenCommand(), newReportCommand(), newVersionCommand())
+	root.AddCommand(newRunCommand(), newDebugCommand(), newAttachCommand(), newDAPCommand(), newServeCommand(), newMetricsCommand(), newInitCommand(), newKeygenCommand(), newReportCommand(), newVersionCommand())
 	return root
 }
 

@@ -87,6 +87,14 @@ func (p *Program) Visible(call Call) []int {
 	})
 }
 
+// ShortName returns a variable's name without its function, unless that could mean another.
+func (p *Program) ShortName(id int) string {
+	if slices.Equal(p.variables(p.Vars[id].Name), []int{id}) {
+		return p.Vars[id].Name
+	}
+	return p.VarName(id)
+}
+
 // resolve returns what a chain of names such as a.b.c begins with, and the names that are left.
 func (e *evaluator) resolve(names []string) (operand, []string, error) {
 	if o, n, err := e.inScope(names); n > 0 || err != nil {

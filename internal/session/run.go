@@ -29,6 +29,9 @@ func (s *Session) until(ctx context.Context, done func(snapshot) bool) (snapshot
 		if snap.state == layout.Stopped || snap.state == layout.Exited || done(snap) {
 			return snap, nil
 		}
+		if polls >= eagerPolls && s.WhileWaiting != nil {
+			s.WhileWaiting(ctx)
+		}
 		if polls >= eagerPolls {
 			if _, err := s.client.poll(ctx); err != nil && !errors.Is(err, errExited) {
 				return snap, err
@@ -139,12 +142,16 @@ func (s *Session) resume(ctx context.Context, first ...casp.Program) (bool, erro
 // Interrupt stops the program at its next site, or between inputs. If ctx ends
 // first, the request stands.
 func (s *Session) Interrupt(ctx context.Context) (State, error) {
-	s.interrupting = true
-	defer func() { s.interrupting = s.interrupting && s.last.state != layout.Stopped }()
-	if err := s.do(ctx, casp.Break{}); err != nil && !errors.Is(err, errExited) {
+	if err := s.RequestStop(ctx); err != nil {
 		return State{}, err
 	}
 	return s.reportWhen(ctx, func(snapshot) bool { return false })
+}
+
+// RequestStop is [Session.Interrupt] without the wait.
+func (s *Session) RequestStop(ctx context.Context) error {
+	s.interrupting = s.seen.state != layout.Stopped
+	return ignore(s.do(ctx, casp.Break{}), errExited)
 }
 
 // holdWait is how long a program has to reach a site before it counts as blocked.

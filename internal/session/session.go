@@ -57,6 +57,8 @@ type Session struct {
 	*Program
 	Clock  Clock
 	Period float64 // as in Options, but never 0
+	// WhileWaiting, if set, is called again and again while a method waits for the program. It may use the session.
+	WhileWaiting func(context.Context)
 
 	restart  func(context.Context) (instance.Instance, error)
 	client   client

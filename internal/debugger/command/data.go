@@ -109,18 +109,20 @@ func parseHex(p *parser) action {
 	}
 }
 
+// ParseValue reads the value that set takes.
+func ParseValue(spelt string) (value.Value, error) {
+	if spelt = strings.TrimSpace(spelt); strings.HasPrefix(spelt, "[") || strings.HasPrefix(spelt, "{") {
+		return value.Parse(spelt)
+	}
+	return value.Literal(spelt), nil
+}
+
 func parseSet(p *parser) action {
 	p.keyword("var") // as in gdb; Go has no variable of that name
 	name := p.operand("a variable").Text
 	p.symbol("=")
-	spelt := p.rest("a value")
-	var v value.Value = value.Literal(spelt)
-	if strings.HasPrefix(spelt, "[") || strings.HasPrefix(spelt, "{") {
-		var err error
-		v, err = value.Parse(spelt)
-		p.fail(err)
-	}
-	if p.err != nil {
+	v, err := ParseValue(p.rest("a value"))
+	if p.fail(err) {
 		return nil
 	}
 	write, err := p.NewWrite(name, v)
