@@ -7,9 +7,10 @@ import (
 
 // query is as much of a request as could be understood.
 type query struct {
-	nameEnd int // where the zero that ends the name lies
-	end     int // of the question, or where it should have begun
-	qtype   uint16
+	nameEnd    int // where the zero that ends the name lies
+	end        int // of the question, or where it should have begun
+	messageEnd int
+	qtype      uint16
 
 	edns     bool
 	optFlags uint16 // those to echo
@@ -18,7 +19,7 @@ type query struct {
 
 // parse reads the message that ends at end, and says if it cannot be looked up.
 func parse(f *sume.Frame, end int) (query, rcode) {
-	q := query{end: question, size: plainSize}
+	q := query{end: question, messageEnd: end, size: plainSize}
 	questions := int(inet.Uint16(f, headerQuestions))
 	var class uint16
 	nameEnd, ok := skipQuestionName(f)

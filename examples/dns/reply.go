@@ -30,7 +30,7 @@ func reply(f *sume.Frame, q query, a answer) (end int) {
 		end = served.denial.put(f, end, q.nameEnd)
 	}
 	if q.edns {
-		end = appendOPT(f, end, a.code, q.optFlags)
+		end = appendOPT(f, end, a.code, q)
 	}
 	return end
 }
@@ -55,14 +55,17 @@ func count(present bool) uint16 {
 }
 
 // appendOPT writes a record with no options, and returns where it ends.
-func appendOPT(f *sume.Frame, at int, code rcode, flags uint16) int {
+func appendOPT(f *sume.Frame, at int, code rcode, q query) int {
 	f.Data[at] = 0 // the root's name
 	opt := at + 1
 	inet.PutUint16(f, opt+recordType, typeOPT)
 	inet.PutUint16(f, opt+optSize, ednsSize)
 	f.Data[opt+optCode] = uint8(code >> 4)
 	f.Data[opt+optVersion] = 0
-	inet.PutUint16(f, opt+optFlags, flags)
-	inet.PutUint16(f, opt+recordLength, 0)
+	f.Data[opt+optFlags] = uint8(q.optFlags >> 8)
+	// The rest is zero, as the frame already is past the end of the request.
+	if rest := opt + optFlags + 1; rest < q.messageEnd {
+		clear(f.Data[rest : opt+recordFields])
+	}
 	return opt + recordFields
 }
