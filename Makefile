@@ -5,7 +5,7 @@ FUZZTIME  ?= 30s
 PROGRAMS  ?= 5000
 SEED      ?= $(shell date +%s)000
 
-.PHONY: build demo test packages lint fuzz typeparam bench dist clean
+.PHONY: build demo test packages lint fuzz typeparam bitstream bench dist clean
 
 # Builds phdvet and phdctl in bin.
 build:
@@ -31,7 +31,7 @@ packages:
 lint: packages
 	@unformatted=$$(find . -name '*.go' -not -path '*/testdata/*' -not -path '*/_*' -exec gofmt -l {} +); \
 	[ -z "$$unformatted" ] || { echo "Run gofmt on:" $$unformatted; exit 1; }
-	go vet ./...
+	go vet -tags bitstream ./...
 	go tool -modfile=.ci/tools.mod staticcheck ./...
 	@for file in $$(find . -name '*.v' -not -path '*/testdata/*' -not -path '*/harness/*' -not -path '*/_*'); do \
 		echo verilator --lint-only -Wall $$file; \
@@ -51,6 +51,10 @@ fuzz:
 # Makes a top of every program that the Go distribution runs to test generics.
 typeparam:
 	go test ./hls -v -timeout 0 -run Typeparam -typeparam-stride 1
+
+# Builds gcd for each board, and runs its scripts on a simulation of the unpacked bitstream.
+bitstream: packages
+	go test -tags bitstream -v -timeout 0 ./internal/check/board
 
 # Runs the Go benchmarks, and rewrites the tables of docs/performance.md.
 bench:

@@ -20,7 +20,7 @@ func testdata(t *testing.T) string {
 }
 
 func TestFindings(t *testing.T) {
-	analysistest.Run(t, testdata(t), analyzer.Analyzer, "misplaced", "unsupported", "escapes", "tops", "counters/...")
+	analysistest.Run(t, testdata(t), analyzer.Analyzer, "misplaced", "unsupported", "escapes", "tops", "jobs", "jobs/topless", "counters/...")
 }
 
 func TestFixes(t *testing.T) {

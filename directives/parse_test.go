@@ -3,6 +3,7 @@ package directives
 import (
 	"strings"
 	"testing"
+	"time"
 )
 
 func TestParse(t *testing.T) {
@@ -29,6 +30,8 @@ func TestParse(t *testing.T) {
 		"//phd:backtrace":                     {Kind: Backtrace, Options: Options{Depth: 16}},
 		"//phd:step on":                       {Kind: Step, Options: Options{On: true}},
 		"//phd:watchdog":                      {Kind: Watchdog, Options: Options{Limit: noLimit}},
+		"//phd:call":                          {Kind: Call},
+		"//phd:every 1m30s":                   {Kind: Every, Operand: "1m30s", Offset: 12, Options: Options{Period: 90 * time.Second}},
 		"//phd:deadline limit=50 on":          {Kind: Deadline, Options: Options{Limit: 50, On: true}},
 	} {
 		got, err := Parse(comment)

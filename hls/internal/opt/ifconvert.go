@@ -22,12 +22,12 @@ const maxArmValues = 256
 //	join  (other)         join (other)
 func (o Options) ifConvert(f *ir.Func) {
 	dropUnreachable(f)
-	plan, loops := storage.Choose(f), ir.Loops(f)
+	plan, loops, job := storage.Choose(f), ir.Loops(f), f.JobBlocks()
 	leftToPredicate := func(b *ir.Block) bool {
-		return o.Overlap && loops.Of(b) == nil && slices.ContainsFunc(b.Succs, func(arm *ir.Block) bool { return len(arm.Preds) == 1 && writesGlobal(arm) })
+		return o.Overlap && !job[b] && loops.Of(b) == nil && slices.ContainsFunc(b.Succs, func(arm *ir.Block) bool { return len(arm.Preds) == 1 && writesGlobal(arm) })
 	}
 	for _, b := range slices.Backward(f.Blocks) {
-		for b.Kind == ir.If && !leftToPredicate(b) && (o.convertSide(b, 0, plan) || o.convertSide(b, 1, plan)) {
+		for b.Kind == ir.If && !leftToPredicate(b) && !partsJobs(b, job) && (o.convertSide(b, 0, plan) || o.convertSide(b, 1, plan)) {
 		}
 	}
 	dropUnreachable(f)

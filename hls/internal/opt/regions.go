@@ -34,9 +34,9 @@ func isolateEndings(f *ir.Func) {
 }
 
 // findRegions returns the blocks of each region, in reverse postorder. Each of the
-// conditional blocks is the head of one.
+// conditional blocks is the head of one. Jobs, and the branch that leads to them, are in none.
 func findRegions(f *ir.Func, conditional map[*ir.Block]bool) (regions [][]*ir.Block) {
-	loops, plan := ir.Loops(f), storage.Choose(f)
+	loops, plan, job := ir.Loops(f), storage.Choose(f), f.JobBlocks()
 	mayRun := func(v *ir.Value) bool {
 		switch v.Op {
 		case ir.Load, ir.Store:
@@ -48,7 +48,7 @@ func findRegions(f *ir.Func, conditional map[*ir.Block]bool) (regions [][]*ir.Bl
 	}
 	number := map[*ir.Block]int{} // from 1
 	for _, b := range f.Blocks {
-		if loops.Of(b) != nil || len(b.Succs) == 0 {
+		if loops.Of(b) != nil || len(b.Succs) == 0 || job[b] || partsJobs(b, job) {
 			continue
 		}
 		n := 0
@@ -62,6 +62,11 @@ func findRegions(f *ir.Func, conditional map[*ir.Block]bool) (regions [][]*ir.Bl
 		number[b], regions[n-1] = n, append(regions[n-1], b)
 	}
 	return regions
+}
+
+// partsJobs reports whether b ends in the branch that tells jobs from frames.
+func partsJobs(b *ir.Block, job map[*ir.Block]bool) bool {
+	return !job[b] && b.Kind == ir.If && (job[b.Succs[0]] || job[b.Succs[1]])
 }
 
 // endingPoint returns the Point that ends b, or nil.

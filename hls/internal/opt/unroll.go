@@ -40,7 +40,14 @@ const (
 func (o Options) unroll(f *ir.Func) {
 	var regions [][]*ir.Block
 	var counts []int
+	job := f.JobBlocks()
 	analyze(f, bounds.Options{OnInnerLoop: func(l *ir.Loop, known *bounds.Result, step func() bool) {
+		o := o
+		if job[l.Header] {
+			if o.Overlap = false; slices.ContainsFunc(l.Blocks, usesTable) {
+				return // Constant indexes would have the table cut into banks.
+			}
+		}
 		if n := o.countTrips(l, known, step); n > 0 {
 			regions, counts = append(regions, l.Blocks), append(counts, n)
 		}
@@ -60,6 +67,10 @@ func (o Options) unroll(f *ir.Func) {
 		}
 	}
 	promote(f)
+}
+
+func usesTable(b *ir.Block) bool {
+	return slices.ContainsFunc(b.Values, func(v *ir.Value) bool { return v.Mem != nil && v.Mem.Class == ir.Global && !isSmall(v.Mem) })
 }
 
 func entriesOf(body []*ir.Block) []*ir.Block {

@@ -15,7 +15,7 @@ import (
 // the first such store in reverse postorder. Calls and timers run alone, so theirs do not count.
 func nextStores(f *ir.Func) map[*ir.Value]*ir.Value {
 	next, later := map[*ir.Value]*ir.Value{}, map[*ir.Memory][]*ir.Value{}
-	dom, job := ir.Dominators(f), jobEntry(f)
+	dom, job := ir.Dominators(f), f.JobEntry()
 	for _, b := range slices.Backward(f.ReversePostorder()) {
 		if job != nil && dom.Dominates(job, b) {
 			continue

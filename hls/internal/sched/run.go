@@ -72,7 +72,7 @@ func schedule(f *ir.Func, o Options) *Schedule {
 }
 
 func newScheduler(f *ir.Func, o Options) *scheduler {
-	s := &scheduler{Schedule: &Schedule{Func: f, options: o}, timing: newTiming(f, o), alias: alias.Analyze(f), job: jobEntry(f)}
+	s := &scheduler{Schedule: &Schedule{Func: f, options: o}, timing: newTiming(f, o), alias: alias.Analyze(f), job: f.JobEntry()}
 	if o.Overlap {
 		s.isolated = s.scatteredUpdates()
 	}

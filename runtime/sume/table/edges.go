@@ -13,10 +13,10 @@ import "math/bits"
 // is then a binary search for the last edge before the address.
 //
 // Positions count from 1. The search tries positions with ever fewer trailing
-// zeros, and those with l of them are kept together in levels[l]. So each step
+// zeros, and those with l of them are kept together in level l. So each step
 // reads a memory of its own, and hardware can work on an address in every step.
 type edges[A address[A], V any] struct {
-	levels   [maxLevels][]edge[A]
+	levels   pair[pair[pair[pair[pair[[]edge[A]]]]]]
 	matches  []match[V] // by position; matches[0] is none
 	count    uint32     // of edges, two a prefix
 	capacity uint32     // likewise
@@ -24,6 +24,21 @@ type edges[A address[A], V any] struct {
 
 // maxLevels bounds the steps of a search. A smaller table pays only for its own.
 const maxLevels = 18
+
+// pair is used in place of an array, since hardware keeps all the slices of one
+// array in one memory.
+type pair[T any] struct{ low, high T }
+
+func (p *pair[T]) half(bit int) *T {
+	if bit == 0 {
+		return &p.low
+	}
+	return &p.high
+}
+
+func (t *edges[A, V]) level(l int) *[]edge[A] {
+	return t.levels.half(l & 16).half(l & 8).half(l & 4).half(l & 2).half(l & 1)
+}
 
 // edge is where a prefix opens, at its first address, or closes, at its last.
 type edge[A address[A]] struct {
@@ -54,7 +69,7 @@ type match[V any] struct {
 func newEdges[A address[A], V any](prefixes int) edges[A, V] {
 	t := edges[A, V]{capacity: 2 * uint32(prefixes), matches: make([]match[V], 2*prefixes+1)}
 	for l := range bits.Len32(t.capacity) {
-		t.levels[l] = make([]edge[A], (t.capacity>>l+1)/2)
+		*t.level(l) = make([]edge[A], (t.capacity>>l+1)/2)
 	}
 	return t
 }
@@ -62,7 +77,7 @@ func newEdges[A address[A], V any](prefixes int) edges[A, V] {
 func (t *edges[A, V]) lookup(a A) (V, bool) {
 	sought, position := edge[A]{a, addressRank}, uint32(0)
 	for l := maxLevels - 1; l >= 0; l-- {
-		level, i := t.levels[l], int(position>>(l+1))
+		level, i := *t.level(l), int(position>>(l+1))
 		if i < len(level) && level[i].before(sought) {
 			position |= 1 << l
 		}
@@ -77,7 +92,7 @@ func (t *edges[A, V]) edge(position uint32) *edge[A] {
 	for ; position&1 == 0; position >>= 1 {
 		l++
 	}
-	return &t.levels[l][position>>1]
+	return &(*t.level(l))[position>>1]
 }
 
 // find returns the position that e has or would have, and whether it has it. Unlike
