@@ -18,10 +18,11 @@ func TestPlantedFaultsAreCaught(t *testing.T) {
 	for _, plant := range []struct {
 		name, from, to string
 		directed       bool
+		seed           uint64 // the first to try; one that shows the fault keeps the test short
 	}{
-		{"a missing interlock", `(interlock_\w+ =)[^;]*;`, "$1 1'b0;", false},
+		{"a missing interlock", `(interlock_\w+ =)[^;]*;`, "$1 1'b0;", false, 1},
 		// A rollback leaves the sites that were already counted to be counted again.
-		{"an inexact stop", `(\bsilent <=)[^;]*;`, "$1 1'b0;", true},
+		{"an inexact stop", `(\bsilent <=)[^;]*;`, "$1 1'b0;", true, 4},
 	} {
 		t.Run(plant.name, func(t *testing.T) {
 			t.Setenv(cache.Env, t.TempDir())
@@ -40,9 +41,9 @@ func TestPlantedFaultsAreCaught(t *testing.T) {
 					return p
 				},
 			}
-			const batch, most = 2, 12
-			for seed := uint64(1); seed <= most; seed += batch {
-				failures, err := campaign.Run(t.Context(), seed, batch)
+			const most = 12
+			for seed := plant.seed; seed < plant.seed+most; seed++ {
+				failures, err := campaign.Run(t.Context(), seed, 1)
 				if err != nil {
 					t.Fatal(err)
 				}

@@ -13,49 +13,81 @@ import (
 // traceDepth is the depth that programs give their traces.
 const traceDepth = 16
 
-// chooseSettings arms each probe of c. Most conditions are taken from an event
-// of the undirected run, so that they fire, but seldom.
+// chooseSettings arms each probe of c. A stop tests most when the pipeline is
+// full, so settings are drawn again until, judging by the undirected run, they
+// do not stop the program in its first few inputs.
 func (c *Case) chooseSettings() {
+	const attempts = 30
 	random := rand.New(rand.NewPCG(c.Seed, 1))
+	earliest := len(c.Inputs) / 6
+	if random.IntN(10) == 0 {
+		earliest = 0
+	}
 	// One compound condition makes every frame run alone, so most programs have none.
 	comparisons := 1 + random.IntN(6)/5
 	for i := range c.probes {
 		p, samples := &c.probes[i], c.Want.Samples[i]
-		conditional := random.IntN(3) == 0
-		switch p.Kind {
-		case layout.Assert:
+		if p.Kind == layout.Assert {
 			continue
-		case layout.Watch, layout.Break:
-			conditional = random.IntN(16) > 0
-		case layout.Trace:
-			p.Max, p.Every = uint64(traceDepth-random.IntN(2)*random.IntN(traceDepth)), 1
-			if p.Ring = random.IntN(3) > 0; p.Ring {
-				p.Every += uint64(random.IntN(2) * random.IntN(3))
-			}
-		default:
-			p.Max = uint64(random.IntN(2) * random.IntN(len(samples)+1))
 		}
-		if conditional && len(samples) > 0 {
-			// A late event has more frames around it than the first ones.
-			sample := samples[max(random.IntN(len(samples)), random.IntN(len(samples)))]
-			p.If = condition(random, *p, sample, 1+random.IntN(comparisons))
+		for attempt := range attempts {
+			*p = drawSettings(random, *p, samples, comparisons)
+			if attempt >= attempts/2 && p.If != nil {
+				p.If[0].Value.Bits ^= 1 << random.IntN(7) // perhaps a value that never comes
+			}
+			if input, stops := firstStop(*p, samples); !stops || input >= earliest {
+				break
+			}
 		}
 	}
 }
 
-// condition returns up to n comparisons with the values in sample. For a probe that stops the program, most are equalities.
+func drawSettings(random *rand.Rand, old oracle.Probe, samples []oracle.Sample, comparisons int) oracle.Probe {
+	p, conditional := oracle.Probe{Kind: old.Kind, Name: old.Name}, random.IntN(3) == 0
+	switch p.Kind {
+	case layout.Watch, layout.Break:
+		conditional = random.IntN(16) > 0
+	case layout.Trace:
+		p.Max, p.Every = uint64(traceDepth-random.IntN(2)*random.IntN(traceDepth)), 1
+		if p.Ring = random.IntN(2) == 0; p.Ring {
+			p.Every += uint64(random.IntN(2) * random.IntN(3))
+		}
+	default:
+		p.Max = uint64(random.IntN(2) * random.IntN(len(samples)+1))
+	}
+	if conditional && len(samples) > 0 {
+		p.If = condition(random, p, samples[random.IntN(len(samples))], 1+random.IntN(comparisons))
+	}
+	return p
+}
+
+// condition returns up to n comparisons with the values in sample. For a watch or a break, most are equalities.
 func condition(random *rand.Rand, p oracle.Probe, sample oracle.Sample, n int) (all []oracle.Comparison) {
-	names := slices.Sorted(maps.Keys(sample))
+	names := slices.Sorted(maps.Keys(sample.Vars))
 	for range min(len(names), n) {
 		c := oracle.Comparison{Var: names[random.IntN(len(names))], When: wire.Equal}
-		if _, own := sample[p.Name]; own && random.IntN(3) > 0 {
+		if _, own := sample.Vars[p.Name]; own && random.IntN(3) > 0 {
 			c.Var = p.Name
 		}
 		if p.Kind != layout.Watch && p.Kind != layout.Break || random.IntN(5) == 0 {
 			c.When = wire.Relation(1 + random.IntN(int(wire.Always)-1))
 		}
-		c.Value = sample[c.Var]
+		c.Value = sample.Vars[c.Var]
 		all = append(all, c)
 	}
 	return all
+}
+
+// firstStop returns the input in which p would first stop the program, if it does among samples.
+func firstStop(p oracle.Probe, samples []oracle.Sample) (input int, stops bool) {
+	var matched uint64
+	for _, sample := range samples {
+		fails := func(c oracle.Comparison) bool { return !c.Holds(sample.Vars[c.Var]) }
+		if p.Stops() && !slices.ContainsFunc(p.If, fails) {
+			if matched++; matched > p.Max {
+				return sample.Input, true
+			}
+		}
+	}
+	return 0, false
 }

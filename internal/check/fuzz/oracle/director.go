@@ -40,6 +40,15 @@ type Comparison struct {
 	Value Scalar
 }
 
+// Holds reports whether c holds when its variable is x.
+func (c Comparison) Holds(x Scalar) bool {
+	order := cmp.Compare(x.Bits, c.Value.Bits)
+	if x.Signed {
+		order = cmp.Compare(int64(x.Bits), int64(c.Value.Bits))
+	}
+	return c.When&[]wire.Relation{wire.Less, wire.Equal, wire.Greater}[order+1] != 0
+}
+
 // Scalar is an integer of any type, extended to 64 bits.
 type Scalar struct {
 	Bits   uint64
@@ -152,20 +161,23 @@ func (d *Director) Pass(names ...string) {
 	}
 }
 
-// Sample holds the scalar variables at one event.
-type Sample map[string]Scalar
+// Sample is one event, with the scalar variables as they were at it.
+type Sample struct {
+	Input int
+	Vars  map[string]Scalar
+}
 
 func (d *Director) sample(probe int) {
 	// mostEvents ends a loop that shrinking has made endless. mostSamples bounds the size of a record.
-	const mostEvents, mostSamples = 1 << 16, 64
+	const mostEvents, mostSamples = 1 << 16, 256
 	if d.record.events++; d.record.events > mostEvents {
 		runtime.Goexit()
 	}
 	if samples := &d.record.Samples[probe]; len(*samples) < mostSamples {
-		sample := Sample{}
+		sample := Sample{len(d.record.Outcomes), map[string]Scalar{}}
 		for name, v := range d.vars {
 			if (v.CanInt() || v.CanUint()) && (!v.local || name == d.probes[probe].Name) {
-				sample[name] = scalar(v.Value)
+				sample.Vars[name] = scalar(v.Value)
 			}
 		}
 		*samples = append(*samples, sample)
@@ -173,17 +185,7 @@ func (d *Director) sample(probe int) {
 }
 
 func (d *Director) holds(all []Comparison) bool {
-	for _, c := range all {
-		x := scalar(d.vars[c.Var].Value)
-		order := cmp.Compare(x.Bits, c.Value.Bits)
-		if x.Signed {
-			order = cmp.Compare(int64(x.Bits), int64(c.Value.Bits))
-		}
-		if c.When&[]wire.Relation{wire.Less, wire.Equal, wire.Greater}[order+1] == 0 {
-			return false
-		}
-	}
-	return true
+	return !slices.ContainsFunc(all, func(c Comparison) bool { return !c.Holds(scalar(d.vars[c.Var].Value)) })
 }
 
 // act gives p an event that met its condition, and reports whether it stops the program.

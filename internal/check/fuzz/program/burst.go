@@ -93,7 +93,9 @@ func (b *burst) handler() {
 	b.line("f.Dst = f.Src\nif f.Src == $ {\nreturn\n}", fmt.Sprint(dumpPort))
 	b.line("$ := binary.BigEndian.Uint32(f.Data[4:])", local)
 	b.direct(local, 40, "set $")
-	b.direct(local, 15, scalarProbes...)
+	// The local differs in every frame, so a condition on it can pick out any one.
+	b.direct(local, 60, scalarProbes[0])
+	b.direct(local, 20, scalarProbes[1:]...)
 	b.line("key := [$]byte(f.Data[:])\n_ = key", fmt.Sprint(keyBytes))
 	b.scope = append(b.scope, place{text: local, elem: uint32Type})
 	b.values = []place{{text: local, elem: uint32Type}}
