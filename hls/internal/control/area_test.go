@@ -9,6 +9,16 @@ import (
 	"github.com/phd-hls/phd/verilog"
 )
 
+// TestStoreFitsSmallBlockRAMs maps the memory of eight probes' conditions. Yosys
+// 0.23 aborts on a design in which that has become a RAMB36.
+func TestStoreFitsSmallBlockRAMs(t *testing.T) {
+	testenv.Need(t, "yosys")
+	command(t, "../../../verilog/lib", "yosys", "-q", "-p", "read_verilog -defer phd_direction_store.v; "+
+		"hierarchy -top phd_direction_store -chparam PAGE_BITS 3; proc; opt; memory -nomap; "+
+		"memory_libmap -lib +/xilinx/brams_xc4v.txt -D HAS_SIZE_36; techmap -map +/xilinx/brams_xc6v_map.v; "+
+		"select -assert-count 2 t:RAMB18E1; select -assert-none t:RAMB36E1")
+}
+
 // BenchmarkArea synthesises the controller alone. Run it with -benchtime 1x.
 func BenchmarkArea(b *testing.B) {
 	testenv.Need(b, "yosys")

@@ -18,6 +18,11 @@ func (b *builder) buildWatches(l *lane, probes []*probe) {
 	}
 	var value v.Expr
 	switch width := old.value.Width(); {
+	case l == b.sharingLane():
+		reached := each(probes, func(p *probe) v.Expr { return p.reached })
+		b.Assign(b.spare.watch, encode(b.spare.watch.Bits, reached, func(i int) int { return variables[i].row }))
+		b.waits = append(b.waits, v.And(b.access.subject, anyArmed(probes)))
+		value = v.Slice(b.spare.value, 0, width)
 	case !b.Lookahead:
 		value = pickVariable(t.row, variables, width)
 	case len(probes) == 1:

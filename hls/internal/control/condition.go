@@ -8,11 +8,23 @@ import (
 )
 
 // comparator compares any scalar variable with a constant, for the probe in the
-// present row of its table. Its results are too late for anything but a register.
+// present row of its table. These are its inputs; holds makes the comparison.
 type comparator struct {
-	holds      v.Expr
+	name       string
+	test       v.Expr // the relations that are accepted
+	exists     v.Expr // there is a variable; if not, x and y may be nil
+	x, y       v.Expr // ordered as unsigned numbers
 	outOfScope v.Expr
 }
+
+// partBits is the width of the parts that are compared in one cycle, and
+// combined in the next. Wider parts lengthen the path from the site to the
+// registers, and narrower ones the path from the registers to hold.
+const partBits = 8
+
+// fewScalars is the most variables that CASP programs read through a multiplexer
+// of their own. It is one LUT a bit, and keeps a level off the comparator's path.
+const fewScalars = 4
 
 // The bits of a Test cell.
 const (
@@ -57,8 +69,7 @@ func (b *builder) driveCompares(l *lane) {
 }
 
 // compareInTurn builds one comparator, which takes a cycle for each comparison
-// at a site while the program is held. CASP programs read the scalars through
-// its multiplexer.
+// at a site while the program is held.
 func (b *builder) compareInTurn(probes []*probe) {
 	lanes, rows := b.comparingLanes(), map[*probe]int{}
 	for row, p := range probes {
@@ -80,13 +91,16 @@ func (b *builder) compareInTurn(probes []*probe) {
 	if len(turns) > 1 {
 		row = v.OneHot(row.Width(), turns...)
 	}
-	c := b.newComparator(b.newTable("condition", probes, row), b.core.at, true)
+	c := b.newComparator(b.newTable("condition", probes, row), b.core.at, pending)
+
+	holds := b.holds(c, partBits, func(name string, e v.Expr) v.Expr { return b.delay(name, e) })
 
 	free := b.Let("comparator_free", v.Not(v.Or(b.access.borrowed, b.access.subject, b.bus.frozen)))
 	for i, l := range lanes {
 		b.driveCompares(l)
-		l.holds = b.sample(l.name+"_holds", turns[i].When, c.holds)
 		compares := v.And(turns[i].When, free)
+		latest := b.delay(l.name+"_latest", compares)
+		l.holds = v.Mux(latest, holds, b.sample(l.name+"_held", latest, holds))
 		leaves := v.Or(v.Not(b.core.hold), v.Not(b.core.rstN))
 		b.always(nil, v.If(compares, set(decided[i], 1)), v.If(leaves, set(decided[i], 0)))
 		b.checkScope(l, v.And(decided[i], b.sampleScope(l, turns[i].When, c)))
@@ -99,9 +113,9 @@ func (b *builder) compareInTurn(probes []*probe) {
 func (b *builder) compareAhead(probes []*probe) {
 	for _, l := range b.comparingLanes() {
 		here := l.conditional()
-		c := b.newComparator(b.newTable(l.name+"_condition", here, rowAt(b.core.cellSite, here)), b.core.cellSite, false)
+		c := b.newComparator(b.newTable(l.name+"_condition", here, rowAt(b.core.cellSite, here)), b.core.cellSite, nil)
 		b.driveCompares(l)
-		l.holds = b.follow(l.name+"_holds", c.holds)
+		l.holds = b.follow(l.name+"_holds", b.holds(c, operandBits, func(_ string, e v.Expr) v.Expr { return e }))
 		b.checkScope(l, v.And(l.compares, b.sampleScope(l, b.follows(), c)))
 	}
 	// An exact core does not run ahead, so the registers need a cycle to catch up with it.
@@ -134,38 +148,81 @@ func (b *builder) checkScope(l *lane, fails v.Expr) {
 }
 
 // newComparator adds the columns of the conditions to t. The variables are as
-// of a site in sites. If it lends its multiplexer, that is the source of the scalars.
-func (b *builder) newComparator(t *table, sites v.Expr, lends bool) comparator {
+// of a site in sites. If busy is set, the multiplexer may serve others while that is low.
+func (b *builder) newComparator(t *table, sites, busy v.Expr) comparator {
 	test := t.parameter(layout.Test)
 	b.classify(t, test)
 	if !slices.ContainsFunc(t.probes, func(p *probe) bool { return p.cell(layout.Subject) != nil }) {
-		return comparator{v.Bit(test.value, equalBit), v.False}
+		return comparator{name: t.name, test: test.value, exists: v.False, outOfScope: v.False}
 	}
 	subject, constant := t.column(layout.Subject), t.parameter(layout.Comparand, layout.Operand)
 	subject.drive(test.stored(), subject.reset)
 
-	number := subject.value
-	if lends {
-		number = b.Let(t.name+"_number", v.Mux(b.access.subject, v.Resize(b.access.row, number.Width()), number))
-	}
-	value := b.Let(t.name+"_value", b.scalar(number))
-	if lends {
-		b.scalars[0].source.value, b.scalars[0].source.uses = value, subjectMux
+	var value *v.Signal
+	if busy == nil || len(b.scalars) <= fewScalars {
+		value = b.Let(t.name+"_value", b.scalar(subject.value))
+	} else {
+		value = b.lend(t.name, subject.value, busy)
 	}
 
-	greater, equal := v.Less(constant.value, value), v.Eq(constant.value, value)
-	top := value.Bits - 1
+	// Inverting the sign bits orders signed numbers as unsigned ones.
 	signed := lookup(subject.value, each(b.scalars, func(c *cell) v.Expr { return truth(c.Signed) }))
-	if s, fixed := v.Constant(signed); !fixed || s != 0 {
-		// Numbers of different signs compare the other way round.
-		greater = b.Let(t.name+"_above", v.Xor(greater, v.And(signed, v.Xor(v.Bit(value, top), v.Bit(constant.value, top)))))
+	biased := func(name string, e v.Expr) v.Expr {
+		if s, fixed := v.Constant(signed); fixed && s == 0 {
+			return e
+		}
+		return b.Let(t.name+name, v.Xor(e, v.Concat(signed, v.Lit(e.Width()-1, 0))))
 	}
 	exists := b.Let(t.name+"_has_subject", below(subject.value, len(b.scalars)))
-	bit := func(n int) v.Expr { return v.Bit(test.value, n) }
 	return comparator{
-		holds:      b.Let(t.name+"_holds", v.Mux(v.Or(equal, v.Not(exists)), bit(equalBit), v.Mux(greater, bit(greaterBit), bit(lessBit)))),
+		name: t.name, test: test.value, exists: exists, x: biased("_x", value), y: biased("_y", constant.value),
 		outOfScope: b.missing(subject.value, exists, sites),
 	}
+}
+
+// spareMux is the comparator's multiplexer of all the scalars, which is too
+// large to have twice. CASP programs borrow it to read a scalar, and between
+// comparisons it shows the variable of the watches of one lane.
+type spareMux struct {
+	value *v.Signal
+	watch *v.Signal // the number of that variable
+}
+
+// lend returns the variable that is numbered subject, through a multiplexer that others share.
+func (b *builder) lend(name string, subject, busy v.Expr) *v.Signal {
+	width := subject.Width()
+	b.spare = &spareMux{}
+	if b.sharingLane() != nil {
+		b.spare.watch = b.Wire(name+"_watched", width)
+		subject = v.Mux(busy, subject, b.spare.watch)
+	}
+	number := b.Let(name+"_number", v.Mux(b.access.subject, v.Resize(b.access.row, width), subject))
+	b.spare.value = b.Let(name+"_value", b.scalar(number))
+	b.scalars[0].source.value, b.scalars[0].source.uses = b.spare.value, subjectMux
+	return b.spare.value
+}
+
+// sharingLane returns the lane whose watches use the spare multiplexer, or nil.
+func (b *builder) sharingLane() *lane {
+	i := slices.IndexFunc(b.lanes, func(l *lane) bool { return len(ofKind(l.probes, layout.Watch)) > 1 })
+	if b.spare == nil || i < 0 {
+		return nil
+	}
+	return b.lanes[i]
+}
+
+// holds compares in parts of some bits, and lets the highest part that differs
+// decide. What is known of the parts goes through stage before they are combined.
+func (b *builder) holds(c comparator, bits int, stage func(name string, e v.Expr) v.Expr) v.Expr {
+	test := stage(c.name+"_accepted", v.Slice(c.test, 0, storedBit))
+	holds := v.Bit(test, equalBit)
+	for low := 0; c.x != nil && low < c.x.Width(); low += bits {
+		width := min(bits, c.x.Width()-low)
+		x, y := v.Slice(c.x, low, width), v.Slice(c.y, low, width)
+		differs, greater := stage(c.name+"_differs", v.And(c.exists, v.Not(v.Eq(x, y)))), stage(c.name+"_greater", v.Less(y, x))
+		holds = v.Mux(differs, v.Mux(greater, v.Bit(test, greaterBit), v.Bit(test, lessBit)), holds)
+	}
+	return b.Let(c.name+"_holds", holds)
 }
 
 // classify keeps two bits of each probe's Test in flip-flops, since they decide whether the program is held.

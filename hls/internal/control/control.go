@@ -45,6 +45,7 @@ type builder struct {
 	outOfScope []v.Expr // a comparison at this site has no variable
 	longest    int      // the rows of the longest table
 
+	spare   *spareMux        // nil unless the comparator lends its multiplexer
 	ahead   map[*cell]v.Expr // with Lookahead, variables as of the site in at
 	elapsed *stopwatch       // made when a probe first needs it
 	now     *v.Signal        // likewise

@@ -47,9 +47,11 @@ func TestVerilator(t *testing.T) {
 			"sessions":    testSessions,
 			"reset":       testReset,
 		}},
+		{variant{"shared", sharedLayout(), control.Options{}}, map[string]func(*testing.T, *bench){
+			"small": testSmallProcedures,
+		}},
 		{variant{"shared ahead", sharedLayout(), lookahead}, map[string]func(*testing.T, *bench){
 			"costs": func(t *testing.T, b *bench) { testCosts(t, b, []uint64{0}, "+pipelined") },
-			"small": testSmallProcedures,
 		}},
 	} {
 		t.Run(c.name, func(t *testing.T) {

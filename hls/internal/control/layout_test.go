@@ -83,6 +83,7 @@ func sharedLayout() *layout.Layout {
 			global("flag", layout.Type{Bits: 1}, true),
 			global("table", layout.Type{Len: 5, Elem: &layout.Type{Bits: 8}}, true),
 			{Name: "small", Type: layout.Type{Bits: 8, Signed: true}, Settable: true},
+			global("odd", layout.Type{Bits: 8}, false),
 		},
 		Probes: []layout.Probe{
 			0:  labelled(layout.Break, "L", 0, 0),
