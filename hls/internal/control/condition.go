@@ -103,7 +103,7 @@ func (b *builder) compareInTurn(probes []*probe) {
 		l.holds = v.Mux(latest, holds, b.sample(l.name+"_held", latest, holds))
 		leaves := v.Or(v.Not(b.core.hold), v.Not(b.core.rstN))
 		b.always(nil, v.If(compares, set(decided[i], 1)), v.If(leaves, set(decided[i], 0)))
-		b.checkScope(l, v.And(decided[i], b.sampleScope(l, turns[i].When, c)))
+		b.checkScope(l, v.And(l.compares, decided[i], b.sampleScope(l, turns[i].When, c)))
 	}
 	b.waits = append(b.waits, pending, v.And(b.access.borrowed, anyArmed(probes)))
 }
