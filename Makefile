@@ -4,6 +4,8 @@ DIST      ?= dist
 FUZZTIME  ?= 30s
 PROGRAMS  ?= 5000
 SEED      ?= $(shell date +%s)000
+EXTENSION ?= yes
+EDITOR_TOOLS = editors/vscode/node_modules/.package-lock.json
 
 .PHONY: build demo test packages lint fuzz typeparam bitstream bench dist clean
 
@@ -27,12 +29,16 @@ test: lint
 packages:
 	@.ci/packages
 
+$(EDITOR_TOOLS): editors/vscode/package-lock.json | packages
+	cd editors/vscode && npm ci --no-audit --no-fund
+
 # Test benches are left out: each needs a design that its test generates.
-lint: packages
-	@unformatted=$$(find . -name '*.go' -not -path '*/testdata/*' -not -path '*/_*' -exec gofmt -l {} +); \
+lint: packages $(EDITOR_TOOLS)
+	@unformatted=$$(find . -name '*.go' -not -path '*/testdata/*' -not -path '*/_*' -not -path '*/node_modules/*' -exec gofmt -l {} +); \
 	[ -z "$$unformatted" ] || { echo "Run gofmt on:" $$unformatted; exit 1; }
 	go vet -tags bitstream ./...
 	go tool -modfile=.ci/tools.mod staticcheck ./...
+	cd editors/vscode && npm run --silent lint
 	@for file in $$(find . -name '*.v' -not -path '*/testdata/*' -not -path '*/harness/*' -not -path '*/_*'); do \
 		echo verilator --lint-only -Wall $$file; \
 		verilator --lint-only -Wall -y verilog/lib $$file || exit; \
@@ -61,9 +67,10 @@ bench:
 	go test -run '^$$' -bench . -timeout 0 ./...
 	go run ./internal/measure/report/bench
 
-# Builds a release archive for each of PLATFORMS in DIST.
+# Builds a release archive for each of PLATFORMS in DIST, and the VS Code extension unless EXTENSION=no.
 dist:
 	.ci/dist '$(VERSION)' '$(DIST)' $(PLATFORMS)
+	[ '$(EXTENSION)' = no ] || .ci/extension '$(DIST)'
 
 clean:
 	rm -rf bin dist examples/*/_phd

@@ -61,7 +61,7 @@ func TestMistakes(t *testing.T) {
 	for _, test := range []struct{ comment, at, msg, fix string }{
 		{"//phd:tarce x", "tarce", "did you mean trace?", "trace"},
 		{"//phd:Trace x", "Trace", "did you mean trace?", "trace"},
-		{"//phd:frobnicate", "frobnicate", "write top, print,", ""},
+		{"//phd:frobnicate", "frobnicate", "write top, debug, print,", ""},
 		{"//phd:", "//phd:", "needs a directive", ""},
 		{"// phd:trace x", "// phd:trace", "ordinary comment", "//phd:trace"},
 		{"// phd:Trace x", "// phd:Trace", "ordinary comment", "//phd:trace"},

@@ -32,6 +32,23 @@ func TestSites(t *testing.T) {
 	checkOutput(t, dir, files)
 }
 
+// A debug build must behave as the original does, and report each local before a site can show it.
+func TestDebugBuild(t *testing.T) {
+	testenv.Need(t, "gcc")
+	dir := copyFixture(t, "sites", bytes.Clone)
+	p := load(t, dir, false)
+	want, _ := goCommand(t, dir, "run", overlay(t, p.apply(t, rewrite.Options{}).Files), ".")
+	got, events := goCommand(t, dir, "run", overlay(t, p.apply(t, rewrite.Options{Debug: true}).Files), ".")
+	if got != want {
+		t.Errorf("the debug build prints\n%s\nwant\n%s", got, want)
+	}
+	for line := range strings.Lines(events) {
+		if strings.Contains(strings.ReplaceAll(line, "phd_statement=<invalid", ""), "=<invalid") {
+			t.Errorf("a local is in scope with no value: %s", line)
+		}
+	}
+}
+
 func runSites(t *testing.T, save func([]byte) []byte) (dir string, files map[string][]byte, events string) {
 	t.Helper()
 	testenv.Need(t, "gcc")

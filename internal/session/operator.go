@@ -247,7 +247,7 @@ func (e *evaluator) compare(x *ast.BinaryExpr) (constant.Value, error) {
 		left, right = right, left
 	}
 	if x.Op != token.EQL && x.Op != token.NEQ || left.place == nil || !equatable(left, right) {
-		return nil, fmt.Errorf("%s cannot compare a %s with a %s", x.Op, value.TypeName(left.typ), value.TypeName(right.typ))
+		return nil, fmt.Errorf("%s cannot compare the types %s and %s", x.Op, value.TypeName(left.typ), value.TypeName(right.typ))
 	}
 	if e.session == nil {
 		return constant.MakeUnknown(), nil

@@ -131,7 +131,7 @@ func TestNames(t *testing.T) {
 		"n": "0", "F.n": "1", "i": "2", "F.i_2": "3", "T.M.k": "5", "M.k": "5", "total": "6", "lib.total": "6",
 		"k":    "k is ambiguous: write F.k or T.M.k",
 		"n[0]": "n is not an array: its type is uint32",
-		"hits": "no directed variable is called hits; a variable needs //phd:print hits by its declaration",
+		"hits": "no directed variable is called hits; a variable needs //phd:print hits by its declaration; or build with --debug",
 	} {
 		place, err := p.FindPlace(name, UsePrint)
 		got := fmt.Sprint(place.Var)

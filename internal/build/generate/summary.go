@@ -35,7 +35,7 @@ func (r *Result) Summarize(w io.Writer) {
 	}
 	var readable, writable []string
 	for id, v := range l.Vars {
-		if v.Generated {
+		if v.Generated || v.Purpose != "" || v.Func != layout.None && l.Funcs[v.Func].Debug != nil {
 			continue
 		}
 		readable = append(readable, l.VarName(id))
@@ -43,6 +43,13 @@ func (r *Result) Summarize(w io.Writer) {
 			writable = append(writable, l.VarName(id))
 		}
 	}
+	var debugged []string
+	for _, f := range l.Funcs {
+		if f.Debug != nil {
+			debugged = append(debugged, f.Name)
+		}
+	}
+	row("debug", debugged...)
 	row("readable", readable...)
 	row("writable", writable...)
 	if l.Mailbox != nil {
@@ -62,11 +69,16 @@ func (r *Result) Summarize(w io.Writer) {
 func describeProbes(l *layout.Layout) []string {
 	var all []string
 	for _, p := range l.Probes {
+		if p.Purpose != "" {
+			continue
+		}
 		words := []string{string(p.Kind)}
 		if p.Kind == layout.CountReads || p.Kind == layout.CountWrites || p.Kind == layout.CountCalls {
 			words = []string{"count", string(p.Kind)}
 		}
 		switch {
+		case p.Var != layout.None && l.Vars[p.Var].Purpose == layout.Written:
+			words = append(words, l.VarName(l.Vars[p.Var].Of))
 		case p.Var != layout.None:
 			words = append(words, l.VarName(p.Var))
 		case p.Func != layout.None:

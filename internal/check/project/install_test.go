@@ -77,7 +77,7 @@ func copyTree(to string) error {
 		switch {
 		case err != nil:
 			return err
-		case entry.IsDir() && (name == ".git" || name == "bin" || name == "dist" || entry.Name() == "_phd"):
+		case entry.IsDir() && (name == ".git" || name == "bin" || name == "dist" || entry.Name() == "_phd" || entry.Name() == "node_modules"):
 			return fs.SkipDir
 		case entry.IsDir():
 			return os.MkdirAll(filepath.Join(to, name), 0o777)

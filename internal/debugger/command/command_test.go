@@ -80,7 +80,7 @@ var refusals = map[string]string{
 	"print table[3]":              "index 3 is out of range: table has 3 elements",
 	"print table[-1]":             "index -1 is out of range",
 	"print table[2:1]":            "index 2 is out of range",
-	"print table[i]":              "an index of table must be a number",
+	"print table[true]":           "an index of table must be a number",
 	"print table[0":               "lacks its ]",
 	"print table[0].kye":          "table[0] has no field kye (did you mean key?)",
 	"print/d total":               "print/x and display/x",
@@ -89,8 +89,8 @@ var refusals = map[string]string{
 	"set table[0].pair [1]":       "has 2 elements, not 1",
 	"set table[0] 1":              "cannot be set to 1",
 	"set table[0] {used: 2}":      "table[0].used: 2 does not fit in bool",
-	"watch table":                 "watch takes a boolean or an integer",
-	"watch total if table > 1":    "a condition compares booleans and integers",
+	"watch table":                 "add //phd:watch table by its declaration",
+	"watch total if table > 1":    "> cannot compare",
 	"watch total if (total > 1":   `expected ")"`,
 	"watch total if total > 1x":   `"1x" is not a number`,
 	"watch mode if mode == Duble": "Mode has no constant Duble (did you mean Double?)",
@@ -106,9 +106,8 @@ var refusals = map[string]string{
 	"export t.txt":                "ends in .vcd, .csv, .json or .pcap",
 	"casp inc":                    "inc",
 
-	"watch total if " + strings.Repeat("(", 100):                               "nested more than 16 deep",
-	"watch total if " + strings.Repeat("(total > 1 || big < 2) && ", 40) + "n": "the condition is too long",
-	"casp " + strings.Repeat("inc big; ", 400) + "big":                         "too long",
+	"watch total if " + strings.Repeat("(", 100):       "nested more than 16 deep",
+	"casp " + strings.Repeat("inc big; ", 400) + "big": "too long",
 }
 
 func TestRefusals(t *testing.T) {
@@ -121,7 +120,7 @@ func TestRefusals(t *testing.T) {
 
 func TestComplete(t *testing.T) {
 	for line, want := range map[string]string{
-		"un":                      "0 [unbreak undisplay unwatch]",
+		"un":                      "0 [unbreak uncatch undisplay unwatch]",
 		"p t":                     "2 [table total]",
 		"set c":                   "4 []",
 		"b ":                      "2 [Done Loop]",

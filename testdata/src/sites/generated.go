@@ -1,5 +1,10 @@
 package main
 
+import (
+	"fmt"
+	"runtime"
+)
+
 //phd:print
 var unused int
 
@@ -10,6 +15,8 @@ func generated() {
 	here()
 //line other grammar.y:7
 	n += here()
+	_, file, _, _ := runtime.Caller(0)
+	fmt.Println(file) // a relative name stays relative
 
 
 	/*line inline.y:3:1*/ here()

@@ -52,9 +52,11 @@ func Global[T any](id int, p *T)            { Bind(globals, id, p) }
 func Bind[T any](c *Call, id int, p *T)     { c.vars[id] = reflect.ValueOf(p).Elem() }
 func PutBool[T ~bool](c *Call, id int, v T) { c.vars[id] = reflect.ValueOf(v) }
 
-func Put[T ~int | ~int8 | ~uint8 | ~int32 | ~uint32 | ~uint64](c *Call, id int, v T) {
-	c.vars[id] = reflect.ValueOf(v)
-}
+func Put[T any](c *Call, id int, v T)    { c.vars[id] = reflect.ValueOf(v) }
+func Mirror[T any](c *Call, id int, v T) { Bind(c, id, &v) }
+func Site(id uint16) uint16              { return id }
+func Catch()                             {}
+func EnterDebug(int, int) *Call          { return Enter() }
 
 func Enter() *Call {
 	current = &Call{current, map[int]reflect.Value{}}
