@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 	"testing"
@@ -89,6 +90,9 @@ func TestADesignThatIsTooLargeOrTooSlow(t *testing.T) {
 
 // buildSimulator returns the path of a program that runs the netlist in line_bench.v.
 func buildSimulator(t *testing.T, root, dir, netlist string) string {
+	// icebox_vlog declares each port again in the body, which only the older form of header allows.
+	header := regexp.MustCompile(`module chip \(.*\);`)
+	netlist = header.ReplaceAllLiteralString(netlist, "module chip (clk, uart_rx, uart_tx); input clk, uart_rx; output uart_tx;")
 	check(t, os.WriteFile(filepath.Join(dir, "chip.v"), []byte(netlist), 0o666))
 	yosys, err := tool.Find("yosys")
 	check(t, err)
