@@ -99,9 +99,10 @@ module phd_shell_mailbox #(
         if (!rst_n) {receiving, holding} <= 2'b00;
     end
 
+    // The addresses are swapped as they are stored. So are the same bytes of each later
+    // chunk: it is cheaper to undo that when reading than to tell the chunks apart here.
     wire [8*CHUNK-1:0] swapped      = {chunk[8*CHUNK-1:96], chunk[47:0], chunk[95:48]};
-    wire [8*CHUNK-1:0] ordered      = size[10:CHUNK_BITS] == 0 ? swapped : chunk;
-    wire [31:0]        request_word = ordered[{size[CHUNK_BITS-1:2], 5'd0} +: 32];
+    wire [31:0]        request_word = swapped[{size[CHUNK_BITS-1:2], 5'd0} +: 32];
 
     assign dir_tx_ready = state == WAIT || state == ANSWER;
     wire short  = size[10:6] == 5'd0 && size[5:2] != 4'hf;
@@ -119,11 +120,16 @@ module phd_shell_mailbox #(
     wire        preempted = holding && (reply_port & AUTH_PORTS) != 8'd0;
     wire        asking = state == ASK && (!dir_rx_valid || dir_rx_ready && !dir_rx_last);
 
+    localparam [63:0] SWAPPED = 64'hfedc_5432_10ba_9876;  // where each of a chunk's first bytes went
+    localparam [10:0] PAST_ADDRESSES = CHUNK[10:0] - 11'd16;
+    wire       moved  = state == ASK && (from & PAST_ADDRESSES) == 11'd0;
+    wire [3:0] nearby = moved ? SWAPPED[4*from[3:0] +: 4] : from[3:0];
+
     (* ram_style = "block", no_rw_check *) reg [31:0] memory [0:511];
     integer i;
     always @(posedge clk) begin
         for (i = 0; i < 4; i = i + 1) if (write_lanes[i]) memory[size[10:2]][8*i +: 8] <= write_word[8*i +: 8];
-        if (asking || fetching) word <= memory[from[10:2]];
+        if (asking || fetching) word <= memory[{from[10:4], nearby[3:2]}];
     end
 
     wire row_ends = &from[LANE_BITS-1:2];
@@ -131,7 +137,7 @@ module phd_shell_mailbox #(
 
     always @(posedge clk) begin
         if (asking) begin
-            column       <= from[1:0];
+            column       <= nearby[1:0];
             primed       <= 1'b1;
             dir_rx_valid <= primed;
             if (primed) {dir_rx_data, dir_rx_last} <= {word[{column, 3'd0} +: 8], from == reply_len || preempted};

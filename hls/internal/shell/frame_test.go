@@ -329,10 +329,10 @@ func TestSlowCoreLosesNothing(t *testing.T) {
 	g.settle()
 }
 
-// A request for a reply of one byte, and that reply.
+// A request for a reply of one byte, and that reply, whose byte is the request's hash.
 var (
 	request = slices.Concat([]byte("\x02AAAAA\x02BBBBB\x88\xb5\x00\x01"), make([]byte, 44))
-	reply   = slices.Concat([]byte("\x02BBBBB\x02AAAAA\x88\xb5\x01"), make([]byte, 45))
+	reply   = slices.Concat([]byte("\x02BBBBB\x02AAAAA\x88\xb5\x71"), make([]byte, 45))
 )
 
 func TestDirectionPorts(t *testing.T) {

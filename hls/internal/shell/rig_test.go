@@ -51,14 +51,22 @@ func (g *rig) send(o order, size int) {
 
 // direct sends a request of some size, which asks for a reply of some size.
 func (g *rig) direct(stop byte, size, replySize int) {
-	request := append([]byte{stop, byte(replySize), byte(replySize >> 8)}, bytes.Repeat([]byte{7}, size-3)...)
+	request := []byte{stop, byte(replySize), byte(replySize >> 8)}
+	for range size - 3 {
+		request = append(request, byte(g.r.Uint32()))
+	}
 	g.must(g.Direct(request))
 	if replySize == 0 {
 		return
 	}
-	reply := make([]byte, max(replySize, 46))
+	const leastPayload = 46
+	hash := byte(0)
+	for _, b := range append(request, make([]byte, max(leastPayload-size, 0))...) {
+		hash = 3*hash + b
+	}
+	reply := make([]byte, max(replySize, leastPayload))
 	for i := range replySize {
-		reply[i] = request[0] + request[1] + request[2] + byte(7*(size-3)+i)
+		reply[i] = hash + byte(i)
 	}
 	g.replies = append(g.replies, reply)
 }

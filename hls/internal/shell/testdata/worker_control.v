@@ -1,5 +1,5 @@
 // A controller whose requests are {stop, reply length low, reply length high}.
-// A reply counts up from the sum of the request's bytes.
+// A reply counts up from a hash of the request's bytes.
 module Worker_control (
     input  wire       clk,
     input  wire       rst_n,
@@ -26,7 +26,7 @@ module Worker_control (
             if (at == 16'd0) stopped <= dir_rx_data[0];
             if (at == 16'd1) left[7:0] <= dir_rx_data;
             if (at == 16'd2) left[15:8] <= dir_rx_data;
-            dir_tx_data <= (at == 16'd0 ? 8'd0 : dir_tx_data) + dir_rx_data;
+            dir_tx_data <= (at == 16'd0 ? 8'd0 : 8'd3 * dir_tx_data) + dir_rx_data;
             at          <= dir_rx_last ? 16'd0 : at + 16'd1;
             answering   <= dir_rx_last;
         end
