@@ -17,7 +17,7 @@ func (p *Program) expressionTest(probe int, e expr.Expr) (Test, error) {
 	if _, err := p.checker(probe).holds(e.Expr); err != nil {
 		return Test{}, err
 	}
-	c := comparisons(e.Expr, false)
+	c := p.splitAddresses(probe, comparisons(e.Expr, false))
 	t, err := p.NewTest(probe, c)
 	if errors.Is(err, errBeyondInstance) {
 		return p.directedTest(probe, e, c), nil
