@@ -7,7 +7,7 @@ SEED      ?= $(shell date +%s)000
 EXTENSION ?= yes
 EDITOR_TOOLS = editors/vscode/node_modules/.package-lock.json
 
-.PHONY: build demo test packages lint fuzz typeparam bitstream bench dist clean
+.PHONY: build demo test packages lint fuzz typeparam bitstream tables bench dist clean
 
 # Builds phdvet and phdctl in bin.
 build:
@@ -61,6 +61,10 @@ typeparam:
 # Builds gcd for each board, and runs its scripts on a simulation of the unpacked bitstream.
 bitstream: packages
 	go test -tags bitstream -v -timeout 0 ./internal/check/board
+
+# Measures the line rate of package table, at 65,536 flows and 4,096 routes.
+tables: packages
+	go test -tags tables -v -timeout 0 -run Tables ./internal/check/rate
 
 # Runs the Go benchmarks, and rewrites the tables of docs/performance.md.
 bench:
