@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/types"
 	"slices"
+	"strings"
 
 	"github.com/dave/dst"
 	"golang.org/x/tools/go/packages"
@@ -27,6 +28,9 @@ func (p *program) debugged(pkgs []*packages.Package, o Options) (*program, error
 	own := p.units[0]
 	reached, all := p.reachable(), own.Name == "main" || len(own.plan.Tops) == 0 || slices.ContainsFunc(own.sources, (*source).isTest)
 	a := analyzer.WithDebug(func(pkg *types.Package, n ast.Node) bool {
+		if strings.HasPrefix(pkg.Path(), sumePath) && pkg.Path() != own.PkgPath {
+			return false // a library, as it is to every program outside this module
+		}
 		return all || reached[n] || slices.ContainsFunc(pkg.Imports(), func(imported *types.Package) bool { return imported.Path() == "C" })
 	})
 	graph, err := analyze(a, pkgs)

@@ -20,6 +20,10 @@ async function start(t, port) {
   const client = new DebugClient("phdctl", "dap", "phd", undefined, false);
   client.defaultTimeout = 600_000;
   await client.start(port);
+  const stop = client.stop.bind(client);
+  /** @type {Promise<void> | undefined} */
+  let stopped;
+  client.stop = () => (stopped ??= stop()); // a second disconnect would never be answered
   t.after(() => client.stop());
   await client.initializeRequest();
   return client;
@@ -127,7 +131,7 @@ test("attach to a served instance, over a port", async (t) => {
   assert.deepEqual(stop.names, ["claim", "Handle"]);
   assert.equal(await evaluate(client, "key.Port"), "7");
   await assert.rejects(client.customRequest("noSuchRequest"), /not supported/);
-  await client.disconnectRequest();
+  await client.stop();
 
   // Leaving takes the breakpoint off, and lets the frame through.
   const again = await start(t);
