@@ -74,6 +74,8 @@ func (b *builder) call(fn *ssa.Function, args []value, through *indirect) value 
 		return nil
 	case p != nil:
 		return b.refused(*p, results)
+	case b.frame.library.abandoned():
+		return b.refused(b.frame.library.first, results)
 	case fn.Blocks == nil:
 		return b.refused(problem{b.funcName(fn) + " is not written in Go", "call a portable version"}, results)
 	case b.recursive(fn, through != nil):

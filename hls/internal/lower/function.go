@@ -22,6 +22,7 @@ type frame struct {
 	site   *ir.Pos // of the call; nil for the top
 	// indirect is set if the call was through a function value.
 	indirect bool
+	library  *libraryCall
 
 	values map[ssa.Value]value
 	order  *blockOrder
@@ -42,7 +43,7 @@ type frame struct {
 // inline builds a copy of fn's body, and returns its results.
 func (b *builder) inline(fn *ssa.Function, args, captured []value, indirect bool) value {
 	f := &frame{
-		fn: fn, caller: b.frame, site: b.Pos, indirect: indirect, values: map[ssa.Value]value{},
+		fn: fn, caller: b.frame, site: b.Pos, indirect: indirect, library: b.libraryCallOf(fn), values: map[ssa.Value]value{},
 		unwind: b.frame.unwind, escape: b.frame.escape,
 		order: once(b.orders, fn, func() *blockOrder { return orderBlocks(fn, b.program.Info(fn)) }), exit: join{leaves: b.leaves(fn.Signature.Results())},
 	}

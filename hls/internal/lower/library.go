@@ -60,6 +60,42 @@ func isStandIn(fn *ssa.Function) bool {
 	return ok && text.Value != nil && text.Value.Kind() == constant.String && strings.Contains(constant.StringVal(text.Value), "intrinsic")
 }
 
+// libraryCall is a call from the program's own code into a library, with all the calls within it.
+//
+// A library that is far from synthesisable, such as regexp, would take minutes to
+// lower in full, only to be refused. So once refusals have been marked on more
+// than maxRefusedLines of its lines, its further calls are refused unread. A
+// library that compiles has only a few such lines, on paths that prove to be dead.
+type libraryCall struct {
+	lines map[ir.Pos]bool
+	first problem
+}
+
+const maxRefusedLines = 10
+
+// libraryCallOf returns the library call that a call of fn is, or is part of. It is nil for the program's own code.
+func (b *builder) libraryCallOf(fn *ssa.Function) *libraryCall {
+	switch path := pathOf(fn); {
+	case b.program.Own(path):
+		return nil
+	case b.frame.library != nil || path == "":
+		return b.frame.library
+	}
+	return &libraryCall{lines: map[ir.Pos]bool{}}
+}
+
+func (c *libraryCall) noteRefusal(at *ir.Pos, p problem) {
+	if c == nil {
+		return
+	}
+	if len(c.lines) == 0 {
+		c.first = p
+	}
+	c.lines[ir.Pos{File: at.File, Line: at.Line}] = true
+}
+
+func (c *libraryCall) abandoned() bool { return c != nil && len(c.lines) > maxRefusedLines }
+
 // libraryConstants gives the values of some variables of the standard library, which never change.
 var libraryConstants = map[string]func(*builder) value{
 	"net/netip.z0":    addressFamily(0),

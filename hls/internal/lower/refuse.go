@@ -90,6 +90,7 @@ func (b *builder) newMarker(p problem) *ir.Memory {
 // refuse refuses the design if control can reach the current block.
 func (b *builder) refuse(p problem) {
 	if !b.dead() {
+		b.frame.library.noteRefusal(b.Pos, p)
 		b.Store(b.newMarker(p), b.int(0), b.int(1))
 	}
 }
