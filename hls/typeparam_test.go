@@ -18,7 +18,7 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
-var typeparamStride = flag.Int("typeparam-stride", 16, "try one in this many of the Go distribution's test/typeparam programs")
+var typeparamStride = flag.Int("typeparam-stride", 10, "try one in this many of the Go distribution's test/typeparam programs")
 
 // TestTypeparamPrograms makes a top of the main function of each program that Go
 // itself runs to test generics. They check their own results, and panic if one is
