@@ -19,7 +19,8 @@ type Refusal struct {
 	Pos            *ir.Pos
 	Cause, Instead string
 	// own is the innermost part of Pos that is in the program's own module.
-	own *ir.Pos
+	own     *ir.Pos
+	library *libraryCall // that it is within, if any
 }
 
 // Message explains r to a reader who is looking at one of the positions in r.Pos.
@@ -61,7 +62,7 @@ type refusals struct {
 }
 
 func (b *builder) refusal(p problem) *Refusal {
-	r := &Refusal{Pos: b.Pos, Cause: p.cause, Instead: p.instead, own: b.Pos}
+	r := &Refusal{Pos: b.Pos, Cause: p.cause, Instead: p.instead, own: b.Pos, library: b.frame.library}
 	for r.own.Caller != nil && !b.program.OwnFile(r.own.File) {
 		r.own = r.own.Caller
 	}
@@ -147,7 +148,12 @@ func (b *builder) checkMarkers() error {
 	if len(found) > 0 {
 		restore := b.hideGlobals()
 		opt.Simplify(b.f)
-		if found = b.markersInUse(); len(found) > 0 {
+		found = b.markersInUse()
+		if hopeless := slices.DeleteFunc(slices.Clone(found), func(r *Refusal) bool { return !r.library.abandoned() }); len(hopeless) > 0 {
+			b.stopped = hopeless // neither more optimisation nor another tactic is worth its time
+			return hopeless
+		}
+		if len(found) > 0 {
 			// The passes know ranges and loops. The later ones would hide idioms from the real run.
 			opt.Run(b.f, opt.Options{Until: func() bool {
 				interrupt.Check(b.ctx)
