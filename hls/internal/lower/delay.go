@@ -29,19 +29,19 @@ import (
 // delayOperands sets o.instrs to fn's instructions, in gc's order.
 func (o *blockOrder) delayOperands(fn *ssa.Function, info *types.Info) {
 	d := delayer{
-		fn: fn, info: info, at: map[token.Pos][]ssa.Instruction{}, rank: map[ssa.Instruction]int{},
+		fn: fn, info: info, at: map[token.Pos][]ssa.Instruction{}, rank: map[ssa.Instruction]int{}, block: map[ssa.Instruction]*ssa.BasicBlock{},
 		grouped: map[ssa.Instruction]bool{}, after: map[ssa.Instruction]ssa.Instruction{}, spilled: map[ast.Node]ast.Node{},
 	}
-	var all []ssa.Instruction
 	for _, block := range o.blocks {
-		all = append(all, block.Instrs...)
+		d.all = append(d.all, block.Instrs...)
 	}
-	for i, instr := range all {
-		d.rank[instr] = i
+	for i, instr := range d.all {
+		d.rank[instr], d.block[instr] = i, instr.Block()
 		d.at[instr.Pos()] = append(d.at[instr.Pos()], instr)
 	}
 	delete(d.at, token.NoPos)
 	if fn.Syntax() != nil && info != nil {
+		o.misordered = d.orderIndexes(fn.Syntax())
 		d.statements(fn.Syntax())
 	}
 	o.instrs = make([][]ssa.Instruction, len(fn.Blocks))
@@ -53,11 +53,11 @@ func (o *blockOrder) delayOperands(fn *ssa.Function, info *types.Info) {
 			emit(block, late)
 		}
 	}
-	for _, instr := range all {
+	for _, instr := range d.all {
 		if last := d.after[instr]; last != nil {
 			waiting[last] = append(waiting[last], instr)
 		} else {
-			emit(instr.Block(), instr)
+			emit(d.block[instr], instr)
 		}
 	}
 }
@@ -66,7 +66,9 @@ type delayer struct {
 	fn      *ssa.Function
 	info    *types.Info
 	at      map[token.Pos][]ssa.Instruction
-	rank    map[ssa.Instruction]int // in go/ssa's order
+	all     []ssa.Instruction       // before any is delayed
+	rank    map[ssa.Instruction]int // the place in all
+	block   map[ssa.Instruction]*ssa.BasicBlock
 	grouped map[ssa.Instruction]bool
 	after   map[ssa.Instruction]ssa.Instruction // what each delayed instruction waits for
 	// spilled holds the operands that gc copies to a temporary, each with the

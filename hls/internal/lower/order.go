@@ -16,6 +16,9 @@ type blockOrder struct {
 	place     []int
 	reentered []bool // a path may come after the block is built
 	instrs    [][]ssa.Instruction
+
+	// misordered holds the instructions whose operands could not be put in Go's order.
+	misordered map[ssa.Instruction]bool
 }
 
 func orderBlocks(fn *ssa.Function, info *types.Info) *blockOrder {

@@ -38,6 +38,7 @@ var (
 	noErrorIdentity    = problem{"comparing two errors that are built at run time needs heap allocation", "compare with nil, or with a package-level sentinel"}
 	noHiddenWrapping   = problem{"it is not clear what this error wraps", "list the errors in the call, and give each a plain %w in a constant format"}
 	noUnnamedTypes     = problem{"a value of a local or literal type cannot be compared with an interface that initialisation set", "declare the type at package level"}
+	noBranchInIndex    = problem{"an index that has && or || cannot be ordered after the call that it indexes", "assign the indexed value to a variable first"}
 	noEmptyPointers    = problem{"Go leaves open whether pointers to values of size zero are equal", "give the type a field, or compare with nil"}
 )
 

@@ -42,6 +42,9 @@ func (b *builder) indexAddr(v *ssa.IndexAddr) value {
 }
 
 func (b *builder) index(v *ssa.Index) value {
+	if b.frame.order.misordered[v] {
+		b.refuse(noBranchInIndex)
+	}
 	x := b.get(v.X)
 	if array, ok := v.X.Type().Underlying().(*types.Array); ok {
 		return b.element(x, array, b.checkIndex(v.Index, b.int(int(array.Len()))))

@@ -55,3 +55,17 @@ func JSON(n int) int {
 	}
 	return n
 }
+
+func row() [2]int { return [2]int{1, 2} }
+
+func place(second bool) int {
+	if second {
+		return 1
+	}
+	return 0
+}
+
+//phd:top
+func BranchInIndex(a, b bool) int {
+	return row()[place(a && b)] // want `an index that has && or \|\| cannot be ordered`
+}

@@ -39,6 +39,9 @@ func EagerOperands(a, b uint64) (h uint64) {
 	s, _ := string(letters[:]), tick()
 	h = mix(h, uint64(s[0]))
 
+	row := func() [2]uint8 { return [2]uint8{uint8(tick()) + ticks, ticks} }
+	h = mix(h, uint64(row()[uint8(tick())&ticks>>1&1]))
+
 	h = mix(h, low(ticks, tick()))
 	h = mix(h, low(ticks+uint8(b), tick()))
 	same, _ := [2]byte{ticks, 1} == [2]byte{letters[0], 1}, tick()

@@ -1,6 +1,9 @@
 package program
 
-import "strings"
+import (
+	"regexp"
+	"strings"
+)
 
 // Go leaves open when a variable is read, relative to the calls beside it, and
 // hardware must choose as gc does. In the expressions here, tick changes every
@@ -66,7 +69,7 @@ var (
 		"(# + #)", "(# - #)", "(# ^ #)", "(# << (# & 3))", "(# / (# | 1))", "(^#)", "uint8(uint32(#))", "min(#, #)", "*new(#)",
 		"array_P[#&3]", "slice_P[#&1]", "pairs_P[#&1].y", "slice_P[#&1:][#&1]", "array_P[byte_P&1:2+#&1][0]", "uint8(cap(slice_P[#&1:]))",
 		"string(array_P[:])[#&3]", "[]byte(string(slice_P))[#&1]", "[2]uint8(slice_P)[#&1]",
-		"[2]uint8{#, #}[#&1]", "[]uint8{#, #}[#&1]", "(pair_P{#, #}).x", "(&pair_P{y: #, x: #}).y",
+		"[2]uint8{#, #}[#&1]", "same_P(array_P)[tick_P()&3]", "[]uint8{#, #}[#&1]", "(pair_P{#, #}).x", "(&pair_P{y: #, x: #}).y",
 		"same_P(#)", "both_P(#, #)", "both_P(two_P(#))", "func_P(#)", "func(n uint8) uint8 { return n + byte_P }(#)",
 		"pairs_P[#&1].plus(#)", "pointer_P.plus(#)", "pointer_P.minus(#)", "method_P.minus(#)", "same_P(pairs_P[0].plus)(#)",
 		"unbox_P(#, #)", "unbox_P(&array_P[#&3], #)", "unbox_P(held_P, #)", "unbox_P([]any{#, #}[0], 1)", "any(#).(uint8)",
@@ -104,16 +107,21 @@ func (l *linked) ordered() {
 	}
 }
 
+var branching = regexp.MustCompile(`&&|\|\|`)
+
 // operands fills the holes of a form.
 func (l *linked) operands(form string, depth int) string {
 	parts := strings.Split(form, hole)
 	text := parts[0]
 	for _, part := range parts[1:] {
-		if depth == 0 || l.chance(45) {
-			text += pick(l, orderLeaves...) + part
-		} else {
-			text += l.operands(pick(l, orderForms...), depth-1) + part
+		operand := pick(l, orderLeaves...)
+		if depth > 0 && !l.chance(45) {
+			// Some indexes with && or || are refused.
+			if deeper := l.operands(pick(l, orderForms...), depth-1); !strings.HasSuffix(text, "[") || !branching.MatchString(deeper) {
+				operand = deeper
+			}
 		}
+		text += operand + part
 	}
 	return text
 }
