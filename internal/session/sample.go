@@ -34,18 +34,20 @@ func (p *Program) Scalars() (places []Place) {
 	seen := map[string]bool{} // a field may be directed both alone and with its struct
 	var add func(Place)
 	add = func(place Place) {
+		if place.Type.Ref != "" || value.IsAddress(place.Type) {
+			return
+		}
 		if place.Type.Scalar() && !seen[place.Name] {
 			seen[place.Name], places = true, append(places, place)
 		}
-		for _, f := range place.Type.Fields {
-			if field, err := place.field(f.Name); err == nil && f.Name != "_" && !value.IsAddress(place.Type) {
-				field.Name += "." + f.Name
-				add(field)
+		for i, f := range place.Type.Fields {
+			if f.Name != "_" {
+				add(place.part(i))
 			}
 		}
 	}
 	for id, v := range p.Vars {
-		if v.Func == layout.None && !v.Generated {
+		if v.Func == layout.None && p.Listed(id) {
 			add(p.whole(id, v.Name))
 		}
 	}
