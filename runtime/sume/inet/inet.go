@@ -1,8 +1,16 @@
-// Package inet makes a frame handler an IPv4 host with a UDP service. It answers
-// ARP and ping, checks lengths and checksums, and turns a request into its reply
-// in place. All of it compiles to hardware.
+// Package inet reads and writes the headers of a frame in place. All of it
+// compiles to hardware.
 //
-// An echo server is:
+// # Forwarding
+//
+// [EthernetOf] leads to views of VLAN tags, ARP, IPv4, IPv6, TCP and UDP, whose
+// setters keep checksums right. [Push] and [Pop] insert and remove headers.
+//
+// # Hosts
+//
+// [Host] makes a frame handler an IPv4 host with a UDP service. It answers ARP and
+// ping, checks lengths and checksums, and turns a request into its reply. An echo
+// server is:
 //
 //	var host = inet.Host{MAC: [6]byte{2, 0, 0, 0, 0, 10}, IP: [4]byte{192, 0, 2, 10}}
 //
@@ -13,8 +21,8 @@
 //		}
 //	}
 //
-// Frames with a VLAN tag, IP options or fragmentation are dropped, so that every
-// field lies at a constant offset, where hardware reads it at no cost. So are
+// A Host drops frames with a VLAN tag, IP options or fragmentation, so that every
+// field lies at a constant offset, where hardware reads it at no cost. It also drops
 // those from an address that cannot be another host's (RFC 1122): a group MAC
 // address, or an IPv4 address that is broadcast, multicast, loopback, on network
 // zero or the host's own. An ARP probe, from 0.0.0.0, is answered.
