@@ -108,11 +108,15 @@ module phd_casp_pipeline #(
     // X. An operation that loads acc clears it on its way in, and then adds.
     wire [64:0] operand = x_cell_value | {1'b0, x_constant};
 
-    // Written as a subtraction, synthesis feeds the carry chain from acc, and needs one LUT a bit.
-    // The bit below the sum borrows unless x_carry is set.
-    wire [66:0] total  = {acc[64], acc, x_carry} - {{operand[64], operand} ^ {66{!x_invert}}, 1'b1};
-    wire [65:0] sum    = total[66:1];
-    wire        unused = total[0];
+    // One carry chain of 66 bits would be too slow, so the upper half is summed both
+    // with and without a carry. Subtracting the inverse adds one more. Gates choose
+    // between the two, since synthesis would turn a multiplexer back into one adder.
+    wire [65:0] addend   = {operand[64], operand} ^ {66{x_invert}};
+    wire [33:0] acc_high = {acc[64], acc[64:32]};
+    wire [32:0] low      = {1'b0, acc[31:0]} + {1'b0, addend[31:0]} + {32'd0, x_carry};
+    wire [33:0] high     = acc_high + addend[65:32];
+    wire [33:0] carried  = acc_high - ~addend[65:32];
+    wire [65:0] sum      = {{34{low[32]}} & carried | {34{!low[32]}} & high, low[31:0]};
 
     wire taken     = !w_branch ? was_taken : w_sum[65] ? w_when[0] : w_sum[64:0] == 0 ? w_when[1] : w_when[2];
     wire x_skipped = taken && to_skip != 0;
@@ -123,11 +127,11 @@ module phd_casp_pipeline #(
         x_present  <= rst_n && issue && !finished;
         x_invert   <= issue && d_subtracts;
         x_carry    <= issue && (d_subtracts || d_op == INC);
-        x_constant <= issue && !d_is_id ? d_arg : 64'd0;
+        x_constant <= d_valid && !d_is_id ? d_arg : 64'd0;
         {x_last, x_harmless, x_private, x_no_cell, x_read_only, x_end, x_is_id, x_op, x_when, x_count, id} <=
             {d_last, d_harmless, d_private, d_no_cell, d_read_only, d_end, d_is_id, d_op, d_when, d_count, fast_id};
 
-        if (!running || issue && d_loads || x_present && (x_branch || x_skipped)) acc <= 0;
+        if (!running || d_valid && d_loads || x_present && (x_branch || x_skipped)) acc <= 0;
         else if (x_present && x_op != SEEK) acc <= sum[64:0];
 
         was_taken <= running && taken;
