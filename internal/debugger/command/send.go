@@ -24,6 +24,10 @@ import (
 // sendOptionPattern matches the last option of a send.
 var sendOptionPattern = regexp.MustCompile(`(?i)\s+(?:(from|to|src|seq|ack)\s+([0-9a-f:\[][0-9a-fox_:.\]]*)|(flags)\s+([a-z.]+))$`)
 
+// maxSendOptions is more than a send can use. It bounds the searches of a long line,
+// and what lies beyond it is refused as part of the frame.
+const maxSendOptions = 16
+
 // envelope is how the frames of a send arrive.
 type envelope struct {
 	port    uint8
@@ -59,7 +63,11 @@ func (p *parser) needFrameTop() {
 // envelope takes the options off the end of the line.
 func (p *parser) envelope() envelope {
 	e := envelope{port: 1, src: frames.Client, to: frames.Server, Segment: frames.Segment{FromPort: frames.ClientPort}}
-	for found := sendOptionPattern.FindStringSubmatch(p.text); found != nil; found = sendOptionPattern.FindStringSubmatch(p.text) {
+	for range maxSendOptions {
+		found := sendOptionPattern.FindStringSubmatch(p.text)
+		if found == nil {
+			break
+		}
 		p.text = strings.TrimSuffix(p.text, found[0])
 		option, text := strings.ToLower(found[1]+found[3]), found[2]+found[4]
 		e.addressed, e.forTCP = e.addressed || option != "from", e.forTCP || option == "flags" || option == "seq" || option == "ack"
