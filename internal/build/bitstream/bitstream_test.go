@@ -2,10 +2,12 @@ package bitstream
 
 import (
 	"fmt"
+	"io"
 	"os"
 	"strings"
 	"testing"
 
+	"github.com/phd-hls/phd/internal/base/testenv"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
@@ -52,6 +54,38 @@ func TestBoardFiles(t *testing.T) {
 		}
 		if !strings.HasPrefix(got, want) {
 			t.Errorf("with %q: got %s, want %s", change[1], got, want)
+		}
+	}
+}
+
+// A delay line stands in for a compiled top, which would take the tools a minute.
+func TestTheToolsOnASmallDesign(t *testing.T) {
+	testenv.Need(t, Tools...)
+	const source = `module F #(parameter CLOCKS_PER_BIT = 0) (input wire clk, rst_n, start, uart_rx, output wire uart_tx);
+    reg [%d:0] line;
+    always @(posedge clk) if (rst_n) line <= {line, uart_rx};
+    assign uart_tx = line[%[1]d];
+endmodule`
+	for _, c := range []struct {
+		cells, mhz int
+		want       string
+	}{
+		{8, 12, "32220 bytes, 1280 cells"},
+		{8, 900, "F misses the clock of small"},
+		{1400, 12, "F does not fit small: it needs 14"},
+	} {
+		b, err := parseBoard("small", fmt.Sprintf("{device: hx1k, package: tq144, clock: {pin: 21, mhz: %d}, uart: {rx: 9, tx: 8}}", c.mhz))
+		if err != nil {
+			t.Fatal(err)
+		}
+		d := Design{Top: layout.Top{Name: "F"}, Layout: new(layout.Layout), Verilog: fmt.Appendf(nil, source, c.cells-1), Period: 5}
+		r, err := Build(t.Context(), d, b, io.Discard)
+		got := fmt.Sprint(err)
+		if err == nil {
+			got = fmt.Sprintf("%d bytes, %d cells", len(r.Bits), r.LogicCells.Available)
+		}
+		if !strings.HasPrefix(got, c.want) {
+			t.Errorf("got %s, want %s", got, c.want)
 		}
 	}
 }

@@ -73,21 +73,6 @@ func TestGcdOnEachBoard(t *testing.T) {
 	}
 }
 
-func TestADesignThatIsTooLargeOrTooSlow(t *testing.T) {
-	gcd := filepath.Join(install(t), "examples", "gcd")
-	for text, want := range map[string]string{
-		"{device: hx1k, package: tq144, clock: {pin: 21, mhz: 12}, uart: {rx: 9, tx: 8}}": "To use fewer logic cells",
-		"{device: up5k, package: sg48, clock: {pin: 35, mhz: 48}, uart: {rx: 6, tx: 9}}":  "misses the clock",
-	} {
-		board, bits := filepath.Join(t.TempDir(), "mine.yaml"), filepath.Join(t.TempDir(), "gcd.bin")
-		check(t, os.WriteFile(board, []byte(text), 0o666))
-		_, err := tool.Run(t.Context(), gcd, "phdvet", "bitstream", "-board", board, "-o", bits)
-		if _, statErr := os.Stat(bits); !strings.Contains(fmt.Sprint(err), want) || statErr == nil {
-			t.Errorf("%s: got %v, want %s and no bitstream", text, err, want)
-		}
-	}
-}
-
 // buildSimulator returns the path of a program that runs the netlist in line_bench.v.
 func buildSimulator(t *testing.T, root, dir, netlist string) string {
 	// icebox_vlog declares each port again in the body, which only the older form of header allows.
