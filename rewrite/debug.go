@@ -10,7 +10,6 @@ import (
 	"golang.org/x/tools/go/packages"
 
 	"github.com/phd-hls/phd/analyzer"
-	"github.com/phd-hls/phd/directives"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
@@ -130,7 +129,7 @@ func (p *program) addDebugProbes() {
 
 // debugProbesAt returns the hidden probes of a point at which a step can end.
 func (p *program) debugProbesAt(point *analyzer.Point) []int {
-	if !point.Debug || !slices.ContainsFunc(point.Probes, func(d *analyzer.Probe) bool { return d.Kind == directives.Step }) {
+	if !point.Debug || !slices.ContainsFunc(point.Probes, func(d *analyzer.Probe) bool { return brings(d)[0] == layout.Step }) {
 		return nil
 	}
 	return append(slices.Clone(p.changes), p.layout.Funcs[p.funcs[point.Func]].Debug.Stepping)
