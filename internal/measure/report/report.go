@@ -43,7 +43,7 @@ type Options struct {
 	// with. The default clock is DefaultClock, or slower if the period needs that.
 	Clock, LineRate float64
 
-	SkipPlain     bool // the report is then not fit to be written as text
+	SkipPlain     bool // unless it is the only build; the report is then not fit to be written as text
 	SkipSynthesis bool
 	ICE40         bool // also place and route a function top
 	Progress      io.Writer
@@ -123,7 +123,7 @@ func Measure(ctx context.Context, o Options) (*Report, error) {
 	r := &Report{Version: 1, Package: work.pkg, Top: p.Top.Name, Period: o.Period, Clock: o.Clock, LineRate: o.LineRate}
 
 	fmt.Fprintf(o.Progress, "compiling %s\n", r.Top)
-	if !o.SkipPlain {
+	if !o.SkipPlain || !p.Directed() {
 		if r.Plain, err = compile(ctx, o, true); err != nil {
 			return nil, err
 		}

@@ -101,7 +101,7 @@ func (e example) measure(ctx context.Context) (table, error) {
 	t := table{append(headings(""), "Duration", "Interval", "Paper: duration; interval; logic")}
 	add := func(name string, b *report.Build) {
 		r := b.Requests[len(b.Requests)-1]
-		t = append(t, append(figures(name, b, base), fmt.Sprint(r.Duration), fmt.Sprint(r.Interval), e.paper[name]))
+		t = append(t, append(figures(name, b, base), fmt.Sprint(r.Duration), tenths(r.Interval), e.paper[name]))
 	}
 	add(plain, base)
 	for i, v := range variants {

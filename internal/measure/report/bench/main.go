@@ -23,6 +23,9 @@ var tables = []struct {
 	name    string
 	measure func(context.Context) (table, error)
 }{
+	{"forwarders", measureForwarders},
+	{"servers", measureServers},
+	{"cores", measureCores},
 	{"dns", dns.measure},
 	{"memcached", memcached.measure},
 	{"probes", measureProbes},
