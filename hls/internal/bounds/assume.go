@@ -6,7 +6,8 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// maxInference bounds the steps taken to draw the consequences of one condition.
+// maxInference bounds the steps taken to draw the consequences of one condition. More
+// would prove a few more checks in a huge function, whose compile time they multiply.
 const maxInference = 512
 
 // assume notes that cond has a value, and reports whether it can have.

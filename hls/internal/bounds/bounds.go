@@ -253,7 +253,7 @@ func (a *analysis) phiSpans(b *ir.Block) []Span {
 	phis := b.Phis()
 	irreducible := a.isIrreducible(b)
 	if irreducible && a.guesses == nil || a.loops.IsHeader(b) && a.trials >= maxTrials {
-		return a.anything(phis)
+		return a.unknownSpans(phis)
 	}
 	spans := make([]Span, len(phis))
 	for i, phi := range phis {

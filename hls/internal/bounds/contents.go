@@ -6,7 +6,8 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// maxScan is the most elements of a table that one load examines.
+// maxScan is the most elements of a table that one load examines. A load of a wider
+// range gets the span of the whole table, which is found once.
 const maxScan = 32
 
 // load returns what v can read. Out of range it is free to give the same.
@@ -54,7 +55,7 @@ func (a *analysis) findContents(written bool) {
 		case m.Class == ir.Global && writes[i] == nil:
 			a.contents[i], a.tables[i] = initial(m, 0, m.Len), true
 		case written && m.Width > 8:
-			a.contents[i] = unsigned(m.Width, 0, roomy(m.Width))
+			a.contents[i] = unsigned(m.Width, 0, trialLimit(m.Width))
 			guessed = append(guessed, m)
 		}
 	}
@@ -64,10 +65,10 @@ func (a *analysis) findContents(written bool) {
 // confirm tries the guess that some memories never hold a negative or huge number,
 // which is what bounds a counter that lasts from input to input.
 func (a *analysis) confirm(guessed []*ir.Memory, writes [][]*ir.Value) {
-	const maxRounds = 3
+	const maxRounds = 3 // each is a pass over the function
 	for round := 0; len(guessed) > 0 && round < maxRounds; round++ {
 		if a.holds(guessed, writes) {
-			a.lowerContents(guessed, writes)
+			a.tightenContents(guessed, writes)
 			return
 		}
 	}
@@ -76,7 +77,8 @@ func (a *analysis) confirm(guessed []*ir.Memory, writes [][]*ir.Value) {
 	}
 }
 
-// holds reports whether the contents of some memories hold, and gives up each that does not.
+// holds reports whether every store stays within the guessed contents of its memory.
+// It drops the guess for each memory that fails.
 func (a *analysis) holds(guessed []*ir.Memory, writes [][]*ir.Value) bool {
 	a.visit(a.f.Entry(), nil, true)
 	held := true
@@ -88,14 +90,14 @@ func (a *analysis) holds(guessed []*ir.Memory, writes [][]*ir.Value) bool {
 	return held
 }
 
-// lowerContents narrows contents that hold to what was stored, and tries what lower does for phis.
-func (a *analysis) lowerContents(guessed []*ir.Memory, writes [][]*ir.Value) {
+// tightenContents narrows confirmed guesses to what is really stored, and tries what retryDecremented does for phis.
+func (a *analysis) tightenContents(guessed []*ir.Memory, writes [][]*ir.Value) {
 	sure := slices.Clone(a.contents)
 	for _, m := range guessed {
 		sure[m.ID] = a.stored(m, writes[m.ID], Span.join)
 		a.contents[m.ID] = sure[m.ID]
-		if modest := a.stored(m, writes[m.ID], Span.joinUnlessFalling); modest != sure[m.ID] {
-			a.contents[m.ID] = signed(m.Width, modest.SMin, modest.SMax)
+		if lowered := a.stored(m, writes[m.ID], Span.joinIgnoringDecrements); lowered != sure[m.ID] {
+			a.contents[m.ID] = signed(m.Width, lowered.SMin, lowered.SMax)
 		}
 	}
 	if !slices.Equal(sure, a.contents) && !a.holds(guessed, writes) {

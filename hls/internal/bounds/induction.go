@@ -49,7 +49,7 @@ func (f strideFinder) either(v *ir.Value, args []int) (all stride) {
 }
 
 func (f strideFinder) to(v *ir.Value) stride {
-	const maxMemo = 256
+	const maxMemo = 256 // values looked at for one phi, which bounds the time on a huge loop
 	s, ok := f.memo[v]
 	if !ok && len(f.memo) < maxMemo && f.loops.Contains(f.loop, v.Block) {
 		f.memo[v] = stride{}

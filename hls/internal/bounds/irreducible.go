@@ -19,7 +19,7 @@ func (a *analysis) solveIrreducible() {
 		a.visit(a.f.Entry(), nil, true)
 		found, holds := map[*ir.Value]Span{}, true
 		for _, l := range loops {
-			for i, s := range a.arriving(l) {
+			for i, s := range a.incomingSpans(l) {
 				phi := l.Header.Values[i]
 				switch found[phi] = s; {
 				case a.Of(phi).covers(s):
@@ -38,11 +38,11 @@ func (a *analysis) solveIrreducible() {
 	a.guesses = nil
 }
 
-// arriving covers the new values that the last pass gave to l's phis.
-func (a *analysis) arriving(l *ir.Loop) []Span {
+// incomingSpans covers the new values that the last pass gave to l's phis.
+func (a *analysis) incomingSpans(l *ir.Loop) []Span {
 	phis := l.Header.Phis()
 	if len(phis) == 0 || a.Of(phis[0]).Empty() {
 		return nil
 	}
-	return a.following(l, make([]Span, len(phis)), a.choices(phis[0]))
+	return a.nextSpans(l, make([]Span, len(phis)), a.choices(phis[0]))
 }

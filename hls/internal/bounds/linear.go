@@ -141,7 +141,8 @@ type fact struct {
 	next *fact
 }
 
-// maxFacts is how many facts about a value are tried, the latest first.
+// maxFacts is how many facts about a value are tried, the latest first. The work of a
+// proof grows with its square.
 const maxFacts = 6
 
 // lowerBound improves on lowest by taking away up to depth facts.
@@ -195,7 +196,7 @@ func (a *analysis) assumeGap(x, y *ir.Value, least int64) bool {
 		if l.Terms.Len() > 1 {
 			a.facts.Set(t.Value.ID, &fact{l, a.facts.At[t.Value.ID]})
 		}
-		// The term makes up for whatever the rest may lack.
+		// The term is at least minus the greatest value of the other terms.
 		rest, _ := l.negated().Plus(t.Factor, atom(t.Value))
 		need := a.lowest(rest)
 		if need == unbounded {

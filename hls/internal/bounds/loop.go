@@ -15,7 +15,7 @@ const (
 	maxGuesses = 10
 )
 
-func (a *analysis) anything(phis []*ir.Value) []Span {
+func (a *analysis) unknownSpans(phis []*ir.Value) []Span {
 	spans := make([]Span, len(phis))
 	for i, phi := range phis {
 		spans[i] = Any(phi.Width)
@@ -24,9 +24,9 @@ func (a *analysis) anything(phis []*ir.Value) []Span {
 	return spans
 }
 
-// try runs l's body once, from the given spans of its phis, and returns the
+// runBody runs l's body once, from the given spans of its phis, and returns the
 // numbers of the back edges that can be taken.
-func (a *analysis) try(l *ir.Loop, spans []Span) (back []int) {
+func (a *analysis) runBody(l *ir.Loop, spans []Span) (back []int) {
 	a.trials++
 	a.nested(func() {
 		a.setPhis(l.Header, spans)
@@ -41,16 +41,17 @@ func (a *analysis) try(l *ir.Loop, spans []Span) (back []int) {
 	return back
 }
 
-// solve returns spans that hold for l's phis in every iteration.
+// solve returns spans that hold for l's phis in every iteration. It runs the body on a
+// guess, and enlarges the guess by what comes round, until nothing new does.
 func (a *analysis) solve(l *ir.Loop, start []Span) []Span {
 	if a.onLoop != nil && a.trials == 0 && !slices.ContainsFunc(l.Blocks[1:], a.loops.IsHeader) {
-		a.offer(l, start)
+		a.stepThrough(l, start)
 	}
 	phis := l.Header.Phis()
 	guess, grown := slices.Clone(start), make([]bool, len(phis))
 	for range maxGuesses {
-		back := a.try(l, guess)
-		next, holds := a.following(l, start, back), true
+		back := a.runBody(l, guess)
+		next, holds := a.nextSpans(l, start, back), true
 		for i := range phis {
 			switch {
 			case guess[i].covers(next[i]):
@@ -61,27 +62,28 @@ func (a *analysis) solve(l *ir.Loop, start []Span) []Span {
 			}
 		}
 		if holds {
-			return a.sharpen(l, start, a.lower(l, start, next, back))
+			return a.sharpen(l, start, a.retryDecremented(l, start, next, back))
 		}
 	}
-	return a.sharpen(l, start, a.anything(phis))
+	return a.sharpen(l, start, a.unknownSpans(phis))
 }
 
-// lower tries again for the phis that stay huge only because they are decremented,
-// as a stack pointer is, whose increments are checked. The spans are known to hold.
-func (a *analysis) lower(l *ir.Loop, start, spans []Span, back []int) []Span {
+// retryDecremented improves spans that are known to hold. A stack pointer's increments are
+// checked, but once its span has been widened, its decrement keeps the span wide. So it
+// guesses a span from the other new values alone, and keeps that if the body confirms it.
+func (a *analysis) retryDecremented(l *ir.Loop, start, spans []Span, back []int) []Span {
 	guess := slices.Clone(spans)
 	for i, phi := range l.Header.Phis() {
-		if !spans[i].isHuge() {
+		if !spans[i].isNearTrialLimit() {
 			continue
 		}
-		modest := start[i]
+		lowered := start[i]
 		for _, edge := range back {
-			a.fresh(l, phi.Args[edge], a.Arg(phi, edge), map[*ir.Value]bool{phi: true}, func(s Span) { modest = modest.joinUnlessFalling(s) })
+			a.newValues(l, phi.Args[edge], a.Arg(phi, edge), map[*ir.Value]bool{phi: true}, func(s Span) { lowered = lowered.joinIgnoringDecrements(s) })
 		}
-		guess[i] = cmp.Or(spans[i].meet(signed(phi.Width, modest.SMin, modest.SMax)), spans[i])
+		guess[i] = cmp.Or(spans[i].meet(signed(phi.Width, lowered.SMin, lowered.SMax)), spans[i])
 	}
-	if slices.Equal(guess, spans) || !slices.EqualFunc(guess, a.following(l, start, a.try(l, guess)), Span.covers) {
+	if slices.Equal(guess, spans) || !slices.EqualFunc(guess, a.nextSpans(l, start, a.runBody(l, guess)), Span.covers) {
 		return spans
 	}
 	return guess
@@ -89,18 +91,19 @@ func (a *analysis) lower(l *ir.Loop, start, spans []Span, back []int) []Span {
 
 // sharpen improves spans that are known to hold.
 func (a *analysis) sharpen(l *ir.Loop, start, spans []Span) []Span {
-	back := a.try(l, spans)
-	for i, s := range a.following(l, start, back) {
+	back := a.runBody(l, spans)
+	for i, s := range a.nextSpans(l, start, back) {
 		spans[i] = spans[i].meet(s)
 	}
 	a.limitByTrips(l, start, spans, back)
 	return spans
 }
 
-func (a *analysis) offer(l *ir.Loop, start []Span) {
+// stepThrough lets Options.OnInnerLoop follow l from its start.
+func (a *analysis) stepThrough(l *ir.Loop, start []Span) {
 	spans := slices.Clone(start)
 	a.onLoop(l, &a.Result, func() bool {
-		back := a.try(l, spans)
+		back := a.runBody(l, spans)
 		for i, phi := range l.Header.Phis() {
 			spans[i] = Span{}
 			for _, edge := range back {
@@ -111,22 +114,23 @@ func (a *analysis) offer(l *ir.Loop, start []Span) {
 	})
 }
 
-// following covers the first values of l's phis, and the new ones that the last try gave them.
-func (a *analysis) following(l *ir.Loop, start []Span, back []int) []Span {
+// nextSpans covers the first values of l's phis, and the new ones that the last run of its body gave them.
+func (a *analysis) nextSpans(l *ir.Loop, start []Span, back []int) []Span {
 	next := slices.Clone(start)
 	for i, phi := range l.Header.Phis() {
 		for _, edge := range back {
 			passed := a.Arg(phi, edge)
-			a.fresh(l, phi.Args[edge], passed, map[*ir.Value]bool{phi: true}, func(s Span) { next[i] = next[i].join(s.meet(passed)) })
+			a.newValues(l, phi.Args[edge], passed, map[*ir.Value]bool{phi: true}, func(s Span) { next[i] = next[i].join(s.meet(passed)) })
 		}
 	}
 	return next
 }
 
-// fresh reports the values in s that v may have other than by copying those
-// seen. A phi that only keeps its value cannot otherwise recover from widening.
-func (a *analysis) fresh(l *ir.Loop, v *ir.Value, s Span, seen map[*ir.Value]bool, report func(Span)) {
-	const maxSeen = 64
+// newValues looks through the phis and selects that feed v, and reports the span of each
+// value that is really computed. It leaves out copies of the values in seen: a phi that
+// is passed round the loop unchanged would otherwise keep a widened span for ever.
+func (a *analysis) newValues(l *ir.Loop, v *ir.Value, s Span, seen map[*ir.Value]bool, report func(Span)) {
+	const maxSeen = 64 // phis and selects looked through; any further ones count as new
 	switch {
 	case seen[v]:
 	case len(seen) > maxSeen || !a.isChoiceIn(l, v):
@@ -134,7 +138,7 @@ func (a *analysis) fresh(l *ir.Loop, v *ir.Value, s Span, seen map[*ir.Value]boo
 	default:
 		seen[v] = true
 		for _, i := range a.choices(v) {
-			a.fresh(l, v.Args[i], a.Arg(v, i), seen, report)
+			a.newValues(l, v.Args[i], a.Arg(v, i), seen, report)
 		}
 	}
 }

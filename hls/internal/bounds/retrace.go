@@ -16,7 +16,8 @@ import (
 // join. It takes that up again when it learns more of one of the phis, or of the
 // condition on which the paths parted.
 
-// Limits on the joins whose edges are remembered.
+// Limits on the joins whose edges are remembered: their predecessors, and the spans
+// learnt on one edge. Each edge is replayed whenever a condition bears on the join.
 const (
 	maxPaths      = 16
 	maxPathLength = 512

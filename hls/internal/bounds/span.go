@@ -165,15 +165,16 @@ func (s Span) covers(t Span) bool {
 		s.Zeros&^t.Zeros == 0 && s.Ones&^t.Ones == 0
 }
 
-// roomy is a bound that is large, but leaves room to add without overflow.
-func roomy(width int) uint64 { return ir.Mask(width) >> 2 }
+// trialLimit is the upper bound that is guessed for a counter whose real bound is not yet
+// known. It is large, but leaves room to add to it without overflow.
+func trialLimit(width int) uint64 { return ir.Mask(width) >> 2 }
 
-func (s Span) isHuge() bool { return s.Width > 8 && s.SMax > int64(roomy(s.Width)/2) }
+func (s Span) isNearTrialLimit() bool { return s.Width > 8 && s.SMax > int64(trialLimit(s.Width)/2) }
 
-// joinUnlessFalling is join, but leaves out the top of a t that is huge only as it
-// is a little less than a guess of roomy.
-func (s Span) joinUnlessFalling(t Span) Span {
-	if t.isHuge() && t.SMax < int64(roomy(t.Width)) {
+// joinIgnoringDecrements is join, but leaves out the upper bound of a t that is large
+// only because it is a guess of trialLimit less a small amount.
+func (s Span) joinIgnoringDecrements(t Span) Span {
+	if t.isNearTrialLimit() && t.SMax < int64(trialLimit(t.Width)) {
 		t = signed(t.Width, t.SMin, t.SMin)
 	}
 	return s.join(t)
@@ -182,7 +183,7 @@ func (s Span) joinUnlessFalling(t Span) Span {
 // widen returns a span that covers s and t, and is likely to cover what follows them.
 func (s Span) widen(t Span) Span {
 	t = s.join(t)
-	wide, room := Any(s.Width), roomy(s.Width)
+	wide, room := Any(s.Width), trialLimit(s.Width)
 	switch {
 	case t.SMin == s.SMin:
 		wide.SMin = s.SMin

@@ -5,7 +5,8 @@ package ir
 // an extension is outermost, Concats lean to the high side, Extracts are
 // innermost, and no two neighbouring pieces could be one.
 
-// maxRuns is the most pieces into which a bitwise op is cut.
+// maxRuns is the most pieces into which a bitwise op is cut. It admits a mask of
+// every other byte; more pieces would only make the IR and the Verilog longer.
 const maxRuns = 9
 
 // shiftBy shifts by a constant of at most x's width.
@@ -107,7 +108,7 @@ const (
 	numSources
 )
 
-// run is a stretch of bits with one source.
+// run is a range of neighbouring bits with one source.
 type run struct {
 	source
 	low, width int

@@ -5,7 +5,6 @@ package ir
 import (
 	"fmt"
 	"iter"
-	"math/bits"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -267,17 +266,6 @@ func (v *Value) Lanes() int {
 		return v.Args[1].Width / v.Mem.Width
 	}
 	return v.Width / v.Mem.Width
-}
-
-// Significant returns how many low bits of v can be other than 0, going by its op alone.
-func (v *Value) Significant() int {
-	switch v.Op {
-	case ZExt:
-		return v.Args[0].Width
-	case Const:
-		return max(1, bits.Len64(v.Aux))
-	}
-	return v.Width
 }
 
 func (v *Value) String() string { return fmt.Sprint("v", v.ID) }

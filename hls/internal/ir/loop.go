@@ -64,7 +64,7 @@ func (lf *loopFinder) find(b *Block) *Block {
 func (lf *loopFinder) collect(header *Block) {
 	var work []*Block
 	for _, p := range header.Preds {
-		if lf.below(header, p) {
+		if lf.isAncestor(header, p) {
 			work = append(work, p)
 		}
 	}
@@ -77,7 +77,7 @@ func (lf *loopFinder) collect(header *Block) {
 		b := lf.find(work[i])
 		switch {
 		case b == header || lf.number[b.ID] < 0:
-		case !lf.below(header, b):
+		case !lf.isAncestor(header, b):
 			loop.Irreducible = true
 			lf.entries[header.ID] = append(lf.entries[header.ID], b)
 		default:

@@ -33,8 +33,8 @@ func (s *search) visit(b *Block) {
 	s.post = append(s.post, b)
 }
 
-// below reports whether b is a, or was first reached by way of a.
-func (s *search) below(a, b *Block) bool {
+// isAncestor reports whether a is b, or lies above b in the walk's tree.
+func (s *search) isAncestor(a, b *Block) bool {
 	return s.number[a.ID] <= s.number[b.ID] && s.number[b.ID] <= s.last[a.ID]
 }
 

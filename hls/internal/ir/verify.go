@@ -40,6 +40,14 @@ func (c *verifier) memories() error {
 			return fmt.Errorf("%v has an initial value that does not fit", m)
 		}
 	}
+	for _, m := range c.f.Mems {
+		unlike := func(bank *Memory) bool {
+			return !c.owns(bank) || bank.Len != m.Banks[0].Len || bank.Width != m.Width || bank.Visible != m.Visible || bank.Settable != m.Settable
+		}
+		if m.Banks != nil && (slices.ContainsFunc(m.Banks, unlike) || m.Ways < 1 || len(m.Banks)%m.Ways != 0 || len(m.Banks)*m.Banks[0].Len < m.Len) {
+			return fmt.Errorf("the banks of %v do not hold it", m)
+		}
+	}
 	for cell, m := range c.f.Exposed {
 		if !c.owns(m) {
 			return fmt.Errorf("the memory of cell %d is not in the function", cell)
@@ -135,7 +143,7 @@ func (c *verifier) wellTyped(v *Value) bool {
 	case Phi:
 		return hasWidths(v.Args, slices.Repeat([]int{v.Width}, len(v.Block.Preds))...)
 	case Load, Store, Move, Fill:
-		return c.owns(v.Mem) && c.wellTypedAccess(v)
+		return c.owns(v.Mem) && v.Mem.Banks == nil && c.wellTypedAccess(v)
 	case Point:
 		return v.Width == 0 && len(v.Args) == 0
 	}

@@ -64,12 +64,12 @@ func (u *unit) result(value *ir.Value) v.Expr {
 
 func (u *unit) start(c *core, value *ir.Value, seg *sched.Segment) {
 	a, b := value.Args[0], value.Args[1]
-	if value.Op == ir.Mul && a.Significant() < b.Significant() {
+	if value.Op == ir.Mul && a.UnsignedBits() < b.UnsignedBits() {
 		a, b = b, a
 	}
 	node := c.p.Node(seg.State)
 	x, y := c.read(a, node), c.read(b, node)
-	steps := digits(b.Significant())
+	steps := digits(b.UnsignedBits())
 	if value.Op != ir.Mul {
 		steps = value.Width
 		if pad := u.width - value.Width; pad > 0 {

@@ -74,7 +74,8 @@ func (c arrivals) of(v *ir.Value) float64 {
 	return t
 }
 
-// combine builds the tree, and reports whether it merged constants.
+// combine builds the tree by always joining the two operands that are ready first, and
+// reports whether it merged constants.
 func (c arrivals) combine(b *ir.Builder, op ir.Op, leaves []*ir.Value) (tree *ir.Value, merged bool) {
 	order := func(v *ir.Value) float64 {
 		if v.Op == ir.Const {
@@ -87,7 +88,7 @@ func (c arrivals) combine(b *ir.Builder, op ir.Op, leaves []*ir.Value) (tree *ir
 		leaves[1], merged = b.Binary(op, leaves[0], leaves[1]), true
 		leaves = leaves[1:]
 	}
-	// As in Huffman's method, the partial results come out in order too.
+	// The partial results are made in order of readiness too, so two queues serve as a heap.
 	var partial []*ir.Value
 	take := func() (v *ir.Value) {
 		if len(partial) == 0 || len(leaves) > 0 && order(leaves[0]) <= order(partial[0]) {

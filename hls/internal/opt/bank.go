@@ -40,7 +40,7 @@ func bank(f *ir.Func) {
 		case v.Op == ir.Load:
 			return b.Const(v.Width, 0)
 		}
-		return gone
+		return dropped
 	}
 	r.run(f)
 }

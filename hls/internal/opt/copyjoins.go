@@ -6,14 +6,16 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// The most logic that is repeated to save a cycle on every path, and on only some.
+// The most LUTs that copies of a block may cost if they save a cycle on every path
+// through it, and if they save one on only some paths.
 const (
 	maxCopyLUTs    = 64
 	maxPartialLUTs = 16
 )
 
 // copyJoins gives each predecessor its own copy of a small join that leads straight
-// to another, or out. Paths of unequal length would spend a cycle at each.
+// to another join or to a return. Where paths of unequal length meet, the scheduler
+// must begin a new state, so two joins in a row would cost two cycles.
 func copyJoins(f *ir.Func) {
 	dropUnreachable(f)
 	dom, loops := ir.Dominators(f), ir.Loops(f)
@@ -77,11 +79,11 @@ func muxCost(b *ir.Block) (luts int) {
 
 // copyCost guesses the LUTs of a further copy of b, whose values have been narrowed.
 func copyCost(b *ir.Block) (luts int) {
-	tied := dependents(b)
+	dependent := dependents(b)
 	for _, v := range b.Values[len(b.Phis()):] {
 		switch {
-		case !tied[v] || v.Op.Wiring():
-		case v.Op.Pure() && !isSlow(v):
+		case !dependent[v] || v.Op.Wiring():
+		case v.Op.Pure() && !needsUnit(v):
 			luts += max(v.Width, v.Args[0].Width/2)
 		case v.Op == ir.Load && latency(v) == 0:
 			luts += v.Width / 2 // The copies will meet in a phi.

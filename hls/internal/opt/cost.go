@@ -23,14 +23,14 @@ func isRegister(m *ir.Memory, index uint64) bool { return isSmall(m) || inHead(m
 
 // isQuick reports whether v needs neither a port nor a shared unit, nor the controller.
 func isQuick(v *ir.Value, plan storage.Plan) bool {
-	return v.Op.Pure() && !isSlow(v) || (v.Op == ir.Load || v.Op == ir.Store) && !plan.Ported(v)
+	return v.Op.Pure() && !needsUnit(v) || (v.Op == ir.Load || v.Op == ir.Store) && !plan.Ported(v)
 }
 
 // isFree reports whether v costs no logic: it is wiring, or an input.
 func isFree(v *ir.Value) bool { return v.Op.Wiring() || v.Op.Input() }
 
-// isSlow reports whether v may need a shared unit, and several cycles.
-func isSlow(v *ir.Value) bool { return v.Op == ir.Div || v.Op == ir.Rem || v.Op == ir.Mul }
+// needsUnit reports whether v may need a shared unit, and several cycles.
+func needsUnit(v *ir.Value) bool { return v.Op == ir.Div || v.Op == ir.Rem || v.Op == ir.Mul }
 
 // finish returns when v is ready in ns, given that for its operands. A memory is
 // judged by its size, since its accesses may yet change.
@@ -56,7 +56,7 @@ func latency(v *ir.Value) float64 { return finish(v, func(*ir.Value) float64 { r
 // Guesses of area, in LUTs.
 const (
 	branchArea = 6
-	portArea   = 100 // a further user of a memory's port, which saves few cycles
+	portArea   = 100 // a further user of a memory's port; set high, since a copy that must wait for the port saves few cycles
 	unitArea   = 200 // likewise of a multiplier or divider
 )
 

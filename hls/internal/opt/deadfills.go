@@ -7,7 +7,8 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// stepsPerElement bounds how far deadFills follows the program.
+// stepsPerElement bounds the ops that deadFills runs for each element of an array. More
+// would find the zeroing dead before longer loop bodies, and take longer to compile.
 const stepsPerElement = 256
 
 // deadFills removes the zeroing of a Local array that loops go on to overwrite
@@ -20,25 +21,25 @@ func deadFills(f *ir.Func) {
 			if v.Op != ir.Fill || v.Mem.Class != ir.Local || !isPrivate(v.Mem) {
 				continue
 			}
-			r := rehearsal{mem: v.Mem, known: map[*ir.Value]uint64{}, written: map[uint64]bool{}}
+			r := partialRun{mem: v.Mem, known: map[*ir.Value]uint64{}, written: map[uint64]bool{}}
 			if r.overwrites(b, i+1) {
-				dead[v.ID] = gone
+				dead[v.ID] = dropped
 			}
 		}
 	}
 	dead.apply(f)
 }
 
-// rehearsal runs a function on the values that follow from constants.
-type rehearsal struct {
+// partialRun runs a function on the values that follow from constants.
+type partialRun struct {
 	mem     *ir.Memory
 	known   map[*ir.Value]uint64
 	written map[uint64]bool // the elements of mem
 }
 
 // overwrites reports whether nothing reads what mem holds before value i of b.
-func (r *rehearsal) overwrites(b *ir.Block, i int) bool {
-	const maxSteps = 1 << 18
+func (r *partialRun) overwrites(b *ir.Block, i int) bool {
+	const maxSteps = 1 << 18 // for one Fill, whatever its length
 	for steps := min(stepsPerElement*r.mem.Len, maxSteps); steps > 0; steps -= len(b.Values) + 1 {
 		for _, v := range b.Values[i:] {
 			if !r.step(v) {
@@ -61,7 +62,7 @@ func (r *rehearsal) overwrites(b *ir.Block, i int) bool {
 	return false
 }
 
-func (r *rehearsal) valueOf(v *ir.Value) (uint64, bool) {
+func (r *partialRun) valueOf(v *ir.Value) (uint64, bool) {
 	if v.Op == ir.Const {
 		return v.Aux, true
 	}
@@ -70,7 +71,7 @@ func (r *rehearsal) valueOf(v *ir.Value) (uint64, bool) {
 }
 
 // successor returns where b goes unless it faults, or nil if that is unknown.
-func (r *rehearsal) successor(b *ir.Block) *ir.Block {
+func (r *partialRun) successor(b *ir.Block) *ir.Block {
 	if b.Kind == ir.Jump {
 		return b.Succs[0]
 	}
@@ -83,7 +84,7 @@ func (r *rehearsal) successor(b *ir.Block) *ir.Block {
 	return nil
 }
 
-func (r *rehearsal) enter(b, from *ir.Block) {
+func (r *partialRun) enter(b, from *ir.Block) {
 	next := map[*ir.Value]uint64{}
 	for i, arg := range phiArgs(b, from) {
 		if x, ok := r.valueOf(arg); ok {
@@ -97,12 +98,12 @@ func (r *rehearsal) enter(b, from *ir.Block) {
 }
 
 // step runs v, and reports whether it is sure to read only what has been written.
-func (r *rehearsal) step(v *ir.Value) bool {
+func (r *partialRun) step(v *ir.Value) bool {
 	switch {
 	case v.Op.Pure():
 		r.evaluate(v)
 	case v.Src == r.mem, v.Op == ir.Fill && v.Mem == r.mem:
-		return false // Another Fill may be dead itself.
+		return false // This Fill may be removed too, so it cannot count as a write.
 	case v.Mem == r.mem && !isBulk(v):
 		index, known := r.valueOf(v.Args[0])
 		for lane := range uint64(v.Lanes()) {
@@ -117,7 +118,7 @@ func (r *rehearsal) step(v *ir.Value) bool {
 	return true
 }
 
-func (r *rehearsal) evaluate(v *ir.Value) {
+func (r *partialRun) evaluate(v *ir.Value) {
 	var args [3]uint64
 	for i, a := range v.Args {
 		x, ok := r.valueOf(a)

@@ -8,7 +8,8 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// maxTracked is the most elements whose liveness is followed one by one.
+// maxTracked is the most elements whose liveness is followed one by one. The rest
+// share a bit for their memory, which keeps a few dead stores and bounds compile time.
 const maxTracked = 1 << 12
 
 // deadStores removes the writes that no path goes on to read. A Point reads the
@@ -28,7 +29,7 @@ func deadStores(f *ir.Func) {
 	}
 	dead := newSubstitution(f)
 	for _, b := range f.Blocks {
-		l.through(b, func(v *ir.Value) { dead[v.ID] = gone })
+		l.through(b, func(v *ir.Value) { dead[v.ID] = dropped })
 	}
 	dead.apply(f)
 }

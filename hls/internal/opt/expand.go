@@ -8,7 +8,7 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// Limits on a Move or Fill that becomes straight code.
+// Limits on a Move or Fill that becomes straight code. Past them a loop is smaller, and hardly slower.
 const (
 	maxMaskedCopy = 32 // elements, if the count is not constant
 	maxCopyPorts  = 4  // accesses to one memory's port

@@ -6,9 +6,9 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// flattenJoins makes one join of a join that only leads to another, since each
-// may cost a cycle, and a constant is of use to thread only next to its test.
-// It also makes one block of those that fault on the same line.
+// flattenJoins merges a join that holds only phis into the join that follows it. Each
+// join may cost a cycle, and thread can use a phi's constant only in the block that
+// tests it. It also merges the blocks that fault on the same line.
 func flattenJoins(f *ir.Func) {
 	dropUnreachable(f)
 	loops, uses := ir.Loops(f), useCounts(f)

@@ -2,7 +2,8 @@ package opt
 
 import "github.com/phd-hls/phd/hls/internal/ir"
 
-// maxFixedCopy is the longest Move or Fill that fold spells out.
+// maxFixedCopy is the longest Move or Fill that is spelled out as single elements,
+// each of which costs a register or a mux input. It admits any common header.
 const maxFixedCopy = 128
 
 // fold folds constants and branches, shares common subexpressions, reads
@@ -30,7 +31,7 @@ func (m memoryFolder) rule(b *ir.Builder, v *ir.Value) *ir.Value {
 			return nil
 		}
 		spellOut(b, v, int(v.Args[2].Aux))
-		return gone
+		return dropped
 	case v.Op == ir.Load && m.tables[v.Mem.ID] && (index.Op == ir.Const || v.Mem.Len <= 1):
 		return b.Const(v.Width, initialValue(v.Mem, index, v.Lanes()))
 	case index.Op != ir.Const:
@@ -38,7 +39,7 @@ func (m memoryFolder) rule(b *ir.Builder, v *ir.Value) *ir.Value {
 			v.Args[0] = b.Const(64, 0) // No other is in range.
 		}
 	case v.Op == ir.Store && index.Aux >= uint64(v.Mem.Len):
-		return gone // It is masked out, or never runs.
+		return dropped // It is masked out, or never runs.
 	case v.Lanes() > 1 && (m.fixed[v.Mem.ID] || inHead(v.Mem, index.Aux+uint64(v.Lanes())-1)):
 		return splitLanes(b, v)
 	}
@@ -95,7 +96,7 @@ func splitLanes(b *ir.Builder, v *ir.Value) *ir.Value {
 		storeIf(b, v.Mem, index, b.Extract(v.Args[1], lane*v.Mem.Width, v.Mem.Width), mask)
 	}
 	if v.Op == ir.Store {
-		return gone
+		return dropped
 	}
 	return pack(b, lanes)
 }

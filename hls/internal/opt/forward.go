@@ -40,7 +40,8 @@ type content struct {
 	alias.Address
 }
 
-// maxLookups bounds the work on one load.
+// maxLookups bounds the stores and earlier loads in which one load's value is looked
+// for. More would remove a few more loads, in compile time that is no longer linear.
 const maxLookups = 32
 
 func (fw *forwarder) access(v *ir.Value) {
@@ -59,9 +60,9 @@ func (fw *forwarder) access(v *ir.Value) {
 	}
 }
 
-// note records a load that stays. If it reads a register that nothing has written
-// since the entry, or the header of a loop that it is in, it moves there. That is free, and lets
-// whatever is computed from it start early, and be shared.
+// note records a load that stays. A load of a register that nothing has written since
+// the entry, or since the header of an enclosing loop, moves up to that block. This costs
+// no logic, and lets whatever is computed from it start early and be shared.
 func (fw *forwarder) note(v *ir.Value, c content) {
 	since := c.Join
 	// In a pipeline, an early read of what the last input writes late would have to wait for it.
@@ -79,7 +80,7 @@ func (fw *forwarder) isAround(header, b *ir.Block) bool {
 	return fw.Loops.IsHeader(header) && fw.Loops.Contains(fw.Loops.Of(header), b)
 }
 
-// find returns a value, available at the end of b, that now holds at p; or nil.
+// find returns what the version now holds at p, as a value that is available at the end of b, or nil.
 func (fw *forwarder) find(now *alias.Version, p alias.Place, b *ir.Block, pos *ir.Pos) *ir.Value {
 	if fw.budget--; fw.budget < 0 {
 		return nil
@@ -92,7 +93,7 @@ func (fw *forwarder) find(now *alias.Version, p alias.Place, b *ir.Block, pos *i
 	}
 	switch {
 	case now.Join != nil && !fw.Loops.IsHeader(now.Join):
-		// The phi is not for other loads: it rests on the bounds of this one's index.
+		// Other loads must not reuse the phi, which is right only within the bounds of this one's index.
 		return fw.atJoin(now, p, pos)
 	case now.Place.Base == p.Base:
 		return fw.fromStore(now, p, b, pos)

@@ -6,7 +6,8 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// maxConeGates bounds the gates that simplifyLogic looks at together.
+// maxConeGates bounds the gates that simplifyLogic looks at together. It is enough for
+// the condition of one step of a search, and each gate more adds compile time for every gate.
 const maxConeGates = 6
 
 // coneInputs holds the truth table of each input of a cone: bit r is its value in row r.

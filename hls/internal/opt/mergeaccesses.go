@@ -6,7 +6,8 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// maxHeldStores bounds the stores to one memory that an accessMerger looks through.
+// maxHeldStores bounds the stores to one memory that an accessMerger looks through
+// at each access. Past it they are emitted, which keeps compile time linear.
 const maxHeldStores = 64
 
 // accessMerger builds the loads and stores of one level of a region. Its aim for
@@ -75,7 +76,7 @@ func (m *accessMerger) access(v *ir.Value, n *regionNode) *ir.Value {
 		return m.load(v, n)
 	default:
 		m.store(v, n)
-		return gone
+		return dropped
 	}
 	adopt(m.Block, []*ir.Value{v})
 	return nil

@@ -25,7 +25,7 @@ func mergeStores(f *ir.Func) {
 		for _, v := range b.Values {
 			m.step(v)
 		}
-		next := pastCheck(b)
+		next := successorPastCheck(b)
 		m.flush(func(p alias.Place) bool { return next == nil || p.Mem.Class == ir.Global })
 		if next != nil {
 			carried[next.ID] = m.pending
@@ -39,12 +39,12 @@ func mergeStores(f *ir.Func) {
 		if v == slices.MaxFunc(word, func(x, y pendingStore) int { return x.order - y.order }).store {
 			storeWord(b, word)
 		}
-		return gone
+		return dropped
 	})
 }
 
-// pastCheck returns the block that follows b unless it faults at once, if nothing else leads there.
-func pastCheck(b *ir.Block) *ir.Block {
+// successorPastCheck returns the block that follows b unless it faults at once, if nothing else leads there.
+func successorPastCheck(b *ir.Block) *ir.Block {
 	for i, next := range b.Succs {
 		if len(next.Preds) == 1 && (b.Kind == ir.Jump || isBareFault(b.Succs[1-i])) {
 			return next
@@ -69,7 +69,7 @@ type storeMerger struct {
 	stores  int
 }
 
-// maxPending bounds the work on one access.
+// maxPending bounds the stores that wait, each of which every access is compared with.
 const maxPending = 256
 
 func (m *storeMerger) step(v *ir.Value) {
@@ -89,7 +89,7 @@ func (m *storeMerger) step(v *ir.Value) {
 	}
 }
 
-// flush forms words of the pending stores that must wait no longer, and of all with the same base.
+// flush ends the wait of the stores that are due, and of all that share a base with them, and groups them into words.
 func (m *storeMerger) flush(due func(alias.Place) bool) {
 	for {
 		i := slices.IndexFunc(m.pending, func(s pendingStore) bool { return due(s.Place) })

@@ -14,7 +14,7 @@ import (
 // That narrows comparisons at once, and leaves it to shrink to cut down the op.
 func narrow(f *ir.Func) {
 	known := analyze(f, bounds.Options{Thorough: true})
-	settle(f, known)
+	substituteKnown(f, known)
 	rewrite(f, func(b *ir.Builder, v *ir.Value) *ir.Value {
 		s := known.Of(v)
 		if x, ok := s.Const(); ok {

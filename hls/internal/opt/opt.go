@@ -4,6 +4,10 @@
 //
 // The passes that reason about indexes come first, while sums are still as wide
 // as Go made them. Narrowing follows, and then the passes that judge by delay.
+//
+// With [Options.Overlap] the back end is a pipeline, in which straight code costs no
+// rate, but a loop or a variable that is read early and written late does. Further
+// passes then spend area on removing those: see bank and predicate.
 package opt
 
 import (
@@ -76,7 +80,7 @@ func (o Options) passes() []pass {
 		// Make straight code of the branches outside loops, and trees of its chains.
 		when(o.Overlap, once("predicate", predicate, reuseComparisons, simplifyLogic)),
 		when(o.Overlap, once("trees", tournaments, tournaments, compareBeforeChoosing, selectTrees, flattenXors, narrow, shrink)),
-		// Save the cycles that would be spent only on meeting.
+		// Remove the joins that would begin a state and compute nothing in it.
 		once("lift", liftLoads),
 		repeated("joins", flattenJoins, thread, copyJoins),
 		once("collapse", collapseHeaders),
@@ -145,8 +149,8 @@ func Run(f *ir.Func, o Options) {
 // code, and promotes Local memories to SSA values. It renumbers nothing.
 func Simplify(f *ir.Func) { untilStable(f, maxRounds, func() { tidy(f) }) }
 
-// tidy clears up after a step. It folds again only if promotion or the shape of
-// the graph has given it something new.
+// tidy folds constants and removes dead code after a step. It repeats only while
+// promoting memories or merging blocks has exposed more to fold.
 func tidy(f *ir.Func) {
 	for range maxRounds {
 		fold(f)

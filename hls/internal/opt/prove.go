@@ -31,7 +31,7 @@ func prove(f *ir.Func) {
 			}
 		}
 	}
-	settle(f, known)
+	substituteKnown(f, known)
 	r := &rewriter{}
 	r.rule = func(b *ir.Builder, v *ir.Value) *ir.Value {
 		switch x, isConst := known.Of(v).Const(); {
@@ -47,8 +47,8 @@ func prove(f *ir.Func) {
 	r.run(f)
 }
 
-// settle puts constants for the conditions and arguments that are known where they are used.
-func settle(f *ir.Func, known *bounds.Result) {
+// substituteKnown puts constants for the conditions and arguments that are known where they are used.
+func substituteKnown(f *ir.Func, known *bounds.Result) {
 	var constants []*ir.Value
 	constant := func(width int, x uint64) *ir.Value {
 		v := f.Entry().Make(nil, ir.Const, width)

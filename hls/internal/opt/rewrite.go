@@ -7,10 +7,11 @@ import (
 )
 
 // A rule may replace v, whose arguments are already rewritten, with what it
-// builds. It returns nil to keep v, and gone to drop an op without a result.
+// builds. It returns nil to keep v, and dropped to remove an op without a result.
 type rule func(b *ir.Builder, v *ir.Value) *ir.Value
 
-var gone = &ir.Value{}
+// dropped stands for the replacement of an op that is removed and has no result.
+var dropped = &ir.Value{}
 
 // rewriter builds a function anew, each block after its forward predecessors.
 // On the way it folds constants and branches, and shares common subexpressions.
@@ -124,7 +125,7 @@ func (r *rewriter) value(v *ir.Value) *ir.Value {
 			return folded
 		}
 		return r.share(*v, v)
-	case settleMask(v):
+	case foldMask(v):
 		r.Block.Values = append(r.Block.Values, v)
 	}
 	return v
@@ -132,7 +133,7 @@ func (r *rewriter) value(v *ir.Value) *ir.Value {
 
 // inheritName gives a name to the op that computes v, unless that has one.
 func inheritName(v *ir.Value, name string) {
-	if name == "" || v == gone {
+	if name == "" || v == dropped {
 		return
 	}
 	if v = unresized(v); v.Name == "" && v.Op != ir.Const && !v.Op.Input() {
@@ -140,8 +141,8 @@ func inheritName(v *ir.Value, name string) {
 	}
 }
 
-// settleMask drops a store's mask if it is full, and reports whether v may do anything.
-func settleMask(v *ir.Value) bool {
+// foldMask drops a store's mask if it is full, and reports whether v may do anything.
+func foldMask(v *ir.Value) bool {
 	mask := maskOf(v)
 	if mask != nil && mask.IsConst(^uint64(0)) {
 		v.Args = v.Args[:2]

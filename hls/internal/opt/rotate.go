@@ -66,7 +66,7 @@ func isWorthRotating(l *ir.Loop, loops *ir.Forest, latch *ir.Block) bool {
 		later += max(latency(v), delay.Of(delay.Bitwise, 1))
 		return v.Op.Pure() && later <= maxStepDelay && all(v.Args, func(a *ir.Value) bool { return isEarly(a, later) })
 	}
-	tested := cone(header.Controls[0])
+	tested := fanIn(header.Controls[0])
 	for i, phi := range header.Phis() {
 		if tested[phi] && !isEarly(next[i], 0) {
 			return false
@@ -75,8 +75,8 @@ func isWorthRotating(l *ir.Loop, loops *ir.Forest, latch *ir.Block) bool {
 	return true
 }
 
-// cone returns v and the values of its block from which it is computed.
-func cone(v *ir.Value) map[*ir.Value]bool {
+// fanIn returns v and the values of its block from which it is computed.
+func fanIn(v *ir.Value) map[*ir.Value]bool {
 	found := map[*ir.Value]bool{v: true}
 	for _, u := range slices.Backward(v.Block.Values) {
 		if found[u] && u.Op != ir.Phi {

@@ -4,7 +4,7 @@ import "github.com/phd-hls/phd/hls/internal/ir"
 
 // shareAcrossBranches computes once, in a common dominator, a quick op that
 // several branches repeat. In hardware each copy would be logic of its own.
-func shareAcrossBranches(f *ir.Func) { share(f, func(v *ir.Value) bool { return !isSlow(v) }) }
+func shareAcrossBranches(f *ir.Func) { share(f, func(v *ir.Value) bool { return !needsUnit(v) }) }
 
 // shareSums does so before balance regroups each copy in its own way. It leaves
 // ints where they are, under the checks that bound them.

@@ -16,12 +16,12 @@ func shrink(f *ir.Func) {
 		}
 	}
 	r := &rewriter{incoming: func(b *ir.Builder, phi, arg *ir.Value) *ir.Value {
-		low, width := stretch(d.values[phi.ID])
+		low, width := bitRange(d.values[phi.ID])
 		return b.Extract(arg, low, width)
 	}}
 	r.rule = func(b *ir.Builder, v *ir.Value) *ir.Value {
 		if v.Op == ir.Store && v.Lanes() == 1 {
-			_, width := stretch(upTo(d.stored(v.Mem)))
+			_, width := bitRange(withLowerBits(d.stored(v.Mem)))
 			v.Args[1] = b.ZExt(b.Extract(v.Args[1], 0, width), v.Mem.Width)
 		}
 		return shrinkOp(b, v, d.values[v.ID])
@@ -38,8 +38,8 @@ func mapInit(m *ir.Memory, change func(uint64) uint64) []uint64 {
 	return changed
 }
 
-// stretch returns the shortest run of at least one bit that covers a mask.
-func stretch(mask uint64) (low, width int) {
+// bitRange returns the shortest range of at least one bit that covers a mask.
+func bitRange(mask uint64) (low, width int) {
 	if mask == 0 {
 		return 0, 1
 	}
@@ -47,19 +47,19 @@ func stretch(mask uint64) (low, width int) {
 	return low, bits.Len64(mask) - low
 }
 
-// upTo sets every bit below the highest of a mask.
-func upTo(mask uint64) uint64 { return ir.Mask(bits.Len64(mask)) }
+// withLowerBits sets every bit below the highest of a mask.
+func withLowerBits(mask uint64) uint64 { return ir.Mask(bits.Len64(mask)) }
 
 func shrinkOp(b *ir.Builder, v *ir.Value, used uint64) *ir.Value {
 	switch v.Op {
 	case ir.Add, ir.Sub, ir.Mul, ir.Shl:
-		used = upTo(used)
+		used = withLowerBits(used)
 	case ir.And, ir.Or, ir.Xor, ir.Not, ir.Select, ir.Phi:
 	default:
 		return nil
 	}
 	full := v.Width
-	low, width := stretch(used)
+	low, width := bitRange(used)
 	if width == full {
 		return nil
 	}
@@ -127,7 +127,7 @@ func (d *demand) ofArg(v *ir.Value, i int) uint64 {
 	used := d.values[v.ID]
 	switch {
 	case v.Op == ir.Add, v.Op == ir.Sub, v.Op == ir.Mul, v.Op == ir.Shl && i == 0:
-		return upTo(used)
+		return withLowerBits(used)
 	case v.Op == ir.And && i == 0 && v.Args[1].Op == ir.Const:
 		return used & v.Args[1].Aux
 	case v.Op == ir.And, v.Op == ir.Or, v.Op == ir.Xor, v.Op == ir.Not, v.Op == ir.Phi, v.Op == ir.ZExt, v.Op == ir.Select && i > 0:

@@ -8,11 +8,11 @@ import (
 )
 
 // A Local memory with run-time indexes becomes plain values if it has at most
-// maxTiny elements, or if only loads have such indexes and they choose among at
-// most maxChoices in all.
+// maxSelectedLen elements, or if only loads have such indexes and they choose among at
+// most maxChoices in all. Each choice is an input of a mux; past these, a RAM is smaller.
 const (
-	maxTiny    = 4
-	maxChoices = 64
+	maxSelectedLen = 4
+	maxChoices     = 64
 )
 
 // splitMemories takes arrays apart. A Global whose indexes are all constant
@@ -45,7 +45,7 @@ func splitMemories(f *ir.Func) {
 			chosen := b.WithConst(ir.Eq, b.ZExt(v.Args[0], indexBits(m)), i)
 			storeIf(b, m, b.Const(64, i), v.Args[1], both(b, maskOf(v), chosen))
 		}
-		return gone
+		return dropped
 	})
 }
 
@@ -92,7 +92,7 @@ func isWorthSelecting(m *ir.Memory, ops []*ir.Value) bool {
 			continue
 		}
 		if choices += m.Len; v.Op == ir.Store || choices > maxChoices {
-			return m.Len <= maxTiny
+			return m.Len <= maxSelectedLen
 		}
 	}
 	return true

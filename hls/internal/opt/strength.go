@@ -28,7 +28,7 @@ func (o Options) reduceStrength(f *ir.Func) {
 		if o.Overlap {
 			b.maxLUTs = maxShiftAddInLineLUTs
 		}
-		if !isSlow(v) || v.Args[1].Op != ir.Const || bits.OnesCount64(v.Args[1].Aux) < 2 {
+		if !needsUnit(v) || v.Args[1].Op != ir.Const || bits.OnesCount64(v.Args[1].Aux) < 2 {
 			return nil
 		}
 		x, k := v.Args[0], v.Args[1].Aux

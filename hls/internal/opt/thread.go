@@ -57,7 +57,7 @@ func threadKnowing(f *ir.Func, known *bounds.Result) {
 
 // decidedPreds returns, for each successor of b, the predecessors from which b must go there.
 func decidedPreds(b *ir.Block, known *bounds.Result) (sides [2][]*ir.Block) {
-	const maxDepth = 6
+	const maxDepth = 6 // ops between the phis and the condition; the work doubles with each
 	for edge, p := range b.Preds {
 		if cond, ok := spanOnEdge(b.Controls[0], b, edge, known, maxDepth).Const(); ok {
 			sides[1-cond] = append(sides[1-cond], p)
@@ -92,7 +92,7 @@ func spanOnEdge(v *ir.Value, b *ir.Block, edge int, known *bounds.Result, depth 
 
 // decidedBefore returns v if it is constant, or a branch just before the edge from p to b tested it.
 func decidedBefore(v *ir.Value, p, b *ir.Block) (x uint64, ok bool) {
-	const maxDistance = 8
+	const maxDistance = 8 // blocks back; a longer search would find few more
 	if v.Op == ir.Const {
 		return v.Aux, true
 	}
@@ -108,21 +108,22 @@ func decidedBefore(v *ir.Value, p, b *ir.Block) (x uint64, ok bool) {
 	return 0, false
 }
 
-// dependents returns the values of b that could not be computed before it.
+// dependents marks the values of b that could not be computed before it.
 func dependents(b *ir.Block) map[*ir.Value]bool {
-	tied := map[*ir.Value]bool{}
+	dependent := map[*ir.Value]bool{}
 	for _, v := range b.Values {
-		tied[v] = !v.Op.Pure() || isSlow(v) || slices.ContainsFunc(v.Args, func(a *ir.Value) bool { return tied[a] })
+		dependent[v] = !v.Op.Pure() || needsUnit(v) || slices.ContainsFunc(v.Args, func(a *ir.Value) bool { return dependent[a] })
 	}
-	return tied
+	return dependent
 }
 
+// isCheapToCopy reports whether a copy of b needs no port or unit, and little logic.
 func isCheapToCopy(b *ir.Block, plan storage.Plan) bool {
-	const maxLogic = 4
-	logic, tied := 0, dependents(b)
+	const maxLogic = 4 // ops that each copy repeats: enough for the test of an error or a length
+	logic, dependent := 0, dependents(b)
 	for _, v := range b.Values[len(b.Phis()):] {
 		switch {
-		case !tied[v] || isFree(v):
+		case !dependent[v] || isFree(v):
 		case isQuick(v, plan):
 			logic++
 		default:
@@ -134,7 +135,7 @@ func isCheapToCopy(b *ir.Block, plan storage.Plan) bool {
 
 // liftIndependent moves to a dominator of b what its copies would only repeat.
 func liftIndependent(b, dominator *ir.Block) {
-	tied := dependents(b)
-	adopt(dominator, slices.DeleteFunc(slices.Clone(b.Values), func(v *ir.Value) bool { return tied[v] }))
-	b.Values = slices.DeleteFunc(b.Values, func(v *ir.Value) bool { return !tied[v] })
+	dependent := dependents(b)
+	adopt(dominator, slices.DeleteFunc(slices.Clone(b.Values), func(v *ir.Value) bool { return dependent[v] }))
+	b.Values = slices.DeleteFunc(b.Values, func(v *ir.Value) bool { return !dependent[v] })
 }

@@ -122,7 +122,8 @@ type searchStep struct {
 // searchOrder says when a key beats the best so far.
 type searchOrder struct{ greater, orEqual bool }
 
-// maxGuardDepth is how many gates deep a step's comparison is looked for.
+// maxGuardDepth is how many gates deep a step's comparison is looked for, which
+// admits at least that many guards.
 const maxGuardDepth = 5
 
 // findStep reads a condition as a step. The first step of a search can be read in

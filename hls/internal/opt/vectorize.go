@@ -8,7 +8,8 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// maxLaneLUTs is the most logic that a loop may need for each of its lanes.
+// maxLaneLUTs is the most logic that a loop may need for each of its lanes. It admits
+// a comparison that ignores case; more would cost over 256 LUTs a loop.
 const maxLaneLUTs = 32
 
 // vectorize speeds up a loop that walks over bytes, to search, compare or copy.
@@ -96,8 +97,8 @@ func (l *vectorLoop) step(sum bounds.Linear) (step int64, ok bool) {
 	return step, true
 }
 
-// walks reports whether v is an access to one byte after another.
-func (l *vectorLoop) walks(v *ir.Value) bool {
+// isSequential reports whether v is an access to one byte after another.
+func (l *vectorLoop) isSequential(v *ir.Value) bool {
 	if !isElementwise(v) || !v.Mem.Wide() {
 		return false
 	}
@@ -105,15 +106,15 @@ func (l *vectorLoop) walks(v *ir.Value) bool {
 	return step == 1 && alias.PlaceOf(v, l.known).Least >= 0
 }
 
-// closing returns how an iteration changes the difference that v tests: by 1 or -1, or else 0.
-func (l *vectorLoop) closing(v *ir.Value) int64 {
-	const roomyBits = 62
+// differenceStep returns how an iteration changes the difference that v tests: by 1 or -1, or else 0.
+func (l *vectorLoop) differenceStep(v *ir.Value) int64 {
+	const safeBits = 62
 	if v.Op != ir.Ult && v.Op != ir.Slt {
 		return 0
 	}
 	difference, ok := l.known.Difference(v)
 	step, _ := l.step(difference)
-	if !ok || step*step != 1 || v.Args[0].Width == 64 && max(l.known.Arg(v, 0).SignedBits(), l.known.Arg(v, 1).SignedBits()) > roomyBits {
+	if !ok || step*step != 1 || v.Args[0].Width == 64 && max(l.known.Arg(v, 0).SignedBits(), l.known.Arg(v, 1).SignedBits()) > safeBits {
 		return 0
 	}
 	return step
@@ -124,14 +125,14 @@ func (l *vectorLoop) isSuitable() bool {
 	luts := 0
 	for _, b := range l.Blocks {
 		for _, v := range b.Values {
-			if l.known.Of(v).Empty() && v.Op != ir.Store || isSlow(v) {
+			if l.known.Of(v).Empty() && v.Op != ir.Store || needsUnit(v) {
 				return false // a Point, or code that never runs
 			}
 			l.varies[v] = v.Op == ir.Phi || slices.ContainsFunc(v.Args, func(a *ir.Value) bool { return l.varies[a] })
 			if v.Mem != nil {
 				accesses = append(accesses, v)
 			}
-			if _, counts := l.step(l.known.Linear(v)); v.Op != ir.Store && l.varies[v] && !counts && !l.walks(v) && l.closing(v) == 0 {
+			if _, counts := l.step(l.known.Linear(v)); v.Op != ir.Store && l.varies[v] && !counts && !l.isSequential(v) && l.differenceStep(v) == 0 {
 				luts += area(v, l.known)
 				if v.Op == ir.Load && !isSmall(v.Mem) {
 					return false // Each lane would need the port.
@@ -139,7 +140,7 @@ func (l *vectorLoop) isSuitable() bool {
 			}
 		}
 	}
-	return luts <= maxLaneLUTs && slices.ContainsFunc(accesses, l.walks) && l.areIndependent(accesses)
+	return luts <= maxLaneLUTs && slices.ContainsFunc(accesses, l.isSequential) && l.areIndependent(accesses)
 }
 
 // areIndependent reports whether no iteration touches what an earlier one stored.
@@ -152,7 +153,7 @@ func (l *vectorLoop) areIndependent(accesses []*ir.Value) bool {
 		for j, other := range accesses {
 			at := alias.PlaceOf(other, l.known)
 			ahead := other.Op == ir.Load && j < i && at.Base == to.Base && at.Offset >= to.Offset
-			if !l.walks(store) || j != i && at.MayMeet(to) && !ahead {
+			if !l.isSequential(store) || j != i && at.MayMeet(to) && !ahead {
 				return false
 			}
 		}

@@ -89,7 +89,7 @@ func (l *vectorLoop) passedLanes() (passed []*ir.Value) {
 		if !staysIfTrue {
 			lanes = l.Not(lanes)
 		}
-		if step := l.closing(cond); step != 0 && (step < 0) == staysIfTrue {
+		if step := l.differenceStep(cond); step != 0 && (step < 0) == staysIfTrue {
 			counts = l.Binary(ir.And, counts, lanes)
 		} else {
 			tests = l.Binary(ir.And, tests, lanes)
@@ -150,9 +150,9 @@ func (l *vectorLoop) compute(v *ir.Value, n int) {
 	switch {
 	case v.Op == ir.Phi:
 		l.lanes[lane{v, n}] = l.WithConst(ir.Add, l.at(v, 0), uint64(int64(n)*l.steps[v]))
-	case l.walks(v):
+	case l.isSequential(v):
 		l.spread(v, l.LoadLanes(v.Mem, l.at(v.Args[0], 0), ir.MaxLanes))
-	case l.closing(v) != 0:
+	case l.differenceStep(v) != 0:
 		l.spread(v, l.compareLanes(v))
 	case v.Op == ir.Load:
 		l.lanes[lane{v, n}] = l.LoadLanes(v.Mem, l.at(v.Args[0], n), v.Lanes())
@@ -176,11 +176,11 @@ func (l *vectorLoop) spread(v, all *ir.Value) {
 func (l *vectorLoop) compareLanes(v *ir.Value) *ir.Value {
 	x, y := l.ZExt(l.at(v.Args[0], 0), 64), l.ZExt(l.at(v.Args[1], 0), 64)
 	left := l.Binary(ir.Sub, y, x)
-	if l.closing(v) > 0 {
+	if l.differenceStep(v) > 0 {
 		left = l.WithConst(ir.Add, l.Binary(ir.Sub, x, y), 1)
 	}
 	before := l.Binary(ir.And, firstLanes(&l.Builder, left, ir.MaxLanes), l.SExt(l.Not(l.Extract(left, 63, 1)), ir.MaxLanes))
-	if l.closing(v) > 0 {
+	if l.differenceStep(v) > 0 {
 		return l.Not(before)
 	}
 	return before

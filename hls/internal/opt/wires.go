@@ -7,7 +7,8 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// maxSelectRuns is the most pieces into which a Select is cut.
+// maxSelectRuns is the most pieces into which a Select is cut. More would only
+// make the IR longer, since synthesis finds the same bits.
 const maxSelectRuns = 5
 
 // bypassLogic takes out of selects and adders the bits that only pass through

@@ -90,7 +90,7 @@ func (l *Layout) note(v *ir.Value) {
 	if v.Args[0].Op != ir.Const {
 		l.indexed++
 	}
-	l.Len = max(l.Len, 1<<min(v.Args[0].Significant(), 30)+v.Lanes()-1)
+	l.Len = max(l.Len, 1<<min(v.Args[0].UnsignedBits(), 30)+v.Lanes()-1)
 	if v.Lanes() > 1 {
 		l.Lanes = ir.MaxLanes
 		offset, modulus := alignment(v.Args[0])
