@@ -57,6 +57,9 @@ type Options struct {
 	Width int
 	// Controller adds a controller even if no directive needs one.
 	Controller bool
+	// Baseline leaves the controller out, but keeps the settable variables as memories
+	// that could be written. Such a core is for measuring what direction adds.
+	Baseline bool
 	// DirectionPorts is the set of ports whose direction packets a frame top
 	// obeys; 0 stands for the host's.
 	DirectionPorts uint8
@@ -77,6 +80,8 @@ type Design struct {
 	// Stages and Recurrences are what limits the rate. A function top has one stage.
 	Stages      []Stage
 	Recurrences []Recurrence
+	// WritePorts names, in a baseline, the wires by which its variables would be set. They are tied low.
+	WritePorts []string
 }
 
 // State is one state of the core, which takes one cycle unless its stage has to
@@ -169,7 +174,10 @@ func compileIR(ctx context.Context, f *ir.Func, top layout.Top, l *layout.Layout
 	})
 	modules := []*verilog.Module{nil, core.Module}
 	var controller *verilog.Module
-	if directed {
+	var writePorts []string
+	if o.Baseline {
+		writePorts = leaveUncontrolled(core.Module)
+	} else if directed {
 		controller = control.Build(name, l, control.Options{Lookahead: pipeline.Replay})
 		modules = append(modules, controller)
 	}
@@ -186,7 +194,7 @@ func compileIR(ctx context.Context, f *ir.Func, top layout.Top, l *layout.Layout
 		modules = slices.Insert(modules, 0, shell.Serial(modules[0]))
 	}
 	design := source.describe(pipeline, core)
-	design.Verilog = verilog.File(modules...)
+	design.Verilog, design.WritePorts = verilog.File(modules...), writePorts
 	return design, nil
 }
 

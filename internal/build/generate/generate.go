@@ -71,14 +71,14 @@ func Build(ctx context.Context, o Options) (*Result, error) {
 	rewriting := rewrite.Options{Plain: o.Plain, Debug: o.Debug, CallTops: o.CallTops}
 	r := &Result{
 		Dir: p.dir, ModuleDir: p.module.Dir, OutDir: filepath.Join(p.dir, manifest.DirName), BuildFlags: p.module.Flags,
-		options: o, sources: cache.Sum(string(p.key), fmt.Sprint(rewriting)),
+		options: o, sources: cache.Sum(string(p.key), fmt.Sprint(rewriting, o.HLS.Baseline)),
 	}
 	if o.OutDir != "" {
 		if r.OutDir, err = filepath.Abs(o.OutDir); err != nil {
 			return nil, err
 		}
 	}
-	soft, err := cached(ctx, "rewrite", cache.Sum(string(r.sources), p.settings), func() (*rewritten, error) { return p.rewrite(ctx, rewriting) })
+	soft, err := cached(ctx, "rewrite", cache.Sum(string(r.sources), p.settings), func() (*rewritten, error) { return p.rewrite(ctx, rewriting, o.HLS.Baseline) })
 	if err != nil {
 		return nil, err
 	}

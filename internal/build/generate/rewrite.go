@@ -18,7 +18,7 @@ type rewritten struct {
 	Files    map[string][]byte
 }
 
-func (p *program) rewrite(ctx context.Context, o rewrite.Options) (*rewritten, error) {
+func (p *program) rewrite(ctx context.Context, o rewrite.Options, isBaseline bool) (*rewritten, error) {
 	pkgs, err := p.parse(ctx)
 	if err != nil {
 		return nil, err
@@ -32,7 +32,9 @@ func (p *program) rewrite(ctx context.Context, o rewrite.Options) (*rewritten, e
 	}
 	plans := map[*packages.Package]*analyzer.Plan{}
 	for _, action := range graph.Roots {
-		plans[action.Package] = action.Result.(*analyzer.Plan)
+		if plans[action.Package] = action.Result.(*analyzer.Plan); isBaseline {
+			plans[action.Package] = baseline(plans[action.Package])
+		}
 	}
 	result, err := rewrite.Apply(pkgs, plans, o)
 	if err != nil {

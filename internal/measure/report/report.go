@@ -199,7 +199,7 @@ func prepare(ctx context.Context, o *Options) (*workload, error) {
 
 func compile(ctx context.Context, o Options, plain bool) (*Build, error) {
 	generated, err := generate.Build(ctx, generate.Options{
-		Dir: o.Dir, Pattern: o.Package, Top: o.Top, Plain: plain, HLS: hls.Options{Period: o.Period, Width: o.Width, Stages: o.Stages, Controller: !plain},
+		Dir: o.Dir, Pattern: o.Package, Top: o.Top, HLS: hls.Options{Baseline: plain, Period: o.Period, Width: o.Width, Stages: o.Stages, Controller: !plain},
 	})
 	if err != nil {
 		return nil, err
@@ -217,7 +217,7 @@ func compile(ctx context.Context, o Options, plain bool) (*Build, error) {
 
 func (b *Build) synthesise(ctx context.Context, o Options) (err error) {
 	design := func(doing string) synth.Design {
-		return synth.Design{Verilog: b.design.Verilog, Top: verilog.Identifier(o.Top), Announce: func() {
+		return synth.Design{Verilog: b.design.Verilog, Top: verilog.Identifier(o.Top), Inputs: b.design.WritePorts, Announce: func() {
 			fmt.Fprintf(o.Progress, "%s %s, %s; this can take minutes, and later runs will use the cache\n", doing, o.Top, b.name)
 		}}
 	}

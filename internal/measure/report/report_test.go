@@ -2,6 +2,7 @@ package report
 
 import (
 	"encoding/json"
+	"io"
 	"slices"
 	"strings"
 	"testing"
@@ -82,5 +83,22 @@ func TestMistakes(t *testing.T) {
 		if _, err := Measure(t.Context(), o); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got the error %v, want %q", err, want)
 		}
+	}
+}
+
+// A table that only a director writes is part of the program, and no cost of direction.
+func TestPlainKeepsSettableTables(t *testing.T) {
+	testenv.Need(t, "iverilog", "yosys")
+	o := Options{Package: "./testdata/lookup", Simulator: sim.Icarus, SkipSynthesis: true, Commands: []string{"call Find 1"}}
+	r := measure(t, o)
+	if plain, directed := r.Plain.Requests[0].Duration, r.Directed.Requests[0].Duration; plain < 64 || directed != plain {
+		t.Errorf("the scan takes %d cycles in the plain build, and %d in the directed one", plain, directed)
+	}
+	o.Top, o.SkipSynthesis, o.Progress = "Find", false, io.Discard
+	if err := r.Plain.synthesise(t.Context(), o); err != nil {
+		t.Fatal(err)
+	}
+	if !slices.ContainsFunc(r.Plain.CriticalPath.Lines, func(l Line) bool { return strings.Contains(l.Text, "x == key") }) {
+		t.Errorf("synthesis has folded the table: %d LUTs, and the longest path is %+v", r.Plain.LUTs, r.Plain.CriticalPath)
 	}
 }

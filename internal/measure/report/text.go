@@ -19,6 +19,9 @@ func (r *Report) WriteText(w io.Writer) error {
 	if r.Directed == nil {
 		fmt.Fprintln(t, "\nThe program has no directive but top, so it has no directed build.")
 	}
+	if len(r.Plain.design.WritePorts) > 0 {
+		fmt.Fprintln(t, "\nThe plain build keeps the settable variables as memories, so direction adds only the means to reach them.")
+	}
 	if len(r.Plain.Requests)+len(r.Plain.Mixes) == 0 {
 		fmt.Fprintln(t, "\nFor cycles, give requests with --call, --send or --script, or put a report.yaml in the package.")
 	}
