@@ -64,6 +64,9 @@ func isBulk(v *ir.Value) bool { return v.Op == ir.Move || v.Op == ir.Fill }
 // isRecordCopy reports whether v has a constant length, and is short enough that
 // bank can give each of its elements a bank. On the frame's side words are merged.
 func isRecordCopy(v *ir.Value) bool {
+	if v.Op == ir.Fill && v.Mem.Class == ir.Global && !isSmall(v.Mem) && v.Args[0].Op == ir.Const {
+		return false // Clearing a table is rare, and no reason to build it from registers.
+	}
 	most := maxBanks / 4
 	if v.Mem.Class == ir.Frame || v.Op == ir.Move && v.Src.Class == ir.Frame {
 		most = maxPortedBytes
