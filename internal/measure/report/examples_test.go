@@ -4,14 +4,13 @@ import (
 	"testing"
 
 	"github.com/phd-hls/phd/internal/base/testenv"
-	"github.com/phd-hls/phd/internal/instance/sim"
 )
 
 // Memcached may not get slower, and its directives may not cost rate. When the compiler
 // improves on a count, lower it here and run make bench. Package rate pins the other programs.
 func TestMemcachedCycles(t *testing.T) {
-	testenv.Need(t, "iverilog")
-	r := measure(t, Options{Package: "../../../examples/memcached", Simulator: sim.Icarus, SkipSynthesis: true})
+	testenv.Need(t, "verilator")
+	r := measure(t, Options{Package: "../../../examples/memcached", SkipSynthesis: true})
 	for _, b := range r.builds() {
 		if get := b.Requests[len(b.Requests)-1]; get.Note != "" || get.Duration > 39 || get.Interval > 4.1 {
 			t.Errorf("%s, a GET has the duration %d and the interval %g; want at most 39 and 4.1 %s", b.name, get.Duration, get.Interval, get.Note)
