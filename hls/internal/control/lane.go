@@ -15,7 +15,6 @@ type lane struct {
 	probes []*probe
 
 	number    v.Expr   // that probe's ID
-	armed     v.Expr   // it takes a condition, and is armed
 	compares  v.Expr   // it is armed with a comparison
 	holds     v.Expr   // the result of that comparison
 	accepts   v.Expr   // its condition, of whatever sort, holds
