@@ -151,11 +151,11 @@ func (c *checker) addLabel(d *located) {
 		c.report(d.operand(), "", "duplicate label %s: it is already used at %s", d.Operand, c.where(first.Pos))
 		return
 	}
-	c.labels[d.Operand] = c.place(d)
+	c.labels[d.Operand] = c.addAtPoint(d)
 }
 
-// place adds a probe at the point where d stands.
-func (c *checker) place(d *located) *Probe {
+// addAtPoint adds a probe at the point where d stands.
+func (c *checker) addAtPoint(d *located) *Probe {
 	p := c.add(d)
 	if d.next == nil {
 		c.closing[d.list] = append(c.closing[d.list], p)

@@ -30,7 +30,7 @@ func (c *checker) addAssert(d *located) {
 		c.report(cond, "", "%v needs a boolean condition, and %s is not one", d.Kind, d.Operand)
 		return
 	}
-	p := c.place(d)
+	p := c.addAtPoint(d)
 	p.On, p.Cond, p.Info = true, cond, info
 }
 

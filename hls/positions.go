@@ -4,11 +4,8 @@ import (
 	"fmt"
 	"path"
 	"path/filepath"
-	"slices"
 
 	"github.com/phd-hls/phd/hls/internal/ir"
-	"github.com/phd-hls/phd/hls/internal/netlist"
-	"github.com/phd-hls/phd/hls/internal/stages"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
@@ -51,31 +48,4 @@ func (p *positions) where(pos *ir.Pos) string {
 		return ""
 	}
 	return fmt.Sprint(filepath.Base(pos.File), ":", pos.Line)
-}
-
-// describe gives a core's states, stages and recurrences by the user's lines.
-func (p *positions) describe(pipeline *stages.Pipeline, core *netlist.Core) *Design {
-	d := &Design{}
-	for i, stage := range pipeline.Stages {
-		names := core.Stages[i]
-		d.Stages = append(d.Stages, Stage{Cycles: stage.Cycles, Idle: names.Idle, Advance: names.Advance, Leaving: names.Leaving, Stalled: names.Stalled})
-	}
-	for _, st := range pipeline.States {
-		state := State{Name: core.States[st.ID], Delay: st.Delay}
-		for _, pos := range st.Positions() {
-			if at, ok := p.own(pos); ok && !slices.Contains(state.Lines, at) {
-				state.Lines = append(state.Lines, at)
-			}
-		}
-		d.States = append(d.States, state)
-		if stage := pipeline.Node(st).Stage; stage >= 0 {
-			d.Stages[stage].States = append(d.Stages[stage].States, st.ID)
-		}
-	}
-	for _, r := range pipeline.Recurrences {
-		first, _ := p.own(r.First.Pos)
-		last, _ := p.own(r.Last.Pos)
-		d.Recurrences = append(d.Recurrences, Recurrence{r.First.Mem.Name, first, last, pipeline.HomeNode(r.First).Stage, r.Cycles, r.ByIndex})
-	}
-	return d
 }

@@ -12,22 +12,22 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/wire"
 )
 
-// patience says when a client sends a request again, and when it gives up.
-type patience struct {
+// timeouts say when a client sends a request again, and when it gives up.
+type timeouts struct {
 	resend, silence time.Duration
 }
 
 var (
 	// A link loses packets, and may lead nowhere.
-	remote = patience{resend: 10 * time.Millisecond, silence: 4 * time.Second}
+	remote = timeouts{resend: 10 * time.Millisecond, silence: 4 * time.Second}
 	// A serial line spaces the copies out by itself, and so needs longer for as many.
-	serial = patience{resend: remote.resend, silence: 12 * time.Second}
+	serial = timeouts{resend: remote.resend, silence: 12 * time.Second}
 	// A child process loses none, but a simulator on a busy machine is slow.
-	local = patience{resend: time.Second, silence: time.Minute}
+	local = timeouts{resend: time.Second, silence: time.Minute}
 )
 
 const (
-	maxBackoff = 25 // times patience.resend
+	maxBackoff = 25 // times timeouts.resend
 	busyWait   = 2 * time.Second
 	// slotTrust is how long a slot is taken to be ours without asking.
 	slotTrust = time.Second
@@ -42,7 +42,7 @@ var (
 // that take effect exactly once.
 type client struct {
 	inst     instance.Instance
-	patience patience
+	timeouts timeouts
 	observe  func(instance.Event) // gets every event but a reply
 	signer   *auth.Signer         // nil unless requests are signed
 	hash     uint64
@@ -159,8 +159,8 @@ func (c *client) exchangeAs(ctx context.Context, request wire.Request, wrap func
 		return reply, false, err
 	}
 	packet = wrap(packet)
-	start, wait := time.Now(), c.patience.resend
-	for ; time.Since(start) < c.patience.silence; resent = true {
+	start, wait := time.Now(), c.timeouts.resend
+	for ; time.Since(start) < c.timeouts.silence; resent = true {
 		if c.gone {
 			return reply, resent, errExited
 		}
@@ -173,10 +173,10 @@ func (c *client) exchangeAs(ctx context.Context, request wire.Request, wrap func
 		if sendErr != nil {
 			return reply, resent, sendErr
 		}
-		wait = min(wait*3/2, maxBackoff*c.patience.resend)
+		wait = min(wait*3/2, maxBackoff*c.timeouts.resend)
 	}
 	return reply, resent, fmt.Errorf("%w in %v; check the address, that the instance is running and was built with a directive besides top, "+
-		"and on a board that the link reaches a port that takes direction packets%s", errSilent, c.patience.silence, c.keyAdvice())
+		"and on a board that the link reaches a port that takes direction packets%s", errSilent, c.timeouts.silence, c.keyAdvice())
 }
 
 func (c *client) await(ctx context.Context, request wire.Request, wait time.Duration) (wire.Reply, bool, error) {

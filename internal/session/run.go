@@ -45,7 +45,7 @@ func (s *Session) reportWhen(ctx context.Context, done func(snapshot) bool) (Sta
 	if err != nil {
 		return State{}, err
 	}
-	s.told = snap
+	s.reported = snap
 	return s.report(snap), nil
 }
 
@@ -76,7 +76,7 @@ func (s *Session) Status(ctx context.Context) (State, error) {
 	if !s.outcome.ours {
 		s.outcome = outcome{}
 	}
-	s.told = snap
+	s.reported = snap
 	st := s.report(snap)
 	if st.Phase == Idle && s.lastFaulted {
 		st.Phase, st.Pos, st.Cause = Faulted, snap.LastFault.Pos, snap.LastFault.Cause
@@ -84,10 +84,10 @@ func (s *Session) Status(ctx context.Context) (State, error) {
 	return st, nil
 }
 
-// News returns the state if the program has stopped, exited, or finished an
+// PollChange returns the state if the program has stopped, exited, or finished an
 // input that the session gave it, and that has not been reported.
-func (s *Session) News(ctx context.Context) (st State, ok bool, err error) {
-	if s.Clock == Cycles && (!s.busy() || s.told.state == layout.Stopped) {
+func (s *Session) PollChange(ctx context.Context) (st State, ok bool, err error) {
+	if s.Clock == Cycles && (!s.busy() || s.reported.state == layout.Stopped) {
 		return State{}, false, nil // asking would only make the simulator's clock run
 	}
 	snap, err := s.until(ctx, func(snapshot) bool { return true })
@@ -95,12 +95,12 @@ func (s *Session) News(ctx context.Context) (st State, ok bool, err error) {
 		return State{}, false, err
 	}
 	if snap.state == layout.Stopped || snap.state == layout.Exited {
-		s.told.Dropped = snap.Dropped
-		ok = snap != s.told
+		s.reported.Dropped = snap.Dropped
+		ok = snap != s.reported
 	} else {
 		ok = s.outcome.ours && !s.busy()
 	}
-	if s.told = snap; ok {
+	if s.reported = snap; ok {
 		st = s.report(snap)
 	}
 	return st, ok, nil
@@ -128,7 +128,7 @@ func (s *Session) resume(ctx context.Context, first ...casp.Program) (bool, erro
 			return false, err
 		}
 		first = append(first, casp.Continue{})
-		s.told = snapshot{}
+		s.reported = snapshot{}
 	}
 	if len(first) > 0 {
 		err = s.do(ctx, first...)

@@ -66,7 +66,7 @@ type Session struct {
 	subjects *bool // whether the instance has the cells of layout.Subject, once that is known
 	exitCode int
 	last     snapshot
-	told     snapshot // the latest that was reported, unless the program has been resumed since
+	reported snapshot // the latest that the caller was given, unless the program has been resumed since
 	traffic
 	directed
 }
@@ -76,9 +76,9 @@ func Open(ctx context.Context, inst instance.Instance, o Options) (*Session, err
 	s := &Session{Clock: o.Clock, Period: cmp.Or(o.Period, CyclePeriod), shared: o.Shared, restart: o.Restart}
 	s.reset(inst)
 	if o.Serial {
-		s.client.patience = serial
+		s.client.timeouts = serial
 	} else if o.Shared {
-		s.client.patience = remote
+		s.client.timeouts = remote
 	}
 	if o.Key != nil {
 		s.client.signer = auth.NewSigner(o.Key)
@@ -92,8 +92,8 @@ func Open(ctx context.Context, inst instance.Instance, o Options) (*Session, err
 
 // reset forgets all about any instance, and takes over inst.
 func (s *Session) reset(inst instance.Instance) {
-	s.client = client{inst: inst, patience: local, observe: s.observe}
-	s.last, s.told, s.traffic, s.directed = snapshot{probe: layout.None, site: layout.None}, snapshot{}, traffic{}, newDirected()
+	s.client = client{inst: inst, timeouts: local, observe: s.observe}
+	s.last, s.reported, s.traffic, s.directed = snapshot{probe: layout.None, site: layout.None}, snapshot{}, traffic{}, newDirected()
 }
 
 func (s *Session) open(ctx context.Context, o Options) (err error) {

@@ -69,7 +69,7 @@ func (c *controller) passAfter(site int, prepare func()) {
 	c.program.arrive(site)
 	c.machine.Pass(site, c.parked)
 	if c.machine.Stopped() {
-		c.program.settle()
+		c.program.captureCalls()
 		c.hold()
 	} else {
 		c.program.site = layout.None

@@ -28,8 +28,8 @@ type program struct {
 // arrive puts the calling goroutine at a site, or at layout.None.
 func (p *program) arrive(site int) { p.site, p.hasCalls, p.hasCallers = site, false, false }
 
-// settle finds all that other goroutines may ask about the calling one.
-func (p *program) settle() {
+// captureCalls records the calling goroutine's calls, so that other goroutines can ask about them.
+func (p *program) captureCalls() {
 	p.liveCalls()
 	p.outerCallers()
 }

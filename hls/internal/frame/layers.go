@@ -237,8 +237,8 @@ func (l *layers) indexIs(v *ir.Value, offsets []int, offset int) *ir.Value {
 	return l.WithConst(ir.Eq, v.Args[0], uint64(offset))
 }
 
-// place completes the phis, which may call for more of them, and puts them and the inputs in their blocks.
-func (l *layers) place() {
+// completePhis gives the phis their arguments, which may call for more of them, and puts them and the inputs in their blocks.
+func (l *layers) completePhis() {
 	for i := 0; i < len(l.pending); i++ {
 		p := l.pending[i]
 		for edge, pred := range p.join.Preds {

@@ -16,7 +16,7 @@ func Lower(f *ir.Func) {
 	if memoryOf(f) == nil {
 		return
 	}
-	h := settle(f)
+	h := replan(f)
 	l := newLayers(h)
 	f.Patches, f.Shifts = h.sentPatches(), h.shifts
 	f.Results = slices.Concat(f.Results, resultWidths(f))
@@ -35,14 +35,14 @@ func Lower(f *ir.Func) {
 			b.Controls = slices.Concat(b.Controls, l.results(h.atEnd[b.ID]))
 		}
 	}
-	l.place()
+	l.completePhis()
 	replaceUses(f, replaced)
 	h.skipEmptyWrites()
 	h.mem.Head = 0
 }
 
-// settle plans f again and again, until all its splices and sums are ones that the hardware has.
-func settle(f *ir.Func) *history {
+// replan plans f again and again, until all its splices and sums are ones that the hardware has.
+func replan(f *ir.Func) *history {
 	barred := map[*ir.Value]bool{}
 	for {
 		h := trace(newPlan(f, barred))

@@ -89,7 +89,7 @@ func Take(ctx context.Context, p *source.Program, needs Needs, cacheDir string) 
 	defer child.stop()
 	r := newReader(p, child, needs.Boxed)
 	r.scan(needs.Globals)
-	r.place()
+	r.assignObjects()
 	r.decode()
 	if ctx.Err() != nil {
 		return nil, ctx.Err()

@@ -11,11 +11,11 @@ import (
 	"github.com/phd-hls/phd/hls/internal/shape"
 )
 
-// place merges the spans that overlap, and gives each of the rest an object.
+// assignObjects merges the spans that overlap, and gives each of the rest an object.
 // Pooled spans of one type share an object, so that a table of slices or a
 // linked list is one memory. r.spans keeps its order, which unlike the
 // addresses is the same in every run.
-func (r *reader) place() {
+func (r *reader) assignObjects() {
 	r.outer = r.merge()
 	r.spans = slices.DeleteFunc(r.spans, func(s *span) bool { return r.holder(s.addr) != s })
 	var pools typeutil.Map

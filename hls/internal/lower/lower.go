@@ -139,7 +139,7 @@ func newBuilder(ctx context.Context, r *reach, l *layout.Layout, t tactics) *bui
 		unknownCaps: map[*ir.Value]bool{},
 		objects:     newObjects(), flow: newFlow(), refusals: refusals{markers: map[*ir.Memory]*Refusal{}}, sharing: newSharing(),
 	}
-	b.Place, b.opened = b.place, map[windowKey]bool{}
+	b.Place, b.opened = b.intern, map[windowKey]bool{}
 	b.frame = &frame{}
 	b.Pos = b.position(r.top, r.top.Pos(), nil)
 	b.f.NewBlock(ir.Fault, b.Pos)
@@ -152,8 +152,8 @@ func newBuilder(ctx context.Context, r *reach, l *layout.Layout, t tactics) *bui
 	return b
 }
 
-// place keeps one copy of each constant, in the entry block.
-func (b *builder) place(v ir.Value) *ir.Value {
+// intern keeps one copy of each constant, in the entry block.
+func (b *builder) intern(v ir.Value) *ir.Value {
 	key, block := constKey{v.Width, v.Aux}, b.Block
 	if v.Op == ir.Const {
 		if c := b.consts[key]; c != nil {

@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	prompt   = "(phd) "
-	patience = 5 * time.Minute
+	prompt  = "(phd) "
+	timeout = 5 * time.Minute
 )
 
 // terminal plays a transcript. A line that begins "$ " is a command, and one that
@@ -61,7 +61,7 @@ func (term *terminal) flush() string {
 		t.Fatal(err)
 	}
 	defer log.Close()
-	ctx, cancel := context.WithTimeout(t.Context(), patience)
+	ctx, cancel := context.WithTimeout(t.Context(), timeout)
 	t.Cleanup(cancel)
 	cmd := exec.CommandContext(ctx, "sh", "-c", command)
 	cmd.Dir, cmd.Env, cmd.Stdin, cmd.Stdout, cmd.Stderr = term.dir, term.env, strings.NewReader(term.input), log, log

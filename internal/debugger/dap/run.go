@@ -170,11 +170,11 @@ func (s *server) report(ctx context.Context, r command.Result, err error) {
 	if r.State == nil || r.State.Phase != session.Stopped {
 		s.output("console", s.text(ctx, r))
 	}
-	s.settle(ctx, r)
+	s.reportResult(ctx, r)
 }
 
-// settle sends the events for the state, if any, that a command gave.
-func (s *server) settle(ctx context.Context, r command.Result) {
+// reportResult sends the events for the state, if any, that a command gave.
+func (s *server) reportResult(ctx context.Context, r command.Result) {
 	if r.State == nil {
 		return
 	}
@@ -271,7 +271,7 @@ func (s *server) console(ctx context.Context, line string, call int) (dap.Respon
 	}
 	if statement.Waits && (err != nil || r.State == nil) { // the client must learn where the program is left
 		st, _ := s.shell.Stop(ctx)
-		s.settle(ctx, command.Result{State: &st})
+		s.reportResult(ctx, command.Result{State: &st})
 	}
 	if err != nil {
 		return nil, nil, err
@@ -283,7 +283,7 @@ func (s *server) console(ctx context.Context, line string, call int) (dap.Respon
 		case !stopped && !s.running: // restarted
 			s.continued()
 		}
-		s.settle(ctx, r)
+		s.reportResult(ctx, r)
 		s.feed(ctx)
 	}, nil
 }

@@ -127,7 +127,7 @@ func (p *prompt) next(ctx context.Context) (string, error) {
 
 // showNews reports whether the instance still answers.
 func (p *prompt) showNews(ctx context.Context) bool {
-	st, ok, err := p.News(ctx)
+	st, ok, err := p.PollChange(ctx)
 	if ok {
 		err = p.show(ctx, p.StateResult(st))
 	}

@@ -103,15 +103,15 @@ func (l *line) due(frame []byte) bool {
 	defer l.mu.Unlock()
 	if !bytes.Equal(frame, l.request) {
 		l.request, l.copies, l.timed = frame, 0, false
-	} else if time.Since(l.active) < l.patience() {
+	} else if time.Since(l.active) < l.resendDelay() {
 		return false
 	}
 	l.copies, l.active = l.copies+1, time.Now()
 	return true
 }
 
-// patience returns how long the line must be silent before the request is sent again.
-func (l *line) patience() time.Duration {
+// resendDelay returns how long the line must be silent before the request is sent again.
+func (l *line) resendDelay() time.Duration {
 	size := time.Duration(len(l.request))
 	return l.byteTime*size + min((adapterDelay+2*l.perByte*size)<<min(l.copies-1, maxDoublings), longestWait)
 }

@@ -19,12 +19,12 @@ type clock struct {
 	layout *layout.Layout
 	tick   time.Duration // between the requests that timers need, or 0
 
-	told     time.Time // the moment to which the program's time has been brought
-	asked    time.Time // zero unless a request is out
-	next     time.Time // no request goes before then
-	attached bool
-	slot     uint8
-	seq      uint32
+	advancedTo time.Time // the moment to which the program's time has been brought
+	asked      time.Time // zero unless a request is out
+	next       time.Time // no request goes before then
+	attached   bool
+	slot       uint8
+	seq        uint32
 }
 
 const (
@@ -40,7 +40,7 @@ func newClock(l *layout.Layout, top layout.Top) *clock {
 	if l.Clock == nil || !top.Frame {
 		return nil
 	}
-	c := &clock{layout: l, told: time.Now()}
+	c := &clock{layout: l, advancedTo: time.Now()}
 	for _, t := range l.Clock.Timers {
 		if tick := min(max(t.Period/ticksPerPeriod, resolution), longestTick); c.tick == 0 || tick < c.tick {
 			c.tick = tick
@@ -59,7 +59,7 @@ func (c *clock) soonest(wait time.Duration) time.Duration {
 
 // ringing reports whether a request is due even though no frame is.
 func (c *clock) ringing() bool {
-	return c != nil && (!c.attached || c.tick != 0 && time.Since(c.told) >= c.tick)
+	return c != nil && (!c.attached || c.tick != 0 && time.Since(c.advancedTo) >= c.tick)
 }
 
 // request returns a packet to send, if one is due.
@@ -70,7 +70,7 @@ func (c *clock) request() []byte {
 	}
 	r := wire.Request{Kind: wire.Attach, Hash: c.layout.Hash, Seq: rand.Uint32()}
 	if c.attached {
-		r.Kind, r.Slot, r.Seq, r.Program = wire.Run, c.slot, c.seq+1, instance.AdvanceProgram(c.layout, now.Sub(c.told))
+		r.Kind, r.Slot, r.Seq, r.Program = wire.Run, c.slot, c.seq+1, instance.AdvanceProgram(c.layout, now.Sub(c.advancedTo))
 	}
 	c.asked, c.seq = now, r.Seq
 	packet, _ := r.Encode() // it is well formed
@@ -89,7 +89,7 @@ func (c *clock) Send(m transport.Message) {
 	case reply.Kind == wire.Attach:
 		c.attached, c.slot = true, reply.Slot
 	default:
-		c.told, c.next = c.asked, c.asked.Add(resolution)
+		c.advancedTo, c.next = c.asked, c.asked.Add(resolution)
 	}
 	c.asked = time.Time{}
 }

@@ -79,8 +79,8 @@ func (in *Instance) access(ctx context.Context, address, value uint32, handshake
 		}
 		in.liteReset = true
 	}
-	const patience = 256
-	for range patience {
+	const timeoutCycles = 256
+	for range timeoutCycles {
 		pins := 1<<pinLiteReset | 0xf<<pinStrobe | uint64(address%(1<<liteAddressBits))<<pinAddress | uint64(value)<<pinData
 		for pin := range handshakes {
 			pins |= 1 << pin
@@ -102,7 +102,7 @@ func (in *Instance) access(ctx context.Context, address, value uint32, handshake
 			return sense, nil
 		}
 	}
-	return 0, fmt.Errorf("AXI-Lite access to %#x: no answer in %d cycles", address, patience)
+	return 0, fmt.Errorf("AXI-Lite access to %#x: no answer in %d cycles", address, timeoutCycles)
 }
 
 // liteEdge drives pins through one AXI-Lite clock cycle, and keeps what the
