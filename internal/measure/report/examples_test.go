@@ -18,11 +18,12 @@ func TestMemcachedCycles(t *testing.T) {
 	}
 }
 
-// The one whole core that the tests synthesise; make bench does the rest.
-func TestDirectedDNSSynthesises(t *testing.T) {
+// The one whole core that the tests synthesise, at the shorter period and with its
+// controller. A server takes minutes, so make bench does those.
+func TestADirectedTaggerSynthesises(t *testing.T) {
 	testenv.Need(t, "verilator", "yosys")
-	core := measure(t, Options{Package: "../../../examples/dns", SkipPlain: true}).Directed
-	if core.Latches != 0 || core.Delay > 5 || core.LUTs > 10_000 {
-		t.Errorf("%d latches, %.2f ns and %d LUTs; want none, and at most 5 ns and 10,000", core.Latches, core.Delay, core.LUTs)
+	core := measure(t, Options{Package: "../../../testdata/src/rate/vlan", Period: 3.5, SkipPlain: true}).Directed
+	if core.Latches != 0 || core.Delay > 3.5 || core.LUTs > 4000 {
+		t.Errorf("%d latches, %.2f ns and %d LUTs; want none, and at most 3.5 ns and 4,000", core.Latches, core.Delay, core.LUTs)
 	}
 }
