@@ -66,6 +66,12 @@ func TestLayout(t *testing.T) {
 	regs := layout.Type{Name: "struct{now state; seen [2]bool}", Fields: []layout.Field{
 		{Name: "now", Type: state}, {Name: "seen", Type: layout.Type{Name: "[2]bool", Len: 2, Elem: &boolean}},
 	}}
+	field := func(name string, bits int) layout.Field {
+		return layout.Field{Name: name, Type: layout.Type{Bits: bits}}
+	}
+	details := layout.Type{Fields: []layout.Field{
+		field("pos", 32), field("cause", 4), field("bound", 3), field("signed", 1), field("x", 64), field("y", 64),
+	}}
 	want := layout.Layout{
 		Hash:  result.Layout.Hash,
 		Files: []string{"m.go"},
@@ -74,6 +80,7 @@ func TestLayout(t *testing.T) {
 			{Name: "regs", Func: none, Pos: at(12), Type: regs, Settable: true},
 			{Name: "regs.now", Func: none, Pos: at(12), Type: state, Settable: true},
 			{Name: "wide", Pos: at(22), End: 27, Type: layout.Type{Name: "int", Bits: 64, Signed: true}},
+			{Name: "phd_details", Func: none, Type: details, Purpose: layout.Details},
 		},
 		Probes: []layout.Probe{
 			{Kind: layout.Assert, Pos: at(23), Var: none, Func: none, Text: "wide < 5", On: true},
@@ -81,13 +88,21 @@ func TestLayout(t *testing.T) {
 			{Kind: layout.Trace, Pos: at(11), Var: 1, Func: none, On: true, Depth: 8, Stamp: true},
 			{Kind: layout.Extend, Pos: at(21), Var: none, Func: none, Label: "L", Counters: 2, Array: 3},
 			{Kind: layout.Deadline, Pos: at(18), Var: none, Func: none, Limit: 9},
+			{Kind: layout.Assert, Pos: at(20), Var: none, Func: none, Purpose: layout.Catch},
 		},
 		Sites: []layout.Site{
 			{Pos: at(22), Probes: []int{1, 3}},
 			{Pos: at(24), Probes: []int{0}, Scope: []int{2}},
 			{Pos: at(24), Func: 1, Probes: []int{2}},
+			// With a backtrace, each function has a site at which a fault is caught.
+			{Pos: at(20), Probes: []int{5}, Scope: []int{2}},
+			{Pos: at(24), Func: 1, Probes: []int{5}},
 		},
 		Backtrace: 4,
+		Symbols:   result.Layout.Symbols,
+	}
+	if s := want.Symbols; len(s.Sums) != 1 || len(s.Consts) != 2 || s.Consts[0].Name != "busy" || s.Consts[1].Name != "idle" {
+		t.Errorf("the symbols are %+v; want one file's sum, and the constants busy and idle", s)
 	}
 	if !reflect.DeepEqual(result.Layout, want) {
 		t.Errorf("got  %+v\nwant %+v", result.Layout, want)
