@@ -104,6 +104,10 @@ module phd_shell_sum #(
     // A tree of adders for each parity. Level n has the sums of 2^n bytes; node i
     // of it has the parity of i. The level in the middle is the `groups` stage.
     localparam LEVELS = LANE_BITS - 1, GROUP_LEVEL = (LEVELS + 1) / 2, HALF_BITS = 8 + LEVELS;
+
+    // Yosys 0.23 merges a tree of additions into full adders, which are faster than carry chains but
+    // larger. An extra low bit keeps the first levels of a deep tree apart: 110 LUTs fewer at 256 bits.
+    localparam RIPPLE_LEVELS = LEVELS < 4 ? 0 : SPLIT == 0 ? 2 : 1;
     genvar n, i;
     generate
         for (n = 0; n <= LEVELS; n = n + 1) begin : level
@@ -115,6 +119,9 @@ module phd_shell_sum #(
                     reg [7+n:0] group;
                     always @(posedge clk) group <= {1'b0, level[n-1].node[i].sum} + {1'b0, level[n-1].node[i+(BYTES>>n)].sum};
                     assign sum = group;
+                end else if (n <= RIPPLE_LEVELS) begin : ripple
+                    wire unused;
+                    assign {sum, unused} = {1'b0, level[n-1].node[i].sum, 1'b0} + {1'b0, level[n-1].node[i+(BYTES>>n)].sum, 1'b1};
                 end else begin : added
                     assign sum = {1'b0, level[n-1].node[i].sum} + {1'b0, level[n-1].node[i+(BYTES>>n)].sum};
                 end
