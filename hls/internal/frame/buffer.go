@@ -146,11 +146,8 @@ func opsBetween(first, last *ir.Value) []*ir.Value {
 		return first.Block.Values[start:end]
 	}
 	ops := slices.Concat(first.Block.Values[start:], last.Block.Values[:end])
-	seen := map[*ir.Block]bool{first.Block: true}
-	for work := slices.Clone(last.Block.Preds); len(work) > 0; work = work[1:] {
-		if b := work[0]; !seen[b] {
-			seen[b], ops, work = true, append(ops, b.Values...), append(work, b.Preds...)
-		}
+	for b := range ir.Between(first.Block, last.Block.Preds) {
+		ops = append(ops, b.Values...)
 	}
 	return ops
 }

@@ -96,3 +96,24 @@ func TestVerifyFindsFaults(t *testing.T) {
 		}
 	}
 }
+
+func TestBetweenMatchesDefinition(t *testing.T) {
+	for seed := range uint64(300) {
+		f := randomGraph(seed)
+		dom, order := Dominators(f), f.ReversePostorder()
+		for _, last := range order {
+			for _, top := range order {
+				if !dom.Dominates(top, last) {
+					continue
+				}
+				got := slices.Collect(Between(top, []*Block{last}))
+				for _, b := range f.Blocks {
+					want := slices.Contains(reached(b, func(b *Block) bool { return b != top }), last)
+					if slices.Contains(got, b) != want {
+						t.Fatalf("seed %d: the blocks between %v and %v are %v; %v should be there: %t", seed, top, last, got, b, want)
+					}
+				}
+			}
+		}
+	}
+}

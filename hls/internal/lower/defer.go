@@ -81,14 +81,8 @@ func (b *builder) deferCall(instr *ssa.Defer) {
 }
 
 func inLoop(block *ssa.BasicBlock) bool {
-	seen := map[*ssa.BasicBlock]bool{}
-	for work := slices.Clone(block.Succs); len(work) > 0; work = work[1:] {
-		if !seen[work[0]] {
-			seen[work[0]] = true
-			work = append(work, work[0].Succs...)
-		}
-	}
-	return seen[block]
+	later := ir.Reach(block.Succs, func(b *ssa.BasicBlock) []*ssa.BasicBlock { return b.Succs })
+	return slices.Contains(slices.Collect(later), block)
 }
 
 func (b *builder) runDefers() {

@@ -68,7 +68,7 @@ func changesBefore(reads []*ir.Value, move *ir.Value) (changes bool) {
 			starts = append(starts, read.Block.Preds...)
 		}
 	}
-	walkBack(starts, predecessors, func(block *ir.Block) bool { return scan(block.Values) })
+	walkBack(starts, ir.Preds, func(block *ir.Block) bool { return scan(block.Values) })
 	return changes
 }
 

@@ -131,20 +131,16 @@ func readFrom(v *ir.Value) *ir.Memory {
 
 // walkBack visits blocks, and the predecessors of each for which visit returns true, once each.
 func walkBack(blocks []*ir.Block, preds func(*ir.Block) []*ir.Block, visit func(*ir.Block) bool) {
-	seen := map[*ir.Block]bool{}
-	for work := slices.Clone(blocks); len(work) > 0; work = work[1:] {
-		if block := work[0]; !seen[block] {
-			if seen[block] = true; visit(block) {
-				work = append(work, preds(block)...)
-			}
+	var next []*ir.Block
+	for block := range ir.Reach(blocks, func(*ir.Block) []*ir.Block { return next }) {
+		if next = nil; visit(block) {
+			next = preds(block)
 		}
 	}
 }
 
-func predecessors(block *ir.Block) []*ir.Block { return block.Preds }
-
 func (l *lifetimes) checkValue(v *ir.Value) {
-	walkBack(l.uses[v], predecessors, func(block *ir.Block) bool {
+	walkBack(l.uses[v], ir.Preds, func(block *ir.Block) bool {
 		if o := l.births[block]; block != v.Block && l.mayHold(l.values[v], o) {
 			l.outlives(block, o)
 		}

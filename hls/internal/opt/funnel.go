@@ -52,8 +52,7 @@ type loopCut struct {
 }
 
 func cutAfter(l *ir.Loop, loops []*ir.Loop) *loopCut {
-	succs := func(b *ir.Block) []*ir.Block { return b.Succs }
-	c := &loopCut{after: reachable(l.Blocks, succs)[len(l.Blocks):]}
+	c := &loopCut{after: slices.Collect(ir.Reach(l.Blocks, ir.Succs))[len(l.Blocks):]}
 	follows := setOf(c.after)
 	var withWork, beyond []*ir.Block // beyond holds the blocks just past a later loop or write
 	inLoop := map[*ir.Block]bool{}
@@ -75,8 +74,8 @@ func cutAfter(l *ir.Loop, loops []*ir.Loop) *loopCut {
 			beyond = append(beyond, b.Succs...)
 		}
 	}
-	pastObstacle := setOf(reachable(beyond, succs))
-	leadsToWork := setOf(reachable(withWork, func(b *ir.Block) []*ir.Block { return b.Preds }))
+	pastObstacle := setOf(slices.Collect(ir.Reach(beyond, ir.Succs)))
+	leadsToWork := setOf(slices.Collect(ir.Reach(withWork, ir.Preds)))
 	for _, b := range c.after {
 		for _, from := range b.Preds {
 			if follows[from] {
@@ -105,12 +104,7 @@ func (c *loopCut) passValues(f *ir.Func) {
 	for _, e := range c.edges {
 		sources = append(sources, e.from)
 	}
-	before := slices.DeleteFunc(reachable(sources, func(b *ir.Block) []*ir.Block {
-		if b == common {
-			return nil
-		}
-		return b.Preds
-	}), func(b *ir.Block) bool { return b == common })
+	before := slices.Collect(ir.Between(common, sources))
 	d := newDemoter(f, [][]*ir.Block{before})
 	for _, b := range c.after {
 		d.reload(b)
@@ -177,23 +171,6 @@ func (c *loopCut) gather(f *ir.Func) {
 		b.Branch(b.Load(isTarget, zero), arm.Block, next)
 		b.Block = next
 	}
-}
-
-// reachable returns some blocks without repeats, and then those that steps by next lead to.
-func reachable(from []*ir.Block, next func(*ir.Block) []*ir.Block) (blocks []*ir.Block) {
-	seen := map[*ir.Block]bool{}
-	add := func(more []*ir.Block) {
-		for _, b := range more {
-			if !seen[b] {
-				seen[b], blocks = true, append(blocks, b)
-			}
-		}
-	}
-	add(from)
-	for i := 0; i < len(blocks); i++ {
-		add(next(blocks[i]))
-	}
-	return blocks
 }
 
 func setOf(blocks []*ir.Block) map[*ir.Block]bool {

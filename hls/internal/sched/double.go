@@ -28,13 +28,13 @@ func doubleLoops(f *ir.Func, o Options) {
 	s.run()
 	written := map[*ir.Memory]bool{}
 	for v := range f.Values() {
-		if v.Op == ir.Store && !s.inJob(v.Block) && v.Mem.Class != ir.Frame {
+		if v.Op == ir.Store && !s.inJob[v.Block] && v.Mem.Class != ir.Frame {
 			written[v.Mem] = true
 		}
 	}
 	var chosen []*ir.Loop
-	budget, cycles := maxDoubledBits, s.loopCycles()
-	loops := slices.DeleteFunc(slices.Clone(s.alias.Loops.Loops), func(l *ir.Loop) bool { return l.Parent != nil || s.inJob(l.Header) })
+	budget, cycles := maxDoubledBits, s.guessLoopCycles()
+	loops := slices.DeleteFunc(slices.Clone(s.alias.Loops.Loops), func(l *ir.Loop) bool { return l.Parent != nil || s.inJob[l.Header] })
 	slices.SortStableFunc(loops, func(a, b *ir.Loop) int { return cycles[b] - cycles[a] })
 	for _, l := range loops {
 		if l.Irreducible || s.interval(l) < 2 || chosen != nil && 2*cycles[l] <= cycles[chosen[0]] {
@@ -49,8 +49,8 @@ func doubleLoops(f *ir.Func, o Options) {
 	}
 }
 
-// loopCycles guesses how long a frame stays in each loop, if every loop takes a few turns.
-func (s *scheduler) loopCycles() map[*ir.Loop]int {
+// guessLoopCycles guesses how long a frame stays in each loop, if every loop takes a few turns.
+func (s *scheduler) guessLoopCycles() map[*ir.Loop]int {
 	const (
 		turns = 4
 		most  = 1 << 20 // keeps a deep nest from overflowing

@@ -39,7 +39,7 @@ func (s *scheduler) unitFor(v *ir.Value) Unit {
 		return Divider
 	case v.Op != ir.Mul:
 		return NoUnit
-	case s.logicDelay(v) > max(s.budget, oneDSP) || s.multipliers >= maxMultipliers && (!s.options.Overlap || s.inJob(v.Block)):
+	case s.logicDelay(v) > max(s.budget, oneDSP) || s.multipliers >= maxMultipliers && (!s.options.Overlap || s.inJob[v.Block]):
 		return Multiplier
 	}
 	s.multipliers++
@@ -77,8 +77,8 @@ func (s *scheduler) readableFrom(v *ir.Value) int {
 	if s.isolated[v.Block] && v.Mem.Class == ir.Global && !s.plan[v.Mem].Constant {
 		least = max(least, s.segments[0].State.depth)
 	}
-	if s.inJob(v.Block) {
-		least = max(least, s.first[s.job.ID].State.depth+1) // so that no frame presents its address
+	if s.inJob[v.Block] {
+		least = max(least, s.first[s.jobEntry.ID].State.depth+1) // so that no frame presents its address
 	}
 	switch b := s.alias.Barrier(v); {
 	case b.After != nil:

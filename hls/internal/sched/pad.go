@@ -134,7 +134,7 @@ func (s *scheduler) recurrences() (all []recurrence) {
 		byLocation := map[ElementRange][]*ir.Value{}
 		indexed := slices.ContainsFunc(accesses, func(v *ir.Value) bool { return v.Args[0].Op != ir.Const })
 		for _, v := range accesses {
-			if at := RangeOf(v); v.Mem.Class != ir.Frame && !s.plan[v.Mem].Display && !s.inJob(v.Block) {
+			if at := RangeOf(v); v.Mem.Class != ir.Frame && !s.plan[v.Mem].Display && !s.inJob[v.Block] {
 				if indexed {
 					at = Whole(v.Mem)
 				}

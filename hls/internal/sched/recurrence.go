@@ -15,9 +15,9 @@ import (
 // the first such store in reverse postorder. Calls and timers run alone, so theirs do not count.
 func nextStores(f *ir.Func) map[*ir.Value]*ir.Value {
 	next, later := map[*ir.Value]*ir.Value{}, map[*ir.Memory][]*ir.Value{}
-	dom, job := ir.Dominators(f), f.JobEntry()
+	inJob := f.JobBlocks()
 	for _, b := range slices.Backward(f.ReversePostorder()) {
-		if job != nil && dom.Dominates(job, b) {
+		if inJob[b] {
 			continue
 		}
 		for _, v := range slices.Backward(b.Values) {
@@ -46,7 +46,7 @@ func nextStores(f *ir.Func) map[*ir.Value]*ir.Value {
 func (s *scheduler) scatteredUpdates() map[*ir.Block]bool {
 	dom, isolated := s.alias.Dom, map[*ir.Block]bool{}
 	for _, accesses := range s.Func.Accesses() {
-		accesses = slices.DeleteFunc(accesses, func(v *ir.Value) bool { return v.Mem.Class != ir.Global || s.inJob(v.Block) })
+		accesses = slices.DeleteFunc(accesses, func(v *ir.Value) bool { return v.Mem.Class != ir.Global || s.inJob[v.Block] })
 		if len(accesses) > maxOrdered {
 			continue
 		}

@@ -73,7 +73,8 @@ func schedule(f *ir.Func, o Options) *Schedule {
 }
 
 func newScheduler(f *ir.Func, o Options) *scheduler {
-	s := &scheduler{Schedule: &Schedule{Func: f, options: o}, timing: newTiming(f, o), alias: alias.Analyze(f), job: f.JobEntry()}
+	s := &scheduler{Schedule: &Schedule{Func: f, options: o}, timing: newTiming(f, o), alias: alias.Analyze(f)}
+	s.jobEntry, s.inJob = f.JobEntry(), f.JobBlocks()
 	if o.Overlap {
 		s.isolated = s.scatteredUpdates()
 	}
@@ -93,7 +94,7 @@ func (s *scheduler) run() {
 	}
 	for _, st := range s.States {
 		st.Delay += delay.Of(delay.Register, 1)
-		st.Job = s.inJob(st.Segments[0].Block)
+		st.Job = s.inJob[st.Segments[0].Block]
 	}
 }
 
@@ -102,7 +103,8 @@ type scheduler struct {
 	*timing
 	alias *alias.Analysis
 
-	job           *ir.Block          // where calls and timers begin, if there are any
+	jobEntry      *ir.Block          // where calls and timers begin, if there are any
+	inJob         map[*ir.Block]bool // the blocks that only they reach
 	isolated      map[*ir.Block]bool // the blocks that must begin a state, and keep their loads
 	earliestDepth map[*ir.Value]int  // of the accesses that are to wait for later ones
 
@@ -144,7 +146,7 @@ func (s *scheduler) enter(b *ir.Block) {
 		return s.last[pred.ID] == nil || s.last[pred.ID].State != above
 	})
 	// The idle state has no time for muxes.
-	if !joins || above.depth == 0 && len(b.Preds) > 1 || b == s.job || s.isolated[b] {
+	if !joins || above.depth == 0 && len(b.Preds) > 1 || b == s.jobEntry || s.isolated[b] {
 		s.first[b.ID] = s.addSegment(b, s.addState(above))
 		for _, phi := range b.Phis() {
 			s.assign(phi, slot{depth: len(s.path) - 1, onEntry: true})

@@ -78,13 +78,10 @@ func mayChangeBefore(load *ir.Value, to *ir.Block) bool {
 	if slices.ContainsFunc(own[slices.Index(own, load):], changes) {
 		return true
 	}
-	seen := map[*ir.Block]bool{load.Block: true}
-	for work := slices.Clone(to.Preds); len(work) > 0; work = work[1:] {
-		if b := work[0]; !seen[b] {
-			if seen[b] = true; len(seen) > maxSinkBlocks || slices.ContainsFunc(b.Values, changes) {
-				return true
-			}
-			work = append(work, b.Preds...)
+	passed := 0
+	for b := range ir.Between(load.Block, to.Preds) {
+		if passed++; passed >= maxSinkBlocks || slices.ContainsFunc(b.Values, changes) {
+			return true
 		}
 	}
 	return false

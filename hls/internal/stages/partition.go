@@ -15,8 +15,8 @@ const (
 	// maxStages bounds the chain of handshakes, which must fit a cycle, and the
 	// registers and compile time, which grow with the stages times the live values.
 	maxStages = 64
-	// loopCycles is how long a loop is taken to last when stages must be merged.
-	loopCycles = 8
+	// loopWeight is how many levels of straight code a loop counts as when stages must be merged.
+	loopWeight = 8
 	// ReplayStages is how many stages a core that rolls back has after its last point.
 	// A frame's logged sites are read in the first, compared in the second, and acted on in the third.
 	ReplayStages = 3
@@ -209,7 +209,7 @@ func (c *cutter) end(level int) int {
 func (c *cutter) cycles(first, last int) (cycles int) {
 	for _, slow := range c.variableLength[first : last+1] {
 		if cycles++; slow {
-			cycles += loopCycles
+			cycles += loopWeight
 		}
 	}
 	return cycles
