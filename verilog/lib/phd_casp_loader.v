@@ -6,7 +6,8 @@
 // Whatever can be known of an instruction without running it is worked out
 // here, which keeps that logic off the procedure memory's slow output.
 module phd_casp_loader #(
-    parameter ID_BITS = 5
+    parameter ID_BITS   = 5,
+    parameter FAST_BITS = 2
 ) (
     input  wire        clk,
 
@@ -25,11 +26,11 @@ module phd_casp_loader #(
     input  wire        last,
     input  wire        cell_exists,
     input  wire        cell_writable,
-    input  wire        cell_fast,        // it is read in one cycle
+    input  wire [FAST_BITS-1:0] cell_fast,  // its number among the cells that are read in one cycle, or 0
     input  wire        cell_private,     // neither the program nor a built-in probe sees it change
 
     output reg  [5:0]  offset = 0,
-    output wire [89:0] word              // phd_casp_pipeline names the fields
+    output wire [FAST_BITS+89:0] word    // phd_casp_pipeline names the fields
 );
     localparam [3:0] NEGATE = 2, SUB = 4, BRANCH = 5, STORE = 7, INC = 8, BREAK = 9, CONTINUE = 10, SEEK = 12;
 
@@ -54,8 +55,9 @@ module phd_casp_loader #(
 
     // A write takes effect two instructions later, so a read that follows closer is slow.
     wire hazard    = wrote1 && id1 == id || wrote2 && id2 == id;
-    wire fast      = cell_exists && cell_fast;
+    wire fast      = cell_exists && cell_fast != 0;
     wire slow      = is_id && !(op == STORE ? cell_private : fast && !hazard);
+    wire reads     = is_id && op != STORE;
     wire no_cell   = is_id && !cell_exists;
     wire read_only = writes && (!cell_writable || !may_write);
     wire harmless  = (!is_id || fast && cell_private) && !read_only && op != BREAK;
@@ -63,8 +65,8 @@ module phd_casp_loader #(
     wire loads     = op != SUB && op != BRANCH && op != STORE && op != SEEK;
     wire ends      = end_flag || op == BREAK || op == CONTINUE;
 
-    assign word = {last, harmless, cell_private, slow, is_id && op != STORE, no_cell, read_only, subtracts, loads,
-                   op, when, ends, is_id, count, arg};
+    assign word = {{FAST_BITS{reads && fast}} & cell_fast, last, harmless, cell_private, slow, reads, no_cell, read_only,
+                   subtracts, loads, op, when, ends, is_id, count, arg};
 endmodule
 
 `default_nettype wire

@@ -11,6 +11,7 @@
 // turns the instructions that it skips into bubbles as they pass X.
 module phd_casp_pipeline #(
     parameter ID_BITS    = 5,
+    parameter FAST_BITS  = 2,  // enough for the number of fast cells
     parameter PAGE_BITS  = 1,  // each procedure has a page of 64 words
     parameter INDEX_BITS = 4,  // enough for the length of the longest array
     parameter CLEAR_BITS = 2   // after reset, index sweeps this many bits while clearing
@@ -22,7 +23,7 @@ module phd_casp_pipeline #(
     input  wire                  load,
     input  wire [PAGE_BITS-1:0]  page,            // that is being loaded or run
     input  wire [5:0]            load_offset,
-    input  wire [89:0]           load_word,
+    input  wire [FAST_BITS+89:0] load_word,
 
     input  wire                  launch,
     input  wire [PAGE_BITS-1:0]  launch_page,
@@ -33,9 +34,8 @@ module phd_casp_pipeline #(
     output wire [3:0]            failure,
 
     // The cells.
-    output wire [ID_BITS-1:0]    fast_id,
-    output wire                  read_fast,
-    output reg  [ID_BITS-1:0]    id = 0,          // follows fast_id by a cycle, even while D waits
+    output wire [FAST_BITS-1:0]  read_fast,       // the number of the fast cell that D reads, or 0
+    output reg  [ID_BITS-1:0]    id = 0,          // follows D's by a cycle, even while D waits
     output wire                  select,          // follows a slow instruction in D by two cycles
     output wire                  read_slow,
     input  wire                  cell_ready,
@@ -67,15 +67,13 @@ module phd_casp_pipeline #(
     reg [5:0] pc = 0;
     wire      issue = d_valid && (!d_slow || d_age[3]);
 
-    assign fast_id   = d_arg[ID_BITS-1:0];
-    assign read_fast = d_valid && d_reads;
     assign read_slow = d_valid && d_reads && d_slow;
     assign select    = was_slow[1];
 
-    phd_block_ram #(.WIDTH(90), .ADDRESS_BITS(PAGE_BITS + 6)) procedures (
+    phd_block_ram #(.WIDTH(FAST_BITS + 90), .ADDRESS_BITS(PAGE_BITS + 6)) procedures (
         .clk(clk), .write(load), .write_address({page, load_offset}), .write_data(load_word),
         .read(!running || issue), .read_address(running ? {page, pc} : {launch_page, 6'd0}),
-        .read_data({d_last, d_harmless, d_private, d_slow, d_reads, d_no_cell, d_read_only, d_subtracts, d_loads,
+        .read_data({read_fast, d_last, d_harmless, d_private, d_slow, d_reads, d_no_cell, d_read_only, d_subtracts, d_loads,
                     d_op, d_when, d_end, d_is_id, d_count, d_arg})
     );
 
@@ -129,7 +127,7 @@ module phd_casp_pipeline #(
         x_carry    <= issue && (d_subtracts || d_op == INC);
         x_constant <= d_valid && !d_is_id ? d_arg : 64'd0;
         {x_last, x_harmless, x_private, x_no_cell, x_read_only, x_end, x_is_id, x_op, x_when, x_count, id} <=
-            {d_last, d_harmless, d_private, d_no_cell, d_read_only, d_end, d_is_id, d_op, d_when, d_count, fast_id};
+            {d_last, d_harmless, d_private, d_no_cell, d_read_only, d_end, d_is_id, d_op, d_when, d_count, d_arg[ID_BITS-1:0]};
 
         if (!running || d_valid && d_loads || x_present && (x_branch || x_skipped)) acc <= 0;
         else if (x_present && x_op != SEEK) acc <= sum[64:0];

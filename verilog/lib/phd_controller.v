@@ -16,6 +16,7 @@ module phd_controller #(
     parameter [63:0] HASH = 64'd1,
     parameter ID_BITS     = 5,  // enough for the number of cells
     parameter INDEX_BITS  = 4,  // enough for the length of the longest array
+    parameter FAST_BITS   = 2,  // enough for the number of cells that a procedure reads in one cycle
     parameter LANES       = 2,
     parameter PAGE_BITS   = 2,  // the low bits of a probe's ID, which number its procedure; 0 if none can have one
     parameter OFFSET_BITS = 9,  // 9 if the layout has small procedures, of under 384 bytes; else 10
@@ -56,7 +57,7 @@ module phd_controller #(
     input  wire                  cell_local,
     input  wire                  cell_array,
     input  wire [INDEX_BITS-1:0] cell_length,
-    input  wire                  cell_fast,
+    input  wire [FAST_BITS-1:0]  cell_fast,
     input  wire                  cell_private,
     input  wire                  cell_dead,       // it is a local that is not in scope
     input  wire                  probe_placeable,
@@ -71,9 +72,8 @@ module phd_controller #(
     output wire [63:0]           data,
     input  wire                  wiping,          // the probes' tables are being reset, and data must be 0
     output wire                  clearing,
-    output wire [ID_BITS-1:0]    fast_id,
-    output wire                  read_fast,
-    input  wire [64:0]           fast_value,      // the cycle after read_fast; else 0
+    output wire [FAST_BITS-1:0]  read_fast,
+    input  wire [64:0]           fast_value,      // of that cell, a cycle later; else 0
 
     output wire                  executing,       // a request
     output wire                  running,         // a procedure
@@ -216,7 +216,7 @@ module phd_controller #(
     generate
         if (EXTEND != 0) begin : fast
             wire [5:0]            load_offset;
-            wire [89:0]           word;
+            wire [FAST_BITS+89:0] word;
             wire [ID_BITS-1:0]    own_id;
             wire [INDEX_BITS-1:0] own_index;
             wire [63:0]           own_data;
@@ -226,7 +226,7 @@ module phd_controller #(
             reg [64:0] slow_value = 0;
             always @(posedge clk) slow_value <= read_slow ? cell_value | {1'b0, cell_hash ? HASH : 64'd0} : 65'd0;
 
-            phd_casp_loader #(.ID_BITS(ID_BITS)) loader (
+            phd_casp_loader #(.ID_BITS(ID_BITS), .FAST_BITS(FAST_BITS)) loader (
                 .clk(clk), .placing(placing), .probe_extends(probe_extends),
                 .code(code), .at_size(at_size), .at_count(at_count), .at_operand_byte(at_operand_byte), .load(load),
                 .op(op), .when(when), .end_flag(end_flag), .is_id(is_id), .last(last),
@@ -234,11 +234,13 @@ module phd_controller #(
                 .cell_fast(cell_fast), .cell_private(cell_private), .offset(load_offset), .word(word)
             );
 
-            phd_casp_pipeline #(.ID_BITS(ID_BITS), .PAGE_BITS(PAGE_WIDTH), .INDEX_BITS(INDEX_BITS), .CLEAR_BITS(CLEAR_BITS)) pipeline (
+            phd_casp_pipeline #(
+                .ID_BITS(ID_BITS), .FAST_BITS(FAST_BITS), .PAGE_BITS(PAGE_WIDTH), .INDEX_BITS(INDEX_BITS), .CLEAR_BITS(CLEAR_BITS)
+            ) pipeline (
                 .clk(clk), .rst_n(rst_n), .load(load), .page(page), .load_offset(load_offset), .load_word(word),
                 .launch(launch), .launch_page(next_page), .running(running),
                 .leaving(leaving), .finished(finished), .broke(broke), .failure(failure),
-                .fast_id(fast_id), .read_fast(read_fast), .id(own_id), .select(own_select), .read_slow(read_slow),
+                .read_fast(read_fast), .id(own_id), .select(own_select), .read_slow(read_slow),
                 .cell_ready(cell_ready), .x_cell_value(fast_value | slow_value),
                 .w_out_of_scope(cell_dead), .w_out_of_range(out_of_range),
                 .index(own_index), .index_overflow(own_overflow), .store(own_store), .data(own_data),
@@ -254,8 +256,8 @@ module phd_controller #(
             assign {id, select, read, store}      = {serial_id, selected, serial_read, serial_store};
             assign {index_overflow, index, data}  = {serial_overflow, serial_index, acc};
             assign {finished, broke, failure}     = {serial_done, serial_broke, outcome};
-            assign {leaving, clearing, read_fast} = 3'b100;  // there is no extension procedure to wait for
-            assign fast_id = 0;
+            assign {leaving, clearing}            = 2'b10;  // there is no extension procedure to wait for
+            assign read_fast                      = 0;
             wire unused = &{1'b0, when, end_flag, at_size, at_count, at_operand_byte, page,
                             cell_fast, cell_private, probe_extends, fast_value};
         end

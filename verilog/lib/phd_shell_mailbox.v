@@ -43,8 +43,8 @@ module phd_shell_mailbox #(
     output wire                dir_tx_ready,
 
     output reg                 reply_valid,
-    output reg  [10:0]         reply_len,   // the request's, until there is a reply
-    output reg  [7:0]          reply_port,
+    output reg  [10:0]         reply_len,
+    output reg  [7:0]          reply_port,  // the request's
     input  wire                accept,      // these four are phd_shell_sender's
     input  wire                beat_leaves,
     input  wire                reply_wanted,
@@ -52,14 +52,15 @@ module phd_shell_mailbox #(
     output reg  [8*BYTES-1:0]  overlay = {8*BYTES{1'b0}}
 );
     localparam [10:0] PAYLOAD = 11'd14;
-    localparam [2:0]  FREE   = 3'd0,  // storing a request
-                      ASK    = 3'd1,  // giving the controller its payload
-                      WAIT   = 3'd2,  // for the reply's first byte, or a sign that there is none
-                      ANSWER = 3'd3,  // storing the reply
-                      PAD    = 3'd4,  // to 60 bytes
-                      FILL   = 3'd5,  // with zeros to the end of a row
-                      SEND   = 3'd6;
-    reg [2:0] state;
+
+    // The states. With none of them high, the reply is being sent.
+    reg free;       // storing a request
+    reg asking;     // giving the controller its payload
+    reg waiting;    // for the reply's first byte, or a sign that there is none
+    reg answering;  // storing the reply
+    reg answered;   // its last byte is being stored
+    reg measuring;  // size is its length
+    reg filling;    // with zeros, to 64 bytes and to the end of a row
 
     // Every frame passes through `chunk`, which is a beat, or on the narrowest bus
     // two, so that the first chunk has the EtherType. A request's chunk is held
@@ -75,7 +76,7 @@ module phd_shell_mailbox #(
     reg               receiving;  // rx is in the middle of a request
 
     wire [7:0] src     = TYPE_ROW == 0 ? rx_src : chunk_src;
-    wire [7:0] heard   = state == FREE ? DIRECTION_PORTS | AUTH_PORTS : DIRECTION_PORTS & ~AUTH_PORTS;  // the ports obeyed now
+    wire [7:0] heard   = free ? DIRECTION_PORTS | AUTH_PORTS : DIRECTION_PORTS & ~AUTH_PORTS;  // the ports obeyed now
     wire       trusted = src != 8'd0 && (src & ~heard) == 8'd0;
     wire       upper   = BYTES < CHUNK && rx_row[0];
 
@@ -84,7 +85,7 @@ module phd_shell_mailbox #(
     assign mailbox_ready = !holding;
 
     reg  [10:0] size;  // the bytes stored, of the request or the reply
-    wire        storing = holding && state == FREE;
+    wire        storing = holding && free;
     wire        stored  = storing && &size[CHUNK_BITS-1:2];
 
     always @(posedge clk) begin
@@ -107,94 +108,85 @@ module phd_shell_mailbox #(
     wire [8*CHUNK-1:0] swapped      = {chunk[8*CHUNK-1:96], chunk[47:0], chunk[95:48]};
     wire [31:0]        request_word = swapped[{size[CHUNK_BITS-1:2], 5'd0} +: 32];
 
-    assign dir_tx_ready = state == WAIT || state == ANSWER;
-    wire short  = size < 11'd60;
-    wire ragged = |size[LANE_BITS-1:0];  // not a whole number of beats
-    wire append = dir_tx_valid && dir_tx_ready || state == PAD && short || state == FILL && ragged;
+    assign dir_tx_ready = waiting || answering;
+    wire filled = size[10:6] != 5'd0 && size[LANE_BITS-1:0] == 0;
 
-    wire [31:0] write_word  = state == FREE ? request_word : {4{dir_tx_ready ? dir_tx_data : 8'd0}};
+    // The reply's bytes pass through a register, whose reset gives the zeros.
+    reg [7:0] reply_byte = 8'd0;
+    reg       replied = 1'b0;
+    always @(posedge clk) {replied, reply_byte} <= {dir_tx_valid && dir_tx_ready && rst_n, dir_tx_ready ? dir_tx_data : 8'd0};
+
+    wire        append      = replied || filling && !filled;
+    wire [31:0] write_word  = free ? request_word : {4{reply_byte}};
     wire [3:0]  write_lanes = storing ? 4'hf : {3'd0, append} << size[1:0];
 
     // The request is read from the RAM a byte a cycle, and the reply a word a cycle.
-    reg  [10:0] from;      // the next byte to read
+    reg  [10:0] from;         // the next byte to read
+    reg  [10:0] request_len;
     reg  [31:0] word;
-    reg  [1:0]  column;    // which byte of word the controller gets next
-    reg         primed;    // word holds the request's first byte, or a later one
-    reg         fetching;  // a word of the reply is being read
-    reg         shifting;  // and a cycle later, shifted into overlay
+    reg  [1:0]  column;       // which byte of word the controller gets next
+    reg         primed;       // word holds the request's first byte, or a later one
+    reg         fetching;     // a word of the reply is being read
+    reg         shifting;     // and a cycle later, shifted into overlay
     wire        preempted = holding && (reply_port & AUTH_PORTS) != 8'd0;
-    wire        asking = state == ASK && (!dir_rx_valid || dir_rx_ready && !dir_rx_last);
+    wire        gives     = asking && (!dir_rx_valid || dir_rx_ready && !dir_rx_last);
+    wire        asked     = dir_rx_valid && dir_rx_ready && dir_rx_last;
 
     localparam [63:0] SWAPPED = 64'hfedc_5432_10ba_9876;  // where each of a chunk's first bytes went
     localparam [10:0] PAST_ADDRESSES = CHUNK[10:0] - 11'd16;
-    wire       moved  = state == ASK && (from & PAST_ADDRESSES) == 11'd0;
+    wire       moved  = asking && (from & PAST_ADDRESSES) == 11'd0;
     wire [3:0] nearby = moved ? SWAPPED[4*from[3:0] +: 4] : from[3:0];
 
     (* ram_style = "block", no_rw_check *) reg [31:0] memory [0:511];
     integer i;
     always @(posedge clk) begin
         for (i = 0; i < 4; i = i + 1) if (write_lanes[i]) memory[size[10:2]][8*i +: 8] <= write_word[8*i +: 8];
-        if (asking || fetching) word <= memory[{from[10:4], nearby[3:2]}];
+        if (gives || fetching) word <= memory[{from[10:4], nearby[3:2]}];
     end
 
-    wire row_ends = &from[LANE_BITS-1:2];
     assign reply_fetched = shifting && !fetching;
+    wire row_ends = &from[LANE_BITS-1:2];
+    wire ignored  = waiting && !dir_tx_valid && dir_rx_ready;
+    wire sent     = reply_fetched && from[10:LANE_BITS] == size[10:LANE_BITS];
+    wire reopens  = ignored || sent || !rst_n;
+
+    // Each position counts in bytes or in words. Its bits above PAYLOAD's need no logic but a carry chain.
+    always @(posedge clk) begin
+        if (append) size[1:0] <= size[1:0] + 2'd1;
+        if (storing || append && &size[1:0]) size[10:2] <= size[10:2] + 9'd1;
+        if (asking || reopens || free && !holding && !receiving) size <= {7'd0, asking && rst_n ? PAYLOAD[3:0] : 4'd0};
+
+        if (gives) from[1:0] <= from[1:0] + 2'd1;
+        if (fetching || gives && &from[1:0]) from[10:2] <= from[10:2] + 9'd1;
+        if (free || filling) from <= {7'd0, free ? PAYLOAD[3:0] : 4'd0};
+    end
 
     always @(posedge clk) begin
-        if (asking) begin
+        if (free) {request_len, reply_port, primed} <= {chunk_len, chunk_src, 1'b0};
+        if (gives) begin
             column       <= nearby[1:0];
             primed       <= 1'b1;
             dir_rx_valid <= primed;
-            if (primed) {dir_rx_data, dir_rx_last} <= {word[{column, 3'd0} +: 8], from == reply_len || preempted};
+            if (primed) {dir_rx_data, dir_rx_last} <= {word[{column, 3'd0} +: 8], from == request_len || preempted};
         end
-        if (asking || fetching) from <= from + (fetching ? 11'd4 : 11'd1);
-        if (storing || append) size <= size + (storing ? 11'd4 : 11'd1);
+        if (asked) dir_rx_valid <= 1'b0;
 
         fetching <= fetching ? !row_ends : reply_wanted && !shifting;
         shifting <= fetching;
         if (beat_leaves || !rst_n) overlay <= {8*BYTES{1'b0}};
         else if (shifting) overlay <= {word, overlay[8*BYTES-1:32]};
-        if (accept) reply_valid <= 1'b0;
 
-        case (state)
-            FREE: begin
-                {reply_len, reply_port} <= {chunk_len, chunk_src};
-                from   <= PAYLOAD;
-                primed <= 1'b0;
-                if (!holding && !receiving) size <= 11'd0;
-                if (stored && chunk_last) state <= ASK;
-            end
-            ASK: begin
-                size <= PAYLOAD;
-                if (dir_rx_valid && dir_rx_ready && dir_rx_last) begin
-                    dir_rx_valid <= 1'b0;
-                    state        <= WAIT;
-                end
-            end
-            WAIT:
-                if (dir_tx_valid) state <= dir_tx_last ? PAD : ANSWER;
-                else if (dir_rx_ready) {state, size} <= {FREE, 11'd0};
-            ANSWER:
-                if (dir_tx_valid && dir_tx_last) state <= PAD;
-            PAD: begin
-                reply_len <= size;
-                from      <= 11'd0;
-                if (!short) state <= FILL;
-            end
-            FILL:
-                if (!ragged) {state, reply_valid} <= {SEND, 1'b1};
-            default:
-                if (reply_fetched && from[10:LANE_BITS] == size[10:LANE_BITS]) {state, size} <= {FREE, 11'd0};
-        endcase
+        if (measuring) reply_len <= size;
+        reply_valid <= filling && filled || reply_valid && !accept;
 
-        if (!rst_n) begin
-            state        <= FREE;
-            size         <= 11'd0;
-            dir_rx_valid <= 1'b0;
-            reply_valid  <= 1'b0;
-            fetching     <= 1'b0;
-            shifting     <= 1'b0;
-        end
+        free      <= reopens || free && !(stored && chunk_last);
+        asking    <= stored && chunk_last || asking && !asked;
+        waiting   <= asked || waiting && !dir_tx_valid && !dir_rx_ready;
+        answering <= dir_tx_valid && dir_tx_ready ? !dir_tx_last : answering;
+        answered  <= dir_tx_valid && dir_tx_ready && dir_tx_last;
+        measuring <= answered;
+        filling   <= measuring || filling && !filled;
+        if (!rst_n) {asking, waiting, answering, answered, measuring, filling, dir_rx_valid, reply_valid, fetching, shifting} <= 0;
     end
 endmodule
 `default_nettype wire

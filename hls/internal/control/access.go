@@ -163,29 +163,36 @@ func (b *builder) borrow() {
 	b.Assign(a.willTakeSubject, uses(subjectMux))
 }
 
-// fastPath returns the operand that the CASP pipeline reads in one cycle. Each
-// fast cell has a register that holds its value when it is selected and is
-// otherwise reset, so that a LUT merges six cells where a multiplexer would merge four.
-func (b *builder) fastPath() v.Expr {
-	values := []v.Expr{v.Lit(operandBits, 0)}
-	if !b.extended() {
-		return values[0]
-	}
-	b.Heading("The cells that a procedure reads in one cycle.")
+// fastCells returns the cells that the CASP pipeline reads in one cycle. They are numbered from 1.
+func (b *builder) fastCells() (fast []*cell) {
 	for _, role := range []layout.Role{layout.Label, layout.Counter, layout.Value} {
 		for _, c := range b.cells {
-			if c.Role != role || c.Array || len(values) > maxFast {
-				continue
+			if b.extended() && c.Role == role && !c.Array && len(fast) < maxFast {
+				fast = append(fast, c)
 			}
-			if c.fast = c.source.value; c.port != nil {
-				c.fast = c.port
-			}
-			selected := v.And(b.bus.readFast, equals(b.bus.fastID, c.id))
-			read := b.delay(c.Name+"_read", v.Mux(selected, c.fast, v.Lit(c.fast.Width(), 0)))
-			values = append(values, extend(read, c.Signed, operandBits))
 		}
 	}
-	return b.Let("fast_value", v.Or(values[1:]...))
+	return fast
+}
+
+// fastPath returns the value of the fast cell that the CASP pipeline reads. Each has a
+// register that holds its value when it is selected and is otherwise reset, so that
+// a LUT merges six cells where a multiplexer would merge four.
+func (b *builder) fastPath() v.Expr {
+	if !b.extended() {
+		return v.Lit(operandBits, 0)
+	}
+	b.Heading("The cells that a procedure reads in one cycle.")
+	var values []v.Expr
+	for i, c := range b.fastCells() {
+		value := c.source.value
+		if c.fast = 1 + i; c.port != nil {
+			value = c.port
+		}
+		read := b.delay(c.Name+"_read", v.Mux(equals(b.bus.readFast, c.fast), value, v.Lit(value.Width(), 0)))
+		values = append(values, extend(read, c.Signed, operandBits))
+	}
+	return b.Let("fast_value", v.Or(values...))
 }
 
 // attributes tells the controller what the machine's ID names.
@@ -207,7 +214,7 @@ func (b *builder) attributes() []v.Conn {
 		}
 		return lookup(b.bus.id, each(b.probes, func(p *probe) v.Expr { return truth(has(p)) }))
 	}
-	lengthBits := b.bus.index.Bits
+	lengthBits, fastBits := b.bus.index.Bits, b.bus.readFast.Bits
 	return []v.Conn{
 		feed("cell_exists", below(b.bus.id, len(b.cells))),
 		feed("cell_hash", equals(b.bus.id, b.own(layout.Hash).id)),
@@ -215,7 +222,7 @@ func (b *builder) attributes() []v.Conn {
 		ofCell("cell_variable", func(c *cell) bool { return c.Role == layout.Value }),
 		ofCell("cell_local", func(c *cell) bool { return b.local(c) || c.Role == layout.Stack }),
 		ofCell("cell_array", func(c *cell) bool { return c.Array }),
-		ofCell("cell_fast", func(c *cell) bool { return c.fast != nil }),
+		feed("cell_fast", b.attribute(fastBits, func(c *cell) v.Expr { return v.Lit(fastBits, uint64(c.fast)) })),
 		ofCell("cell_private", func(c *cell) bool { return b.extended() && c.private() }),
 		feed("cell_length", b.attribute(lengthBits, func(c *cell) v.Expr {
 			if !c.Array {

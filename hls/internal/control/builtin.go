@@ -19,8 +19,9 @@ func (b *builder) buildWatches(l *lane, probes []*probe) {
 	var value v.Expr
 	switch width := old.value.Width(); {
 	case l == b.sharingLane():
-		reached := each(probes, func(p *probe) v.Expr { return p.reached })
-		b.Assign(b.spare.watch, encode(b.spare.watch.Bits, reached, func(i int) int { return variables[i].row }))
+		coming := each(probes, func(p *probe) v.Expr { return p.at(b.core.nextSite) })
+		number := encode(b.spare.watch.Bits, coming, func(i int) int { return variables[i].row })
+		b.always(nil, v.If(v.Not(b.core.hold), v.Update(b.spare.watch, number)))
 		value = v.Slice(b.spare.value, 0, width)
 	case !b.Lookahead:
 		value = pickVariable(t.row, variables, width)

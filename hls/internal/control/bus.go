@@ -12,7 +12,7 @@ import (
 type bus struct {
 	stopping, anySite, act, frozen, error *v.Signal
 	id, selects, read, index, store       *v.Signal
-	clearing, fastID, readFast            *v.Signal
+	clearing, readFast                    *v.Signal
 	executing, running, interrupting      *v.Signal
 	placing, placed                       *v.Signal
 	nextDue, verdict, stopper             *v.Signal // with a bit for each lane
@@ -36,7 +36,7 @@ func (b *builder) declareBus() {
 	s.stopping, s.anySite, s.act, s.frozen, s.error = take("stopping", 1), take("any_site", 1), take("act", 1), take("frozen", 1), take("error", 4)
 	s.id, s.selects, s.read, s.store = take("id", idBits), take("select", 1), take("read", 1), take("store", 1)
 	s.index, s.clearing = take("index", bits.Len(uint(longest))), take("clearing", 1)
-	s.fastID, s.readFast = take("fast_id", idBits), take("read_fast", 1)
+	s.readFast = take("read_fast", v.BitsFor(1+len(b.fastCells())))
 	s.executing, s.running, s.interrupting = take("executing", 1), take("running", 1), take("interrupting", 1)
 	s.placing, s.placed = take("placing", 1), take("placed", 1)
 	s.nextDue, s.verdict, s.stopper = take("next_due", lanes), take("verdict", lanes), take("stopper", lanes)
@@ -50,6 +50,7 @@ func (b *builder) instantiate(streams []v.Conn) {
 		v.Set("HASH", v.Lit(64, b.layout.Hash)),
 		v.Set("ID_BITS", v.Int(b.bus.id.Bits)),
 		v.Set("INDEX_BITS", v.Int(b.bus.index.Bits)),
+		v.Set("FAST_BITS", v.Int(b.bus.readFast.Bits)),
 		v.Set("LANES", v.Int(b.bus.verdict.Bits)),
 		v.Set("PAGE_BITS", v.Int(pageBits)),
 		v.Set("OFFSET_BITS", v.Int(offsetBits)),

@@ -13,7 +13,7 @@ type cell struct {
 	id     int
 	source *source // nil if it has no elements
 	row    int     // its place among the cells of that source, or -1 if it is alone
-	fast   v.Expr  // if set, its value for the CASP pipeline to read in one cycle
+	fast   int     // its number among the cells that the CASP pipeline reads in one cycle, or 0
 
 	port, writeEnable *v.Signal // of a variable
 }

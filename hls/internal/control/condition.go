@@ -75,7 +75,7 @@ func (b *builder) compareAhead(probes []*probe) {
 		if _, never := v.Constant(c.outOfScope); !never {
 			l.outOfScope = v.And(l.compares, b.follow(l.name+"_out_of_scope", c.outOfScope))
 		}
-		l.holds = v.And(l.compares, v.Not(l.outOfScope), b.follow(l.name+"_holds", c.holds()))
+		l.holds = v.And(l.compares, v.Not(l.outOfScope), b.follow(l.name+"_holds", b.holds(c)))
 	}
 	// An exact core does not run ahead, so the registers need a cycle to catch up with it.
 	undisturbed := v.Not(v.Or(b.access.borrowed, b.bus.frozen, b.bus.store))
@@ -95,8 +95,8 @@ func (b *builder) follow(name string, value v.Expr) *v.Signal {
 }
 
 // newComparator adds the columns of the conditions to t. The variables are as
-// of a site in sites. If busy is set, the multiplexer may serve others while that is low.
-func (b *builder) newComparator(t *table, sites, busy v.Expr) comparator {
+// of a site in sites. If soonBusy is set, the multiplexer may serve others in the cycle after that is low.
+func (b *builder) newComparator(t *table, sites, soonBusy v.Expr) comparator {
 	test := t.parameter(layout.Test)
 	b.classify(t, test)
 	if !slices.ContainsFunc(t.probes, func(p *probe) bool { return p.cell(layout.Subject) != nil }) {
@@ -104,12 +104,13 @@ func (b *builder) newComparator(t *table, sites, busy v.Expr) comparator {
 	}
 	subject, constant := t.column(layout.Subject), t.parameter(layout.Comparand, layout.Operand)
 	subject.drive(test.stored(), subject.reset)
+	b.noteBlurred(t, test, subject)
 
 	var value *v.Signal
-	if busy == nil || len(b.scalars) <= fewScalars {
+	if soonBusy == nil || len(b.scalars) <= fewScalars {
 		value = b.Let(t.name+"_value", b.scalar(subject.value))
 	} else {
-		value = b.lend(t.name, subject.value, busy)
+		value = b.lend(t.name, subject.value, soonBusy)
 	}
 
 	// Inverting the sign bits orders signed numbers as unsigned ones.
@@ -136,12 +137,12 @@ type spareMux struct {
 }
 
 // lend returns the variable that is numbered subject, through a multiplexer that others share.
-func (b *builder) lend(name string, subject, busy v.Expr) *v.Signal {
+func (b *builder) lend(name string, subject, soonBusy v.Expr) *v.Signal {
 	width := subject.Width()
 	b.spare = &spareMux{}
 	if b.sharingLane() != nil {
-		b.spare.watch = b.Wire(name+"_watched", width)
-		subject = v.Mux(busy, subject, b.spare.watch)
+		b.spare.watch = b.Reg(name+"_watched", width)
+		subject = v.Mux(b.delay(name+"_due", soonBusy), subject, b.spare.watch)
 	}
 	number := b.Let(name+"_number", v.Mux(b.access.subject, v.Resize(b.access.row, width), subject))
 	b.spare.value = b.Let(name+"_value", b.scalar(number))
@@ -158,12 +159,16 @@ func (b *builder) sharingLane() *lane {
 	return b.lanes[i]
 }
 
-// holds makes the comparison in one cycle.
-func (c comparator) holds() v.Expr {
+// holds makes the comparison in one cycle. Two carry chains find y < x and y <= x. They share
+// their one LUT a bit, which also has room for a choice among a few variables.
+func (b *builder) holds(c comparator) v.Expr {
+	equal := v.Bit(c.test, equalBit)
 	if c.x == nil {
-		return v.Bit(c.test, equalBit)
+		return equal
 	}
-	return v.Mux(c.differs(c.x, c.y), c.unequal(v.Less(c.y, c.x)), v.Bit(c.test, equalBit))
+	greater := b.lessThan(c.name+"_difference", c.y, c.x)
+	notLess := b.lessThan(c.name+"_difference_less_one", v.Concat(c.y, v.False), v.Concat(c.x, v.True))
+	return v.Mux(v.And(c.exists, v.Or(greater, v.Not(notLess))), c.unequal(greater), equal)
 }
 
 func (c comparator) differs(x, y v.Expr) v.Expr { return v.And(c.exists, v.Not(v.Eq(x, y))) }

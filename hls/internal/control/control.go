@@ -5,8 +5,8 @@
 // stands around it: the cells, the paths by which they are read and written,
 // and the built-in probes.
 //
-// The core shows one site a cycle, so probes that never share a site can share
-// their logic. They form a lane (lane.go). Their cells are the rows of a table
+// The core mostly shows one site a cycle, so probes that are never shown together can
+// share their logic. They form a lane (lane.go). Their cells are the rows of a table
 // (table.go), and one adder serves the row of whichever probe is at the site.
 // A further probe costs a row, and a few flip-flops that say how it is armed.
 // Comparisons are in condition.go and turns.go, and hold.go says when the program waits.
@@ -15,6 +15,7 @@ package control
 import (
 	"fmt"
 
+	"github.com/phd-hls/phd/hls/internal/netlist"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 	v "github.com/phd-hls/phd/verilog"
 )
@@ -32,6 +33,9 @@ type Options struct {
 	// Spaced promises that at shows no site in the cycle after the program has left
 	// one. Whether a probe is at its limit may then be known a cycle late.
 	Spaced bool
+	// Sharing is by site, and needs Lookahead. If it is set, a core that is not exact may
+	// show several sites at once, unless the output separate_sites is high.
+	Sharing []netlist.Sharing
 }
 
 // builder holds the module as it grows.
@@ -89,6 +93,7 @@ func Build(top string, l *layout.Layout, o Options) *v.Module {
 		b.buildLane(lane)
 	}
 	b.armSites()
+	b.separateSites()
 	b.buildStatus()
 	b.instantiate(streams)
 	return b.Module

@@ -7,8 +7,8 @@ import (
 	v "github.com/phd-hls/phd/verilog"
 )
 
-// lane is a set of probes of which no two share a site. Its signals speak of
-// whichever of them is at the site that the core shows.
+// lane is a set of probes of which no two are ever shown together. Its signals
+// speak of whichever of them is at a site that the core shows.
 type lane struct {
 	id     int
 	name   string
@@ -43,6 +43,9 @@ func (b *builder) assignLanes() {
 		id := 0
 		for _, site := range p.sites {
 			id = max(id, next[site])
+		}
+		for taken := b.lanesBeside(p); taken[id]; {
+			id++
 		}
 		for _, site := range p.sites {
 			next[site] = id + 1

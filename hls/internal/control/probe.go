@@ -23,11 +23,12 @@ type probe struct {
 	placed  v.Expr // it has a procedure
 	tests   v.Expr // it has a condition
 	stored  v.Expr // which is its procedure, and not a comparison
+	blurred v.Expr // its subject is one that is wrong when sites are shown together
 }
 
 func (b *builder) listProbes() {
 	for id, p := range b.layout.Probes {
-		b.probes = append(b.probes, &probe{Probe: p, id: id, tests: v.False, stored: v.False})
+		b.probes = append(b.probes, &probe{Probe: p, id: id, tests: v.False, stored: v.False, blurred: v.False})
 	}
 	for id, site := range b.layout.Sites {
 		for _, p := range site.Probes {
@@ -76,8 +77,7 @@ func (p *probe) at(sites v.Expr) v.Expr {
 
 // needsExact holds while p needs the core to run one input at a time.
 func (p *probe) needsExact() v.Expr {
-	switch p.Kind {
-	case layout.Extend, layout.Step, layout.Watchdog, layout.Deadline:
+	if p.RunsAlone() {
 		return p.on
 	}
 	return v.And(p.on, p.stored)

@@ -136,6 +136,9 @@ func (c *column) stored() v.Expr { return c.stores(c.source) }
 // data returns what it writes, wrapped to the type of its cell.
 func (c *column) data() v.Expr {
 	width := c.value.Width()
+	if c.cells[0].Role == layout.Old { // only CASP programs read that, and reading wraps too
+		return c.written(width)
+	}
 	return c.wrap(c.written(width), width, c.cells, func(*cell) int { return width })
 }
 

@@ -18,6 +18,7 @@ type turns struct {
 
 func (b *builder) compareInTurn(probes []*probe) {
 	t := &turns{lanes: b.comparingLanes()}
+	b.turns = t
 	free := b.Let("comparator_free", v.Not(v.Or(b.access.borrowed, b.access.subject, b.bus.frozen)))
 	stays := b.Let("stays", v.And(b.core.hold, b.core.rstN))
 	// remember returns a register that keeps an event until the program leaves the site.
@@ -37,8 +38,9 @@ func (b *builder) compareInTurn(probes []*probe) {
 		several, pending = v.Or(several, v.And(due, pending)), b.Let(l.name+"_pending", v.Or(pending, due))
 	}
 
-	nextRow := b.Wire("next_turn", v.BitsFor(len(probes)))
-	c := b.newComparator(b.newEarlyTable("condition", probes, nextRow), b.core.at, pending)
+	nextRow, soonDue := b.Wire("next_turn", v.BitsFor(len(probes))), b.Wire("comparison_soon", 1)
+	c := b.newComparator(b.newEarlyTable("condition", probes, nextRow), b.core.at, soonDue)
+	b.Assign(soonDue, b.soonDue(probes, willBeCompared))
 	b.Assign(nextRow, b.nextTurn(probes, willBeCompared))
 	t.parts = b.compareInParts(c)
 	result := b.combine("condition_holds", t.parts, v.True)
@@ -54,7 +56,6 @@ func (b *builder) compareInTurn(probes []*probe) {
 			l.outOfScope = remember(l.name+"_out_of_scope", v.And(made, c.outOfScope))
 		}
 	}
-	b.turns = t
 }
 
 // partBits is the width of the parts that are compared in one cycle, and
@@ -70,7 +71,7 @@ type part struct {
 
 func (b *builder) compareInParts(c comparator) (parts []part) {
 	if c.x == nil {
-		return []part{{result: c.holds()}}
+		return []part{{result: b.holds(c)}}
 	}
 	for low := 0; low < c.x.Width(); low += partBits {
 		width := min(partBits, c.x.Width()-low)
@@ -95,6 +96,13 @@ func (b *builder) combine(name string, parts []part, also v.Expr) v.Expr {
 		result = v.Mux(p.differed, b.delay(name+"_part", v.And(also, p.result)), result)
 	}
 	return b.Let(name, result)
+}
+
+// soonDue holds if a comparison will be due in the next cycle, should that be at a site.
+func (b *builder) soonDue(probes []*probe, willBeCompared map[*lane]v.Expr) v.Expr {
+	return v.Mux(b.core.hold,
+		v.Or(each(b.turns.lanes, func(l *lane) v.Expr { return v.And(l.compares, v.Not(willBeCompared[l])) })...),
+		v.Or(each(probes, func(p *probe) v.Expr { return v.And(p.at(b.core.nextSite), p.on, p.tests, v.Not(p.stored)) })...))
 }
 
 // nextTurn returns the place among probes of the one whose turn it is in the next

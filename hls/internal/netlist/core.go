@@ -35,6 +35,8 @@ type Core struct {
 	States []string // by state ID: the register that is high in it
 	Stages []StageNames
 	Spaced bool // the controller is never shown sites in two consecutive cycles
+	// Sharing is by site. It is nil unless the controller can be shown several sites in one cycle.
+	Sharing []Sharing
 
 	HeaderBytes int
 	Reads       []int // the bytes of each port that reads the frame

@@ -91,7 +91,7 @@ func (c *core) exposeCells() {
 		if cell.Array {
 			c.Assign(port, reach.peek(index))
 		} else {
-			c.Assign(port, c.showScalar(m))
+			c.Assign(port, c.showScalar(id, m))
 		}
 		if cell.Writable {
 			reach.poke(c.Port(port.Name+"_we"), index, v.Slice(c.Port("cell_wdata"), 0, cell.Bits))
@@ -100,15 +100,17 @@ func (c *core) exposeCells() {
 }
 
 // showScalar returns a scalar as of the site that the controller is shown.
-func (c *core) showScalar(m *ir.Memory) v.Expr {
+func (c *core) showScalar(cell int, m *ir.Memory) v.Expr {
 	r, ok := c.memories[m].(*registers)
-	if !ok || c.replay == nil || !slices.ContainsFunc(r.writes[0], func(s source) bool { return !s.node.Job() }) {
+	if !ok || c.replay == nil || len(ofFrames(r.writes[0])) == 0 {
 		return c.scalar(m)
 	}
-	if r.shown == nil {
-		r.shown = c.Reg(r.name+"_shown", m.Width)
+	if r.view == nil {
+		r.view = &view{shown: c.Reg(r.name+"_shown", m.Width), writes: ofFrames(r.writes[0])}
+		c.replay.views = append(c.replay.views, r.view)
 	}
-	return v.Mux(c.direct.alone, c.scalar(m), r.shown)
+	r.view.cells = append(r.view.cells, cell)
+	return v.Mux(c.direct.alone, c.scalar(m), r.view.shown)
 }
 
 // finishDirection decides when frames run alone, and tells the controller how the core stands.

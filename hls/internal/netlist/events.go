@@ -5,12 +5,13 @@ import (
 	"fmt"
 	"math/bits"
 
+	"github.com/phd-hls/phd/hls/internal/ir"
 	"github.com/phd-hls/phd/hls/internal/stages"
 	v "github.com/phd-hls/phd/verilog"
 )
 
-// eventLog queues the armed sites that frames pass in one stage. An entry has a bit for
-// each of the stage's points, and then the visible scalars that the stage writes.
+// eventLog records the armed sites that frames pass in one stage. An entry has a bit for each
+// of the stage's points, and then any visible scalars that the frame may yet change (views.go).
 //
 // Frames pass a stage in order, and each takes along the number of entries that it
 // made. So a stage near the exit can read one frame's entries from each log in turn,
@@ -21,30 +22,41 @@ import (
 // An entry has two sites if an extension point shared its cycle with the point before
 // it. The reader then shows that entry twice, once for each.
 type eventLog struct {
+	stage     int
 	points    []*point
+	followers map[*stages.Node]bool // where a frame can be after one of them
+	ahead     []*eventLog           // the logs before it in its group (groups.go)
+
 	front     *v.Signal // the oldest entry
 	remaining *v.Signal // of the frame in the stage that reads
-	chosen    *v.Signal // the next entry to be shown is this log's
+	chosen    *v.Signal // the next step shows an entry of this log
 	twice     v.Expr    // the oldest entry has two sites, and neither has been shown
 }
 
-// view is a visible scalar as the controller sees it while frames overlap.
-type view struct {
-	shown  *v.Signal // its value at the site that is being shown
-	before *carried  // as each frame found it; nil for a local that is not yet in scope then
-	first  int       // the first stage in which frames write it
-	next   []v.Expr  // its value after this cycle, in each stage from that to the last that writes it
-}
-
-// loggedIn returns what a stage logs of the view, or nil.
-func (w view) loggedIn(stage int) v.Expr {
-	if stage < w.first || stage > w.last() {
-		return nil
+// listLogs returns a log for each stage in which frames pass a point.
+func (c *core) listLogs() (logs []*eventLog) {
+	byStage := make([][]*point, len(c.stages))
+	for _, p := range c.direct.points {
+		if !p.node.Job() {
+			byStage[p.node.Stage] = append(byStage[p.node.Stage], p)
+		}
 	}
-	return w.next[stage-w.first]
+	for stage, points := range byStage {
+		if points == nil {
+			continue
+		}
+		log := &eventLog{stage: stage, points: points, followers: map[*stages.Node]bool{}}
+		var next []*stages.Node
+		for _, p := range points {
+			next = append(next, successors(p.node)...)
+		}
+		for n := range ir.Reach(next, successors) {
+			log.followers[n] = true
+		}
+		logs = append(logs, log)
+	}
+	return logs
 }
-
-func (w view) last() int { return w.first + len(w.next) - 1 }
 
 // buildEventLogs adds the logs and their reader. It returns a signal that is high when
 // a frame that runs alone passes a logged site, and the most such sites that one frame can have.
@@ -55,34 +67,20 @@ func (c *core) buildEventLogs() (logged v.Expr, most int) {
 	armed := c.Reg("site_logged", d.siteArmed.Bits)
 	c.Always(c.clk, v.If(c.Port("exact"), v.Update(armed, d.siteArmed)))
 
-	r.logs = make([]*eventLog, len(c.stages))
-	for _, p := range d.points {
-		if stage := p.node.Stage; !p.node.Job() {
-			if r.logs[stage] == nil {
-				r.logs[stage] = &eventLog{}
-			}
-			r.logs[stage].points = append(r.logs[stage].points, p)
-		}
-	}
-	reader := c.stages[c.logReader()]
+	r.logs = c.listLogs()
 	r.reading = c.Let("reading_logs", v.And(c.run, c.lastStage().accept))
-	var passes, several []v.Expr
-	earlier := v.False // an earlier stage's log has an entry for the reader
-	for stage, log := range r.logs {
-		if log == nil {
-			continue
-		}
-		most += c.buildEventLog(log, stage, armed)
-		pending := c.Let("events_pending", v.And(v.Not(reader.idle), v.Any(log.remaining)))
-		c.Assign(log.chosen, v.And(pending, v.Not(earlier)))
-		several = append(several, v.And(pending, v.Or(earlier, log.twice, v.Not(v.Eq(log.remaining, v.Lit(log.remaining.Bits, 1))))))
-		earlier = v.Or(earlier, pending)
+	for _, log := range r.logs {
+		most += c.buildEventLog(log, armed)
 	}
-	// The frame leaves with its last entry.
-	reader.stalls = append(append(reader.stalls, several...), v.And(earlier, v.Not(c.lastStage().accept)))
+	c.groupLogs()
+	// The frame leaves with its last step.
+	some, more := c.chooseLogs()
+	reader := c.stages[c.logReader()]
+	reader.stalls = append(reader.stalls, more, v.And(some, v.Not(c.lastStage().accept)))
 
 	c.passPoints(c.Let("site_wanted", v.Or(d.siteArmed, armed)), d.alone)
 	live := v.And(d.alone, v.Not(r.silent))
+	var passes []v.Expr
 	for _, p := range d.points {
 		if !p.node.Job() {
 			passes = append(passes, v.And(p.show, v.Bit(armed, int(p.op.Aux))))
@@ -119,39 +117,60 @@ func (c *core) showLogged(sitesOf func(bit func(i int) v.Expr) v.Expr) {
 }
 
 // buildEventLog adds one stage's log, and returns the most sites that a frame can have in it.
-func (c *core) buildEventLog(log *eventLog, stage int, armed v.Expr) (most int) {
-	name := fmt.Sprint("stage", stage, "_events")
+func (c *core) buildEventLog(log *eventLog, armed v.Expr) (most int) {
+	name, reader := fmt.Sprint("stage", log.stage, "_events"), c.logReader()
 	var entry []v.Expr
 	var sources []source
 	for _, p := range log.points {
 		entry = append(entry, v.And(p.when, v.Bit(armed, int(p.op.Aux))))
 		sources = append(sources, source{p.node, entry[len(entry)-1], nil})
 	}
-	for _, view := range c.replay.views {
-		if value := view.loggedIn(stage); value != nil {
-			entry = append(entry, value)
+	for _, w := range c.replay.views {
+		if w.momentOf(log) == amongWrites {
+			entry = append(entry, w.next[log.stage-w.first])
 		}
 	}
-	pushes := make([]v.Expr, len(c.stages))
-	pushes[stage] = c.name(name+"_push", v.And(c.fires(sources), v.Not(c.direct.alone)))
-	addressBits, most := c.logSize(pushes, eventsLoop)
-
 	data := join(entry)
 	log.front, log.chosen = c.Wire(name+"_front", data.Width()), c.Wire(name+"_chosen", 1)
 	sitesPerEntry := c.splitEntry(log, name)
-	pop, full := c.Let(name+"_pop", v.And(c.replay.reading, log.chosen, v.Not(log.twice))), c.Wire(name+"_full", 1)
-	c.Instance("phd_event_log", name,
-		v.Set("WIDTH", v.Int(data.Width())), v.Set("ADDRESS_BITS", v.Int(addressBits)),
-		v.Feed("clk", c.clk), v.Feed("clear", c.clearing()), v.Feed("push", pushes[stage]), v.Feed("data", data), v.Feed("pop", pop),
-		v.Take("front", log.front), v.Take("full", full))
-	c.guardLog(full, sources, addressBits)
+	pop := c.Let(name+"_pop", v.And(c.replay.reading, log.chosen, v.Not(log.twice)))
 
-	reader := c.logReader()
-	log.remaining = c.Reg(name+"_remaining", bits.Len(uint(most)))
-	made := c.copyIn(c.countEvents(name+"_made", log.remaining.Bits, pushes), reader-1)
+	var made v.Expr // by the frame that enters the reader next
+	if len(entry) == len(log.points) && !log.precedes(log) {
+		made, most = c.carryEntry(log, name, sources), 1
+	} else {
+		pushes := c.pushes(name+"_push", sources)
+		var addressBits int
+		addressBits, most = c.logSize(pushes, eventsLoop)
+		full := c.Wire(name+"_full", 1)
+		c.Instance("phd_event_log", name,
+			v.Set("WIDTH", v.Int(data.Width())), v.Set("ADDRESS_BITS", v.Int(addressBits)),
+			v.Feed("clk", c.clk), v.Feed("clear", c.clearing()), v.Feed("push", pushes[log.stage]), v.Feed("data", data), v.Feed("pop", pop),
+			v.Take("front", log.front), v.Take("full", full))
+		c.guardLog(full, sources, addressBits)
+		made = c.copyIn(c.countEvents(name+"_made", bits.Len(uint(most)), pushes), reader-1)
+	}
+	log.remaining = c.Reg(name+"_remaining", made.Width())
 	c.Always(c.clk, v.IfElse(c.stages[reader].load,
 		[]v.Stmt{v.Update(log.remaining, made)}, []v.Stmt{v.If(pop, v.Update(log.remaining, plus(log.remaining, -1)))}))
 	return most * sitesPerEntry
+}
+
+// carryEntry serves a log in which a frame makes one entry at most, with no values. That needs no
+// queue, since the frame can take its bits along. It returns whether the frame before the reader made one.
+func (c *core) carryEntry(log *eventLog, name string, sources []source) (made v.Expr) {
+	var entering, front []v.Expr
+	for _, s := range sources {
+		passed := c.countEvents(name+"_passed", 1, c.pushes(name+"_push", []source{s}))
+		entering = append(entering, c.copyIn(passed, c.logReader()-1))
+		if len(sources) == 1 {
+			front = append(front, v.True)
+		} else {
+			front = append(front, c.copyIn(passed, c.logReader()))
+		}
+	}
+	c.Assign(log.front, join(front))
+	return v.Or(entering...)
 }
 
 // splitEntry says which site of a log's oldest entry is shown next. It returns the
@@ -182,38 +201,4 @@ func (c *core) splitEntry(log *eventLog, name string) int {
 		}
 	}
 	return 2
-}
-
-// buildViews gives each visible scalar its value at the site that is shown next: as
-// the frame found it, if the site's stage comes before those that write it; as
-// the frame left it, if it comes after; and otherwise as it was logged.
-func (c *core) buildViews() {
-	r, reader := c.replay, c.logReader()
-	taken := make([]int, len(c.stages)) // the bits of each log's entry that earlier views have
-	var updates []v.Stmt
-	for _, view := range r.views {
-		value, width := v.Expr(view.shown), view.shown.Bits
-		if view.before != nil {
-			value = c.copyIn(view.before, reader)
-		}
-		var later []v.Expr
-		for _, log := range r.logs[view.last()+1:] {
-			if log != nil {
-				later = append(later, log.chosen)
-			}
-		}
-		if later != nil {
-			value = v.Mux(v.Or(later...), c.copyIn(carry(view.shown.Name+"_after", view.last(), view.loggedIn(view.last())), reader), value)
-		}
-		for stage := view.first; stage <= view.last(); stage++ {
-			if log := r.logs[stage]; log != nil {
-				value = v.Mux(log.chosen, v.Slice(log.front, len(log.points)+taken[stage], width), value)
-				taken[stage] += width
-			}
-		}
-		updates = append(updates, v.Update(view.shown, value))
-	}
-	if updates != nil {
-		c.Always(c.clk, v.If(r.reading, updates...))
-	}
 }

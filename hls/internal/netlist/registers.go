@@ -2,7 +2,6 @@ package netlist
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/phd-hls/phd/hls/internal/ir"
 	v "github.com/phd-hls/phd/verilog"
@@ -16,7 +15,7 @@ type registers struct {
 	elements []v.Expr
 	writes   [][]source   // by element
 	pokes    [][]v.Option // likewise
-	shown    *v.Signal    // what the controller sees of a scalar, if that is not the register itself
+	view     *view        // what the controller sees of a scalar, if that is not the register itself
 }
 
 func newRegisters(c *core, m *ir.Memory) *registers {
@@ -111,16 +110,6 @@ func (r *registers) finish() {
 	}
 }
 
-// frameStage returns the stage in which frames write element i. It reports false unless a
-// rollback or the controller needs the value that a frame found there.
-func (r *registers) frameStage(i int) (stage int, ok bool) {
-	at := slices.IndexFunc(r.writes[i], func(s source) bool { return !s.node.Job() })
-	if r.c.replay == nil || at < 0 {
-		return 0, false
-	}
-	return r.writes[i][at].node.Stage, r.m.Class == ir.Global || r.shown != nil
-}
-
 // update returns the program's writes to element i, and what a rollback does to it.
 func (r *registers) update(i int) []v.Stmt {
 	c, element, writes := r.c, r.elements[i], r.writes[i]
@@ -128,44 +117,22 @@ func (r *registers) update(i int) []v.Stmt {
 		return nil
 	}
 	written, value := c.fires(writes), c.chooseLast(r.m.Width, writes)
-	stage, ok := r.frameStage(i)
-	if ok && c.p.Plan[r.m].Display {
-		c.replay.views, ok = append(c.replay.views, r.displayView()), false
+	update := []v.Stmt{v.If(written, v.Update(element, value))}
+	restored := c.replay != nil && r.m.Class == ir.Global && len(ofFrames(writes)) > 0
+	switch {
+	case r.view == nil && !restored:
+		return update
+	case c.p.Plan[r.m].Display:
+		c.followLocal(r.view, r.name)
+		return update
 	}
-	if !ok {
-		return []v.Stmt{v.If(written, v.Update(element, value))}
+	next := c.Let(v.Text(element)+"_next", v.Mux(written, value, element))
+	found := checkpoint(element, next, ofFrames(writes))
+	if r.view != nil {
+		c.followShared(r.view, next, found)
 	}
-	name := v.Text(element)
-	next := c.Let(name+"_next", v.Mux(written, value, element))
-	before := carry(name+"_before", stage-1, next)
-	if r.shown != nil {
-		c.replay.views = append(c.replay.views, view{r.shown, before, stage, []v.Expr{next}})
+	if !restored {
+		return update
 	}
-	if r.m.Class != ir.Global {
-		return []v.Stmt{v.Update(element, next)}
-	}
-	return []v.Stmt{v.Update(element, v.Mux(c.replay.flush, c.copyIn(before, len(c.stages)-1), next))}
-}
-
-// displayView follows a local that the program only writes. The register itself is right
-// only for a frame that runs alone, so each frame takes its own value through the stages.
-func (r *registers) displayView() view {
-	c := r.c
-	groups := c.byStage(slices.DeleteFunc(slices.Clone(r.writes[0]), func(s source) bool { return s.node.Job() }))
-	result := view{shown: r.shown, first: groups[0][0].node.Stage}
-	var own *carried
-	for stage := result.first; len(groups) > 0; stage++ {
-		if writes := groups[0]; writes[0].node.Stage == stage {
-			kept := c.Reg(fmt.Sprint(r.name, "_s", stage), r.m.Width)
-			next := c.Let(r.name+"_next", v.Mux(c.fires(writes), c.chooseLast(r.m.Width, writes), kept))
-			if own == nil {
-				c.Always(c.clk, v.Update(kept, next))
-			} else {
-				c.Always(c.clk, v.Update(kept, v.Mux(c.stages[stage].load, c.copyIn(own, stage-1), next)))
-			}
-			own, groups = carry(r.name, stage, next), groups[1:]
-		}
-		result.next = append(result.next, c.copyIn(own, stage))
-	}
-	return result
+	return []v.Stmt{v.IfElse(c.replay.flush, []v.Stmt{v.Update(element, c.copyIn(found, len(c.stages)-1))}, update)}
 }

@@ -27,8 +27,8 @@ type replay struct {
 
 	reading   *v.Signal   // the logged sites take a step
 	at        *v.Signal   // the site on which the controller acts
-	logs      []*eventLog // by stage; nil where there is no point
-	views     []view
+	logs      []*eventLog // in the order of their stages
+	views     []*view
 	undoLogs  []*undoLog
 	overflows []v.Expr // the oldest frame has filled a log by itself
 }
@@ -78,7 +78,7 @@ func (c *core) finishReplay() {
 	acting := v.And(v.Not(d.alone), v.Any(r.at), v.Not(d.hold))
 	skipping := c.Let("skipping_site", v.And(r.silent, logged))
 	c.Always(c.clk,
-		v.If(v.Or(acting, skipping), v.Update(acted, v.Add(acted, v.Mux(d.alone, v.Lit(acted.Bits, ^uint64(0)), v.Lit(acted.Bits, 1))))),
+		v.If(v.Or(acting, skipping), v.Update(acted, v.Add(acted, v.Mux(d.alone, v.Lit(acted.Bits, ^uint64(0)), v.Resize(c.sitesActedOn(), acted.Bits))))),
 		v.If(r.flush, v.Update(r.silent, v.Any(acted))),
 		v.If(v.And(skipping, v.Eq(acted, v.Lit(acted.Bits, 1))), v.Update(r.silent, v.False)),
 		v.If(v.Or(v.Not(c.rstN), done), v.Update(acted, v.Lit(acted.Bits, 0)), v.Update(r.silent, v.False)))
@@ -91,6 +91,16 @@ const (
 	eventsLoop = 6 // for the sites of a loop, in LUT RAM since they are read without delay
 	undoLoop   = 9 // for the writes of a loop: the depth of a block RAM
 )
+
+// pushes returns, by stage, when one of some sources adds an entry to a log. It has nil for
+// the other stages. Nothing is logged while frames run alone.
+func (c *core) pushes(name string, sources []source) []v.Expr {
+	pushes := make([]v.Expr, len(c.stages))
+	for _, group := range c.byStage(sources) {
+		pushes[group[0].node.Stage] = c.name(name, v.And(c.fires(group), v.Not(c.direct.alone)))
+	}
+	return pushes
+}
 
 // logSize returns the bits of address of a log that takes at most one entry a cycle in
 // some stages, and the most entries that one frame can have in it.

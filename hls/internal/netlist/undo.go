@@ -50,12 +50,8 @@ func (c *core) buildUndoLogs() v.Expr {
 	var undone []v.Expr
 	for _, log := range c.replay.undoLogs {
 		c.Heading("What frames have overwritten at " + c.Where(log.nodes[0].State.Positions()[0]) + ".")
-		pushes, push := make([]v.Expr, len(c.stages)), v.False
-		for _, group := range c.byStage(log.writers) {
-			stage := group[0].node.Stage
-			pushes[stage] = c.name("undo_push", v.And(c.fires(group), v.Not(c.direct.alone)))
-			push = v.Or(push, pushes[stage])
-		}
+		pushes := c.pushes("undo_push", log.writers)
+		push := v.Or(slices.DeleteFunc(slices.Clone(pushes), func(e v.Expr) bool { return e == nil })...)
 		addressBits, most := c.logSize(pushes, undoLoop)
 		made := c.copyIn(c.countEvents("undo_entries", bits.Len(uint(most)), pushes), len(c.stages)-1)
 

@@ -34,6 +34,12 @@ func (g *graph) partition(o Options) (stageOf []int, replay bool) {
 	c := &cutter{graph: g, level: g.levels()}
 	levels := c.levelOf(g.exit) + 1
 	c.variableLength = make([]bool, levels)
+	c.hasPoint = make([]bool, levels)
+	for _, st := range g.States[1:] {
+		if !st.Job && len(Points(st)) > 0 {
+			c.hasPoint[c.levelOf(st.ID)] = true
+		}
+	}
 	for component, level := range c.level {
 		if g.variableLength[component] {
 			c.variableLength[level] = true
@@ -77,6 +83,7 @@ type cutter struct {
 	*graph
 	level          []int  // by component
 	variableLength []bool // by level
+	hasPoint       []bool // by level: frames pass a site in it
 	joined         []bool // by level: it is in the same stage as the level before
 }
 
@@ -216,7 +223,8 @@ func (c *cutter) cycles(first, last int) (cycles int) {
 }
 
 // mergeUpToInterval merges stages wherever that costs no rate: up to the interval, and a loop
-// with the level after it, since a frame needs a cycle to leave a loop in any case.
+// with the level after it, since a frame needs a cycle to leave a loop in any case. Straight
+// stages with points stay apart, since the controller is shown only one site of a stage at a time.
 func (c *cutter) mergeUpToInterval(interval int) {
 	for next := 1; next < len(c.joined); next++ {
 		if c.joined[next] {
@@ -224,7 +232,9 @@ func (c *cutter) mergeUpToInterval(interval int) {
 		}
 		first, last := c.start(next-1), c.end(next)
 		hasLoop := slices.Contains(c.variableLength[first:last+1], true)
-		c.joined[next] = !hasLoop && c.cycles(first, last) <= interval || c.variableLength[next-1] && !c.variableLength[next] && last == next
+		bothHavePoints := slices.Contains(c.hasPoint[first:next], true) && slices.Contains(c.hasPoint[next:last+1], true)
+		c.joined[next] = !hasLoop && !bothHavePoints && c.cycles(first, last) <= interval ||
+			c.variableLength[next-1] && !c.variableLength[next] && last == next
 	}
 }
 

@@ -48,6 +48,8 @@ type Pipeline struct {
 	// the first of them may have an effect. The frames' stores to each register lie in one
 	// stage, unless it is only for display.
 	Replay bool
+	// Interval is the fewest cycles between two inputs.
+	Interval int
 
 	Interlocks  []Interlock
 	Recurrences []Recurrence
@@ -98,7 +100,7 @@ type Step struct {
 // Cut makes a pipeline of s.
 func Cut(s *sched.Schedule, o Options) *Pipeline {
 	g := newGraph(s, o.Frame)
-	p := &Pipeline{Schedule: s, frame: o.Frame}
+	p := &Pipeline{Schedule: s, Interval: max(1, o.Interval), frame: o.Frame}
 	var stageOf []int
 	stageOf, p.Replay = g.partition(o)
 	p.connect(g, stageOf)

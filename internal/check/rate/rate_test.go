@@ -163,7 +163,7 @@ func TestArmedProbesCostNoRate(t *testing.T) {
 	for _, armed := range [][]string{
 		{"count writes received", "trace start received ring", "watch dropped"},
 		{"watch port if port == 9"},
-		{"unwatch port", "break pass if received == 77777"},
+		{"break pass if received == 77777"},
 	} {
 		c.do(armed...)
 		interval := c.interval(64)

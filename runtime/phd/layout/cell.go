@@ -208,6 +208,11 @@ func (p Probe) Conditional() bool {
 	return false
 }
 
+// RunsAlone reports whether a core takes one input at a time while p is armed.
+func (p Probe) RunsAlone() bool {
+	return p.Kind == Extend || p.Kind == Step || p.Kind == Watchdog || p.Kind == Deadline
+}
+
 func (l *Layout) probePrefix(id int) string {
 	p := l.Probes[id]
 	kind := "_" + string(p.Kind)
