@@ -75,7 +75,7 @@ func (b *backEnd) emit(pipeline *stages.Pipeline) *Design {
 	}
 	if top.Frame {
 		modules[0] = shell.Frame(top, core.Module, controller, shell.FrameOptions{
-			Width: b.Width, Slots: slots, Period: b.Period, DirectionPorts: b.DirectionPorts, AuthPorts: b.AuthPorts,
+			Width: b.Width, Slots: slots, LeastCycles: len(pipeline.Stages), Period: b.Period, DirectionPorts: b.DirectionPorts, AuthPorts: b.AuthPorts,
 			HeaderBytes: core.HeaderBytes, Patches: f.Patches, Shifts: f.Shifts, Reads: core.Reads, Writes: core.Writes, Sums: core.Sums,
 			Replay: pipeline.Replay, Time: f.TimeParam > 0, Jobs: f.JobParam > 0,
 		})

@@ -1,6 +1,7 @@
 // Queues a directed core's data frames, so that they are never in the way of a
 // direction packet, and keeps each until the core has returned it, so that a
-// flush can offer it again. An empty queue is bypassed, and costs no cycle.
+// flush can offer it again. An empty queue is bypassed, and costs no cycle. The
+// beat then still trails through the memory, for the sake of phd_shell_lag.
 //
 //   base ........ head ........ committed ........ tail
 //   not yet       next to       start of the       next to
@@ -41,13 +42,16 @@ module phd_shell_queue #(
 
     output wire                 beat_valid,
     input  wire                 beat_ready,
-    output wire [8*BYTES-1:0]   beat_data,
-    output wire [BYTES-1:0]     beat_keep,
+    output wire [8*BYTES-1:0]   beat_data,   // zero past the frame's end
     output wire                 beat_last,
     output wire [10:0]          beat_len,
     output wire [7:0]           beat_src,
     output wire [63:0]          beat_time,
     output wire                 abandon,
+
+    output reg                  bypass,      // the beat comes from rx, and not from front_data
+    output wire [8*BYTES-1:0]   front_data,
+    output wire                 trailing,    // that is the beat which bypassed the queue three cycles ago
 
     input  wire                 in_valid,
     input  wire [SLOT_BITS-1:0] in_slot,
@@ -128,40 +132,60 @@ module phd_shell_queue #(
         end
     end
 
-    // A beat is read through two registers: `fetched`, in the RAM, and `front`.
-    localparam BEAT_BITS   = 8 + 11 + 1 + 8 * BYTES;
-    localparam STORED_BITS = (TIME != 0 ? 64 : 0) + LANE_BITS + 1 + BEAT_BITS;
+    // A beat's lanes are stored in a code that one LUT a lane can undo: which groups of
+    // lanes are begun, and which lanes after its first the last of those has.
+    localparam GROUP = BYTES < 64 ? 4 : 8, GROUPS = BYTES / GROUP, GROUP_BITS = $clog2(GROUP);
+    localparam TAG_BITS    = 8 + 11 + 1;
+    localparam STORED_BITS = (TIME != 0 ? 64 : 0) + TAG_BITS + GROUPS + GROUP - 1 + 8 * BYTES;
 
+    wire [GROUP_BITS-1:0] in_group = rx_count[GROUP_BITS-1:0];
+    wire [GROUP-1:0]      rx_rest  = in_group == 0 ? {GROUP{1'b1}} : ~({GROUP{1'b1}} << in_group);
+    wire [GROUPS-1:0]     rx_begun, fetched_begun;
+    wire [GROUP-1:1]      fetched_rest;
+    wire [BYTES-1:0]      fetched_lanes;
+    wire [GROUPS-1:0]     fetched_whole = fetched_begun >> 1;
+    genvar g;
+    generate
+        for (g = 0; g < GROUPS; g = g + 1) begin : group
+            assign rx_begun[g] = rx_keep[GROUP*g];
+            assign fetched_lanes[GROUP*g +: GROUP] = {GROUP{fetched_begun[g]}} & {fetched_rest | {GROUP-1{fetched_whole[g]}}, 1'b1};
+        end
+    endgenerate
+
+    // A beat is read through two registers: `fetched`, in the RAM, and `front`.
     reg [POINTER_BITS-1:0] base, head, committed, tail;
-    reg                    bypass, rewinding, fetched_valid, front_valid;
+    reg                    rewinding, fetched_valid, front_valid;
+    reg [2:0]              bypassed = 3'd0;  // the beat at head, in fetched and in front has already been given out
 
     wire front_moves   = !front_valid || beat_ready;
     wire fetched_moves = !fetched_valid || front_moves;
     wire unread        = head != tail;
 
-    wire [BEAT_BITS-1:0]            arriving = {rx_src, rx_len, rx_last, rx_data};
-    wire [BEAT_BITS+LANE_BITS+64:0] stamped  = {rx_time, rx_count, arriving};
-    wire [STORED_BITS-1:0]          fetched;
-    wire unused = &{1'b0, stamped};
+    wire [TAG_BITS-1:0]    rx_tag = {rx_src, rx_len, rx_last};
+    wire [TAG_BITS-1:0]    fetched_tag;
+    wire [8*BYTES-1:0]     fetched_data, rx_masked;
+    wire [STORED_BITS-1:0] fetched;
+    assign {fetched_tag, fetched_begun, fetched_rest, fetched_data} = fetched[TAG_BITS+GROUPS+GROUP+8*BYTES-2:0];
+
+    wire [TAG_BITS+GROUPS+GROUP+8*BYTES+62:0] stamped = {rx_time, rx_tag, rx_begun, rx_rest[GROUP-1:1], rx_data};
+    wire unused = &{1'b0, stamped, rx_count, rx_rest[0]};
 
     phd_block_ram #(.WIDTH(STORED_BITS), .ADDRESS_BITS(POINTER_BITS)) beats (
         .clk(clk),
         .write(offered), .write_address(tail), .write_data(stamped[STORED_BITS-1:0]),
         .read(fetched_moves && unread), .read_address(head), .read_data(fetched));
 
-    reg [BEAT_BITS-1:0] front;
-    reg [LANE_BITS:0]   front_count;
-    reg [63:0]          front_time;
-    always @(posedge clk)
-        if (front_moves) begin
-            {front_count, front} <= fetched[BEAT_BITS+LANE_BITS:0];
-            front_time <= fetched[STORED_BITS-1 -: 64];
-        end
+    reg [TAG_BITS-1:0] front_tag;
+    reg [63:0]         front_time;
+    always @(posedge clk) if (front_moves) {front_time, front_tag} <= {fetched[STORED_BITS-1 -: 64], fetched_tag};
+    phd_shell_hold #(.BYTES(BYTES)) front (.clk(clk), .enable(front_moves), .lanes(fetched_lanes), .data(fetched_data), .held(front_data));
+    phd_shell_mask #(.BYTES(BYTES)) mask (.lanes(rx_keep), .data(rx_data), .masked(rx_masked));
 
+    assign trailing   = bypassed[2];
     assign beat_valid = bypass ? offered : front_valid;
-    assign beat_keep  = bypass ? rx_keep : ~({BYTES{1'b1}} << front_count);
+    assign beat_data  = bypass ? rx_masked : front_data;
     assign beat_time  = bypass ? rx_time : front_time;
-    assign {beat_src, beat_len, beat_last, beat_data} = bypass ? arriving : front;
+    assign {beat_src, beat_len, beat_last} = bypass ? rx_tag : front_tag;
 
     // Each flag says that the open frame has reached that position, so that a reject
     // must remove its beats from there.
@@ -175,11 +199,12 @@ module phd_shell_queue #(
     always @(posedge clk) begin
         if (push) tail <= tail + 1'b1;
         if (commit) committed <= tail + 1'b1;
-        if (bypass ? offered && beat_ready : fetched_moves && unread) head <= head + 1'b1;
+        if (fetched_moves && unread) head <= head + 1'b1;
+        bypassed <= {bypassed[1:0], bypass && push && beat_ready};
         bypass <= bypass ? !push || beat_ready : !unread && !fetched_valid && !front_valid && !offered;
 
         head_was_open <= head_open;
-        if (fetched_moves) {fetched_valid, fetched_open} <= {unread, unread && head_open};
+        if (fetched_moves) {fetched_valid, fetched_open} <= {unread && !bypassed[0], unread && !bypassed[0] && head_open};
         if (front_moves) {front_valid, front_open} <= {fetched_valid, fetched_open};
         if (beat_valid && beat_ready && (bypass || front_open)) loader_open <= 1'b1;
 
@@ -216,6 +241,7 @@ module phd_shell_queue #(
             committed     <= {POINTER_BITS{1'b0}};
             tail          <= {POINTER_BITS{1'b0}};
             bypass        <= 1'b1;
+            bypassed      <= 3'd0;
             fetched_valid <= 1'b0;
             front_valid   <= 1'b0;
             retiring      <= 1'b0;

@@ -50,9 +50,10 @@ func (s *frameShell) direction(rx *rxStream, now, jobRequest v.Expr, f *frameNet
 		v.Take("reply_fetched", reply.fetched), v.Take("overlay", reply.overlay))
 
 	b := beatStream{
-		valid: s.Wire("beat_valid", 1), ready: s.Wire("beat_ready", 1), data: s.Wire("beat_data", s.Width), keep: s.Wire("beat_keep", s.bytes),
+		valid: s.Wire("beat_valid", 1), ready: s.Wire("beat_ready", 1), data: s.Wire("beat_data", s.Width),
 		last: s.Wire("beat_last", 1), len: s.Wire("beat_len", addressBits), src: s.Wire("beat_src", portBits),
 		time: s.Wire("beat_time", timeBits), abandon: s.Wire("abandon", 1),
+		queue: &queueFront{data: s.Wire("queue_front", s.Width), bypass: s.Wire("queue_bypass", 1), trailing: s.Wire("queue_trailing", 1)},
 	}
 	stamped := 0
 	if s.Time {
@@ -65,7 +66,8 @@ func (s *frameShell) direction(rx *rxStream, now, jobRequest v.Expr, f *frameNet
 		v.Feed("rx_count", rx.count), v.Feed("rx_last", rx.last), v.Feed("rx_bad", rx.bad), v.Feed("rx_len", rx.len),
 		v.Feed("rx_src", rx.src), v.Feed("rx_time", now), v.Feed("rx_job", rx.job),
 		v.Feed("rx_packet", packet), v.Feed("rx_request", request), v.Feed("mailbox_ready", mailboxReady),
-		v.Take("beat_valid", b.valid), v.Feed("beat_ready", b.ready), v.Take("beat_data", b.data), v.Take("beat_keep", b.keep),
+		v.Take("beat_valid", b.valid), v.Feed("beat_ready", b.ready), v.Take("beat_data", b.data),
+		v.Take("bypass", b.queue.bypass), v.Take("front_data", b.queue.data), v.Take("trailing", b.queue.trailing),
 		v.Take("beat_last", b.last), v.Take("beat_len", b.len), v.Take("beat_src", b.src), v.Take("beat_time", b.time), v.Take("abandon", b.abandon),
 		v.Feed("in_valid", f.inValid), v.Feed("in_slot", f.inSlot), v.Feed("in_len", f.inLen), v.Feed("in_last_row", f.inLastRow),
 		v.Feed("core_has_frame", f.coreHasFrame), v.Feed("out_valid", f.outValid), v.Feed("out_taken", f.outTaken),

@@ -14,6 +14,7 @@ type FrameOptions struct {
 	Width       int // of tdata, in bits: a power of two from 64 to 1024
 	Slots       int // the frames that the ring holds: a power of two from 2 to 64
 	HeaderBytes int // how many of a frame's first bytes the core gets in registers
+	LeastCycles int // the fewest cycles for which the core keeps a frame
 
 	Patches []int // the offsets of the bytes that the core returns in registers
 	Shifts  []int // the distances by which the core's splice can move bytes

@@ -25,11 +25,15 @@ func variants(t *testing.T, test variantTest) {
 }
 
 func variantsWhere(t *testing.T, wanted func(variant) bool, test variantTest) {
-	list := []variant{{width: 64, slots: 16, directed: true}, {width: 256, slots: 8}, {width: 512, slots: 8}, {width: 1024, slots: 8, directed: true}}
+	list := []variant{
+		{width: 64, slots: 16, directed: true}, {width: 256, slots: 8}, {width: 512, slots: 8}, {width: 1024, slots: 8, directed: true},
+		{width: 256, slots: 8, directed: true, headerOnly: true}, {width: 512, slots: 8, directed: true, headerOnly: true},
+	}
 	simulator, scale := sim.Icarus, 1
 	if *long {
 		simulator, scale = sim.Verilator, 100
-		list = append(list, variant{width: 128, slots: 2, directed: true}, variant{width: 256, slots: 64, directed: true})
+		list = append(list, variant{width: 128, slots: 2, directed: true}, variant{width: 256, slots: 64, directed: true},
+			variant{width: 64, slots: 2, directed: true, headerOnly: true})
 	}
 	for _, v := range list {
 		if wanted(v) {
@@ -52,7 +56,7 @@ func TestRandomTraffic(t *testing.T) {
 			for range 12 * scale {
 				size := 60 + g.r.IntN([]int{8, 100, 100, maxFrame - 59}[g.r.IntN(4)])
 				o := randomOrder(g.r, size)
-				o.flush, o.job = v.directed && g.r.IntN(6) == 0, g.r.IntN(8) == 0
+				o.flush, o.job, o.work = v.directed && g.r.IntN(6) == 0, g.r.IntN(8) == 0, o.work && !v.headerOnly
 				g.send(o, size)
 				switch g.r.IntN(10) {
 				case 0:

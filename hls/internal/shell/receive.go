@@ -10,9 +10,15 @@ type rxStream struct {
 
 // beatStream is what the loader takes. phd_shell_loader.v describes it.
 type beatStream struct {
-	valid, data, keep, last, len, src, time, abandon v.Expr
-	ready                                            *v.Signal
+	valid, data, last, len, src, time, abandon v.Expr
+	ready                                      *v.Signal
+
+	keep  v.Expr      // the lanes of data that count; nil if the others are already zero
+	queue *queueFront // nil if the beats come straight from rx
 }
+
+// queueFront is the queue's output register. phd_shell_queue.v describes it.
+type queueFront struct{ data, bypass, trailing v.Expr }
 
 // frameNets are the signals by which the shell tracks frames into the core and out of it.
 type frameNets struct {
@@ -70,15 +76,27 @@ func (s *frameShell) unqueued(rx *rxStream, now v.Expr) beatStream {
 // loader adds the loader and the ring's write port.
 func (s *frameShell) loader(b beatStream, f *frameNets) {
 	s.Heading("They are loaded into the ring, and offered to the core.")
-	data := s.Wire("load_data", s.Width)
-	s.Instance("phd_shell_mask", "load_mask", s.rowSize(), v.Feed("lanes", b.keep), v.Feed("data", b.data), v.Take("masked", data))
+	data := b.data
+	if b.keep != nil {
+		data = s.Wire("load_data", s.Width)
+		s.Instance("phd_shell_mask", "load_mask", s.rowSize(), v.Feed("lanes", b.keep), v.Feed("data", b.data), v.Take("masked", data))
+	}
 
 	load, slot, row := s.Wire("load", 1), s.Wire("load_slot", s.slotBits), s.Wire("load_row", s.rowBits)
-	portFree := s.writer(load, slot, row, data)
+	portFree := v.True
+	switch {
+	case s.Writes:
+		portFree = s.writer(load, slot, row, data)
+		data = s.write.data
+	case b.queue != nil && len(s.Reads) == 0 && s.Sums == 0 && s.LeastCycles >= lagCycles:
+		s.lag(load, slot, row, b.queue)
+	default:
+		s.write = s.wholeRows(load, slot, row, data)
+	}
 	headerBytes := max(1, s.HeaderBytes)
 	s.Instance("phd_shell_loader", "loader", s.rowSize(), s.ringSize(), v.Set("HEADER_BYTES", v.Int(headerBytes)),
 		v.Feed("clk", s.clk), v.Feed("rst_n", s.reset),
-		v.Feed("beat_valid", b.valid), v.Take("beat_ready", b.ready), v.Feed("beat_data", s.write.data), v.Feed("beat_last", b.last),
+		v.Feed("beat_valid", b.valid), v.Take("beat_ready", b.ready), v.Feed("beat_data", data), v.Feed("beat_last", b.last),
 		v.Feed("beat_len", b.len), v.Feed("beat_src", b.src), v.Feed("beat_time", b.time), v.Feed("abandon", b.abandon),
 		v.Feed("port_free", portFree), v.Take("load", load), v.Take("load_slot", slot), v.Take("load_row", row),
 		v.Take("in_valid", f.inValid), v.Feed("in_ready", s.corePort("in_ready", 1)), v.Take("in_slot", f.inSlot),

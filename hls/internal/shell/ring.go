@@ -16,13 +16,26 @@ type readPort struct {
 	cuts                    []int // the lanes at which wrap can change
 }
 
+// wholeRows returns a write port that only the loader uses.
+func (s *frameShell) wholeRows(load, slot, row, data v.Expr) writePort {
+	return writePort{slot: slot, row: row, wrap: zeros(s.bytes), lanes: v.Repeat(s.bytes, load), data: data, fill: load}
+}
+
+// lagCycles is how long a core must keep each frame for phd_shell_lag to serve it.
+const lagCycles = 2
+
+// lag makes the ring's write port from the queue's output register.
+func (s *frameShell) lag(load, slot, row v.Expr, queue *queueFront) {
+	write, address := s.Wire("ring_write", 1), s.Wire("ring_address", s.slotBits+s.rowBits)
+	s.Instance("phd_shell_lag", "lag", v.Set("ADDRESS_BITS", v.Int(address.Bits)), v.Feed("clk", s.clk),
+		v.Feed("bypass", queue.bypass), v.Feed("trailing", queue.trailing), v.Feed("load", load), v.Feed("load_address", v.Concat(slot, row)),
+		v.Take("write", write), v.Take("write_address", address))
+	s.write = s.wholeRows(write, v.Slice(address, s.rowBits, s.slotBits), v.Slice(address, 0, s.rowBits), queue.data)
+}
+
 // writer makes the ring's write port from the loader's writes and the core's. It
 // returns whether the port is free for the loader.
 func (s *frameShell) writer(load, slot, row, data v.Expr) v.Expr {
-	if !s.Writes {
-		s.write = writePort{slot: slot, row: row, wrap: zeros(s.bytes), lanes: v.Repeat(s.bytes, load), data: data, fill: load}
-		return v.True
-	}
 	s.write = writePort{
 		slot: s.Wire("ring_slot", s.slotBits), row: s.Wire("ring_row", s.rowBits), wrap: s.Wire("ring_wrap", s.bytes),
 		lanes: s.Wire("ring_lanes", s.bytes), data: s.Wire("ring_data", s.Width), fill: s.Wire("ring_fill", 1),

@@ -194,17 +194,33 @@ func handWritten(t testing.TB, file, name string, replacements ...string) (strin
 type variant struct {
 	width, slots         int
 	directed, timed      bool
+	headerOnly           bool // the worker has no port into the ring, so it can do no work
 	openPorts, authPorts uint8
 }
 
 func (v variant) String() string {
-	return fmt.Sprintf("%dbits-%dslots-directed=%t", v.width, v.slots, v.directed)
+	return fmt.Sprintf("%dbits-%dslots-directed=%t-ports=%t", v.width, v.slots, v.directed, !v.headerOnly)
 }
 
 func (v variant) design(t testing.TB) sim.Design {
 	replacements := []string{"SLOT_HIGH", fmt.Sprint(bits.TrailingZeros(uint(v.slots)) - 1)}
 	if !v.directed {
 		replacements = append(replacements, "    input  wire               stopped,\n", "", " && !stopped", "")
+	}
+	options := FrameOptions{
+		Width: v.width, Slots: v.slots, HeaderBytes: workerHeader, LeastCycles: 2, Patches: workerPatches, Shifts: workerShifts,
+		Reads: []int{8, 2}, Writes: true, Sums: 1, Replay: v.directed, Jobs: true, Time: v.timed,
+		DirectionPorts: v.openPorts, AuthPorts: v.authPorts, Period: workerPeriod,
+	}
+	if v.headerOnly {
+		options.Reads, options.Writes, options.Sums = nil, false, 0
+		var ties string
+		for _, port := range []string{"write_ready", "write_busy", "read0_data", "read1_data", "sum0_ready", "sum0_valid", "sum0_result"} {
+			size := map[string]string{"read0_data": "[63:0]", "read1_data": "[15:0]", "sum0_result": "[31:0]"}[port]
+			replacements = append(replacements, fmt.Sprintf("input  wire %-13s %s", size, port), fmt.Sprintf("output wire %s %s", size, port))
+			ties += "assign " + port + " = 0;\n"
+		}
+		replacements = append(replacements, "endmodule", ties+"endmodule")
 	}
 	source, core := handWritten(t, "worker_core.v", "Worker_core", replacements...)
 	var control *verilog.Module
@@ -214,11 +230,7 @@ func (v variant) design(t testing.TB) sim.Design {
 		source += more
 	}
 	top := layout.Top{Name: "Worker", Frame: true}
-	shell := Frame(top, core, control, FrameOptions{
-		Width: v.width, Slots: v.slots, HeaderBytes: workerHeader, Patches: workerPatches, Shifts: workerShifts,
-		Reads: []int{8, 2}, Writes: true, Sums: 1, Replay: v.directed, Jobs: true, Time: v.timed,
-		DirectionPorts: v.openPorts, AuthPorts: v.authPorts, Period: workerPeriod,
-	})
+	shell := Frame(top, core, control, options)
 	// The bench stops the time of a top whose parameter it knows.
 	source += strings.ReplaceAll(string(verilog.File(shell)), "CLOCK_PERIOD_PS", "PERIOD_PS")
 	return sim.Design{Verilog: []byte(source), Top: top, Directed: v.directed}

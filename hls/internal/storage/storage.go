@@ -25,6 +25,9 @@ const (
 	// bits (maxLUTBits), or of its least depth (maxLUTWords, which is also the depth of a LUT).
 	maxLUTBits  = 2048
 	maxLUTWords = 64
+	// A deeper ROM than this goes into block RAM however narrow it is, since
+	// synthesis spends about 100 LUTs on each 1,024 entries, mostly to choose among them.
+	maxTableWords = 512
 )
 
 // Where frames overlap, synthesis copies a RAM for each read port, which trades block
@@ -115,7 +118,7 @@ func (l *Layout) decide(m *ir.Memory) {
 	switch {
 	case m.Class == ir.Frame:
 		l.Kind = Frame
-	case l.Constant && (bits <= maxLUTBits || l.Len <= maxLUTWords):
+	case l.Constant && (bits <= maxLUTBits && l.Len <= maxTableWords || l.Len <= maxLUTWords):
 		l.Kind = Table
 	case l.Len <= 2 || bits <= MaxRegisterBits && l.indexed*l.Len <= maxMuxInputs:
 		l.Kind, l.Display = Registers, m.Class == ir.Local && l.loads == 0

@@ -40,6 +40,7 @@ func TestWhatAMemoryIsBuiltFrom(t *testing.T) {
 		{"a counter", 32, 1, use{true, 1, first}, storage.Registers, false, false},
 		{"a few counters, chosen at run time", 32, 8, use{true, 1, anywhere}, storage.Registers, false, false},
 		{"an S-box", 8, 256, use{false, 1, anywhere}, storage.Table, false, false},
+		{"a flag for each of 2,048 entries", 1, 2048, use{false, 1, anywhere}, storage.RAM, true, false},
 		{"a CRC table", 32, 256, use{false, 1, anywhere}, storage.RAM, true, false},
 		{"64 counters", 32, 64, use{true, 1, anywhere}, storage.RAM, false, false},
 		{"a flow table", 32, 4096, use{true, 1, anywhere}, storage.RAM, true, false},
