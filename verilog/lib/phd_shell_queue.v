@@ -178,7 +178,8 @@ module phd_shell_queue #(
     reg [TAG_BITS-1:0] front_tag;
     reg [63:0]         front_time;
     always @(posedge clk) if (front_moves) {front_time, front_tag} <= {fetched[STORED_BITS-1 -: 64], fetched_tag};
-    phd_shell_hold #(.BYTES(BYTES)) front (.clk(clk), .enable(front_moves), .lanes(fetched_lanes), .data(fetched_data), .held(front_data));
+    phd_shell_hold #(.BYTES(BYTES)) front (
+        .clk(clk), .enable(front_moves && (fetched_valid || bypassed[1])), .lanes(fetched_lanes), .data(fetched_data), .held(front_data));
     phd_shell_mask #(.BYTES(BYTES)) mask (.lanes(rx_keep), .data(rx_data), .masked(rx_masked));
 
     assign trailing   = bypassed[2];

@@ -104,7 +104,7 @@ func (b *builder) newComparator(t *table, sites, soonBusy v.Expr) comparator {
 	}
 	subject, constant := t.column(layout.Subject), t.parameter(layout.Comparand, layout.Operand)
 	subject.drive(test.stored(), subject.reset)
-	b.noteBlurred(t, test, subject)
+	b.classifySubjects(t, test, subject)
 
 	var value *v.Signal
 	if soonBusy == nil || len(b.scalars) <= fewScalars {

@@ -34,7 +34,7 @@ type Options struct {
 	// one. Whether a probe is at its limit may then be known a cycle late.
 	Spaced bool
 	// Sharing is by site, and needs Lookahead. If it is set, a core that is not exact may
-	// show several sites at once, unless the output separate_sites is high.
+	// show several sites at once, up to one that is set in the output site_ends_step.
 	Sharing []netlist.Sharing
 }
 
@@ -93,7 +93,7 @@ func Build(top string, l *layout.Layout, o Options) *v.Module {
 		b.buildLane(lane)
 	}
 	b.armSites()
-	b.separateSites()
+	b.endSteps()
 	b.buildStatus()
 	b.instantiate(streams)
 	return b.Module

@@ -23,12 +23,14 @@ type probe struct {
 	placed  v.Expr // it has a procedure
 	tests   v.Expr // it has a condition
 	stored  v.Expr // which is its procedure, and not a comparison
-	blurred v.Expr // its subject is one that is wrong when sites are shown together
+
+	endsStep v.Expr // its subject changes before a later site that could be shown with its own
+	doubtful v.Expr // its subject may be out of scope, which only a site that is shown alone can tell
 }
 
 func (b *builder) listProbes() {
 	for id, p := range b.layout.Probes {
-		b.probes = append(b.probes, &probe{Probe: p, id: id, tests: v.False, stored: v.False, blurred: v.False})
+		b.probes = append(b.probes, &probe{Probe: p, id: id, tests: v.False, stored: v.False, endsStep: v.False, doubtful: v.False})
 	}
 	for id, site := range b.layout.Sites {
 		for _, p := range site.Probes {
@@ -80,7 +82,7 @@ func (p *probe) needsExact() v.Expr {
 	if p.RunsAlone() {
 		return p.on
 	}
-	return v.And(p.on, p.stored)
+	return v.And(p.on, v.Or(p.stored, p.doubtful))
 }
 
 func filter(probes []*probe, keep func(*probe) bool) []*probe {

@@ -17,7 +17,7 @@ import (
 //
 // The variables are shown as of the step's last site. So no probe's own variable may
 // change within a group. If a director makes a probe compare another variable that does,
-// the controller asks for the sites one at a time again.
+// the controller asks that steps end at that probe's site.
 
 // maxGroup is the most logs in a group. Each one more needs lanes of its own in the
 // controller, which cost as much as the first probes do.
@@ -26,8 +26,10 @@ const maxGroup = 4
 // Sharing says how a site can be shown in the same cycle as others.
 type Sharing struct {
 	With []int // those sites
-	// Blurred lists the scalar cells whose value, or whether they are in scope, may then be another site's.
-	Blurred []int
+	// Changing lists the scalar cells that a later one of them may see with another value.
+	Changing []int
+	// Missing lists those that may be out of scope here, though not at one of them.
+	Missing []int
 }
 
 // groupLogs forms the smallest groups that keep the rate. Failing that it settles for one
@@ -159,10 +161,12 @@ func (c *core) share(log, other *eventLog, changing []int) {
 	for _, p := range log.points {
 		site, callers := int(p.op.Aux), c.calls(p.op.Pos.Caller)
 		s := &c.Sharing[site]
-		s.With, s.Blurred = append(s.With, with...), append(s.Blurred, changing...)
+		s.With, s.Changing = append(s.With, with...), append(s.Changing, changing...)
 		for _, cell := range scalars {
-			if !c.Layout.Live(c.direct.cells[cell].Owner, site, callers) {
-				s.Blurred = append(s.Blurred, cell)
+			variable := c.direct.cells[cell].Owner
+			probed := slices.ContainsFunc(c.Layout.Sites[site].Probes, func(id int) bool { return c.Layout.Probes[id].Var == variable })
+			if !probed && !c.Layout.Live(variable, site, callers) {
+				s.Missing = append(s.Missing, cell)
 			}
 		}
 	}
@@ -172,9 +176,16 @@ func (c *core) share(log, other *eventLog, changing []int) {
 // frame in the reader, and those in its group that come straight after. It returns whether
 // there is such a step, and whether the frame needs another.
 func (c *core) chooseLogs() (some, more v.Expr) {
-	separate := v.True
+	endsStep := func(*eventLog) v.Expr { return v.True }
 	if c.Sharing != nil {
-		separate = c.Input("separate_sites", 1)
+		sites := c.Input("site_ends_step", len(c.Sharing))
+		endsStep = func(log *eventLog) (ends v.Expr) {
+			ends = v.False
+			for _, site := range log.sites() {
+				ends = v.Or(ends, v.Bit(sites, site))
+			}
+			return ends
+		}
 	}
 	var unread []v.Expr
 	// An earlier group has an entry, or this group has one with which no other can be shown.
@@ -187,7 +198,7 @@ func (c *core) chooseLogs() (some, more v.Expr) {
 		goesOn := v.And(pending, v.Or(log.twice, v.Not(v.Eq(log.remaining, v.Lit(log.remaining.Bits, 1)))))
 		c.Assign(log.chosen, v.And(pending, v.Not(blocked)))
 		unread = append(unread, goesOn, v.And(pending, blocked))
-		some, blocked = v.Or(some, pending), v.Or(blocked, goesOn, v.And(pending, separate))
+		some, blocked = v.Or(some, pending), v.Or(blocked, goesOn, v.And(pending, endsStep(log)))
 	}
 	return some, v.Or(unread...)
 }

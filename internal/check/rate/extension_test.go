@@ -44,7 +44,7 @@ func TestExtensionPointInAPipeline(t *testing.T) {
 	check(t, err)
 	c := start(t, extendedDNS(t), hls.Options{})
 
-	const unextended = 61 // the duration that TestDNS pins
+	const unextended = 40 // the duration that TestDNS pins
 	c.do("casp L_c1 := 1000")
 	for _, placed := range []struct {
 		program string

@@ -20,6 +20,7 @@ import (
 	"github.com/phd-hls/phd/internal/instance/sim"
 	"github.com/phd-hls/phd/internal/session"
 	"github.com/phd-hls/phd/runtime/phd/layout"
+	"github.com/phd-hls/phd/runtime/phd/wire"
 )
 
 var (
@@ -171,6 +172,45 @@ func TestArmedProbesCostNoRate(t *testing.T) {
 			t.Errorf("with %q armed too, the interval is %v cycles, and was %v", armed, interval, idle)
 		}
 	}
+}
+
+func TestManyArmedSitesCostNoRate(t *testing.T) {
+	c := start(t, programs+"meter", hls.Options{})
+	c.do("count writes received", "watch octets if octets == 1", "watch ttl if received == 77777", "trace start sender ring",
+		"break forward if ttl == 0", "count writes forwarded")
+	if interval := c.interval(64); interval != 2 {
+		t.Errorf("with six armed sites the interval is %v cycles, want 2", interval)
+	}
+	c.evaluates("received_writes_count", 100)
+	c.evaluates("forwarded_writes_count", 100)
+
+	// The frame changes this variable after the site, which must therefore be shown first.
+	c.do("break forward if forwarded == 205")
+	if interval := c.interval(64); interval > 3 {
+		t.Errorf("with a condition on a later variable the interval is %v cycles, want at most 3", interval)
+	}
+	c.burst(12)
+	for cell, want := range map[string]uint64{"received": 206, "forwarded": 205, "received_writes_count": 206, "forwarded_writes_count": 205} {
+		c.evaluates(cell, want)
+	}
+
+	// A local is in scope at a later site of the same step, but not at this one.
+	c.do("unbreak forward", "casp octets_watch_subject := 4; continue")
+	c.burst(1)
+	c.evaluates("phd_error", uint64(wire.OutOfScope))
+	c.evaluates("received", 207)
+}
+
+// burst sends frames back to back, and gives them time to pass or to stop the core.
+func (c *core) burst(n int) {
+	c.Helper()
+	frame, err := frames.UDP(frames.Client, frames.Server, 1, 7, nil)
+	check(c.T, err)
+	for range n {
+		check(c.T, c.sim.Send(instance.Frame{Data: frame, Src: 1}))
+	}
+	_, err = c.sim.Run(c.Context(), 300)
+	check(c.T, err)
 }
 
 // A local that is written in several stages is traced as a sequential run has it.

@@ -106,9 +106,12 @@ func (b *burst) handler() {
 	}
 	b.code("return\n}\nLOCAL := binary.BigEndian.Uint32(f.Data[4:])")
 	b.direct(local, 40, "set $")
-	// The local differs in every frame, so a condition on it can pick out any one.
-	b.direct(local, 60, watchDirective)
-	b.direct(local, 15, traceDirective, countDirective)
+	hasTrail := b.directed && b.chance(30)
+	if !hasTrail {
+		// The local differs in every frame, so a condition on it can pick out any one.
+		b.direct(local, 60, watchDirective)
+		b.direct(local, 15, traceDirective, countDirective)
+	}
 	b.line("key := [$]byte(f.Data[:])\n_ = key", fmt.Sprint(keyBytes))
 	b.values = []place{{text: local, elem: uint32Type}}
 	b.scope = append(b.scope, b.values...)
@@ -124,7 +127,10 @@ func (b *burst) handler() {
 		writeBack = func() { b.line("$ = $ + $($)", element, old, p.elem.name, local) }
 	}
 	b.steps(1 + b.IntN(3))
-	if b.directed && b.chance(8) {
+	switch {
+	case hasTrail:
+		b.trail()
+	case b.directed && b.chance(10):
 		b.longLoop()
 	}
 	b.steps(1 + b.IntN(3))
@@ -287,4 +293,24 @@ func (b *burst) longLoop() {
 		b.line("$ += $(turn)", b.element(p, func() string { return "turn" }), p.elem.name)
 	}
 	b.line("}\n}")
+}
+
+// trail writes a few probed variables once each, so that a frame passes the
+// sites of different probes in a row, and the controller is shown several at once.
+func (b *burst) trail() {
+	for range 2 + b.IntN(3) {
+		name := b.name("w") + Suffix
+		probe := b.directives(name, 100, pick(b, watchDirective, watchDirective, traceDirective, countDirective))
+		switch b.IntN(3) {
+		case 0:
+			b.line("$ := uint16($)\n$_ = $", name, local, probe, name)
+		case 1:
+			fmt.Fprintf(&b.tables, "%svar %s uint16\n", probe, name)
+			b.line("$ += uint16($)", name, b.key())
+		default:
+			fmt.Fprintf(&b.tables, "%svar %s uint16\n", probe, name)
+			b.line("if $ {\n$++\n}", b.sometimes(2), name)
+		}
+		b.point()
+	}
 }
