@@ -175,7 +175,7 @@ func TestArmedProbesCostNoRate(t *testing.T) {
 }
 
 func TestManyArmedSitesCostNoRate(t *testing.T) {
-	c := start(t, programs+"meter", hls.Options{})
+	c := start(t, programs+"manyprobes", hls.Options{})
 	c.do("count writes received", "watch octets if octets == 1", "watch ttl if received == 77777", "trace start sender ring",
 		"break forward if ttl == 0", "count writes forwarded")
 	if interval := c.interval(64); interval != 2 {

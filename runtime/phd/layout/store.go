@@ -34,7 +34,7 @@ func StoreType() Type {
 	return Type{Fields: []Field{{"memory", word}, {"first", word}, {"end", word}, {"assigned", Type{Bits: 1}}}}
 }
 
-// StoreProbe returns the Store probe, or None. Cores of the second release have none.
+// StoreProbe returns the Store probe, or None. The first debug builds have none.
 func (l *Layout) StoreProbe() int {
 	return slices.IndexFunc(l.Probes, func(p Probe) bool { return p.Purpose == Store })
 }

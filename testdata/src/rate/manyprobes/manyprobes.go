@@ -1,5 +1,5 @@
-// Package meter forwards at the rate of the bus, and passes six probes on the way.
-package meter
+// Package manyprobes forwards at the rate of the bus, and passes six probes on the way.
+package manyprobes
 
 import "github.com/phd-hls/phd/runtime/sume"
 
