@@ -96,7 +96,9 @@ func measureDNS(ctx context.Context) (table, error) {
 		t = append(t, slices.Concat(area, cycles(b), []string{paper}))
 	}
 	add(figures("Plain", shipped.Plain, shipped.Plain), shipped.Plain, "57; 85")
-	add(figures("With the example's own directives", shipped.Directed, shipped.Plain), shipped.Directed, "57; 85; +10% to +15% for write and increment")
+	directed := figures("With the example's own directives", shipped.Directed, shipped.Plain)
+	directed[1], directed[3], directed[4], directed[5] = "", "", "", "" // the table of cores has these
+	add(directed, shipped.Directed, "57; 85; +10% to +15% for write and increment")
 
 	builds, err := dns.measure(ctx, extended, report.Options{SkipSynthesis: true})
 	if err != nil {
