@@ -165,9 +165,12 @@ func (b *builder) borrow() {
 
 // fastCells returns the cells that the CASP pipeline reads in one cycle. They are numbered from 1.
 func (b *builder) fastCells() (fast []*cell) {
+	if !b.extended() {
+		return nil
+	}
 	for _, role := range []layout.Role{layout.Label, layout.Counter, layout.Value} {
 		for _, c := range b.cells {
-			if b.extended() && c.Role == role && !c.Array && len(fast) < maxFast {
+			if c.Role == role && !c.Array && len(fast) < maxFast {
 				fast = append(fast, c)
 			}
 		}

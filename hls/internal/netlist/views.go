@@ -101,16 +101,13 @@ func (c *core) buildViews() {
 	var updates []v.Stmt
 	for _, w := range r.views {
 		var value v.Expr
-		if w.before != nil && (len(r.logs) == 0 || w.momentOf(r.logs[0]) == beforeWrites) {
+		if w.before != nil && (len(r.logs) == 0 || w.momentOf(r.logs[0]) != afterWrites) {
 			value = w.before(reader)
 		}
 		var later []v.Expr
 		for _, log := range r.logs {
 			switch w.momentOf(log) {
 			case amongWrites:
-				if value == nil && w.before != nil {
-					value = w.before(reader)
-				}
 				value = overlay(log.chosen, v.Slice(log.front, len(log.points)+taken[log], w.shown.Bits), value)
 				taken[log] += w.shown.Bits
 			case afterWrites:
