@@ -70,7 +70,7 @@ func (b *backEnd) emit(pipeline *stages.Pipeline) *Design {
 	if b.Baseline {
 		design.WritePorts = leaveUncontrolled(core.Module)
 	} else if directed {
-		controller = control.Build(name, l, control.Options{Lookahead: pipeline.Replay, Spaced: core.Spaced, Sharing: core.Sharing})
+		controller = control.Build(name, l, control.Options{Lookahead: pipeline.Replay, Spaced: core.Spaced, SmallLUTs: !top.Frame, Sharing: core.Sharing})
 		modules = append(modules, controller)
 	}
 	if top.Frame {

@@ -10,67 +10,89 @@
 //   00 FF FF + 1:   pass 1 gives 00 FF 00, pass 2 gives 00 00 00, pass 3 gives 01 00 00
 //
 // Only negate, sub and inc can need more than one pass.
+//
+// A rotating cell is a shift register of four bytes, which needs no multiplexer of
+// its own width. In the second half of a pass it is shifted five times, because
+// operand_byte is part of the loop. It comes back as it was, or else holds the sum.
 module phd_casp_alu #(
     parameter [63:0] HASH = 64'd1,
+    parameter SMALL_LUTS = 0,
     parameter INDEX_BITS = 4            // enough for the length of the longest array
 ) (
     input  wire        clk,
     input  wire        rst_n,
     input  wire        clear,           // a program starts
 
-    input  wire        compute,         // a pulse; the next six stay as they are until computed
+    input  wire        compute,         // a pulse; the next seven stay as they are until computed
     input  wire [3:0]  op,
     input  wire        is_id,
     input  wire [3:0]  size,            // of a constant, in bytes
     input  wire [64:0] cell_value,
     input  wire        is_hash,         // the cell is phd_hash, and cell_value is 0
+    input  wire        is_rotating,     // it rotates, and cell_value is 0
     input  wire        is_array,
     input  wire [7:0]  code,
     output reg         takes_code = 0,
     output wire        computed,
     output wire [2:0]  relation,        // after a branch: greater, equal, less
 
+    input  wire [7:0]  rotate_out,      // the highest byte of a rotating cell
+    output wire [7:0]  rotate_in,
+    output wire        will_rotate,     // it is to shift in the next cycle
+    output wire        will_frame,      // the next cycle is the one before those shifts, or the one after
+    output wire        keeps_cell,      // nothing else may use it in the next cycle
+
     output reg  [63:0] acc = 0,
     output reg         negative = 0,    // its 65th bit
     input  wire        shift_acc,       // brings up its next byte
-    output reg  [INDEX_BITS-1:0] index = 0,
+    output wire [INDEX_BITS-1:0] index,
     output reg         index_overflow = 0,  // it is negative, or has more than INDEX_BITS
 
     input  wire        recall,          // code is to join the reply
     output reg         append = 0,      // operand_byte joins the reply
     output reg  [7:0]  operand_byte = 0
 );
-    localparam [3:0] NEGATE = 2, INDEX = 3, SUB = 4, BRANCH = 5, EMIT = 6, INC = 8, SEEK = 12;
+    localparam [3:0] NEGATE = 2, INDEX = 3, SUB = 4, BRANCH = 5, EMIT = 6, STORE = 7, INC = 8, PLACE = 11, SEEK = 12;
 
     reg       fetching = 0;             // a byte of the operand is being chosen
     reg       adding = 0;               // and a cycle later, added
     reg       pass_ended = 0;
     reg       first_pass = 0, inverts = 0;
-    reg [2:0] step = 7;                 // the byte that is being chosen
+    reg [2:0] chosen = 0;               // the bytes that have been
     reg [7:0] carries = 0;              // into the bytes to come, and out of those that have gone by
     reg       less = 0, greater = 0;
 
+    wire [2:0] step = ~chosen;          // the byte that is being chosen
+
     wire subtracts  = op == NEGATE || op == SUB || op == BRANCH;
-    wire keeps_acc  = op == SUB || op == BRANCH || op == SEEK;
+    wire no_operand = op == STORE || op == PLACE;
+    wire no_sum     = no_operand || op == SEEK;
+    wire keeps_acc  = op == SUB || op == BRANCH || no_sum;
+    wire writes     = op == STORE || op == INC;
     wire sets_index = op == INDEX || op == SEEK;
     wire operand_negative = is_id && cell_value[64];
 
-    wire [7:0] cell_byte = cell_value[{1'b0, step, 3'd0} +: 8] | {8{is_hash}} & HASH[{step, 3'd0} +: 8];
+    wire [7:0] cell_byte = cell_value[{1'b0, step, 3'd0} +: 8] | {8{is_hash}} & HASH[{step, 3'd0} +: 8] |
+                           {8{is_rotating && !step[2]}} & rotate_out;
 
     wire [8:0] sum     = {1'b0, acc[63:56]} + {1'b0, operand_byte} + {8'd0, carries[7]};
     wire       carried = op != BRANCH && op != SEEK && carries[6:0] != 0;
 
-    assign computed = pass_ended && !carried;
-    assign relation = {greater, !greater && !less, less};
+    assign computed    = pass_ended && !carried;
+    assign relation    = {greater, !greater && !less, less};
+    assign rotate_in   = writes ? sum[7:0] : operand_byte ^ {8{subtracts}};
+    assign will_rotate = is_rotating && fetching && (!step[2] || step == 4) && (first_pass || writes);
+    assign will_frame  = fetching ? step == 5 : adding;
+    assign keeps_cell  = is_rotating && (fetching || adding);
 
     always @(posedge clk) begin
         fetching   <= compute || pass_ended && carried || fetching && step != 0;
         adding     <= fetching;
         pass_ended <= adding && !fetching;
-        if (fetching) step <= step - 1'b1;
+        chosen <= chosen + {2'd0, fetching};
 
         // A constant's leading zeros are not in the program.
-        if (compute) {first_pass, takes_code, inverts} <= {1'b1, !is_id && size[3], subtracts};
+        if (compute) {first_pass, takes_code, inverts} <= {!no_operand, !is_id && size[3], subtracts};
         else if (step == 0) {first_pass, takes_code, inverts} <= 0;
         else if (first_pass && !is_id && step == size[2:0]) takes_code <= 1;
 
@@ -79,7 +101,7 @@ module phd_casp_alu #(
 
         if (!rst_n) begin
             {fetching, adding, pass_ended, first_pass, takes_code, inverts, append} <= 0;
-            step <= 7;
+            chosen <= 0;
         end
     end
 
@@ -97,17 +119,19 @@ module phd_casp_alu #(
         else if (adding && op != SEEK || shift_acc) acc <= {acc[55:0], sum[7:0]};
 
         if (clear || pass_ended && op == BRANCH) negative <= 0;
-        else if (compute && op != SEEK) negative <= (negative && keeps_acc) ^ operand_negative ^ subtracts;
+        else if (compute && !no_sum) negative <= (negative && keeps_acc) ^ operand_negative ^ subtracts;
         else if (pass_ended && op != SEEK) negative <= negative ^ carries[7];
     end
 
     wire [INDEX_BITS+7:0] longer_index = {index, operand_byte};
-    always @(posedge clk) begin
-        if (clear || compute && sets_index) {index_overflow, index} <= {!clear && operand_negative, {INDEX_BITS{1'b0}}};
-        else if (adding && sets_index)
-            {index_overflow, index} <= {index_overflow || longer_index[INDEX_BITS +: 8] != 0, longer_index[INDEX_BITS-1:0]};
-        else if (pass_ended && op == EMIT && is_id && is_array) index <= index + 1'b1;
-    end
+    wire                  clears_index = clear || compute && sets_index;
+    phd_counter #(.WIDTH(INDEX_BITS), .SMALL_LUTS(SMALL_LUTS)) indexes (
+        .clk(clk), .clear(clears_index), .enable(adding && sets_index || pass_ended && op == EMIT && is_id && is_array),
+        .load(adding), .value(longer_index[INDEX_BITS-1:0]), .count(index));
+
+    always @(posedge clk)
+        if (clears_index) index_overflow <= !clear && operand_negative;
+        else if (adding && sets_index && longer_index[INDEX_BITS +: 8] != 0) index_overflow <= 1;
 endmodule
 
 `default_nettype wire

@@ -3,20 +3,21 @@
 // The control of the byte-serial CASP machine. It takes a program a byte at a
 // time, checks each instruction, and has phd_casp_alu compute it.
 //
-//   op -> size -> [count] -> operand -> [lookup x 4] -> [compute] -> [act] -> finish
+//   op -> size -> [count] -> operand -> [lookup x 4] -> [compute -> act] -> finish
 //
 // Lookup is for an operand that is an ID. An instruction is only parsed, and
 // neither computes nor acts, when a branch skips it, when it is in the body of a
 // place, and in the first of a request's two passes. That pass finds whether
 // the program is well formed and whether it must park.
 module phd_casp_sequencer #(
-    parameter ID_BITS = 5
+    parameter ID_BITS    = 5,
+    parameter SMALL_LUTS = 0
 ) (
     input  wire               clk,
     input  wire               rst_n,
     input  wire               start,
     input  wire               checking,         // this is the first pass
-    input  wire               condition,        // the program is a stored condition, which a zero byte ends
+    input  wire               condition,        // the program is a stored condition
     input  wire               query,
     input  wire               run,
     output reg                done = 0,
@@ -25,7 +26,8 @@ module phd_casp_sequencer #(
     output reg                continued = 0,
     output reg                parks = 0,        // found by the first pass
 
-    // The program. Its first byte comes after two pulses of next.
+    // The program. Its first byte comes after two pulses of next. In the first pass
+    // code_end marks the byte after its last. In any other that byte is zero.
     output wire               next,
     input  wire [7:0]         code,
     input  wire               code_end,
@@ -35,7 +37,7 @@ module phd_casp_sequencer #(
     output reg  [2:0]         when = 0,
     output reg                end_flag = 0,
     output reg                is_id = 0,
-    output reg  [3:0]         size = 0,         // the bytes of the operand that are still to come
+    output wire [3:0]         size,             // the bytes of the operand that are still to come
     output reg                at_size = 0,
     output reg                at_count = 0,
     output wire               at_operand_byte,
@@ -52,7 +54,7 @@ module phd_casp_sequencer #(
     input  wire               out_of_range,
     input  wire               probe_placeable,
     input  wire               cell_ready,
-    output wire               select,           // the cell will be read in the next cycle
+    output wire               select,           // in the two cycles before read
     output wire               read,
     output wire               store,
 
@@ -76,7 +78,12 @@ module phd_casp_sequencer #(
     reg [3:0] lookup = 0;
     reg       at_op = 0, at_operand = 0, acting = 0;
     reg       skipping = 0;
-    reg [7:0] to_skip = 0;                      // instructions after this one
+
+    // These are kept inverted, since counting down takes a LUT a bit more than counting up.
+    wire [3:0] size_n;
+    wire [7:0] to_skip_n;
+    wire [7:0] to_skip = ~to_skip_n;            // instructions after this one
+    assign     size    = ~size_n;
 
     wire is_place  = op == PLACE;
     wire writes    = op == STORE || op == INC;
@@ -92,7 +99,7 @@ module phd_casp_sequencer #(
     wire parsing = at_size || at_count || at_operand_byte;
     assign next  = prefetch != 0 || at_op || parsing || takes_code;
 
-    wire off_end   = at_op && (condition ? code[3:0] == 0 : code_end);
+    wire off_end   = at_op && (checking ? code_end : code[3:0] == 0);
     wire bad_size  = code[6:4] != 0 || code[3:0] > (code[7] ? 4'd2 : 4'd8);
     wire allowed   = op != 0 && (query ? op <= EMIT : run && op <= SEEK && op != EMIT);
     wire bad_instr = !allowed || !is_id && (writes || is_place) || in_body && is_place;
@@ -114,12 +121,11 @@ module phd_casp_sequencer #(
     reg  checked = 0;                           // outcome is that of this instruction's checks
     wire checks   = active && (lookup[3] || at_operand && constant);
     wire passed   = checked && outcome == OK;
-    wire no_sum   = op == STORE || is_place;
     wire ends     = active && (end_flag && !is_place || op == BREAK || op == CONTINUE);
     wire skips    = skipping || is_place || active && op == BRANCH && (when & relation) != 0;
 
-    assign select  = lookup[1] && active;
-    assign read    = lookup[2];
+    assign select  = lookup[2:1] != 0 && active;
+    assign read    = lookup[3];
     assign store   = acting && writes;
     assign placing = acting && is_place;
     assign last    = to_skip == 0;
@@ -133,8 +139,8 @@ module phd_casp_sequencer #(
         lookup[0]   <= operand_read && is_id || lookup[0] && active && !cell_ready;
         lookup[3:1] <= {lookup[2:1], lookup[0] && (cell_ready || !active)};
         checked     <= checks;
-        compute     <= passed && !no_sum;
-        acting      <= passed && no_sum || computed;
+        compute     <= passed;
+        acting      <= computed;
         finishing   <= acting || lookup[3] && !active || operand_read && !is_id;
         done        <= off_end || finishing && ends || checked && !passed || malformed;
         if (malformed || !rst_n) {at_op, at_size, at_count, at_operand} <= 0;
@@ -147,17 +153,18 @@ module phd_casp_sequencer #(
         continued <= finishing && active && op == CONTINUE;
     end
 
+    phd_counter #(.WIDTH(4), .SMALL_LUTS(SMALL_LUTS)) bytes (
+        .clk(clk), .clear(1'b0), .enable(at_size || at_operand_byte), .load(at_size), .value(~code[3:0]), .count(size_n));
+    phd_counter #(.WIDTH(8), .SMALL_LUTS(SMALL_LUTS)) instructions (
+        .clk(clk), .clear(1'b0), .enable(at_count && !skipping || finishing), .load(at_count), .value(~code), .count(to_skip_n));
+
     wire [ID_BITS+7:0] longer_id = {id, code};
     always @(posedge clk) begin
         if (at_op) {when, end_flag, op} <= code;
-        if (at_size) {is_id, size} <= {code[7], code[3:0]};
-        else if (at_operand_byte) size <= size - 1'b1;
+        if (at_size) is_id <= code[7];
 
         if (at_size) {id_overflow, id} <= 0;
         else if (at_operand_byte) {id_overflow, id} <= {id_overflow || longer_id[ID_BITS +: 8] != 0, longer_id[ID_BITS-1:0]};
-
-        if (at_count && !skipping) to_skip <= code;
-        else if (finishing) to_skip <= to_skip - 1'b1;
 
         if (start || finishing && last) {skipping, in_body} <= 0;
         else if (finishing) {skipping, in_body} <= {skips, in_body || is_place && !skipping};

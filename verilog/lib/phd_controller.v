@@ -21,7 +21,8 @@ module phd_controller #(
     parameter PAGE_BITS   = 2,  // the low bits of a probe's ID, which number its procedure; 0 if none can have one
     parameter OFFSET_BITS = 9,  // 9 if the layout has small procedures, of under 384 bytes; else 10
     parameter EXTEND      = 1,  // the program has an extension point
-    parameter CLEAR_BITS  = 2
+    parameter CLEAR_BITS  = 2,
+    parameter SMALL_LUTS  = 0   // see phd_counter
 ) (
     input  wire                  clk,
     input  wire                  rst_n,
@@ -56,6 +57,7 @@ module phd_controller #(
     input  wire                  cell_variable,
     input  wire                  cell_local,
     input  wire                  cell_array,
+    input  wire                  cell_rotates,
     input  wire [INDEX_BITS-1:0] cell_length,
     input  wire [FAST_BITS-1:0]  cell_fast,
     input  wire                  cell_private,
@@ -66,10 +68,14 @@ module phd_controller #(
     // Reading and writing that cell. select is high a cycle before read or store, and with store.
     output wire                  select,
     output wire                  read,
-    input  wire [64:0]           cell_value,      // from the cycle after read; 0 for the hash
+    input  wire [64:0]           cell_value,      // from the cycle after read; 0 for the hash and a rotating cell
     output wire [INDEX_BITS-1:0] index,
     output wire                  store,
     output wire [63:0]           data,
+    input  wire [7:0]            rotate_out,      // phd_casp_alu explains these four
+    output wire [7:0]            rotate_in,
+    output wire                  will_rotate,
+    output wire                  will_frame,
     input  wire                  wiping,          // the probes' tables are being reset, and data must be 0
     output wire                  clearing,
     output wire [FAST_BITS-1:0]  read_fast,
@@ -105,15 +111,15 @@ module phd_controller #(
     localparam STORE_PAGES = EXTEND != 0 ? 0 : PAGE_BITS;
 
     wire        request, bad_version, wrong_hash, bad_header, attach, query, run, steady, park;
-    wire        rotate_seq, take_slot, answer, negative, body_end;
+    wire        take_slot, keep_request, seek_header, drop_values, tick, reply_full, answer, negative, past_end, passes_code;
     wire [4:0]  slot;
-    wire [3:0]  status, step;
-    wire [7:0]  seq_byte, body_byte, stored_byte, record_data, value_byte;
+    wire [3:0]  status;
+    wire [7:0]  body_byte, stored_byte, record_data, value_byte;
     wire        reserved, start_request, checking, want, granted, reading, writing, recall, shift_acc;
 
     wire        next, serial_done, serial_broke, continued, parks, id_overflow, serial_select, serial_read, serial_store;
     wire        end_flag, is_id, at_size, at_count, at_operand_byte, finishing, in_body, last;
-    wire        compute, takes_code, computed, append, acc_negative, serial_overflow, index_overflow;
+    wire        compute, takes_code, computed, append, acc_negative, serial_overflow, index_overflow, keeps_cell;
     wire [3:0]  outcome, op, size, failure;
     wire [2:0]  when, relation;
     wire [63:0] acc;
@@ -123,9 +129,17 @@ module phd_controller #(
 
     wire condition    = STORE_PAGES > 0 && running;  // the serial machine is running one
     wire copying      = in_body && executing;
+    wire recording    = reading || writing;
 
-    wire [INDEX_BITS:0] from_end = {1'b0, index} - {1'b0, cell_length};
-    wire out_of_range = cell_array && (index_overflow || !from_end[INDEX_BITS]);
+    // A length is mostly a constant, which synthesis can fold into gates but not into a carry chain.
+    function below(input [INDEX_BITS-1:0] x, input [INDEX_BITS-1:0] y);
+        integer i;
+        begin
+            below = 0;
+            for (i = 0; i < INDEX_BITS; i = i + 1) below = y[i] ? below || !x[i] : below && !x[i];
+        end
+    endfunction
+    wire out_of_range = cell_array && (index_overflow || !below(index, cell_length));
 
     reg start = 0;  // the serial machine begins a program
     always @(posedge clk) start <= rst_n && (start_request || STORE_PAGES > 0 && launch);
@@ -137,16 +151,17 @@ module phd_controller #(
     reg [7:0] code = 0;
     reg       code_end = 0;
     always @(posedge clk)
-        if (next || reading) {code_end, code} <= {body_end, condition || reading ? stored_byte : body_byte};
+        if (next || recording) {code_end, code} <= {past_end, checking || executing || writing ? body_byte : stored_byte};
 
-    // offset counts the bytes of the reply's values, of the body of a place, or
-    // of the condition that is running. No two of those overlap.
-    reg [10:0]           offset = 0;
-    reg [PAGE_WIDTH-1:0] page = 0;
-    reg                  body_too_big = 0;
+    // offset counts the bytes of a slot's record, of the body of a place, or of
+    // the condition that is running. No two of those overlap.
+    reg [OFFSET_BITS-1:0] offset = 0;
+    reg [PAGE_WIDTH-1:0]  page = 0;
+    reg                   body_too_big = 0;
+    wire                  in_page = (condition || in_body && (checking || executing)) && !serial_done;
     always @(posedge clk) begin
-        if (start || finishing && !in_body && run && !condition || writing || checking && serial_done) offset <= 0;
-        else if (append || next && (condition || in_body)) offset <= offset + 1'b1;
+        if (!recording && !in_page) offset <= 0;
+        else offset <= offset + {{OFFSET_BITS-1{1'b0}}, recording || next};
 
         if (placing) page <= serial_id[PAGE_WIDTH-1:0];
         else if (!running && !executing) page <= next_page;
@@ -155,39 +170,43 @@ module phd_controller #(
         else if (OFFSET_BITS == 9 && checking && in_body && offset[8:7] == 2'b11) body_too_big <= 1;
     end
 
-    phd_direction_port #(.HASH(HASH)) port (
+    phd_direction_port #(.HASH(HASH), .SMALL_LUTS(SMALL_LUTS)) port (
         .clk(clk), .rst_n(rst_n),
         .rx_data(rx_data), .rx_valid(rx_valid), .rx_last(rx_last), .rx_ready(rx_ready),
         .tx_data(tx_data), .tx_valid(tx_valid), .tx_last(tx_last), .tx_ready(tx_ready),
         .request(request), .bad_version(bad_version), .wrong_hash(wrong_hash), .bad_header(bad_header),
         .attach(attach), .query(query), .run(run), .steady(steady), .park(park), .slot(slot),
-        .seq_byte(seq_byte), .rotate_seq(rotate_seq), .take_slot(take_slot), .keep_fields(writing),
-        .rewind(start_request), .next(next && (checking || executing)), .body_byte(body_byte), .body_end(body_end),
-        .append(append), .value_byte(value_byte), .value_bytes(offset),
+        .take_slot(take_slot), .keep_request(keep_request),
+        .seek_header(seek_header), .seek_body(start_request), .next(next && (checking || executing) || recording), .peek(reading),
+        .fetched(body_byte), .past_end(past_end),
+        .terminate(checking), .drop_values(drop_values), .append(append), .value_byte(value_byte), .skip(tick), .reply_full(reply_full),
         .answer(answer), .status(status), .negative(negative)
     );
 
     phd_direction_session session (
         .clk(clk), .rst_n(rst_n),
         .request(request), .bad_version(bad_version), .wrong_hash(wrong_hash), .bad_header(bad_header),
-        .attach(attach), .query(query), .run(run), .seq_byte(seq_byte), .rotate_seq(rotate_seq), .take_slot(take_slot),
+        .attach(attach), .query(query), .run(run), .take_slot(take_slot), .keep_request(keep_request),
+        .seek_header(seek_header), .header_byte(tx_data), .drop_values(drop_values),
         .answer(answer), .status(status), .negative(negative),
         .reserved(reserved), .running(running), .start(start_request), .checking(checking), .executing(executing),
         .done(serial_done), .outcome(outcome), .acc_negative(acc_negative), .acc_byte(acc[63:56]), .shift_acc(shift_acc),
         .available(!restoring && !wiping && !clearing), .parks(park || parks), .want(want), .granted(granted),
-        .reading(reading), .writing(writing), .step(step), .write_data(record_data), .read_data(code), .recall(recall)
+        .tick(tick), .reply_full(reply_full),
+        .reading(reading), .writing(writing), .step(offset[3:0]), .code(code), .passes_code(passes_code),
+        .write_data(record_data), .recall(recall)
     );
 
     // Each instruction that is copied is followed by a zero, which the next one overwrites.
     phd_direction_store #(.PAGE_BITS(STORE_PAGES), .OFFSET_BITS(OFFSET_BITS)) kept (
         .clk(clk),
-        .read_record(reading), .write_record(writing), .record_address({slot, step}), .record_data(record_data),
+        .read_record(reading), .write_record(writing), .slot(slot),
         .read_condition(next), .write_condition(copying && (next || finishing)),
-        .page(page[(STORE_PAGES > 0 ? STORE_PAGES : 1)-1:0]), .offset(offset[OFFSET_BITS-1:0]),
-        .condition_data(finishing ? 8'd0 : code), .read_data(stored_byte)
+        .page(page[(STORE_PAGES > 0 ? STORE_PAGES : 1)-1:0]), .offset(offset),
+        .write_data(record_data | {8{passes_code || !writing && !finishing}} & code), .read_data(stored_byte)
     );
 
-    phd_casp_sequencer #(.ID_BITS(ID_BITS)) sequencer (
+    phd_casp_sequencer #(.ID_BITS(ID_BITS), .SMALL_LUTS(SMALL_LUTS)) sequencer (
         .clk(clk), .rst_n(rst_n), .start(start), .checking(checking), .condition(condition), .query(query), .run(run),
         .done(serial_done), .outcome(outcome), .broke(serial_broke), .continued(continued), .parks(parks),
         .next(next), .code(code), .code_end(code_end),
@@ -198,20 +217,22 @@ module phd_controller #(
         .cell_local(cell_local), .out_of_scope(cell_dead), .out_of_range(out_of_range),
         .probe_placeable(probe_placeable && !id_overflow),
         .cell_ready(cell_ready), .select(serial_select), .read(serial_read), .store(serial_store),
-        .compute(compute), .takes_code(takes_code), .computed(computed), .relation(relation), .reply_full(offset[10]),
+        .compute(compute), .takes_code(takes_code), .computed(computed), .relation(relation), .reply_full(reply_full),
         .placing(placing), .in_body(in_body), .last(last), .body_too_big(body_too_big)
     );
 
-    phd_casp_alu #(.HASH(HASH), .INDEX_BITS(INDEX_BITS)) alu (
+    phd_casp_alu #(.HASH(HASH), .SMALL_LUTS(SMALL_LUTS), .INDEX_BITS(INDEX_BITS)) alu (
         .clk(clk), .rst_n(rst_n), .clear(start),
-        .compute(compute), .op(op), .is_id(is_id), .size(size), .cell_value(cell_value), .is_hash(cell_hash), .is_array(cell_array),
+        .compute(compute), .op(op), .is_id(is_id), .size(size), .cell_value(cell_value),
+        .is_hash(cell_hash), .is_rotating(cell_rotates), .is_array(cell_array),
+        .rotate_out(rotate_out), .rotate_in(rotate_in), .will_rotate(will_rotate), .will_frame(will_frame), .keeps_cell(keeps_cell),
         .code(code), .takes_code(takes_code), .computed(computed), .relation(relation),
         .acc(acc), .negative(acc_negative), .shift_acc(shift_acc), .index(serial_index), .index_overflow(serial_overflow),
         .recall(recall), .append(append), .operand_byte(value_byte)
     );
 
     // A run has the probes to itself, so it selects each of its cells throughout.
-    wire selected = serial_select || executing && run;
+    wire selected = serial_select || keeps_cell || executing && run;
 
     generate
         if (EXTEND != 0) begin : fast

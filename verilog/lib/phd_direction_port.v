@@ -1,13 +1,18 @@
 `default_nettype none
 
-// Receives a direction packet, keeps its program, and sends the reply.
+// Receives a direction packet, keeps it, and sends the reply.
 //
-// One position counter serves every phase in turn: the request's header, its
-// body, each pass of the CASP machine over that body, the reply's header and
-// the reply's values. The header is checked as it arrives, and only the fields
-// that the reply repeats are kept.
+// One memory holds both, and has one pointer to read it and one to write it:
+//
+//   0        32                     1024                  2047
+//   header   the reply's values ...   the request's body
+//
+// The header starts as that of a reply. A request's is compared with it, and
+// changes only the fields that the reply repeats. The last four of 128 values
+// lie over the start of the body, which by then has been run.
 module phd_direction_port #(
-    parameter [63:0] HASH = 64'd1
+    parameter [63:0] HASH = 64'd1,
+    parameter SMALL_LUTS  = 0
 ) (
     input  wire        clk,
     input  wire        rst_n,
@@ -30,134 +35,154 @@ module phd_direction_port #(
     output wire        run,
     output wire        steady,
     output wire        park,
-    output wire [4:0]  slot,
-    output wire [7:0]  seq_byte,         // the highest byte of the sequence number
-    input  wire        rotate_seq,       // brings up the next byte; four restore the number
+    output reg  [4:0]  slot = 0,
     input  wire        take_slot,        // gives an attach the next slot
-    input  wire        keep_fields,      // the fields are in use even after a reset, so take no packet
+    input  wire        keep_request,     // it is in use even after a reset, so take no packet
 
-    // Its program.
-    input  wire        rewind,
-    input  wire        next,             // reads a byte
-    output reg  [7:0]  body_byte,
-    output reg         body_end = 0,     // body_byte is the first one past the program
+    // Reading it.
+    input  wire        seek_header,
+    input  wire        seek_body,
+    input  wire        next,             // reads a byte into fetched
+    input  wire        peek,             // copies that to tx_data
+    output reg  [7:0]  fetched = 0,
+    output reg         past_end = 0,     // fetched is the first byte past what was written
 
     // Its reply.
-    input  wire        append,           // stores value_byte
+    input  wire        terminate,        // stores value_byte after the body
+    input  wire        drop_values,
+    input  wire        append,           // adds value_byte to the values
     input  wire [7:0]  value_byte,
-    input  wire [10:0] value_bytes,      // how many were stored before
+    input  wire        skip,             // adds a byte to them that is not written
+    output wire        reply_full,
     input  wire        answer,
     input  wire [3:0]  status,           // these two stay as they are while the reply is sent
     input  wire        negative
 );
-    localparam [7:0] VERSION = 8'd1;
+    localparam [7:0]  VERSION = 8'd1;
+    localparam [10:0] VALUES = 32, BODY = 1024;
 
     // Where the header's fields begin.
-    localparam [4:0] AT_VERSION = 0, AT_KIND = 1, AT_FLAGS = 2, AT_SLOT = 3, AT_SEQ = 4, AT_HASH = 8,
-                     AT_SCHEME = 16, AT_LENGTH = 18, AT_LAST = 19;
+    localparam [4:0] AT_VERSION = 0, AT_KIND = 1, AT_FLAGS = 2, AT_SLOT = 3, AT_HASH = 8, AT_SCHEME = 16, AT_LENGTH = 18, AT_LAST = 19;
 
-    reg        receiving = 1, received = 0, sending = 0;
-    reg        in_body = 0;              // of the packet that is being received or sent
-    reg [10:0] position = 0, length = 0;
-    reg [7:0]  kind = 0, slot_field = 0;
-    reg [1:0]  flags = 0;
-    reg [31:0] seq = 0;
-    reg [4:0]  next_slot = 0;
+    (* ram_style = "block", no_rw_check *) reg [7:0] memory [0:2047];
+    integer i;
+    initial begin
+        for (i = 0; i < VALUES; i = i + 1)
+            memory[i] = i[4:0] == AT_VERSION ? VERSION : i[4:3] == AT_HASH[4:3] ? HASH[{~i[2:0], 3'd0} +: 8] : 8'd0;
+`ifndef SYNTHESIS
+        // Nothing depends on these zeros, which only keep X out of a simulation.
+        for (i = {21'd0, VALUES}; i < 2048; i = i + 1) memory[i] = 0;
+`endif
+    end
 
-    wire [4:0] field     = position[4:0];
-    wire       in_seq    = field[4:2] == AT_SEQ[4:2];
-    wire       in_hash   = field[4:3] == AT_HASH[4:3];
-    wire       in_scheme = field[4:1] == AT_SCHEME[4:1];
-    wire       at_end    = position == length;
-    wire       is_reply  = kind[7];
+    wire [10:0] from;                     // while a body arrives, this is its end
+    reg  [10:0] to = 0;
+    reg         in_body = 0;              // from is past the header
+    reg  [7:0]  incoming = 0;             // the byte to write
+    reg         taken = 0, appended = 0;  // it has come from rx, or is a value's
 
-    // The byte of the header that is the same in every packet, or 0.
-    wire [7:0] fixed = in_hash ? HASH[{~field[2:0], 3'd0} +: 8] : field == AT_VERSION ? VERSION : 8'd0;
+    reg receiving = 1, ended = 0, received = 0, answered = 0, sending = 0;
+    reg is_reply = 0;
 
-    wire take        = rx_valid && rx_ready;
-    wire give        = sending && !tx_valid;  // every second cycle at most, which hides the memory's latency
-    wire in_header   = (take || give) && !in_body;
-    wire header_ends = in_header && (field & AT_LAST) == AT_LAST;
-    wire packet_ends = take && rx_last;
-    wire sent        = tx_valid && tx_ready && tx_last;
+    wire [4:0] field = from[4:0];
+    wire take     = rx_valid && rx_ready;
+    wire give     = sending && !tx_valid;
+    wire fetch    = take || answered || give || next;
+    wire at_end   = from == to;
+    wire reopens  = ended && (!in_body || is_reply) || tx_valid && tx_ready && tx_last || !rst_n;
+    wire restarts = reopens && !keep_request || seek_header || answer;
 
-    assign rx_ready = receiving && !keep_fields;
-    assign tx_last  = in_body && at_end;
-    assign attach   = !kind[1];
-    assign query    = !kind[0];
-    assign run      = kind[1] && kind[0];
-    assign steady   = flags[0] || run;
-    assign park     = flags[1];
-    assign slot     = slot_field[4:0];
-    assign seq_byte = seq[31:24];
+    assign rx_ready   = receiving && !keep_request;
+    assign tx_last    = past_end;
+    assign reply_full = (to & BODY + VALUES) == BODY + VALUES;
 
     // A packet that ends within its header is ignored, and so is a reply.
-    reg ended = 0;
     always @(posedge clk) begin
-        received <= packet_ends && (in_body || header_ends);
-        request  <= received && !is_reply;
-        ended    <= packet_ends || sent;
-        if (packet_ends) receiving <= 0;
-        if (ended && !(received && !is_reply)) receiving <= 1;
-        if (answer) sending <= 1;
-        if (sent) sending <= 0;
-        tx_valid <= give || tx_valid && !tx_ready;
-        if (!rst_n) begin
-            receiving <= 1;
-            {received, request, ended, sending, tx_valid} <= 0;
-        end
-
-        if (!rst_n || ended) in_body <= 0;
-        else if (header_ends) in_body <= 1;
-
-        if (!rst_n || ended || header_ends || rewind || answer) position <= 0;
-        else if (take && !(in_body && at_end) || give || next) position <= position + 1'b1;
+        receiving <= reopens || receiving && !(take && rx_last);
+        ended     <= take && rx_last;
+        received  <= ended && !reopens;
+        request   <= received;
+        answered  <= answer;
+        sending   <= !reopens && (answered || sending);
+        tx_valid  <= give || tx_valid && !tx_ready;
+        {taken, appended} <= {take, append};
+        if (!rst_n) {ended, request, answered, tx_valid, taken, appended} <= 0;
     end
 
-    wire unexpected = rx_data != fixed;
+    // The field that fetched is of.
+    reg at_version = 0, at_kind = 0, at_flags = 0, at_slot = 0, at_hash = 0, at_scheme = 0, at_length = 0, at_last = 0;
     always @(posedge clk) begin
-        if (take && !in_body) begin
-            case (field)
-                AT_VERSION: {bad_version, wrong_hash, bad_header} <= {unexpected, 2'b00};
-                AT_KIND:    kind <= rx_data;
-                AT_FLAGS:   flags <= rx_data[1:0];
-                AT_SLOT:    slot_field <= rx_data;
-                AT_LENGTH:  length[10:8] <= {1'b0, rx_data[1:0]};
-                AT_LAST:    length[7:0] <= rx_data;
-                default: ;
-            endcase
-            if (in_hash && unexpected) wrong_hash <= 1;
-            if (in_scheme && unexpected || (field == AT_FLAGS || field == AT_LENGTH) && rx_data[7:2] != 0) bad_header <= 1;
+        if (fetch) begin
+            fetched    <= memory[from];
+            past_end   <= at_end;
+            at_version <= !in_body && field == AT_VERSION;
+            at_kind    <= !in_body && field == AT_KIND;
+            at_flags   <= !in_body && field == AT_FLAGS;
+            at_slot    <= !in_body && field == AT_SLOT;
+            at_hash    <= !in_body && (field & AT_HASH) != 0;
+            at_scheme  <= !in_body && (field & AT_LENGTH) == AT_SCHEME;
+            at_length  <= !in_body && (field & AT_LAST) == AT_LENGTH;
+            at_last    <= at_length;
         end
-        if (received && (!at_end || kind[6:2] != 0 || kind[1:0] == 0 || slot_field[7:5] != 0)) bad_header <= 1;
-
-        if (in_header && in_seq || rotate_seq) seq <= {seq[23:0], rx_ready ? rx_data : seq_byte};
-        if (take_slot) {slot_field[4:0], next_slot} <= {next_slot, next_slot + 1'b1};
-        if (answer) length <= status == 0 ? value_bytes : 11'd0;
+        if (restarts) {in_body, at_length} <= 0;
+        else if (seek_body || fetch && at_length) in_body <= 1;
     end
 
-    always @(posedge clk)
-        if (give) begin
-            if (in_body) tx_data <= body_byte;
-            else if (in_seq) tx_data <= seq_byte;
-            else case (field)
-                AT_KIND:   tx_data <= {1'b1, kind[6:0]};
-                AT_FLAGS:  tx_data <= {negative, 3'd0, status};
-                AT_SLOT:   tx_data <= slot_field;
-                AT_LENGTH: tx_data <= {5'd0, length[10:8]};
-                AT_LAST:   tx_data <= length[7:0];
-                default:   tx_data <= fixed;
-            endcase
-        end
+    // The last byte of the header is followed by a jump.
+    wire [10:0] target = seek_body ? BODY : sending ? VALUES : {1'b1, incoming[1:0], rx_data};
+    phd_counter #(.WIDTH(11), .SMALL_LUTS(SMALL_LUTS)) reader (
+        .clk(clk), .clear(restarts), .enable(seek_body || fetch && !(receiving && in_body)),
+        .load(seek_body || at_length), .value(target), .count(from));
 
-    // The lower half holds the request's body, and the upper half the reply's.
-    (* ram_style = "block", no_rw_check *) reg [7:0] bodies [0:2047];
-    wire [10:0] write_address = receiving ? {1'b0, position[9:0]} : {1'b1, value_bytes[9:0]};
+    // Of the header, only the kind, the slot and the sequence number are written.
+    wire repeated = to[4:3] == 0 && (to[2] || to[0]);
+    wire write    = to[10:5] != 0 ? taken || appended || terminate : taken && repeated;
     always @(posedge clk) begin
-        if (take || append) bodies[write_address] <= receiving ? rx_data : value_byte;
-        if (next || sending) body_byte <= bodies[{sending, position[9:0]}];
-        if (next) body_end <= at_end;
+        if (take || !receiving) incoming <= receiving ? rx_data : value_byte;
+        if (write) memory[to] <= incoming;
+
+        if (reopens) to <= 0;
+        else if (drop_values) to <= VALUES;
+        else if (taken && at_last) to <= BODY;
+        else if (taken && !(to[10] && at_end) || appended || skip) to <= to + 1'b1;
     end
+
+    reg [1:0] kind = 0, flags = 0;
+    reg [4:0] next_slot = 0;
+
+    assign attach = !kind[1];
+    assign query  = kind[1] && !kind[0];
+    assign run    = kind[1] && kind[0];
+    assign steady = flags[0] || run;
+    assign park   = flags[1];
+
+    // The memory's output is slow, so its comparison has a cycle to itself.
+    reg        unexpected = 0, had_version = 0, had_hash = 0;
+    wire       bad_field = at_kind && (incoming[6:2] != 0 || incoming[1:0] == 0) || (at_flags || at_length) && incoming[7:2] != 0 ||
+                           at_slot && incoming[7:5] != 0 || at_scheme && incoming != 0;
+    always @(posedge clk) begin
+        {unexpected, had_version, had_hash} <= {incoming != fetched, taken && at_version, taken && at_hash};
+        if (had_version) {bad_version, wrong_hash} <= {unexpected, 1'b0};
+        if (had_hash && unexpected) wrong_hash <= 1;
+        if (taken) begin
+            if (at_kind) {is_reply, kind} <= {incoming[7], incoming[1:0]};
+            if (at_flags) flags <= incoming[1:0];
+            if (at_slot) slot <= incoming[4:0];
+            bad_header <= bad_field || bad_header && !at_version;
+        end
+        if (received && !at_end) bad_header <= 1;
+        if (take_slot) slot <= next_slot;
+        next_slot <= next_slot + {4'd0, take_slot};
+    end
+
+    // The length is to less VALUES. As gates that takes 7 LUTs fewer than as a subtraction.
+    wire [10:0] borrows = {to[9:5] == 0, to[8:5] == 0, to[7:5] == 0, to[6:5] == 0, to[5] == 0, VALUES[5:0]};
+    wire [10:0] length  = {to[10:3], 3'd0} ^ borrows;
+
+    // The memory has zeros for the status and the length.
+    wire [7:0] added = {at_kind, 7'd0} | {8{at_flags}} & {negative, 3'd0, status} |
+                       {8{at_length}} & {5'd0, length[10:8]} | {8{at_last}} & length[7:0];
+    always @(posedge clk) if (give || peek) tx_data <= at_slot ? {fetched[7:5], slot} : fetched | added;
 endmodule
 
 `default_nettype wire

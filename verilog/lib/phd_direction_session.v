@@ -22,9 +22,11 @@ module phd_direction_session (
     input  wire       attach,
     input  wire       query,
     input  wire       run,
-    input  wire [7:0] seq_byte,
-    output wire       rotate_seq,
     output wire       take_slot,
+    output wire       keep_request,
+    output wire       seek_header,
+    input  wire [7:0] header_byte,     // while reading, byte 0 is here at step 6
+    output wire       drop_values,
     output reg        answer = 0,
     output reg  [3:0] status = 0,
     output reg        negative = 0,
@@ -46,45 +48,51 @@ module phd_direction_session (
     input  wire       parks,
     output wire       want,
     input  wire       granted,
+    output reg        tick = 0,        // lengthens the empty reply, which times the wait
+    input  wire       reply_full,
 
     // The slot's record.
     output reg        reading = 0,
     output reg        writing = 0,
-    output reg  [3:0] step = 0,        // the byte of the record
-    output wire [7:0] write_data,
-    input  wire [7:0] read_data,       // of two steps before
-    output wire       recall           // read_data is a byte of the reply's value
+    input  wire [3:0] step,            // the byte of the record; it counts from 0 while either is high
+    input  wire [7:0] code,            // reading, the record's byte of two steps before; writing, the header's
+    output wire       passes_code,     // that is what is written
+    output wire [7:0] write_data,      // or else this, which is otherwise 0
+    output wire       recall           // code is a byte of the reply's value
 );
     localparam [3:0] OK = 0, BAD_VERSION = 1, WRONG_HASH = 2, MALFORMED = 3, STALE = 4, BUSY = 5;
 
     // A record has the value in bytes 0 to 7, then the sequence number, then the status and the sign.
     localparam [3:0] SEQ = 8, STATUS = 12, LAST = 15, READ_LATENCY = 2;
 
-    // A request that must park waits 2^TIMEOUT_BITS cycles for the program.
-    localparam TIMEOUT_BITS = 12;
+    // The port reads the header from this step on, which brings its sequence number in time for the record's.
+    localparam [3:0] HEADER_WHEN_WRITING = 2, HEADER_WHEN_READING = 4;
 
-    reg                  reserving = 0, waiting = 0;
-    reg                  unanswered = 0;  // a reset clears this, and no reply is sent
-    reg [TIMEOUT_BITS:0] waited = 0;
-    reg                  same = 0;        // the request's number is the slot's, in the bytes read so far
-    reg                  follows = 0;     // it is the slot's plus 1, in the bytes read so far
+    reg       reserving = 0, waiting = 0;
+    reg       unanswered = 0;          // a reset clears this, and no reply is sent
+    reg [1:0] waited = 0;              // the cycles since the last tick
+    reg       same = 0;                // the request's number is the slot's, in the bytes read so far
+    reg       follows = 0;             // it is the slot's plus 1, in the bytes read so far
 
     wire refused   = bad_version || wrong_hash || bad_header;
     wire free      = reserving && !running;
     wire checked   = checking && done && outcome == OK;
-    wire timed_out = waiting && !granted && waited[TIMEOUT_BITS];
+    wire timed_out = waiting && !granted && reply_full;
     wire read      = reading && step == LAST;
     wire written   = writing && step == LAST;
     wire reads_seq = reading && step >= SEQ + READ_LATENCY && step < STATUS + READ_LATENCY;
 
-    assign reserved   = reserving || checking || reading || executing || writing || answer;
-    assign start      = free && status == OK || waiting && granted;
-    assign want       = waiting && available || executing;
-    assign take_slot  = checked && attach;
-    assign shift_acc  = writing && step < SEQ;
-    assign rotate_seq = reads_seq || writing && step >= SEQ && step < STATUS;
-    assign write_data = step < SEQ ? acc_byte : step < STATUS ? seq_byte : {negative, 3'd0, status};
-    assign recall     = reading && step >= READ_LATENCY && step < SEQ + READ_LATENCY;
+    assign reserved     = reserving || checking || reading || executing || writing || answer;
+    assign start        = free && status == OK || waiting && granted;
+    assign want         = waiting && available || executing;
+    assign take_slot    = checked && attach;
+    assign keep_request = writing && step >= SEQ;
+    assign seek_header  = reading && step < HEADER_WHEN_READING || writing && step < HEADER_WHEN_WRITING || written;
+    assign drop_values  = checking && done || read && follows || waiting && granted || answer && status != OK;
+    assign shift_acc    = writing && step < SEQ;
+    assign passes_code  = keep_request && step < STATUS;
+    assign write_data   = {8{shift_acc}} & acc_byte | {8{writing && step >= STATUS}} & {negative, 3'd0, status};
+    assign recall       = reading && step >= READ_LATENCY && step < SEQ + READ_LATENCY;
 
     always @(posedge clk) begin
         reserving <= request && !refused || timed_out && run || reserving && running;
@@ -100,14 +108,12 @@ module phd_direction_session (
         // A reset must not leave half a sequence number in a record.
         if (!rst_n) begin
             {reserving, checking, reading, waiting, executing, answer, unanswered} <= 0;
-            writing <= writing && step >= SEQ && !written;
+            writing <= keep_request && !written;
         end
 
-        step   <= reading || writing ? step + 1'b1 : 4'd0;
-
-        // Time that a procedure takes does not count, since the program is then about to park.
-        if (!want || !parks) waited <= 0;
-        else if (!running) waited <= waited + 1'b1;
+        // A request that must park waits for 1,024 ticks of 4 cycles. Time that a
+        // procedure takes does not count, since the program is then about to park.
+        {tick, waited} <= {1'b0, waited} + {2'd0, rst_n && waiting && !granted && available && parks && !running};
     end
 
     always @(posedge clk) begin
@@ -115,17 +121,20 @@ module phd_direction_session (
         if ((checking || executing) && done) {negative, status} <= {run && acc_negative && outcome == OK, outcome};
         if (timed_out) status <= BUSY;
         if (reading && step == STATUS + READ_LATENCY && !follows)
-            {negative, status} <= same ? {read_data[7], read_data[3:0]} : {1'b0, STALE};
+            {negative, status} <= same ? {code[7], code[3:0]} : {1'b0, STALE};
     end
+
+    // A byte is another plus 0 or 1 if each bit differs just where the bit below it has fallen.
+    wire [7:0] differs = header_byte ^ code, fell = code & ~header_byte;
+    wire       close   = differs[7:1] == fell[6:0];
 
     // The bytes come highest first. One number follows another if they agree up
     // to a byte that is one more, and every byte after that has wrapped.
-    wire one_more = seq_byte == read_data + 1'b1;
     always @(posedge clk)
         if (!reading) {same, follows} <= 2'b11;
         else if (reads_seq) begin
-            same    <= same && seq_byte == read_data;
-            follows <= one_more && (seq_byte == 0 ? follows : same);
+            same    <= same && close && !differs[0];
+            follows <= close && differs[0] && (fell[7] ? follows : same);
         end
 endmodule
 

@@ -14,20 +14,20 @@ module phd_direction_store #(
 
     input  wire       read_record,
     input  wire       write_record,
-    input  wire [8:0] record_address,
-    input  wire [7:0] record_data,
+    input  wire [4:0] slot,
 
     input  wire       read_condition,
     input  wire       write_condition,
     input  wire [(PAGE_BITS > 0 ? PAGE_BITS : 1)-1:0] page,
-    input  wire [OFFSET_BITS-1:0] offset,
-    input  wire [7:0] condition_data,
 
+    input  wire [OFFSET_BITS-1:0] offset,  // in the page or the record
+    input  wire [7:0] write_data,
     output wire [7:0] read_data
 );
     localparam ADDRESS_BITS = PAGE_BITS > 0 ? PAGE_BITS + OFFSET_BITS : 9;
     localparam QUARTER_BITS = OFFSET_BITS - 2;
 
+    wire [8:0]              record_address = {slot, offset[3:0]};
     wire [ADDRESS_BITS-1:0] address;
     wire                    write;
     generate
@@ -43,8 +43,7 @@ module phd_direction_store #(
         end
     endgenerate
 
-    wire       read       = read_record || read_condition;
-    wire [7:0] write_data = write_record ? record_data : condition_data;
+    wire read = read_record || read_condition;
 
     // Yosys 0.23 aborts on a memory that needs a RAMB36, so this one is cut into
     // columns, and for synthesis also into banks, that each fit a RAMB18.

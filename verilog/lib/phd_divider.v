@@ -11,29 +11,32 @@ module phd_divider #(
     input  wire             start,
     input  wire [6:0]       steps, // the dividend's width; the dividend is the top steps bits of x
     input  wire [WIDTH-1:0] x,
-    input  wire [WIDTH-1:0] y,
+    input  wire [WIDTH-1:0] y,     // unlike those two, it is used while busy is high, and not with start
     output reg              busy,
     output reg  [WIDTH-1:0] quotient,
-    output reg  [WIDTH-1:0] remainder
+    output wire [WIDTH-1:0] remainder
 );
-    reg [WIDTH-1:0] divisor;
-    reg [6:0]       left;
+    reg [6:0] left;
+
+    // The remainder is kept inverted, which turns the subtraction into an addition.
+    // On an iCE40 that saves a logic cell for each bit.
+    reg [WIDTH-1:0] remainder_n;
+    assign remainder = ~remainder_n;
 
     // The dividend leaves the top of quotient as the result enters the bottom.
-    wire [WIDTH:0] shifted    = {remainder, quotient[WIDTH-1]};
-    wire [WIDTH:0] difference = shifted - {1'b0, divisor};
-    wire           fits       = ~difference[WIDTH];
+    wire [WIDTH:0] shifted_n    = {remainder_n, ~quotient[WIDTH-1]};
+    wire [WIDTH:0] difference_n = shifted_n + {1'b0, y};
+    wire           fits         = difference_n[WIDTH];
 
     always @(posedge clk) begin
         if (start) begin
-            quotient  <= x;
-            remainder <= {WIDTH{1'b0}};
-            divisor   <= y;
-            left      <= steps;
+            quotient    <= x;
+            remainder_n <= {WIDTH{1'b1}};
+            left        <= steps;
         end else if (busy) begin
-            quotient  <= {quotient[WIDTH-2:0], fits};
-            remainder <= fits ? difference[WIDTH-1:0] : shifted[WIDTH-1:0];
-            left      <= left - 7'd1;
+            quotient    <= {quotient[WIDTH-2:0], fits};
+            remainder_n <= fits ? difference_n[WIDTH-1:0] : shifted_n[WIDTH-1:0];
+            left        <= left - 7'd1;
         end
         busy <= rst_n && (start || busy && left != 7'd1);
     end

@@ -13,12 +13,12 @@ module phd_flags #(
     input  wire                    data,
     output reg  [COUNT-1:0]        flags = 0
 );
-    integer i;
+    // The flags share one enable. With one each, they would take twice the logic cells of an iCE40.
+    localparam [COUNT-1:0] FIRST = 1;
+    wire [COUNT-1:0] chosen = COUNT == 1 ? FIRST : FIRST << address;
     always @(posedge clk)
         if (!rst_n) flags <= RESET;
-        else if (write)
-            for (i = 0; i < COUNT; i = i + 1)
-                if (COUNT == 1 || address == i[ADDRESS_BITS-1:0]) flags[i] <= data;
+        else if (write) flags <= flags & ~chosen | {COUNT{data}} & chosen;
 endmodule
 
 `default_nettype wire

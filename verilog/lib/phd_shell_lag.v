@@ -17,8 +17,9 @@ module phd_shell_lag #(
     output wire                    write,
     output wire [ADDRESS_BITS-1:0] write_address
 );
+    // The reset of the first keeps synthesis from spending a LUT on each bit, as a shift register.
     reg [ADDRESS_BITS-1:0] after1 = 0, after2 = 0, after3 = 0;
-    always @(posedge clk) {after3, after2, after1} <= {after2, after1, load_address};
+    always @(posedge clk) {after3, after2, after1} <= {after2, after1, load ? load_address : {ADDRESS_BITS{1'b0}}};
 
     assign write         = trailing || load && !bypass;
     assign write_address = trailing ? after3 : load_address;

@@ -65,7 +65,7 @@ module phd_shell_mailbox #(
     // Every frame passes through `chunk`, which is a beat, or on the narrowest bus
     // two, so that the first chunk has the EtherType. A request's chunk is held
     // there until it has been stored.
-    localparam CHUNK = BYTES < 16 ? 16 : BYTES, CHUNK_BITS = $clog2(CHUNK);
+    localparam CHUNK = BYTES < 16 ? 16 : BYTES;
     localparam [ROW_BITS-1:0] TYPE_ROW = BYTES < 16 ? 1 : 0;
 
     reg [8*CHUNK-1:0] chunk;
@@ -84,9 +84,18 @@ module phd_shell_mailbox #(
     assign rx_request    = receiving || rx_packet && trusted;
     assign mailbox_ready = !holding;
 
-    reg  [10:0] size;  // the bytes stored, of the request or the reply
-    wire        storing = holding && free;
-    wire        stored  = storing && &size[CHUNK_BITS-1:2];
+    // Its words are picked in turn, and each is stored a cycle later.
+    localparam WORDS = CHUNK / 4;
+    reg              midway, was_picked;
+    reg  [WORDS-1:1] passed_over;                                          // 0 for the word whose turn it is
+    wire [WORDS-1:0] unpicked = {passed_over, !holding || !free || midway};
+    wire             stored   = !unpicked[WORDS-1];
+    always @(posedge clk) begin
+        passed_over <= unpicked[WORDS-2:0];
+        was_picked  <= holding && free;
+        midway      <= holding && free && !stored;
+        if (!rst_n) {passed_over, was_picked} <= {{WORDS-1{1'b1}}, 1'b0};
+    end
 
     always @(posedge clk) begin
         if (!holding) begin
@@ -105,9 +114,23 @@ module phd_shell_mailbox #(
 
     // The addresses are swapped as they are stored. So are the same bytes of each later
     // chunk: it is cheaper to undo that when reading than to tell the chunks apart here.
-    wire [8*CHUNK-1:0] swapped      = {chunk[8*CHUNK-1:96], chunk[47:0], chunk[95:48]};
-    wire [31:0]        request_word = swapped[{size[CHUNK_BITS-1:2], 5'd0} +: 32];
+    wire [8*CHUNK-1:0] swapped = {chunk[8*CHUNK-1:96], chunk[47:0], chunk[95:48]};
 
+    // Each word has a register that is reset unless it is picked, so an OR merges
+    // them. At 256 bits, a multiplexer would take 40 LUTs more.
+    reg [8*CHUNK-1:0] picked = 0;
+    integer w;
+    always @(posedge clk) for (w = 0; w < WORDS; w = w + 1) picked[32*w +: 32] <= unpicked[w] ? 32'd0 : swapped[32*w +: 32];
+
+    function [31:0] merged(input [8*CHUNK-1:0] words);
+        integer n;
+        begin
+            merged = 32'd0;
+            for (n = 0; n < WORDS; n = n + 1) merged = merged | words[32*n +: 32];
+        end
+    endfunction
+
+    reg [10:0] size;  // the bytes stored, of the request or the reply
     assign dir_tx_ready = waiting || answering;
     wire filled = size[10:6] != 5'd0 && size[LANE_BITS-1:0] == 0;
 
@@ -117,8 +140,8 @@ module phd_shell_mailbox #(
     always @(posedge clk) {replied, reply_byte} <= {dir_tx_valid && dir_tx_ready && rst_n, dir_tx_ready ? dir_tx_data : 8'd0};
 
     wire        append      = replied || filling && !filled;
-    wire [31:0] write_word  = free ? request_word : {4{reply_byte}};
-    wire [3:0]  write_lanes = storing ? 4'hf : {3'd0, append} << size[1:0];
+    wire [31:0] write_word  = merged(picked) | {4{reply_byte}};
+    wire [3:0]  write_lanes = was_picked ? 4'hf : {3'd0, append} << size[1:0];
 
     // The request is read from the RAM a byte a cycle, and the reply a word a cycle.
     reg  [10:0] from;         // the next byte to read
@@ -153,7 +176,7 @@ module phd_shell_mailbox #(
     // Each position counts in bytes or in words. Its bits above PAYLOAD's need no logic but a carry chain.
     always @(posedge clk) begin
         if (append) size[1:0] <= size[1:0] + 2'd1;
-        if (storing || append && &size[1:0]) size[10:2] <= size[10:2] + 9'd1;
+        if (was_picked || append && &size[1:0]) size[10:2] <= size[10:2] + 9'd1;
         if (asking || reopens || free && !holding && !receiving) size <= {7'd0, asking && rst_n ? PAYLOAD[3:0] : 4'd0};
 
         if (gives) from[1:0] <= from[1:0] + 2'd1;
@@ -162,7 +185,7 @@ module phd_shell_mailbox #(
     end
 
     always @(posedge clk) begin
-        if (free) {request_len, reply_port, primed} <= {chunk_len, chunk_src, 1'b0};
+        if (free) {request_len, reply_port, primed} <= {chunk_len, chunk_src & (DIRECTION_PORTS | AUTH_PORTS), 1'b0};
         if (gives) begin
             column       <= nearby[1:0];
             primed       <= 1'b1;

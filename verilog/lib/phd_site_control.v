@@ -142,7 +142,8 @@ module phd_site_control #(
         frozen  <= grants && steady;
         pausing <= grants && steady || rst_n && (pause || parking || interrupted && !(has_stopped && hold));
 
-        replaying       <= rst_n && (refuses || replaying && !(exact && (at_site || done)));
+        if (!rst_n || exact && (at_site || done)) replaying <= 0;
+        else if (refuses) replaying <= 1;
         requested_exact <= needs_exact;
         want_exact      <= !rst_n || keep_exact || needs_exact || interrupted || would_stop && !waits || replaying ||
                            asked != 0 || stopped;

@@ -13,8 +13,12 @@ import (
 //	1  tables of constants turn the ID into a source, a row and a type
 //	2  the row replaces the probes' own, if the source must be borrowed
 //	3  the value is read into a register
+//
+// A cell that rotates is read later, a byte at a time, and is borrowed again for that.
 type access struct {
-	nextRow  *v.Signal // from the first cycle
+	source   *v.Signal // from the first cycle
+	rotates  v.Expr    // likewise
+	nextRow  *v.Signal // likewise
 	shape    *v.Signal // likewise: an index into shapes
 	row      *v.Signal // from the second
 	borrowed *v.Signal // the tables show row, and no probe that has one may act
@@ -80,58 +84,6 @@ func (b *builder) attribute(width int, of func(*cell) v.Expr) v.Expr {
 	return v.Lit(width, 0)
 }
 
-// readable returns the cells that the read path carries.
-func (b *builder) readable() []*cell {
-	return slices.DeleteFunc(slices.Clone(b.cells), func(c *cell) bool { return c.source == nil })
-}
-
-// readPath returns the value of the machine's cell.
-//
-// The sources are read in groups of four, which is the multiplexer that one LUT
-// holds. Each group has a register, which is cleared unless the cell is in it,
-// so an OR merges the groups. That also suits the late output of a block RAM.
-func (b *builder) readPath() v.Expr {
-	const memberBits = 2
-	b.Heading("The read path.")
-	slices.SortStableFunc(b.sources, func(x, y *source) int { return y.value.Width() - x.value.Width() })
-	// The hash is a constant of the CASP machine, so it has the number after the last group.
-	hashNumber := (len(b.sources) + 1<<memberBits - 1) >> memberBits << memberBits
-	number := b.Reg("source", v.BitsFor(hashNumber+1))
-	for n, s := range b.sources {
-		s.number = n
-		b.Assign(s.selected, equals(number, n))
-	}
-	b.always(nil, v.Update(number, b.attribute(number.Bits, func(c *cell) v.Expr {
-		if c.Role == layout.Hash {
-			return v.Lit(number.Bits, uint64(hashNumber))
-		}
-		if c.source == nil {
-			return nil
-		}
-		return v.Lit(number.Bits, uint64(c.source.number))
-	})))
-
-	var groups []v.Expr
-	for members := range slices.Chunk(b.sources, 1<<memberBits) {
-		width := members[0].value.Width()
-		member := v.Pick(number, each(members, func(s *source) v.Expr { return v.Resize(s.value, width) }))
-		selected := equals(v.Slice(number, memberBits, number.Bits-memberBits), len(groups))
-		group := b.sample("group", b.bus.read, v.Mux(selected, member, v.Lit(width, 0)))
-		groups = append(groups, v.Resize(group, b.sources[0].value.Width()))
-	}
-	value := b.Let("value", v.Or(groups...))
-
-	sourceWidth := func(c *cell) int { return c.source.value.Width() }
-	wrapped := b.wrap(value, operandBits, b.readable(), sourceWidth)
-	b.always(nil, v.Update(b.access.shape, b.attribute(b.access.shape.Bits, func(c *cell) v.Expr {
-		if c.source == nil {
-			return nil
-		}
-		return v.Lit(b.access.shape.Bits, uint64(b.access.shapeOf(c, sourceWidth(c))))
-	})))
-	return b.Let("cell_value", wrapped)
-}
-
 // borrow builds the registers by which the CASP machine takes the tables or the
 // comparator from the probes. After a reset they visit every row, to restore it.
 func (b *builder) borrow() {
@@ -163,41 +115,6 @@ func (b *builder) borrow() {
 	b.Assign(a.willTakeSubject, uses(subjectMux))
 }
 
-// fastCells returns the cells that the CASP pipeline reads in one cycle. They are numbered from 1.
-func (b *builder) fastCells() (fast []*cell) {
-	if !b.extended() {
-		return nil
-	}
-	for _, role := range []layout.Role{layout.Label, layout.Counter, layout.Value} {
-		for _, c := range b.cells {
-			if c.Role == role && !c.Array && len(fast) < maxFast {
-				fast = append(fast, c)
-			}
-		}
-	}
-	return fast
-}
-
-// fastPath returns the value of the fast cell that the CASP pipeline reads. Each has a
-// register that holds its value when it is selected and is otherwise reset, so that
-// a LUT merges six cells where a multiplexer would merge four.
-func (b *builder) fastPath() v.Expr {
-	if !b.extended() {
-		return v.Lit(operandBits, 0)
-	}
-	b.Heading("The cells that a procedure reads in one cycle.")
-	var values []v.Expr
-	for i, c := range b.fastCells() {
-		value := c.source.value
-		if c.fast = 1 + i; c.port != nil {
-			value = c.port
-		}
-		read := b.delay(c.Name+"_read", v.Mux(equals(b.bus.readFast, c.fast), value, v.Lit(value.Width(), 0)))
-		values = append(values, extend(read, c.Signed, operandBits))
-	}
-	return b.Let("fast_value", v.Or(values...))
-}
-
 // attributes tells the controller what the machine's ID names.
 func (b *builder) attributes() []v.Conn {
 	b.Heading("What an ID names.")
@@ -225,8 +142,9 @@ func (b *builder) attributes() []v.Conn {
 		ofCell("cell_variable", func(c *cell) bool { return c.Role == layout.Value }),
 		ofCell("cell_local", func(c *cell) bool { return b.local(c) || c.Role == layout.Stack }),
 		ofCell("cell_array", func(c *cell) bool { return c.Array }),
+		v.Feed("cell_rotates", b.access.rotates),
 		feed("cell_fast", b.attribute(fastBits, func(c *cell) v.Expr { return v.Lit(fastBits, uint64(c.fast)) })),
-		ofCell("cell_private", func(c *cell) bool { return b.extended() && c.private() }),
+		ofCell("cell_private", func(c *cell) bool { return b.layout.Extended() && c.private() }),
 		feed("cell_length", b.attribute(lengthBits, func(c *cell) v.Expr {
 			if !c.Array {
 				return nil

@@ -1,6 +1,8 @@
 package control
 
 import (
+	"math/bits"
+
 	"github.com/phd-hls/phd/runtime/phd/layout"
 	v "github.com/phd-hls/phd/verilog"
 )
@@ -45,23 +47,34 @@ func (b *builder) atSite(c *cell) v.Expr {
 	return b.ahead[c]
 }
 
+// rests reports whether a cycle follows each use of the table's row, in which its flags can catch up.
+func (t *table) rests() bool { return t.Spaced && len(t.probes) == 1 }
+
 // tally builds Count, Max and Full for a table whose probes count event, and
 // returns whether there is no room for another. That is a flag beside the
-// count, worked out whenever either number changes, so that no comparison lies
-// on the path that holds the program.
-func (t *table) tally(event v.Expr) (atMax v.Expr) {
-	count, limit, full := t.column(layout.Count), t.parameter(layout.Max), t.column(layout.Full)
-	reached, changed := t.flag("at_max"), t.changed("limit_changed", count, limit)
+// count, so that no comparison lies on the path that holds the program.
+func (t *table) tally(event v.Expr) (atMax limit) {
+	count, full, reached := t.column(layout.Count), t.column(layout.Full), t.flag("at_max")
 	counts := t.Let(t.name+"_counts", v.And(t.bus.act, event, v.Not(reached.value)))
+	full.drive(v.And(t.bus.act, event, reached.value), v.True)
 
-	// After a change the flag is count >= max, which is count+1 > max.
-	width := count.value.Width()
+	if t.rests() {
+		most := t.complemented(layout.Max) // as the subtraction takes it
+		most.drive(v.False, nil)
+		count.drive(counts, t.increment(count.value, count.loads()))
+		soon := v.Not(t.lessThan(t.name+"_room", count.value, most.value))
+		reached.drive(v.Not(v.Or(count.loads(), most.loads())), soon)
+		return limit{t.probes, reached.value, soon}
+	}
+
+	// The flag changes with the count. After a store it is count >= max, which is count+1 > max.
+	most := t.parameter(layout.Max)
+	width, changed := count.value.Width(), t.changed("limit_changed", count, most)
 	next := t.Let(t.name+"_next", successor(v.Resize(count.value, width+1)))
 	count.drive(counts, v.Slice(next, 0, width))
-	room := t.lessThan(t.name+"_past_max", v.Concat(next, v.False), v.Concat(v.False, limit.value, changed))
-	reached.drive(v.Or(counts, changed), v.Not(room))
-	full.drive(v.And(t.bus.act, event, reached.value), v.True)
-	return reached.value
+	past := t.exceeds(t.name+"_past_max", t.compareDigits(t.name, next, v.Resize(most.value, width+1)), v.Not(changed))
+	reached.drive(v.Or(counts, changed), past)
+	return limit{t.probes, reached.value, nil}
 }
 
 func (b *builder) buildCounts(l *lane, probes []*probe) {
@@ -70,7 +83,7 @@ func (b *builder) buildCounts(l *lane, probes []*probe) {
 	}
 	t := b.tableAt(l.name+"_count", probes)
 	event := b.Let(t.name+"_event", l.matches(probes))
-	l.limits = append(l.limits, limit{probes, t.tally(event)})
+	l.limits = append(l.limits, t.tally(event))
 }
 
 func (b *builder) buildTraces(l *lane, probes []*probe) {
@@ -82,50 +95,39 @@ func (b *builder) buildTraces(l *lane, probes []*probe) {
 	records := b.Wire(t.name+"_records", 1)
 	skipping := t.sampling(matches, records)
 	sampled := b.Let(t.name+"_sampled", v.And(matches, v.Not(skipping)))
-	refuses := b.Let(t.name+"_refuses", v.And(t.tally(sampled), v.Not(t.parameter(layout.Ring).value)))
+	atMax, wraps := t.tally(sampled), t.parameter(layout.Ring).value
+	refuses := b.Let(t.name+"_refuses", v.And(atMax.reached, v.Not(wraps)))
 	b.Assign(records, v.And(b.bus.act, sampled, v.Not(refuses)))
-	l.limits = append(l.limits, limit{probes, v.And(v.Not(skipping), refuses)})
+	l.limits = append(l.limits, atMax.unless(skipping, wraps))
 
 	head := t.column(layout.Head)
 	width := head.value.Width()
-	last := t.pick(func(p *probe) v.Expr { return v.Lit(width, uint64(p.Depth-1)) })
-	head.drive(records, v.Mux(v.Eq(head.value, last), v.Lit(width, 0), successor(head.value)))
+	next := v.Mux(v.Eq(head.value, t.pick(func(p *probe) v.Expr { return v.Lit(width, uint64(p.Depth-1)) })), v.Lit(width, 0), successor(head.value))
+	if depth := probes[0].Depth; len(probes) == 1 && depth > 1 && bits.OnesCount(uint(depth)) == 1 { // it wraps by itself
+		next = v.Resize(successor(v.Slice(head.value, 0, width-1)), width)
+	}
+	head.drive(records, next)
 
 	for _, p := range probes {
 		enable := v.Expr(records)
 		if len(probes) > 1 {
 			enable = v.And(records, p.reached)
 		}
-		b.memory(p.cell(layout.Data), enable, head.value, b.atSite(p.variable))
+		b.memory(p.cell(layout.Data), writePort{enable, head.value, b.atSite(p.variable)})
 		if stamps := p.cell(layout.Stamps); stamps != nil {
 			if b.now == nil {
 				b.now = b.counter("now", stamps.Bits, v.True)
 			}
-			b.memory(stamps, enable, head.value, b.now)
+			b.memory(stamps, writePort{enable, head.value, b.now})
 		}
 	}
-}
-
-// sampling builds Every and Skip for a table of traces, and returns whether the
-// next write that matches is to be passed over. Like a tally's, that is a flag.
-func (t *table) sampling(matches, records v.Expr) (skipping v.Expr) {
-	every, skip := t.parameter(layout.Every), t.complemented(layout.Skip)
-	flag, changed := t.flag("skipping"), t.changed("skip_changed", skip)
-	steps := t.Let(t.name+"_steps", v.Or(records, v.And(t.bus.act, matches, flag.value)))
-
-	// Skip is kept inverted, since counting up takes no LUTs and counting down one a bit.
-	width := skip.value.Width()
-	skip.drive(steps, v.Mux(flag.value, v.Not(t.Let(t.name+"_skip_less_one_n", successor(v.Not(skip.value)))), every.value))
-	aboveOne := v.Any(v.Slice(skip.value, 1, width-1))
-	flag.drive(v.Or(steps, changed), v.Mux(changed, v.Or(aboveOne, v.Bit(skip.value, 0)), v.Mux(flag.value, aboveOne, v.Any(every.value))))
-	return flag.value
 }
 
 // buildScratch builds the counters and the array of an extension point.
 func (b *builder) buildScratch(p *probe) {
 	for _, c := range p.cells {
 		if c.Array {
-			b.memory(c, b.bus.clearing, b.bus.index, b.written(c.Bits))
+			b.memory(c, writePort{b.bus.clearing, b.bus.index, b.written(c.Bits)})
 		} else {
 			b.register(c, nil)
 		}

@@ -2,7 +2,6 @@ package control
 
 import (
 	"math/bits"
-	"slices"
 
 	"github.com/phd-hls/phd/runtime/phd/layout"
 	v "github.com/phd-hls/phd/verilog"
@@ -12,6 +11,7 @@ import (
 type bus struct {
 	stopping, anySite, act, frozen, error *v.Signal
 	id, selects, read, index, store       *v.Signal
+	willRotate, willFrame, rotateIn       *v.Signal
 	clearing, readFast                    *v.Signal
 	executing, running, interrupting      *v.Signal
 	placing, placed                       *v.Signal
@@ -36,6 +36,8 @@ func (b *builder) declareBus() {
 	s.stopping, s.anySite, s.act, s.frozen, s.error = take("stopping", 1), take("any_site", 1), take("act", 1), take("frozen", 1), take("error", 4)
 	s.id, s.selects, s.read, s.store = take("id", idBits), take("select", 1), take("read", 1), take("store", 1)
 	s.index, s.clearing = take("index", bits.Len(uint(longest))), take("clearing", 1)
+	s.willRotate, s.rotateIn = take("will_rotate", 1), take("rotate_in", 8)
+	s.willFrame = take("will_frame", 1)
 	s.readFast = take("read_fast", v.BitsFor(1+len(b.fastCells())))
 	s.executing, s.running, s.interrupting = take("executing", 1), take("running", 1), take("interrupting", 1)
 	s.placing, s.placed = take("placing", 1), take("placed", 1)
@@ -54,8 +56,9 @@ func (b *builder) instantiate(streams []v.Conn) {
 		v.Set("LANES", v.Int(b.bus.verdict.Bits)),
 		v.Set("PAGE_BITS", v.Int(pageBits)),
 		v.Set("OFFSET_BITS", v.Int(offsetBits)),
-		v.Set("EXTEND", v.Int(int(boolToInt(b.extended())))),
+		v.Set("EXTEND", v.Int(int(boolToInt(b.layout.Extended())))),
 		v.Set("CLEAR_BITS", v.Int(b.clearBits())),
+		v.Set("SMALL_LUTS", v.Int(int(boolToInt(b.SmallLUTs)))),
 
 		v.Feed("clk", b.core.clk),
 		v.Feed("rst_n", b.core.rstN),
@@ -71,6 +74,7 @@ func (b *builder) instantiate(streams []v.Conn) {
 		v.Feed("cell_ready", b.core.cellReady),
 
 		v.Feed("cell_value", b.readPath()),
+		v.Feed("rotate_out", b.rotatingPath()),
 		v.Feed("fast_value", b.fastPath()),
 		v.Take("data", b.core.data),
 		v.Feed("wiping", b.access.wiping),
@@ -80,16 +84,12 @@ func (b *builder) instantiate(streams []v.Conn) {
 		v.Feed("extensions", perLane(func(l *lane) v.Expr { return l.extension })),
 		v.Feed("stops", perLane((*lane).stopping)),
 		v.Feed("out_of_scope", v.Or(each(b.lanes, func(l *lane) v.Expr { return l.outOfScope })...)),
-		v.Feed("next_page", v.Resize(b.probeIn("next_probe", b.bus.nextDue), max(1, pageBits))),
+		v.Feed("next_page", v.Resize(b.probeIn("next_probe", b.bus.nextDue, 0), max(1, pageBits))),
 	}
 	conns = append(conns, b.holdReasons()...)
 	conns = append(conns, b.attributes()...)
 	conns = append(conns, b.bus.conns...)
 	b.Instance("phd_controller", "controller", append(conns, streams...)...)
-}
-
-func (b *builder) extended() bool {
-	return slices.ContainsFunc(b.probes, func(p *probe) bool { return p.Kind == layout.Extend })
 }
 
 // pages sizes the memory of the stored procedures. A probe's page is the low bits of its ID.
@@ -103,7 +103,7 @@ func (b *builder) pages() (pageBits, offsetBits int) {
 		return 0, offsetBits
 	}
 	pageBits = v.BitsFor(placeable[len(placeable)-1].id - placeable[0].id + 1)
-	if !b.extended() {
+	if !b.layout.Extended() {
 		const recordSpanBits = 11 // the slots' records lie among the first 2 KiB of pages
 		pageBits = max(pageBits, recordSpanBits-offsetBits)
 	}

@@ -25,6 +25,10 @@ type source struct {
 	selected *v.Signal // the CASP machine's operand is one of its cells
 	value    v.Expr    // at the row or index that the machine has chosen
 	uses     resource
+	// rotating is nil unless it is a register that the CASP machine reads and writes by
+	// shifting it round. It then holds in the cycles in which that happens.
+	rotating *v.Signal
+	host     *source // if not nil, its value rotates in that one's register
 }
 
 // resource is something that the CASP machine must borrow from the probes to reach a cell.
@@ -32,7 +36,7 @@ type resource int
 
 const (
 	nothing    resource = iota
-	tablePort           // the address of the tables
+	tablePort           // the address of the tables, or a register that rotates
 	subjectMux          // the comparator's choice of variable
 )
 
@@ -41,8 +45,8 @@ const (
 	maxFast = 100
 	// operandBits holds every int64 and uint64.
 	operandBits = 65
-	// bankBits is the widest address for which phd_block_ram can keep to RAMB18s.
-	bankBits = 14
+	// rotatingBits is the width of the cells that phd_casp_alu can rotate.
+	rotatingBits = 32
 )
 
 func (b *builder) listCells() {
@@ -80,6 +84,21 @@ func (b *builder) expose(c *cell, value v.Expr) {
 	c.source = b.newSource(c.Name, value)
 }
 
+// rotate has the CASP machine shift s round to read or write it, which takes a quarter of the
+// multiplexer that a whole word does. It returns when that happens: never, if the CASP pipeline needs the word.
+func (b *builder) rotate(name string, s *source) v.Expr {
+	if b.layout.Extended() {
+		return v.False
+	}
+	s.rotating = b.delay(name+"_rotating", v.And(b.core.rstN, b.bus.willRotate, s.selected))
+	return s.rotating
+}
+
+// rotated returns the next value of a register that is rotating.
+func (b *builder) rotated(value v.Expr) v.Expr {
+	return v.Concat(v.Slice(value, 0, rotatingBits-8), b.bus.rotateIn)
+}
+
 // stores holds in the cycle in which a CASP program writes a cell of s.
 func (b *builder) stores(s *source) v.Expr { return v.And(b.bus.store, s.selected) }
 
@@ -96,38 +115,6 @@ func (b *builder) register(c *cell, updates func(r *v.Signal) []v.Stmt) *v.Signa
 	}
 	b.always([]v.Stmt{set(r, c.Reset)}, append(body, v.If(b.stores(c.source), v.Update(r, b.written(c.Bits))))...)
 	return r
-}
-
-// memory makes c a block RAM that takes data at an index when write holds, or a CASP program stores to it.
-func (b *builder) memory(c *cell, write, at, data v.Expr) {
-	if b.expose(c, nil); c.Writable {
-		write = v.Or(write, b.stores(c.source))
-	}
-	width := v.BitsFor(c.Len)
-	address, index := v.Resize(at, width), v.Resize(b.bus.index, width)
-	if c.Len == 1 {
-		index = v.False
-	}
-	// Some block RAMs cannot read a row while it is written. The last value read then stays.
-	write = b.Let(c.Name+"_write", write)
-	read := b.Let(c.Name+"_read", v.Not(v.And(write, v.Eq(address, index))))
-
-	rowBits := min(width, bankBits)
-	bankOf := func(e v.Expr) v.Expr { return v.Slice(e, rowBits, width-rowBits) }
-	banks := make([]v.Expr, (c.Len-1)>>rowBits+1)
-	for i := range banks {
-		banks[i] = b.Wire(c.Name, c.Bits)
-		here := v.True
-		if len(banks) > 1 {
-			here = equals(bankOf(address), i)
-		}
-		b.Instance("phd_block_ram", c.Name+"_memory", v.Set("WIDTH", v.Int(c.Bits)), v.Set("ADDRESS_BITS", v.Int(rowBits)),
-			v.Feed("clk", b.core.clk), v.Feed("write", v.And(write, here)), v.Feed("write_address", v.Resize(address, rowBits)),
-			v.Feed("write_data", data), v.Feed("read", read), v.Feed("read_address", v.Resize(index, rowBits)), v.Take("read_data", banks[i]))
-	}
-	if c.source.value = banks[0]; len(banks) > 1 {
-		c.source.value = b.Let(c.Name+"_word", v.Pick(b.sample(c.Name+"_bank", read, bankOf(index)), banks))
-	}
 }
 
 // connectVariables makes the core's variables readable, and the settable ones

@@ -17,9 +17,14 @@ type comparator struct {
 	outOfScope v.Expr
 }
 
-// fewScalars is the most variables that CASP programs read through a multiplexer
-// of their own. It is one LUT a bit, and keeps a level off the comparator's path.
-const fewScalars = 4
+// fewScalars returns the most variables that CASP programs read through a multiplexer of
+// their own. That keeps a level off the comparator's path, and is one LUT a bit if those have six inputs.
+func (b *builder) fewScalars() int {
+	if b.SmallLUTs {
+		return 1
+	}
+	return 4
+}
 
 // The bits of a Test cell.
 const (
@@ -79,7 +84,11 @@ func (b *builder) compareAhead(probes []*probe) {
 	}
 	// An exact core does not run ahead, so the registers need a cycle to catch up with it.
 	undisturbed := v.Not(v.Or(b.access.borrowed, b.bus.frozen, b.bus.store))
-	caughtUp := b.delay("caught_up", v.And(b.core.exact, b.core.hold, v.Any(b.core.at), undisturbed))
+	standing := b.Let("standing", v.And(b.core.exact, b.core.hold, v.Any(b.core.at), undisturbed))
+	caughtUp := b.delay("caught_up", standing)
+	if !b.layout.Extended() { // and the variables need one before that
+		caughtUp = b.delay("variables_caught_up", v.And(standing, caughtUp))
+	}
 	armed := anyArmed(probes)
 	b.waits = v.Or(
 		v.And(armed, b.core.exact, v.Not(caughtUp)),
@@ -103,11 +112,11 @@ func (b *builder) newComparator(t *table, sites, soonBusy v.Expr) comparator {
 		return comparator{name: t.name, test: test.value, exists: v.False, outOfScope: v.False}
 	}
 	subject, constant := t.column(layout.Subject), t.parameter(layout.Comparand, layout.Operand)
-	subject.drive(test.stored(), subject.reset)
+	subject.drive(test.stored(), subject.reset())
 	b.classifySubjects(t, test, subject)
 
 	var value *v.Signal
-	if soonBusy == nil || len(b.scalars) <= fewScalars {
+	if soonBusy == nil || len(b.scalars) <= b.fewScalars() {
 		value = b.Let(t.name+"_value", b.scalar(subject.value))
 	} else {
 		value = b.lend(t.name, subject.value, soonBusy)
@@ -159,16 +168,19 @@ func (b *builder) sharingLane() *lane {
 	return b.lanes[i]
 }
 
-// holds makes the comparison in one cycle. Two carry chains find y < x and y <= x. They share
-// their one LUT a bit, which also has room for a choice among a few variables.
+// holds makes the comparison in one cycle.
 func (b *builder) holds(c comparator) v.Expr {
 	equal := v.Bit(c.test, equalBit)
 	if c.x == nil {
 		return equal
 	}
-	greater := b.lessThan(c.name+"_difference", c.y, c.x)
-	notLess := b.lessThan(c.name+"_difference_less_one", v.Concat(c.y, v.False), v.Concat(c.x, v.True))
-	return v.Mux(v.And(c.exists, v.Or(greater, v.Not(notLess))), c.unequal(greater), equal)
+	if n := len(b.scalars); n == 2 || n == 3 { // two carry chains share a LUT a bit, which has room for that choice
+		greater := b.lessThan(c.name+"_difference", c.y, c.x)
+		notLess := b.lessThan(c.name+"_difference_less_one", v.Concat(c.y, v.False), v.Concat(c.x, v.True))
+		return v.Mux(v.And(c.exists, v.Or(greater, v.Not(notLess))), c.unequal(greater), equal)
+	}
+	d := b.compareDigits(c.name, c.x, c.y)
+	return v.Mux(v.And(c.exists, v.Not(d.equal())), c.unequal(b.exceeds(c.name+"_greater", d, v.False)), equal)
 }
 
 func (c comparator) differs(x, y v.Expr) v.Expr { return v.And(c.exists, v.Not(v.Eq(x, y))) }

@@ -33,6 +33,9 @@ type Options struct {
 	// Spaced promises that at shows no site in the cycle after the program has left
 	// one. Whether a probe is at its limit may then be known a cycle late.
 	Spaced bool
+	// SmallLUTs shapes the counters for LUTs of four inputs, as in an iCE40. Otherwise
+	// they suit the six inputs of a NetFPGA's. The logic is the same.
+	SmallLUTs bool
 	// Sharing is by site, and needs Lookahead. If it is set, a core that is not exact may
 	// show several sites at once, up to one that is set in the output site_ends_step.
 	Sharing []netlist.Sharing
@@ -57,6 +60,7 @@ type builder struct {
 	longest int    // the rows of the longest table
 
 	spare   *spareMux        // nil unless the comparator lends its multiplexer
+	shared  *sharedRAM       // nil unless the comparator's constants lie in a trace's buffer
 	ahead   map[*cell]v.Expr // with Lookahead, variables as of the site in at
 	elapsed *stopwatch       // made when a probe first needs it
 	now     *v.Signal        // likewise

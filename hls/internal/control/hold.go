@@ -20,7 +20,7 @@ func (b *builder) holdReasons() []v.Conn {
 		undecided, urgent, pause = t.undecided, b.lateStop(), b.willBeBorrowed()
 		waits = b.delay("probes_wait", pause)
 	}
-	if b.extended() { // a procedure may interrupt the program at its own site
+	if b.layout.Extended() { // a procedure may interrupt the program at its own site
 		pause = v.Or(pause, b.stores(b.own(layout.Interrupt).source))
 	}
 	slow = b.Let("slow", slow)
@@ -38,8 +38,8 @@ func (b *builder) quickTests() (slow, stops v.Expr) {
 	stops, atLimit := v.False, map[*probe]v.Expr{}
 	for _, l := range b.lanes {
 		for _, limit := range l.limits {
-			if p := limit.probes[0]; b.Spaced && len(limit.probes) == 1 && p.conditional() {
-				atLimit[p] = limit.reached
+			if limit.soon != nil {
+				atLimit[limit.probes[0]] = limit.soon
 			} else {
 				stops = v.Or(stops, limit.stops())
 			}

@@ -14,7 +14,6 @@ type lane struct {
 	name   string
 	probes []*probe
 
-	number     v.Expr // that probe's ID
 	tests      v.Expr // it is armed with a condition
 	compares   v.Expr // which is a comparison
 	holds      v.Expr // and that has been made, and is true
@@ -30,6 +29,16 @@ type lane struct {
 type limit struct {
 	probes  []*probe
 	reached v.Expr // of the one at this site. If there is only one, it is right at any time
+	soon    v.Expr // if not nil, it holds when reached will in the next cycle, should that be at a site
+}
+
+// unless returns l, for a trace that may be passing over writes or be a ring. Soon
+// leaves out the first of those, which is known late, so a full trace may hold a site for nothing.
+func (l limit) unless(skipping, ring v.Expr) limit {
+	if l.reached = v.And(l.reached, v.Not(v.Or(skipping, ring))); l.soon != nil {
+		l.soon = v.And(l.soon, v.Not(ring))
+	}
+	return l
 }
 
 // stops holds if a probe at this site will stop the program, should its condition hold.
@@ -65,9 +74,6 @@ func (b *builder) buildLane(l *lane) {
 		heading += " to " + b.describe(l.probes[n-1])
 	}
 	b.Heading(heading + ".")
-	reached := each(l.probes, func(p *probe) v.Expr { return p.reached })
-	l.number = b.Let(l.name+"_probe", encode(v.BitsFor(len(b.probes)), reached, func(i int) int { return l.probes[i].id }))
-
 	l.condition, l.accepts = v.False, v.True
 	if conditional := l.conditional(); len(conditional) > 0 {
 		l.condition = v.And(
@@ -84,7 +90,7 @@ func (b *builder) buildLane(l *lane) {
 		b.buildScratch(p)
 	}
 	for _, p := range ofKind(l.probes, layout.Watchdog, layout.Deadline) {
-		l.limits = append(l.limits, limit{[]*probe{p}, b.overdue(p)})
+		l.limits = append(l.limits, limit{[]*probe{p}, b.overdue(p), nil})
 	}
 }
 
@@ -102,11 +108,8 @@ func anyArmed(probes []*probe) v.Expr { return v.Or(each(probes, (*probe).isArme
 // matches holds if one of some probes of l is armed at this site, and its condition holds.
 func (l *lane) matches(probes []*probe) v.Expr { return v.And(anyArmed(probes), l.accepts) }
 
-// probeIn returns the ID of the probe in the lane that a one-hot vector names.
-func (b *builder) probeIn(name string, lanes *v.Signal) *v.Signal {
-	options := make([]v.Option, len(b.lanes))
-	for i, l := range b.lanes {
-		options[i] = v.Option{When: v.Bit(lanes, i), Value: l.number}
-	}
-	return b.Let(name, v.OneHot(v.BitsFor(len(b.probes)), options...))
+// probeIn returns first plus the ID of the probe in the lane that a one-hot vector names, or 0 if that is empty.
+func (b *builder) probeIn(name string, lanes *v.Signal, first int) *v.Signal {
+	named := each(b.probes, func(p *probe) v.Expr { return v.And(p.reached, v.Bit(lanes, p.lane.id)) })
+	return b.Let(name, encode(v.BitsFor(first+len(b.probes)), named, func(id int) int { return first + id }))
 }

@@ -138,7 +138,7 @@ type variant struct {
 	control.Options
 }
 
-var lookahead, spaced = control.Options{Lookahead: true}, control.Options{Spaced: true}
+var lookahead, spaced, small = control.Options{Lookahead: true}, control.Options{Spaced: true}, control.Options{Spaced: true, SmallLUTs: true}
 
 // variants are the ways in which the controller is configured.
 func variants() []variant {
@@ -151,9 +151,12 @@ func variants() []variant {
 		{"count and trace spaced", oneVariable(trace, counter), spaced},
 		{"count and trace ahead", oneVariable(trace, counter), lookahead},
 		{"extension", oneVariable(labelled(layout.Break, "L", 0, 0), trace, counter, labelled(layout.Extend, "L", 2, 512)), plain},
+		{"count and trace small", oneVariable(traceOf(0, 8, false), counter), small},
 		{"shared", sharedLayout(), plain},
+		{"shared small", sharedLayout(), small},
 		{"shared ahead", sharedLayout(), lookahead},
 		{"everything", richLayout(), plain},
+		{"everything small", richLayout(), small},
 		{"everything ahead", richLayout(), lookahead},
 	}
 }

@@ -28,10 +28,11 @@ func (b *builder) sample(name string, enable, value v.Expr) *v.Signal {
 	return r
 }
 
-// counter returns a register that counts from reset while step holds.
+// counter returns a register that counts from reset while step holds. Adding step, and
+// not 1 under an enable, saves two logic cells at the foot of an iCE40's carry chain.
 func (b *builder) counter(name string, width int, step v.Expr) *v.Signal {
 	r := b.Reg(name, width)
-	b.always([]v.Stmt{set(r, 0)}, v.If(step, v.Update(r, successor(r))))
+	b.always([]v.Stmt{set(r, 0)}, v.Update(r, v.Add(r, v.Resize(step, width))))
 	return r
 }
 
@@ -43,13 +44,6 @@ func (b *builder) flags(name string, reset []v.Expr, write, address, data v.Expr
 		v.Feed("clk", b.core.clk), v.Feed("rst_n", b.core.rstN),
 		v.Feed("write", write), v.Feed("address", v.Resize(address, width)), v.Feed("data", data), v.Take("flags", all))
 	return all
-}
-
-// lessThan returns x < y as the borrow of a subtraction. That is one carry chain, with
-// y inverted, whereas synthesis may turn a comparison round and add a test for equality.
-func (b *builder) lessThan(name string, x, y v.Expr) v.Expr {
-	width := x.Width()
-	return v.Bit(b.Let(name, v.Sub(v.Resize(x, width+1), v.Resize(y, width+1))), width)
 }
 
 func set(r v.Expr, value uint64) v.Stmt { return v.Update(r, v.Lit(r.Width(), value)) }

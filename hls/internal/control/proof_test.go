@@ -82,8 +82,9 @@ func requestProof(property string) proof {
 
 func TestProofThatARepeatNeverRuns(t *testing.T) {
 	requestProof("ONCE").check(t,
-		[2]string{"read && follows ||", "read && (follows || same) ||"},
-		[2]string{"writing <= writing && step >= SEQ && !written;", "writing <= 0;"})
+		[2]string{"query || read && follows ||", "query || read && (follows || same) ||"},
+		[2]string{"writing <= keep_request && !written;", "writing <= 0;"},
+		[2]string{"taken && repeated;", "appended || taken && repeated;"})
 }
 
 func TestProofThatRepliesAreHeld(t *testing.T) {

@@ -31,11 +31,11 @@ func (b *builder) buildStatus() {
 	}
 	faultPos := b.Reg("latest_fault", layout.FaultBits)
 	b.always([]v.Stmt{set(faultPos, 0)}, v.If(end.faulted, v.Update(faultPos, end.fault)))
-	b.snapshot(layout.Inputs, b.counter("inputs", 32, end.done))
-	b.snapshot(layout.Faults, b.counter("faults", 32, end.faulted))
+	b.eventCount(layout.Inputs, end.done)
+	b.eventCount(layout.Faults, end.faulted)
 	b.snapshot(layout.FaultPos, v.Slice(faultPos, 0, layout.PosBits))
 	b.snapshot(layout.FaultCause, v.Slice(faultPos, layout.PosBits, layout.CauseBits))
-	b.snapshot(layout.Dropped, b.counter("dropped", 32, core.drop))
+	b.eventCount(layout.Dropped, core.drop)
 	b.buildBurstCells(end)
 
 	working := v.Or(core.busy, core.pending, core.done, end.done)
@@ -55,6 +55,36 @@ func (b *builder) snapshot(role layout.Role, value v.Expr) *v.Signal {
 	return r
 }
 
+// requestCycleBits bounds the cycles for which a request executes. The longest has
+// 511 instructions, each with the most passes that phd_casp_alu makes, and takes 43,000.
+const requestCycleBits = 16
+
+// eventCount makes a cell that counts events, but stands still while a request runs. Only its
+// low bits need a counter beside them: at most one carry out of those waits for the request to end.
+func (b *builder) eventCount(role layout.Role, event v.Expr) {
+	c := b.own(role)
+	low, carry := b.Reg(string(role), requestCycleBits), b.Reg(string(role)+"_carry", 1)
+	shown, high := b.Reg(c.Name+"_low", low.Bits), b.Reg(c.Name+"_high", c.Bits-low.Bits)
+	value := v.Concat(high, shown)
+	b.expose(c, value)
+
+	// Only small LUTs have room to rotate it for nothing. They go with function tops, which drop no frames.
+	rotating := v.False
+	if b.SmallLUTs && role != layout.Dropped {
+		rotating = b.rotate(c.Name, c.source)
+	}
+	follows := b.Let(c.Name+"_follows", v.Not(v.Or(b.bus.executing, rotating)))
+	rotated := b.rotated(value)
+	next := b.Let(string(role)+"_next", v.Add(v.Concat(v.False, low), v.Resize(event, 1+low.Bits)))
+	carried := v.Add(high, v.Concat(v.Repeat(high.Bits-1, rotating), v.And(carry, follows)))
+	b.always([]v.Stmt{set(low, 0), set(carry, 0), set(high, 0)},
+		v.Update(low, v.Slice(next, 0, low.Bits)),
+		v.If(follows, set(carry, 0)),
+		v.If(v.Bit(next, low.Bits), set(carry, 1)),
+		v.If(v.Or(follows, rotating), v.Update(shown, v.Mux(rotating, v.Slice(rotated, 0, low.Bits), low))),
+		v.Update(high, v.Mux(rotating, v.Slice(rotated, low.Bits, high.Bits), carried)))
+}
+
 // describeStop builds the cells that say where the program stands, and why.
 func (b *builder) describeStop(stopped v.Expr) {
 	show := func(role layout.Role, shown, value v.Expr) {
@@ -66,11 +96,11 @@ func (b *builder) describeStop(stopped v.Expr) {
 		at[site] = v.Bit(b.core.at, site)
 	}
 	probeBits, siteBits := max(1, bits.Len(uint(len(b.probes)))), max(1, bits.Len(uint(len(at))))
-	stopper := successor(v.Resize(b.probeIn("stopping_probe", b.bus.stopper), probeBits))
 	standing := v.Or(stopped, b.bus.running)
 
-	show(layout.StopProbe, v.And(stopped, v.Any(b.bus.stopper)), stopper)
-	show(layout.StopError, stopped, b.bus.error)
+	stopper := b.probeIn("stopping_probe", b.bus.stopper, 1)
+	b.expose(b.own(layout.StopProbe), b.delay("phd_probe", v.Mux(stopped, stopper, v.Lit(stopper.Bits, 0))))
+	b.expose(b.own(layout.StopError), v.Mux(stopped, b.bus.error, v.Lit(b.bus.error.Bits, 0)))
 	show(layout.StopSite, standing, encode(siteBits, at, func(site int) int { return site + 1 }))
 	show(layout.Label, standing, encode(probeBits, at, b.labelCode))
 }

@@ -131,6 +131,9 @@ type Memory struct {
 	Ways int
 }
 
+// VisibleScalarLocal reports whether m is a local of one element that the controller can read.
+func (m *Memory) VisibleScalarLocal() bool { return m.Class == Local && m.Visible && m.Len == 1 }
+
 // Locate returns where a memory with Banks keeps element i. The first Ways banks
 // take elements in turn until they are full, and then the next Ways banks do.
 func (m *Memory) Locate(i int) (bank *Memory, row int) {

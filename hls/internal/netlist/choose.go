@@ -49,7 +49,7 @@ func (c *core) byStage(sources []source) (groups [][]source) {
 func (c *core) fires(sources []source) v.Expr {
 	var terms []v.Expr
 	for _, group := range c.byStage(sources) {
-		terms = append(terms, v.And(c.stages[group[0].node.Stage].advance, anyOf(group)))
+		terms = append(terms, v.And(c.stages[max(0, group[0].node.Stage)].advance, anyOf(group)))
 	}
 	return v.Or(terms...)
 }

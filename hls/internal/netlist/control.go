@@ -1,6 +1,8 @@
 package netlist
 
 import (
+	"slices"
+
 	"github.com/phd-hls/phd/hls/internal/ir"
 	"github.com/phd-hls/phd/hls/internal/sched"
 	"github.com/phd-hls/phd/hls/internal/stages"
@@ -72,11 +74,12 @@ func (c *core) takesStep(step stages.Step) v.Expr {
 // buildPhis drives the registers of the phis at the head of a state.
 func (c *core) buildPhis(st *sched.State) {
 	head := st.Segments[0]
-	if c.p.First(head.Block) != head || len(head.Block.Phis()) == 0 {
+	phis := slices.DeleteFunc(slices.Clone(head.Block.Phis()), func(phi *ir.Value) bool { return !c.phiRegisters[phi] })
+	if c.p.First(head.Block) != head || len(phis) == 0 {
 		return
 	}
 	var updates []v.Stmt
-	for _, phi := range head.Block.Phis() {
+	for _, phi := range phis {
 		updates = append(updates, c.loadOnEntry(c.wires[phi], c.p.Node(st), func(step stages.Step) v.Expr {
 			if arg := phi.Args[step.Edge.Pred]; arg != phi {
 				return c.read(arg, step.From)

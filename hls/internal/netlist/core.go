@@ -65,6 +65,9 @@ type core struct {
 	wires   map[*ir.Value]v.Expr   // in the value's home
 	carried map[*ir.Value]*carried // after that
 	wirings map[wiringKey]v.Expr
+	holders map[*ir.Value][]*ir.Memory // the locals whose registers may hold it
+	// phiRegisters holds the phis that the edges into their state set.
+	phiRegisters map[*ir.Value]bool
 
 	memories map[*ir.Memory]memory
 	frame    *frame // nil in a function top
@@ -81,6 +84,7 @@ func Build(p *stages.Pipeline, o Options) *Core {
 		Core: &Core{Module: v.NewModule(o.Name, o.Comment)}, Options: o, p: p,
 		occupies: map[*stages.Node]*v.Signal{}, predicates: map[*sched.Segment]v.Expr{},
 		wires: map[*ir.Value]v.Expr{}, carried: map[*ir.Value]*carried{}, wirings: map[wiringKey]v.Expr{},
+		holders: map[*ir.Value][]*ir.Memory{}, phiRegisters: map[*ir.Value]bool{},
 		memories: map[*ir.Memory]memory{}, units: map[unitKey]*unit{},
 	}
 	c.declarePorts()
@@ -89,6 +93,7 @@ func Build(p *stages.Pipeline, o Options) *Core {
 	c.declareReplay()
 	c.declareMemories()
 	c.declareUnits()
+	c.findHolders()
 	for _, st := range p.States {
 		c.buildState(st)
 	}

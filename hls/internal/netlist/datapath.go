@@ -15,7 +15,10 @@ func (c *core) define(value *ir.Value) {
 		c.wires[value] = c.input(value)
 		return
 	case c.p.HeadPhi(value):
-		signal = c.Reg(c.label(value), value.Width)
+		if c.wires[value] = c.held(value, c.p.Home(value)); c.wires[value] != nil {
+			return
+		}
+		signal, c.phiRegisters[value] = c.Reg(c.label(value), value.Width), true
 	default:
 		signal = c.Let(c.label(value), c.compute(value))
 	}
@@ -27,6 +30,7 @@ type wiringKey struct {
 	value  *ir.Value
 	stage  int
 	atHome bool
+	node   *stages.Node // if the nodes of a stage may read different registers
 }
 
 // read returns a value as a node sees it.
@@ -34,16 +38,25 @@ func (c *core) read(value *ir.Value, n *stages.Node) v.Expr {
 	home := c.p.HomeNode(value)
 	switch {
 	case value.Op.Wiring():
-		key := wiringKey{value, n.Stage, n == home}
+		key := wiringKey{value, n.Stage, n == home, nil}
+		if len(c.holders) > 0 {
+			key.node = n
+		}
 		if c.wirings[key] == nil {
 			c.wirings[key] = wiring(value, func(i int) v.Expr { return c.read(value.Args[i], n) })
 		}
 		return c.wirings[key]
 	case n == home:
 		return c.wires[value]
-	case c.carried[value] == nil:
+	}
+	if c.carried[value] == nil {
+		if n.Kind == stages.Work && !c.phiRegisters[value] {
+			if local := c.held(value, n.State); local != nil {
+				return local
+			}
+		}
 		kept := c.wires[value]
-		if !home.Leaves && !c.p.HeadPhi(value) {
+		if !home.Leaves && !c.phiRegisters[value] {
 			kept = c.capture(c.label(value), home, kept)
 		}
 		c.carried[value] = carry(c.label(value), home.Stage, kept)

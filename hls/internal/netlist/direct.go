@@ -98,7 +98,13 @@ func (c *core) showScalar(cell int, m *ir.Memory) v.Expr {
 		c.replay.views = append(c.replay.views, r.view)
 	}
 	r.view.cells = append(r.view.cells, cell)
-	return v.Mux(c.direct.alone, c.scalar(m), r.view.shown)
+	// A frame that runs alone can wait a cycle for the view to follow the register, which saves
+	// the multiplexer. A placed procedure cannot.
+	if c.Layout.Extended() {
+		return v.Mux(c.direct.alone, c.scalar(m), r.view.shown)
+	}
+	r.view.alone = c.scalar(m)
+	return r.view.shown
 }
 
 // finishDirection decides when frames run alone, and tells the controller how the core stands.

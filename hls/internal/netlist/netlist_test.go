@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -44,6 +45,7 @@ type trial struct {
 func newTrial(t *testing.T, seed uint64) *trial {
 	tr := &trial{}
 	f := irtest.Random(seed, false)
+	showLocals(f, rand.New(rand.NewPCG(seed, 3)))
 	l := expose(f)
 	tr.cells = l.Cells()
 	random := rand.New(rand.NewPCG(seed, 2))
@@ -77,6 +79,30 @@ func newTrial(t *testing.T, seed uint64) *trial {
 		Where:  func(*ir.Pos) string { return "" },
 	}).Module
 	return tr
+}
+
+// showLocals makes some of the locals that f sets first visible, as lowering does. One that
+// can be set is its own register. Any other gets a second memory, which is never loaded.
+func showLocals(f *ir.Func, random *rand.Rand) {
+	const setFirst = 6
+	copies := map[*ir.Memory]*ir.Memory{}
+	for _, m := range f.Mems[:setFirst] {
+		switch random.IntN(5) {
+		case 0:
+			m.Visible, m.Settable = true, true
+		case 1, 2:
+			copies[m] = f.AddMemory(&ir.Memory{Name: "shown", Width: m.Width, Len: 1, Visible: true})
+		}
+	}
+	for _, b := range f.Blocks {
+		values := b.Values
+		b.Values = nil
+		for _, value := range values {
+			if b.Values = append(b.Values, value); value.Op == ir.Store && copies[value.Mem] != nil {
+				b.Append(value.Pos, ir.Store, 0, slices.Clone(value.Args)...).Mem = copies[value.Mem]
+			}
+		}
+	}
 }
 
 // expose makes a variable of each visible memory.

@@ -19,6 +19,7 @@ type unit struct {
 	ports       []string // of the results
 	results     map[string]*v.Signal
 	x, y, steps []source
+	operations  []*ir.Value
 }
 
 const (
@@ -68,7 +69,7 @@ func (u *unit) start(c *core, value *ir.Value, seg *sched.Segment) {
 		a, b = b, a
 	}
 	node := c.p.Node(seg.State)
-	x, y := c.read(a, node), c.read(b, node)
+	x := c.read(a, node)
 	steps := digits(b.UnsignedBits())
 	if value.Op != ir.Mul {
 		steps = value.Width
@@ -77,7 +78,8 @@ func (u *unit) start(c *core, value *ir.Value, seg *sched.Segment) {
 		}
 	}
 	u.x = append(u.x, c.sourceIn(seg, v.Resize(x, u.width)))
-	u.y = append(u.y, c.sourceIn(seg, v.Resize(y, u.width)))
+	u.y = append(u.y, c.sourceIn(seg, v.Resize(c.read(b, node), u.width)))
+	u.operations = append(u.operations, value)
 	u.steps = append(u.steps, c.sourceIn(seg, v.Lit(stepBits, uint64(steps))))
 }
 
@@ -91,6 +93,20 @@ func (c *core) finishUnits() {
 	}
 }
 
+// secondOperand returns the input y. A divider reads that while it works, so a divider of
+// one operation takes it from wherever the waiting state has it, and any other from a register.
+func (u *unit) secondOperand(c *core, s *stage) v.Expr {
+	switch op := u.operations[0]; {
+	case op.Op == ir.Mul:
+		return c.choose(u.width, u.y)
+	case len(u.operations) == 1:
+		return v.Resize(c.read(op.Args[1], c.p.HomeNode(op)), u.width)
+	}
+	divisor := c.Reg(s.name+"divisor", u.width)
+	c.Always(c.clk, v.If(c.fires(u.y), v.Update(divisor, c.choose(u.width, u.y))))
+	return divisor
+}
+
 func (u *unit) finish(c *core, s *stage) {
 	c.Heading("A shared " + u.name + ".")
 	busy := c.Wire(s.name+u.name+"_busy", 1)
@@ -98,7 +114,7 @@ func (u *unit) finish(c *core, s *stage) {
 	conns := []v.Conn{
 		v.Set("WIDTH", v.Int(u.width)), v.Feed("clk", c.clk), v.Feed("rst_n", v.Not(c.clearing())),
 		v.Feed("start", c.fires(u.x)), v.Feed("steps", c.choose(stepBits, u.steps)),
-		v.Feed("x", c.choose(u.width, u.x)), v.Feed("y", c.choose(u.width, u.y)), v.Take("busy", busy),
+		v.Feed("x", c.choose(u.width, u.x)), v.Feed("y", u.secondOperand(c, s)), v.Take("busy", busy),
 	}
 	for _, port := range u.ports {
 		conns = append(conns, v.Take(port, u.results[port]))

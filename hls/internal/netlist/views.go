@@ -12,6 +12,7 @@ import (
 type view struct {
 	cells  []int
 	shown  *v.Signal // its value at the site that is being shown
+	alone  v.Expr    // if not nil, what it follows while frames run alone
 	writes []source  // those of frames
 	first  int       // the first stage that has one
 	next   []v.Expr  // its value after this cycle, in each stage from that to the last that has one
@@ -98,7 +99,6 @@ func (c *core) followLocal(w *view, name string) {
 func (c *core) buildViews() {
 	r, reader := c.replay, c.logReader()
 	taken := map[*eventLog]int{} // the bits of each log's entry that earlier views have
-	var updates []v.Stmt
 	for _, w := range r.views {
 		var value v.Expr
 		if w.before != nil && (len(r.logs) == 0 || w.momentOf(r.logs[0]) != afterWrites) {
@@ -117,12 +117,13 @@ func (c *core) buildViews() {
 		if later != nil {
 			value = overlay(v.Or(later...), w.after(reader), value)
 		}
-		if value != nil {
-			updates = append(updates, v.Update(w.shown, value))
+		enable := v.Expr(r.reading)
+		if w.alone != nil {
+			enable, value = v.Or(enable, c.direct.alone), overlay(c.direct.alone, w.alone, value)
 		}
-	}
-	if updates != nil {
-		c.Always(c.clk, v.If(r.reading, updates...))
+		if value != nil {
+			c.Always(c.clk, v.If(enable, v.Update(w.shown, value)))
+		}
 	}
 }
 

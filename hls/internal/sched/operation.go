@@ -148,7 +148,12 @@ func (s *scheduler) scheduleEffect(v *ir.Value) {
 			least = max(least, s.Depth(before)+gap)
 		}
 	}
-	seg := s.firstSegment(v, least, func(seg *Segment) bool { return s.hasRoomFor(seg, v) })
+	seg := s.segments[0]
+	if least == 0 && seg.State.depth == 0 && s.bindsParameter(v) {
+		seg.Effects = append(seg.Effects, v)
+	} else {
+		seg = s.firstSegment(v, least, func(seg *Segment) bool { return s.hasRoomFor(seg, v) })
+	}
 	follows := v.Op == ir.Point && seg.points > 0
 	switch {
 	case v.Op == ir.Point:
@@ -158,6 +163,13 @@ func (s *scheduler) scheduleEffect(v *ir.Value) {
 	}
 	s.assign(v, slot{depth: seg.State.depth, follows: follows})
 	s.ordered = append(s.ordered, v)
+}
+
+// bindsParameter reports whether v stores an argument of a function top to a local's register.
+// The idle state can do that, and the argument then needs no register of its own.
+func (s *scheduler) bindsParameter(v *ir.Value) bool {
+	return v.Op == ir.Store && v.Mem.VisibleScalarLocal() && len(v.Args) == 2 && v.Args[0].Op == ir.Const && v.Args[1].Op == ir.Param &&
+		!s.options.Frame && !s.options.Overlap
 }
 
 // order says whether the effect v must follow an earlier load or effect of its

@@ -24,7 +24,7 @@ import (
 type Schedule struct {
 	Func   *ir.Func
 	Plan   storage.Plan
-	States []*State // the first is idle: it takes the arguments, and has no access and no branch
+	States []*State // the first is idle: it takes the arguments, and has no branch and no access but to store them
 
 	options     Options
 	slots       []slot     // by value ID

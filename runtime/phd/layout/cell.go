@@ -199,6 +199,11 @@ func (l *Layout) probeCells(id int) []Cell {
 	return cells
 }
 
+// Extended reports whether the program has an extension point.
+func (l *Layout) Extended() bool {
+	return slices.ContainsFunc(l.Probes, func(p Probe) bool { return p.Kind == Extend })
+}
+
 // Conditional reports whether p takes a condition from the director.
 func (p Probe) Conditional() bool {
 	switch p.Kind {

@@ -8,7 +8,7 @@
 //
 // The proof leaves out the CASP machine and the site logic, whose outputs may
 // then do anything. It also leaves out the contents of the memories, and assumes
-// only that a byte which is read from a slot is the byte last written there.
+// only that a byte of a sequence number which is read is the byte last written there.
 module proof (input wire clk);
     wire         rst_n;         // dut.rst_n
     wire         dir_tx_valid;  // dut.dir_tx_valid
@@ -18,15 +18,26 @@ module proof (input wire clk);
     wire         receiving;     // dut.controller.port.receiving
     wire         ended;         // dut.controller.port.ended
     wire         received;      // dut.controller.port.received
+    wire         answered;      // dut.controller.port.answered
     wire         sending;       // dut.controller.port.sending
+    wire         taken;         // dut.controller.port.taken
+    wire         in_body;       // dut.controller.port.in_body
+    wire         at_length;     // dut.controller.port.at_length
+    wire         at_slot;       // dut.controller.port.at_slot
+    wire [7:0]   added;         // dut.controller.port.added
+    wire         port_write;    // dut.controller.port.write
+    wire         port_read;     // dut.controller.port.fetch
+    wire [10:0]  to;            // dut.controller.port.to
+    wire [10:0]  from;          // dut.controller.port.from
+    wire [7:0]   incoming;      // dut.controller.port.incoming
+    wire [7:0]   port_byte;     // dut.controller.port.fetched
     wire         request;       // dut.controller.request
     wire         bad_header;    // dut.controller.bad_header
-    wire [7:0]   kind_byte;     // dut.controller.port.kind
+    wire [1:0]   kind;          // dut.controller.port.kind
     wire [7:0]   code;          // dut.controller.code
     wire [7:0]   stored_byte;   // dut.controller.stored_byte
-    wire [31:0]  seq;           // dut.controller.port.seq
     wire [4:0]   request_slot;  // dut.controller.slot
-    wire [3:0]   step;          // dut.controller.step
+    wire [3:0]   step;          // dut.controller.session.step
     wire [3:0]   status;        // dut.controller.status
     wire         reserving;     // dut.controller.session.reserving
     wire         checking;      // dut.controller.checking
@@ -47,20 +58,18 @@ module proof (input wire clk);
 
     T_control dut (.clk(clk));
 
-    wire [1:0] kind      = kind_byte[1:0];
-    wire       attach = kind == 1, run = kind == 3;
-    wire       gave_up   = reserving && status != 0;
+    wire attach = !kind[1], run = kind == 3;
+    wire gave_up = reserving && status != 0;
 
     // Both properties rest on these: a packet is in one phase at a time, and in one that suits its kind.
-    wire [10:0] phases = {receiving, ended, request, reserving, checking, reading, waiting, executing,
-                          writing && unanswered, answer, sending};
+    wire [12:0] phases = {receiving, ended, received, request, reserving, checking, reading, waiting, executing,
+                          writing && unanswered, answer, answered, sending};
     always @* begin
-        assert ((phases & (phases - 11'd1)) == 0);
-        if (received) assert (ended);
+        assert ((phases & (phases - 13'd1)) == 0);
+        if (taken) assert ((receiving || ended) && !writing);
         if (dir_tx_valid) assert (sending);
         if (writing && !unanswered) assert (receiving && step > 8);
-        if (request) assert (kind != 0 || bad_header);
-        if (reserving || checking || reading || waiting || executing) assert (unanswered && kind != 0);
+        if (reserving || checking || reading || waiting || executing) assert (unanswered);
         if (reading || gave_up) assert (run);
         if (waiting || executing) assert (!attach);
         if (writing) assert (attach || run);
@@ -93,11 +102,20 @@ module proof (input wire clk);
     end
     always @* if (was_fetched) assume (stored_byte == fetched);
 
-    // The request's number, of which the port has turned some bytes while they are compared or written.
-    wire [3:0]  first  = reading ? 10 : 8;
-    wire [2:0]  turned = !reading && !writing || step < first ? 0 : step - first > 4 ? 4 : step - first;
-    wire [63:0] twice  = {2{seq}} >> 8 * turned;
-    wire [31:0] number = twice[31:0];
+    // The request's number, likewise.
+    reg [31:0] number = 0;
+    reg [7:0]  read_back = 0;
+    reg        was_read_back = 0;
+    always @(posedge clk) begin
+        if (port_write && to[10:2] == 1) number[{~to[1:0], 3'd0} +: 8] <= incoming;
+        was_read_back <= port_read && from[10:2] == 1 && !(port_write && to == from);
+        read_back     <= number[{~from[1:0], 3'd0} +: 8];
+    end
+    always @* if (was_read_back) assume (port_byte == read_back);
+
+    // The bytes of it that have been compared or written.
+    wire [3:0] first  = reading ? 10 : 8;
+    wire [2:0] turned = !reading && !writing || step < first ? 0 : step - first > 4 ? 4 : step - first;
 
     // The number of the slot's latest run or attach. A run that a reset cuts short does not count.
     reg [31:0] latest = 0;
@@ -114,7 +132,14 @@ module proof (input wire clk);
     wire [31:0] number_high = number >> rest, recorded_high = recorded >> rest;
     wire [31:0] one_more = recorded_high + 1 & 32'hffffffff >> rest;
     wire        ahead = number == recorded + 1;
+    wire [3:0]  lag = reading ? 4 : 2;  // of the port's reading behind the record's
+    wire [3:0]  field = step - lag;
     always @* begin
+        if ((reading || writing) && step >= lag) begin
+            assert (from == field && !in_body && !at_length);
+            if (field >= 5 && field <= 8) assert (port_byte == number[8 * (8 - field) +: 8] && !at_slot && added == 0);
+            if (field >= 6 && field <= 9) assert ((reading ? dir_tx_data : code) == number[8 * (9 - field) +: 8]);
+        end
         if (mine && reading) begin
             if (same) assert (number_high == recorded_high);
             if (follows) assert (number_high == one_more);
