@@ -12,8 +12,8 @@
 // Only negate, sub and inc can need more than one pass.
 //
 // A rotating cell is a shift register of four bytes, which needs no multiplexer of
-// its own width. In the second half of a pass it is shifted five times, because
-// operand_byte is part of the loop. It comes back as it was, or else holds the sum.
+// its own width. In the second half of a pass it is shifted six times, because
+// two registers here are part of the loop. It comes back as it was, or else holds the sum.
 module phd_casp_alu #(
     parameter [63:0] HASH = 64'd1,
     parameter SMALL_LUTS = 0,
@@ -40,7 +40,7 @@ module phd_casp_alu #(
     output wire [7:0]  rotate_in,
     output wire        will_rotate,     // it is to shift in the next cycle
     output wire        will_frame,      // the next cycle is the one before those shifts, or the one after
-    output wire        keeps_cell,      // nothing else may use it in the next cycle
+    output wire        keeps_cell,      // no probe may act in the next cycle; the last of these lets their flags recover
 
     output reg  [63:0] acc = 0,
     output reg         negative = 0,    // its 65th bit
@@ -60,6 +60,8 @@ module phd_casp_alu #(
     reg       first_pass = 0, inverts = 0;
     reg [2:0] chosen = 0;               // the bytes that have been
     reg [7:0] carries = 0;              // into the bytes to come, and out of those that have gone by
+    reg       still = 1;                // no operand is leaving a rotating cell
+    reg [7:0] rotated = 0;              // the byte that has just left one, or else 0
     reg       less = 0, greater = 0;
 
     wire [2:0] step = ~chosen;          // the byte that is being chosen
@@ -72,8 +74,7 @@ module phd_casp_alu #(
     wire sets_index = op == INDEX || op == SEEK;
     wire operand_negative = is_id && cell_value[64];
 
-    wire [7:0] cell_byte = cell_value[{1'b0, step, 3'd0} +: 8] | {8{is_hash}} & HASH[{step, 3'd0} +: 8] |
-                           {8{is_rotating && !step[2]}} & rotate_out;
+    wire [7:0] cell_byte = cell_value[{1'b0, step, 3'd0} +: 8] | {8{is_hash}} & HASH[{step, 3'd0} +: 8];
 
     wire [8:0] sum     = {1'b0, acc[63:56]} + {1'b0, operand_byte} + {8'd0, carries[7]};
     wire       carried = op != BRANCH && op != SEEK && carries[6:0] != 0;
@@ -81,9 +82,9 @@ module phd_casp_alu #(
     assign computed    = pass_ended && !carried;
     assign relation    = {greater, !greater && !less, less};
     assign rotate_in   = writes ? sum[7:0] : operand_byte ^ {8{subtracts}};
-    assign will_rotate = is_rotating && fetching && (!step[2] || step == 4) && (first_pass || writes);
-    assign will_frame  = fetching ? step == 5 : adding;
-    assign keeps_cell  = is_rotating && (fetching || adding);
+    assign will_rotate = is_rotating && fetching && step[2:1] != 3 && (first_pass || writes);
+    assign will_frame  = fetching ? step == 6 : adding;
+    assign keeps_cell  = is_rotating && (fetching || adding || pass_ended);
 
     always @(posedge clk) begin
         fetching   <= compute || pass_ended && carried || fetching && step != 0;
@@ -96,7 +97,9 @@ module phd_casp_alu #(
         else if (step == 0) {first_pass, takes_code, inverts} <= 0;
         else if (first_pass && !is_id && step == size[2:0]) takes_code <= 1;
 
-        operand_byte <= {8{inverts}} ^ ({8{takes_code || recall}} & code | {8{first_pass && is_id}} & cell_byte);
+        operand_byte <= {8{inverts}} ^ ({8{takes_code || recall}} & code | {8{first_pass && is_id}} & cell_byte | rotated);
+        still        <= !(will_rotate && first_pass && step[2:1] != 0);
+        rotated      <= still ? 8'd0 : rotate_out;
         append       <= recall || fetching && op == EMIT;
 
         if (!rst_n) begin

@@ -48,7 +48,7 @@ module phd_direction_port #(
     output reg         past_end = 0,     // fetched is the first byte past what was written
 
     // Its reply.
-    input  wire        terminate,        // stores value_byte after the body
+    input  wire        terminate,        // stores a zero after the body
     input  wire        drop_values,
     input  wire        append,           // adds value_byte to the values
     input  wire [7:0]  value_byte,
@@ -62,7 +62,7 @@ module phd_direction_port #(
     localparam [10:0] VALUES = 32, BODY = 1024;
 
     // Where the header's fields begin.
-    localparam [4:0] AT_VERSION = 0, AT_KIND = 1, AT_FLAGS = 2, AT_SLOT = 3, AT_HASH = 8, AT_SCHEME = 16, AT_LENGTH = 18, AT_LAST = 19;
+    localparam [4:0] AT_VERSION = 0, AT_KIND = 1, AT_FLAGS = 2, AT_SLOT = 3, AT_HASH = 8, AT_SCHEME = 16, AT_LENGTH = 18;
 
     (* ram_style = "block", no_rw_check *) reg [7:0] memory [0:2047];
     integer i;
@@ -77,8 +77,8 @@ module phd_direction_port #(
 
     wire [10:0] from;                     // while a body arrives, this is its end
     reg  [10:0] to = 0;
-    reg         in_body = 0;              // from is past the header
-    reg  [7:0]  incoming = 0;             // the byte to write
+    reg         in_body = 0;              // from has passed the fields that are told by their place
+    reg  [7:0]  incoming = 0;             // the byte to write, or else 0
     reg         taken = 0, appended = 0;  // it has come from rx, or is a value's
 
     reg receiving = 1, ended = 0, received = 0, answered = 0, sending = 0;
@@ -89,7 +89,7 @@ module phd_direction_port #(
     wire give     = sending && !tx_valid;
     wire fetch    = take || answered || give || next;
     wire at_end   = from == to;
-    wire reopens  = ended && (!in_body || is_reply) || tx_valid && tx_ready && tx_last || !rst_n;
+    wire reopens  = ended && (!in_body || at_length || is_reply) || tx_valid && tx_ready && tx_last || !rst_n;
     wire restarts = reopens && !keep_request || seek_header || answer;
 
     assign rx_ready   = receiving && !keep_request;
@@ -121,24 +121,27 @@ module phd_direction_port #(
             at_slot    <= !in_body && field == AT_SLOT;
             at_hash    <= !in_body && (field & AT_HASH) != 0;
             at_scheme  <= !in_body && (field & AT_LENGTH) == AT_SCHEME;
-            at_length  <= !in_body && (field & AT_LAST) == AT_LENGTH;
+            at_length  <= !in_body && (field & AT_LENGTH) == AT_LENGTH;
             at_last    <= at_length;
         end
         if (restarts) {in_body, at_length} <= 0;
-        else if (seek_body || fetch && at_length) in_body <= 1;
+        else if (seek_body || fetch && (field & AT_LENGTH) == AT_LENGTH) in_body <= 1;
     end
 
-    // The last byte of the header is followed by a jump.
-    wire [10:0] target = seek_body ? BODY : sending ? VALUES : {1'b1, incoming[1:0], rx_data};
+    // A request's length is shifted in as its two bytes are taken. At other times incoming
+    // is 0, and the same load jumps to the body, or from a reply's header to its values.
+    wire        measures = taken && (at_length || at_last);
+    wire        jumps    = seek_body || measures || sending && at_length;
+    wire [10:0] target   = {1'b0, measures ? from[1:0] : 2'd0, incoming} | (sending ? VALUES : BODY);
     phd_counter #(.WIDTH(11), .SMALL_LUTS(SMALL_LUTS)) reader (
-        .clk(clk), .clear(restarts), .enable(seek_body || fetch && !(receiving && in_body)),
-        .load(seek_body || at_length), .value(target), .count(from));
+        .clk(clk), .clear(restarts), .enable(seek_body || measures || fetch && !(receiving && in_body)),
+        .load(jumps), .value(target), .count(from));
 
     // Of the header, only the kind, the slot and the sequence number are written.
     wire repeated = to[4:3] == 0 && (to[2] || to[0]);
     wire write    = to[10:5] != 0 ? taken || appended || terminate : taken && repeated;
     always @(posedge clk) begin
-        if (take || !receiving) incoming <= receiving ? rx_data : value_byte;
+        incoming <= {8{take}} & rx_data | {8{append}} & value_byte;
         if (write) memory[to] <= incoming;
 
         if (reopens) to <= 0;

@@ -76,6 +76,7 @@ module phd_direction_session (
 
     wire refused   = bad_version || wrong_hash || bad_header;
     wire free      = reserving && !running;
+    wire gave_up   = status[0];        // while reserving, the status is OK or BUSY
     wire checked   = checking && done && outcome == OK;
     wire timed_out = waiting && !granted && reply_full;
     wire read      = reading && step == LAST;
@@ -83,7 +84,7 @@ module phd_direction_session (
     wire reads_seq = reading && step >= SEQ + READ_LATENCY && step < STATUS + READ_LATENCY;
 
     assign reserved     = reserving || checking || reading || executing || writing || answer;
-    assign start        = free && status == OK || waiting && granted;
+    assign start        = free && !gave_up || waiting && granted;
     assign want         = waiting && available || executing;
     assign take_slot    = checked && attach;
     assign keep_request = writing && step >= SEQ;
@@ -96,11 +97,11 @@ module phd_direction_session (
 
     always @(posedge clk) begin
         reserving <= request && !refused || timed_out && run || reserving && running;
-        checking  <= free && status == OK || checking && !done;
+        checking  <= free && !gave_up || checking && !done;
         reading   <= checked && run || written && run && unanswered || reading && !read;
         waiting   <= checked && query || read && follows || waiting && !granted && !timed_out;
         executing <= waiting && granted || executing && !done;
-        writing   <= take_slot || free && status != OK || executing && done && run || writing && !written;
+        writing   <= take_slot || free && gave_up || executing && done && run || writing && !written;
         answer    <= request && refused || checking && done && outcome != OK || read && !follows ||
                      query && (timed_out || executing && done) || written && attach && unanswered;
         if (request) unanswered <= 1;

@@ -16,7 +16,9 @@ module phd_divider #(
     output reg  [WIDTH-1:0] quotient,
     output wire [WIDTH-1:0] remainder
 );
-    reg [6:0] left;
+    localparam COUNT_BITS = $clog2(WIDTH);
+    reg [COUNT_BITS-1:0] done;  // the steps so far, less steps
+    wire unused = &{1'b0, steps};
 
     // The remainder is kept inverted, which turns the subtraction into an addition.
     // On an iCE40 that saves a logic cell for each bit.
@@ -32,13 +34,13 @@ module phd_divider #(
         if (start) begin
             quotient    <= x;
             remainder_n <= {WIDTH{1'b1}};
-            left        <= steps;
+            done        <= -steps[COUNT_BITS-1:0];
         end else if (busy) begin
             quotient    <= {quotient[WIDTH-2:0], fits};
             remainder_n <= fits ? difference_n[WIDTH-1:0] : shifted_n[WIDTH-1:0];
-            left        <= left - 7'd1;
+            done        <= done + 1'b1;
         end
-        busy <= rst_n && (start || busy && left != 7'd1);
+        busy <= rst_n && (start || busy && !(&done));
     end
 endmodule
 

@@ -30,6 +30,7 @@ module phd_shell_queue #(
     input  wire [8*BYTES-1:0]   rx_data,
     input  wire [BYTES-1:0]     rx_keep,
     input  wire [LANE_BITS:0]   rx_count,
+    input  wire [ROW_BITS-1:0]  rx_row,
     input  wire                 rx_last,
     input  wire                 rx_bad,
     input  wire [10:0]          rx_len,
@@ -61,6 +62,7 @@ module phd_shell_queue #(
     input  wire                 out_valid,
     input  wire                 out_taken,
     input  wire [SLOT_BITS-1:0] out_slot,
+    input  wire                 out_job,
     input  wire                 flush,
 
     input  wire                 stopped,
@@ -71,9 +73,9 @@ module phd_shell_queue #(
     localparam POINTER_BITS = BYTES < 32 ? 10 : 9;
     localparam [8:0] BLOCKS = 9'd128;
 
-    function [5:0] blocks(input [10:0] len);
-        blocks = len[10:5] + {5'd0, |len[4:0]};
-    endfunction
+    // Where a frame's last byte lies. The bits from LOW up are enough to tell its last row and its last block.
+    localparam LOW = LANE_BITS < 5 ? LANE_BITS : 5;
+    wire [10:0] rx_end = {rx_row, rx_len[LANE_BITS-1:0] - 1'b1}, in_end = {in_last_row, in_len[LANE_BITS-1:0] - 1'b1};
 
     // Admission.
     reg [8:0]  credit;  // the blocks to spare, in two's complement
@@ -91,29 +93,27 @@ module phd_shell_queue #(
     wire reject  = offered && unfit;
     wire commit  = push && rx_last;
 
-    // The sizes of the frames that the core has, or is being offered.
+    // The ends of the frames that the core has, or is being offered.
 `ifndef YOSYS
     (* ram_style = "distributed" *)
 `endif
-    reg [ROW_BITS+5:0] sizes [0:(1<<SLOT_BITS)-1];
-    always @(posedge clk) if (in_valid) sizes[in_slot] <= {in_last_row, blocks(in_len)};
-
-    wire [ROW_BITS-1:0] oldest_last_row;
-    wire [5:0]          oldest_blocks;
-    assign {oldest_last_row, oldest_blocks} = sizes[out_slot];
+    reg [10:LOW] ends [0:(1<<SLOT_BITS)-1];
+    always @(posedge clk) if (in_valid) ends[in_slot] <= in_end[10:LOW];
+    wire [10:LOW] oldest_end = ends[out_slot];
 
     // Only the frames behind the oldest count against the credit, so a frame's blocks
-    // are refunded once it has become the oldest.
+    // are refunded once it has become the oldest. A job costs none. A frame has one block
+    // more than the number of its last: that is a carry into the refund, and ~n is -(n+1).
     reg        still_offered, refunded;
-    reg  [5:0] refund;
+    reg  [6:0] refund;
     wire       refunds  = (core_has_frame || still_offered && in_valid) && !refunded;
-    wire [8:0] restored = credit + {3'd0, refund};
+    wire [9:0] restored = {credit, 1'b1} + {3'd0, refund};
 
     always @(posedge clk) begin
         still_offered <= in_valid && !core_has_frame;
         refunded      <= (refunded || refunds) && !out_taken;
-        refund        <= refunds ? oldest_blocks : 6'd0;
-        credit        <= commit ? restored - {3'd0, blocks(rx_len)} : restored;
+        refund        <= refunds && !out_job ? {oldest_end[10:5], 1'b1} : 7'd0;
+        credit        <= commit && !rx_job ? restored[9:1] + {3'b111, ~rx_end[10:5]} : restored[9:1];
 
         if (!core_has_frame && !in_valid || out_valid || stopped) age <= 17'd0;
         else if (!age[16]) age <= age + 17'd1;
@@ -124,7 +124,7 @@ module phd_shell_queue #(
 
         if (!rst_n) begin
             refunded <= 1'b0;
-            refund   <= 6'd0;
+            refund   <= 7'd0;
             credit   <= BLOCKS;
             shedding <= 1'b0;
             rejected <= 1'b0;
@@ -168,7 +168,7 @@ module phd_shell_queue #(
     assign {fetched_tag, fetched_begun, fetched_rest, fetched_data} = fetched[TAG_BITS+GROUPS+GROUP+8*BYTES-2:0];
 
     wire [TAG_BITS+GROUPS+GROUP+8*BYTES+62:0] stamped = {rx_time, rx_tag, rx_begun, rx_rest[GROUP-1:1], rx_data};
-    wire unused = &{1'b0, stamped, rx_count, rx_rest[0]};
+    wire unused = &{1'b0, stamped, rx_count, rx_rest[0], rx_end, in_end, in_len, restored[0]};
 
     phd_block_ram #(.WIDTH(STORED_BITS), .ADDRESS_BITS(POINTER_BITS)) beats (
         .clk(clk),
@@ -194,13 +194,17 @@ module phd_shell_queue #(
     wire head_open = head_was_open || head == committed;
     assign abandon = reject && (bypass || loader_open || front_open);
 
+    wire takes_back = reject && head_open;
+    always @(posedge clk)
+        if (!rst_n) head <= {POINTER_BITS{1'b0}};
+        else if (rewinding || takes_back || fetched_moves && unread) head <= rewinding ? base : takes_back ? committed : head + 1'b1;
+
     reg                retiring;
     reg [ROW_BITS-1:0] retiring_last_row;
 
     always @(posedge clk) begin
         if (push) tail <= tail + 1'b1;
         if (commit) committed <= tail + 1'b1;
-        if (fetched_moves && unread) head <= head + 1'b1;
         bypassed <= {bypassed[1:0], bypass && push && beat_ready};
         bypass <= bypass ? !push || beat_ready : !unread && !fetched_valid && !front_valid && !offered;
 
@@ -211,7 +215,6 @@ module phd_shell_queue #(
 
         if (reject) begin
             tail <= committed;
-            if (head_open) head <= committed;
             if (fetched_moves ? head_open : fetched_open) fetched_valid <= 1'b0;
             if (front_moves ? fetched_open : front_open) front_valid <= 1'b0;
         end
@@ -223,10 +226,9 @@ module phd_shell_queue #(
         end
 
         // base follows a result by a cycle, and so head follows a flush by one.
-        {retiring, retiring_last_row} <= {out_taken, oldest_last_row};
+        {retiring, retiring_last_row} <= {out_taken, oldest_end[10:LANE_BITS]};
         if (retiring) base <= base + {{POINTER_BITS-ROW_BITS{1'b0}}, retiring_last_row} + 1'b1;
         rewinding <= flush;
-        if (rewinding) head <= base;
         if (flush || rewinding) begin
             bypass        <= 1'b0;
             fetched_valid <= 1'b0;
@@ -238,7 +240,6 @@ module phd_shell_queue #(
 
         if (!rst_n) begin
             base          <= {POINTER_BITS{1'b0}};
-            head          <= {POINTER_BITS{1'b0}};
             committed     <= {POINTER_BITS{1'b0}};
             tail          <= {POINTER_BITS{1'b0}};
             bypass        <= 1'b1;

@@ -76,7 +76,7 @@ module phd_shell_sender #(
     assign out_ready = accept && !reply_valid;
     assign slot_sent = accept && has_slot;
 
-    wire        send     = reply_valid || out_valid && !out_fault && out_dst != 8'd0;
+    wire        wanted   = out_valid && !out_fault && out_dst != 8'd0;
     wire [10:0] new_len  = reply_valid ? reply_len : out_len;
     wire        one_beat = BYTES >= 64 && new_len <= BYTES[10:0];
 
@@ -89,9 +89,9 @@ module phd_shell_sender #(
     always @(posedge clk) begin
         if (accept) begin
             has_slot <= out_valid && !reply_valid;
-            sending  <= send;
+            sending  <= wanted && !reply_valid;
             replying <= reply_valid;
-            last     <= !send || one_beat;
+            last     <= !(wanted || reply_valid) || one_beat;
             slot     <= out_slot;
             row      <= {ROW_BITS{1'b0}};
             next_row <= {{ROW_BITS-1{1'b0}}, 1'b1};
@@ -114,7 +114,7 @@ module phd_shell_sender #(
     wire [BYTES-1:0] within_len, within_min;
     phd_shell_below #(.BYTES(BYTES)) length (.row(row), .offset(len), .lanes(within_len));
     phd_shell_below #(.BYTES(BYTES)) padding (.row(row), .offset(MIN_LEN), .lanes(within_min));
-    assign lanes = sending && !replying ? within_len : {BYTES{1'b0}};
+    assign lanes = sending ? within_len : {BYTES{1'b0}};
 
     // The fetch stage.
     reg             fetch_valid, fetch_last;
@@ -124,7 +124,7 @@ module phd_shell_sender #(
 
     always @(posedge clk) begin
         if (advance) begin
-            fetch_valid  <= sending;
+            fetch_valid  <= sending || replying;
             fetch_last   <= last;
             fetch_keep   <= within_len | within_min;
             fetch_lanes  <= lanes & ~covered;

@@ -60,10 +60,10 @@ func (t *table) tally(event v.Expr) (atMax limit) {
 
 	if t.rests() {
 		most := t.complemented(layout.Max) // as the subtraction takes it
-		most.drive(v.False, nil)
-		count.drive(counts, t.increment(count.value, count.loads()))
+		p := t.drivePair("count", count, most)
+		count.clock(v.Or(counts, p.overridden), v.Mux(p.overridden, p.value, t.increment(count.value, p.overridden)))
 		soon := v.Not(t.lessThan(t.name+"_room", count.value, most.value))
-		reached.drive(v.Not(v.Or(count.loads(), most.loads())), soon)
+		reached.drive(v.True, soon)
 		return limit{t.probes, reached.value, soon}
 	}
 

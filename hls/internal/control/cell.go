@@ -45,8 +45,6 @@ const (
 	maxFast = 100
 	// operandBits holds every int64 and uint64.
 	operandBits = 65
-	// rotatingBits is the width of the cells that phd_casp_alu can rotate.
-	rotatingBits = 32
 )
 
 func (b *builder) listCells() {
@@ -82,21 +80,6 @@ func (b *builder) newSource(name string, value v.Expr) *source {
 // expose makes c a source of its own.
 func (b *builder) expose(c *cell, value v.Expr) {
 	c.source = b.newSource(c.Name, value)
-}
-
-// rotate has the CASP machine shift s round to read or write it, which takes a quarter of the
-// multiplexer that a whole word does. It returns when that happens: never, if the CASP pipeline needs the word.
-func (b *builder) rotate(name string, s *source) v.Expr {
-	if b.layout.Extended() {
-		return v.False
-	}
-	s.rotating = b.delay(name+"_rotating", v.And(b.core.rstN, b.bus.willRotate, s.selected))
-	return s.rotating
-}
-
-// rotated returns the next value of a register that is rotating.
-func (b *builder) rotated(value v.Expr) v.Expr {
-	return v.Concat(v.Slice(value, 0, rotatingBits-8), b.bus.rotateIn)
 }
 
 // stores holds in the cycle in which a CASP program writes a cell of s.

@@ -19,6 +19,8 @@ type column struct {
 
 	// clock gives the storage of the present row a word when enable holds.
 	clock func(enable, word v.Expr)
+	// bits is nil unless the storage is flip-flops in several rows. It then has a vector of the rows for each bit.
+	bits  []v.Expr
 	swept bool // the storage is a memory, which is reset a row at a time
 }
 
@@ -55,7 +57,8 @@ func (c *column) declare(name string, trace *cell) {
 			next = c.Let(name+"_next", next)
 			for i := range width {
 				resets := each(c.resets, func(reset v.Expr) v.Expr { return v.Bit(c.invert(reset), i) })
-				c.Assign(v.Bit(word, i), c.ofRow(c.flags(fmt.Sprint(name, "_bit", i), resets, enable, c.row, v.Bit(next, i))))
+				c.bits = append(c.bits, c.flags(fmt.Sprint(name, "_bit", i), resets, enable, c.row, v.Bit(next, i)))
+				c.Assign(v.Bit(word, i), c.ofRow(c.bits[i]))
 			}
 		}
 	default:

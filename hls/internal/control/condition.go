@@ -195,10 +195,16 @@ func (c comparator) unequal(greater v.Expr) v.Expr {
 func (b *builder) classify(t *table, test *column) {
 	never := each(t.probes, func(*probe) v.Expr { return v.False })
 	data := b.written(test.value.Width())
-	flags := func(name string, bit v.Expr) *v.Signal {
+	flags := func(name string, bit v.Expr) v.Expr {
 		return b.flags(t.name+"_"+name, never, test.stored(), b.access.row, bit)
 	}
-	tests, stored := flags("tests", v.Not(equals(data, layout.Always))), flags("is_stored", v.Bit(data, storedBit))
+	var tests, stored v.Expr
+	if test.bits != nil { // the column is flip-flops itself
+		stored = test.bits[storedBit]
+		tests = b.Let(t.name+"_tests", v.Or(stored, v.Not(v.And(test.bits[:storedBit]...))))
+	} else {
+		tests, stored = flags("tests", v.Not(equals(data, layout.Always))), flags("is_stored", v.Bit(data, storedBit))
+	}
 	for row, p := range t.probes {
 		p.tests, p.stored = v.Bit(tests, row), v.Bit(stored, row)
 	}

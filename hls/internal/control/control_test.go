@@ -51,6 +51,7 @@ func TestVerilator(t *testing.T) {
 			"small": testSmallProcedures,
 			"slow":  testSlowConditions,
 		}},
+		{variant{"count and trace small", oneVariable(traceOf(0, 8, false), onVar(layout.CountWrites, 0)), small}, nil},
 		{variant{"shared ahead", sharedLayout(), lookahead}, map[string]func(*testing.T, *bench){
 			"costs": func(t *testing.T, b *bench) { testCosts(t, b, []uint64{0}, "+pipelined") },
 		}},

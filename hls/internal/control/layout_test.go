@@ -152,6 +152,7 @@ func variants() []variant {
 		{"count and trace ahead", oneVariable(trace, counter), lookahead},
 		{"extension", oneVariable(labelled(layout.Break, "L", 0, 0), trace, counter, labelled(layout.Extend, "L", 2, 512)), plain},
 		{"count and trace small", oneVariable(traceOf(0, 8, false), counter), small},
+		{"count and trace small, not spaced", oneVariable(traceOf(0, 8, false), counter), control.Options{SmallLUTs: true}},
 		{"shared", sharedLayout(), plain},
 		{"shared small", sharedLayout(), small},
 		{"shared ahead", sharedLayout(), lookahead},

@@ -98,11 +98,6 @@ func (b *builder) varyingBits(s *source) int {
 	return s.value.Width()
 }
 
-// rotating returns the sources whose registers rotate.
-func (b *builder) rotating() []*source {
-	return slices.DeleteFunc(slices.Clone(b.sources), func(s *source) bool { return s.rotating == nil || s.host != nil })
-}
-
 // readPath returns the value of the machine's cell, unless that rotates.
 func (b *builder) readPath() v.Expr {
 	b.Heading("The read path.")
@@ -113,6 +108,9 @@ func (b *builder) readPath() v.Expr {
 		width = max(width, values[i].Width())
 	}
 	value := b.Let("value", v.Or(each(values, func(e v.Expr) v.Expr { return v.Resize(e, width) })...))
+	if !b.SmallLUTs && !b.layout.Extended() { // the serial machine has a cycle to spare, and a register here saves 20 LUTs
+		value = b.delay("value_read", value)
+	}
 
 	readable := slices.DeleteFunc(slices.Clone(b.cells), func(c *cell) bool { return c.source == nil })
 	sourceWidth := func(c *cell) int { return c.source.value.Width() }
@@ -136,15 +134,6 @@ func (b *builder) readGroup(members []*source) v.Expr {
 		value = v.Pick(number, each(members, func(s *source) v.Expr { return v.Resize(s.value, width) }))
 	}
 	return b.sample("group", b.bus.read, v.Mux(selected, value, v.Lit(value.Width(), 0)))
-}
-
-// rotatingPath returns the highest byte of the machine's cell, if that rotates.
-func (b *builder) rotatingPath() v.Expr {
-	tops := each(b.rotating(), func(s *source) v.Expr { return v.Slice(s.value, rotatingBits-8, 8) })
-	if len(tops) == 0 {
-		return v.Lit(8, 0)
-	}
-	return b.Let("rotate_out", v.Pick(b.access.source, tops))
 }
 
 // fastCells returns the cells that the CASP pipeline reads in one cycle. They are numbered from 1.

@@ -63,7 +63,7 @@ func (s *frameShell) direction(rx *rxStream, now, jobRequest v.Expr, f *frameNet
 	s.control["pending"] = v.Or(queued, jobRequest)
 	s.Instance("phd_shell_queue", "queue", s.rowSize(), s.ringSize(), v.Set("TIME", v.Int(stamped)), v.Feed("clk", s.clk), v.Feed("rst_n", s.reset),
 		v.Feed("rx_valid", rx.valid), v.Take("rx_ready", rx.ready), v.Feed("rx_data", s.input.data), v.Feed("rx_keep", rx.keep),
-		v.Feed("rx_count", rx.count), v.Feed("rx_last", rx.last), v.Feed("rx_bad", rx.bad), v.Feed("rx_len", rx.len),
+		v.Feed("rx_count", rx.count), v.Feed("rx_row", rx.row), v.Feed("rx_last", rx.last), v.Feed("rx_bad", rx.bad), v.Feed("rx_len", rx.len),
 		v.Feed("rx_src", rx.src), v.Feed("rx_time", now), v.Feed("rx_job", rx.job),
 		v.Feed("rx_packet", packet), v.Feed("rx_request", request), v.Feed("mailbox_ready", mailboxReady),
 		v.Take("beat_valid", b.valid), v.Feed("beat_ready", b.ready), v.Take("beat_data", b.data),
@@ -71,7 +71,7 @@ func (s *frameShell) direction(rx *rxStream, now, jobRequest v.Expr, f *frameNet
 		v.Take("beat_last", b.last), v.Take("beat_len", b.len), v.Take("beat_src", b.src), v.Take("beat_time", b.time), v.Take("abandon", b.abandon),
 		v.Feed("in_valid", f.inValid), v.Feed("in_slot", f.inSlot), v.Feed("in_len", f.inLen), v.Feed("in_last_row", f.inLastRow),
 		v.Feed("core_has_frame", f.coreHasFrame), v.Feed("out_valid", f.outValid), v.Feed("out_taken", f.outTaken),
-		v.Feed("out_slot", f.outSlot), v.Feed("flush", f.flush),
+		v.Feed("out_slot", f.outSlot), v.Feed("out_job", f.outJob), v.Feed("flush", f.flush),
 		v.Feed("stopped", s.controlPort("stopped", 1)), v.Take("pending", queued), v.Take("drop", queueDrop))
 	return b, drop
 }

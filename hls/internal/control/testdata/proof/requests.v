@@ -59,7 +59,7 @@ module proof (input wire clk);
     T_control dut (.clk(clk));
 
     wire attach = !kind[1], run = kind == 3;
-    wire gave_up = reserving && status != 0;
+    wire gave_up = reserving && status[0];
 
     // Both properties rest on these: a packet is in one phase at a time, and in one that suits its kind.
     wire [12:0] phases = {receiving, ended, received, request, reserving, checking, reading, waiting, executing,
