@@ -75,7 +75,7 @@ module phd_shell_queue #(
 
     // Where a frame's last byte lies. The bits from LOW up are enough to tell its last row and its last block.
     localparam LOW = LANE_BITS < 5 ? LANE_BITS : 5;
-    wire [10:0] rx_end = {rx_row, rx_len[LANE_BITS-1:0] - 1'b1}, in_end = {in_last_row, in_len[LANE_BITS-1:0] - 1'b1};
+    wire [10:0] rx_end = {rx_row, rx_count[LANE_BITS-1:0] - 1'b1}, in_end = {in_last_row, in_len[LANE_BITS-1:0] - 1'b1};
 
     // Admission.
     reg [8:0]  credit;  // the blocks to spare, in two's complement

@@ -34,8 +34,8 @@ module phd_shell_receiver #(
     output reg  [ROW_BITS-1:0] rx_row,       // the number of this beat in its frame
     output wire                rx_last,
     output wire                rx_bad,       // the frame is malformed; implies rx_last
-    output wire [10:0]         rx_len,       // on every beat
-    output wire [7:0]          rx_src,       // on the first beat
+    output wire [10:0]         rx_len,       // these two count on the first beat
+    output wire [7:0]          rx_src,
     output reg                 rx_job = 1'b0,
 
     output reg                 received,
@@ -84,7 +84,7 @@ module phd_shell_receiver #(
     assign rx_count      = rx_job ? {LANE_BITS+1{1'b0}} : {whole, part};
     assign rx_last       = rx_job ? ONE_BEAT || rx_row[0] : s_axis_tlast || bad;
     assign rx_bad        = !rx_job && bad;
-    assign rx_len        = rx_job ? 11'd0 : first ? user_len : claimed;
+    assign rx_len        = rx_job ? 11'd0 : user_len;
     assign rx_src        = rx_job ? 8'd0 : s_axis_tuser[SRC_PORT_POS +: 8];
 
     reg  job_inside;

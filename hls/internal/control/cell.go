@@ -101,10 +101,11 @@ func (b *builder) register(c *cell, updates func(r *v.Signal) []v.Stmt) *v.Signa
 }
 
 // connectVariables makes the core's variables readable, and the settable ones
-// writable. The scalars are the rows of one source, whose value is set later.
+// writable. The scalars are the rows of one source, whose value is set later,
+// unless they are few and registers of their own are cheaper than its multiplexer.
 func (b *builder) connectVariables() {
 	b.Heading("The program's variables.")
-	if len(b.scalars) > 0 {
+	if b.sharesScalars() {
 		s := b.newSource("scalar", nil)
 		for row, c := range b.scalars {
 			c.source, c.row = s, row
@@ -124,6 +125,8 @@ func (b *builder) connectVariables() {
 		b.Assign(c.writeEnable, enable)
 	}
 }
+
+func (b *builder) sharesScalars() bool { return len(b.scalars) > b.fewScalars() }
 
 // scalar returns the variable with a number, extended to the width of the widest.
 func (b *builder) scalar(number v.Expr) v.Expr {

@@ -17,8 +17,8 @@ type comparator struct {
 	outOfScope v.Expr
 }
 
-// fewScalars returns the most variables that CASP programs read through a multiplexer of
-// their own. That keeps a level off the comparator's path, and is one LUT a bit if those have six inputs.
+// fewScalars returns the most scalars that are each a source of the read path. More share a multiplexer,
+// which is the comparator's if there is just one. That puts a level on its path, but saves flip-flops.
 func (b *builder) fewScalars() int {
 	if b.SmallLUTs {
 		return 1
@@ -45,7 +45,7 @@ func (b *builder) buildConditions() {
 			b.compareInTurn(probes)
 		}
 	}
-	if len(b.scalars) > 0 && b.scalars[0].source.value == nil {
+	if b.sharesScalars() && b.scalars[0].source.value == nil {
 		b.scalars[0].source.value = b.Let("scalar", b.scalar(b.access.row))
 	}
 }
@@ -104,8 +104,8 @@ func (b *builder) follow(name string, value v.Expr) *v.Signal {
 }
 
 // newComparator adds the columns of the conditions to t. The variables are as
-// of a site in sites. If soonBusy is set, the multiplexer may serve others in the cycle after that is low.
-func (b *builder) newComparator(t *table, sites, soonBusy v.Expr) comparator {
+// of a site in sites. If soonBusy is set, the multiplexer may serve others in the cycle after what it returns is low.
+func (b *builder) newComparator(t *table, sites v.Expr, soonBusy func() v.Expr) comparator {
 	test := t.parameter(layout.Test)
 	b.classify(t, test)
 	if !slices.ContainsFunc(t.probes, func(p *probe) bool { return p.cell(layout.Subject) != nil }) {
@@ -116,7 +116,7 @@ func (b *builder) newComparator(t *table, sites, soonBusy v.Expr) comparator {
 	b.classifySubjects(t, test, subject)
 
 	var value *v.Signal
-	if soonBusy == nil || len(b.scalars) <= b.fewScalars() {
+	if soonBusy == nil || !b.sharesScalars() {
 		value = b.Let(t.name+"_value", b.scalar(subject.value))
 	} else {
 		value = b.lend(t.name, subject.value, soonBusy)
@@ -146,12 +146,12 @@ type spareMux struct {
 }
 
 // lend returns the variable that is numbered subject, through a multiplexer that others share.
-func (b *builder) lend(name string, subject, soonBusy v.Expr) *v.Signal {
+func (b *builder) lend(name string, subject v.Expr, soonBusy func() v.Expr) *v.Signal {
 	width := subject.Width()
 	b.spare = &spareMux{}
 	if b.sharingLane() != nil {
 		b.spare.watch = b.Reg(name+"_watched", width)
-		subject = v.Mux(b.delay(name+"_due", soonBusy), subject, b.spare.watch)
+		subject = v.Mux(b.delay(name+"_due", soonBusy()), subject, b.spare.watch)
 	}
 	number := b.Let(name+"_number", v.Mux(b.access.subject, v.Resize(b.access.row, width), subject))
 	b.spare.value = b.Let(name+"_value", b.scalar(number))

@@ -33,8 +33,9 @@ type Options struct {
 	// Spaced promises that at shows no site in the cycle after the program has left
 	// one. Whether a probe is at its limit may then be known a cycle late.
 	Spaced bool
-	// SmallLUTs shapes the counters for LUTs of four inputs, as in an iCE40. Otherwise
-	// they suit the six inputs of a NetFPGA's. The logic is the same.
+	// SmallLUTs is for a function top. It suits the controller to a part such as an iCE40, whose
+	// LUTs have four inputs and one flip-flop each, and cannot be RAM. Without it the
+	// controller suits a NetFPGA, and spends flip-flops to save LUTs of six inputs.
 	SmallLUTs bool
 	// Sharing is by site, and needs Lookahead. If it is set, a core that is not exact may
 	// show several sites at once, up to one that is set in the output site_ends_step.

@@ -31,11 +31,11 @@ func (b *builder) buildStatus() {
 	}
 	faultPos := b.Reg("latest_fault", layout.FaultBits)
 	b.always([]v.Stmt{set(faultPos, 0)}, v.If(end.faulted, v.Update(faultPos, end.fault)))
-	b.eventCount(layout.Inputs, end.done)
-	b.eventCount(layout.Faults, end.faulted)
+	b.inputCount(layout.Inputs, end.done)
+	b.inputCount(layout.Faults, end.faulted)
 	b.snapshot(layout.FaultPos, v.Slice(faultPos, 0, layout.PosBits))
 	b.snapshot(layout.FaultCause, v.Slice(faultPos, layout.PosBits, layout.CauseBits))
-	b.eventCount(layout.Dropped, core.drop)
+	b.snapshot(layout.Dropped, b.counter("dropped", 32, core.drop))
 	b.buildBurstCells(end)
 
 	working := v.Or(core.busy, core.pending, core.done, end.done)
@@ -55,24 +55,26 @@ func (b *builder) snapshot(role layout.Role, value v.Expr) *v.Signal {
 	return r
 }
 
-// requestCycleBits bounds the cycles for which a request executes. The longest has
-// 511 instructions, each with the most passes that phd_casp_alu makes, and takes 43,000.
-const requestCycleBits = 16
+// requestInputBits bounds the inputs that a function top ends while one request executes. The longest
+// request has 511 instructions of 87 cycles each, and an input takes at least 2.
+const requestInputBits = 15
 
-// eventCount makes a cell that counts events, but stands still while a request runs. Only its
-// low bits need a counter beside them: at most one carry out of those waits for the request to end.
-func (b *builder) eventCount(role layout.Role, event v.Expr) {
+// inputCount makes a snapshot of a count of inputs.
+//
+// Where LUTs are small, a flip-flop costs as much as one. Only the low bits then have a counter beside
+// the cell, since at most one carry out of them has to wait for a request to end. The cell rotates, too.
+func (b *builder) inputCount(role layout.Role, event v.Expr) {
 	c := b.own(role)
-	low, carry := b.Reg(string(role), requestCycleBits), b.Reg(string(role)+"_carry", 1)
+	if !b.SmallLUTs {
+		b.snapshot(role, b.counter(string(role), c.Bits, event))
+		return
+	}
+	low, carry := b.Reg(string(role), requestInputBits), b.Reg(string(role)+"_carry", 1)
 	shown, high := b.Reg(c.Name+"_low", low.Bits), b.Reg(c.Name+"_high", c.Bits-low.Bits)
 	value := v.Concat(high, shown)
 	b.expose(c, value)
 
-	// Only small LUTs have room to rotate it for nothing. They go with function tops, which drop no frames.
-	rotating := v.False
-	if b.SmallLUTs && role != layout.Dropped {
-		rotating = b.rotate(c.Name, c.source)
-	}
+	rotating := b.rotate(c.Name, c.source)
 	follows := b.Let(c.Name+"_follows", v.Not(v.Or(b.bus.executing, rotating)))
 	rotated := b.rotated(value)
 	next := b.Let(string(role)+"_next", v.Add(v.Concat(v.False, low), v.Resize(event, 1+low.Bits)))

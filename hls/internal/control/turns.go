@@ -38,9 +38,8 @@ func (b *builder) compareInTurn(probes []*probe) {
 		several, pending = v.Or(several, v.And(due, pending)), b.Let(l.name+"_pending", v.Or(pending, due))
 	}
 
-	nextRow, soonDue := b.Wire("next_turn", v.BitsFor(len(probes))), b.Wire("comparison_soon", 1)
-	c := b.newComparator(b.newEarlyTable("condition", probes, nextRow), b.core.at, soonDue)
-	b.Assign(soonDue, b.soonDue(probes, willBeCompared))
+	nextRow := b.Wire("next_turn", v.BitsFor(len(probes)))
+	c := b.newComparator(b.newEarlyTable("condition", probes, nextRow), b.core.at, func() v.Expr { return b.soonDue(probes, willBeCompared) })
 	b.Assign(nextRow, b.nextTurn(probes, willBeCompared))
 	t.parts = b.compareInParts(c)
 	result := b.combine("condition_holds", t.parts, v.True)

@@ -126,7 +126,7 @@ func (c *core) buildState(st *sched.State) {
 			case ir.Store:
 				c.memories[effect.Mem].store(c.write(effect, seg))
 			case ir.Point:
-				c.direct.points = append(c.direct.points, &point{op: effect, source: c.sourceIn(seg, nil)})
+				c.direct.points = append(c.direct.points, &point{op: effect, segment: seg, source: c.sourceIn(seg, nil)})
 			case ir.Sum:
 				c.startSum(effect, seg)
 			default:

@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"math/bits"
+	"slices"
 
 	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/sched"
 	"github.com/phd-hls/phd/hls/internal/stages"
 	v "github.com/phd-hls/phd/verilog"
 )
@@ -48,7 +50,7 @@ func (c *core) listLogs() (logs []*eventLog) {
 		log := &eventLog{stage: stage, points: points, followers: map[*stages.Node]bool{}}
 		var next []*stages.Node
 		for _, p := range points {
-			next = append(next, successors(p.node)...)
+			next = append(next, c.nodesAfter(p)...)
 		}
 		for n := range ir.Reach(next, successors) {
 			log.followers[n] = true
@@ -56,6 +58,25 @@ func (c *core) listLogs() (logs []*eventLog) {
 		logs = append(logs, log)
 	}
 	return logs
+}
+
+// nodesAfter returns the nodes in which a frame can be in the cycle after it has passed p. A point
+// on the way out of a loop may share the loop's state, but does not lead round it again.
+func (c *core) nodesAfter(p *point) (next []*stages.Node) {
+	earlier := func(seg *sched.Segment) (from []*sched.Segment) {
+		if !seg.Head() {
+			for _, e := range c.p.Into(seg) {
+				from = append(from, e.From)
+			}
+		}
+		return from
+	}
+	for _, step := range p.node.Out {
+		if slices.Contains(slices.Collect(ir.Reach([]*sched.Segment{step.Edge.From}, earlier)), p.segment) {
+			next = append(next, step.To)
+		}
+	}
+	return next
 }
 
 // buildEventLogs adds the logs and their reader. It returns a signal that is high when

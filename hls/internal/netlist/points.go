@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/sched"
 	"github.com/phd-hls/phd/hls/internal/stages"
 	"github.com/phd-hls/phd/runtime/phd/layout"
 	v "github.com/phd-hls/phd/verilog"
@@ -13,9 +14,10 @@ import (
 // point is one inlined copy of a site.
 type point struct {
 	source
-	op     *ir.Value
-	show   v.Expr // a frame that runs alone passes it, and the controller is to see that in the next cycle
-	logged v.Expr // it is the next entry of the logs, if it has one
+	op      *ir.Value
+	segment *sched.Segment
+	show    v.Expr // a frame that runs alone passes it, and the controller is to see that in the next cycle
+	logged  v.Expr // it is the next entry of the logs, if it has one
 }
 
 const funcBits = 16 // of an entry of the Stack cell

@@ -126,7 +126,7 @@ func (r *registers) update(i int) []v.Stmt {
 		c.followLocal(r.view, r.name)
 		return update
 	}
-	next := c.Let(v.Text(element)+"_next", v.Mux(written, value, element))
+	next := v.Mux(written, value, element)
 	found := checkpoint(element, next, ofFrames(writes))
 	if r.view != nil {
 		c.followShared(r.view, next, found)

@@ -94,11 +94,13 @@ func Frame(top layout.Top, core, control *v.Module, o FrameOptions) *v.Module {
 	now, jobRequest := s.clock(core)
 	rx := s.receiver(jobRequest, frames)
 	var (
-		beats = s.unqueued(rx, now)
+		beats beatStream
 		drop  = v.Expr(rx.malformed)
 		reply *replyPort
 	)
-	if control != nil {
+	if control == nil {
+		beats = s.unqueued(rx, now)
+	} else {
 		reply = s.declareReply()
 		beats, drop = s.direction(rx, now, jobRequest, frames, reply)
 	}

@@ -13,7 +13,6 @@ type beatStream struct {
 	valid, data, last, len, src, time, abandon v.Expr
 	ready                                      *v.Signal
 
-	keep  v.Expr      // the lanes of data that count; nil if the others are already zero
 	queue *queueFront // nil if the beats come straight from rx
 }
 
@@ -67,8 +66,10 @@ func (s *frameShell) receiver(jobRequest v.Expr, f *frameNets) *rxStream {
 
 // unqueued gives rx straight to the loader, as in a core with no controller.
 func (s *frameShell) unqueued(rx *rxStream, now v.Expr) beatStream {
+	data := s.Wire("rx_data", s.Width)
+	s.Instance("phd_shell_mask", "rx_mask", s.rowSize(), v.Feed("lanes", rx.keep), v.Feed("data", s.input.data), v.Take("masked", data))
 	return beatStream{
-		valid: rx.valid, ready: rx.ready, data: s.input.data, keep: rx.keep, last: rx.last,
+		valid: rx.valid, ready: rx.ready, data: data, last: rx.last,
 		len: rx.len, src: rx.src, time: now, abandon: v.And(rx.valid, rx.ready, rx.bad),
 	}
 }
@@ -77,11 +78,6 @@ func (s *frameShell) unqueued(rx *rxStream, now v.Expr) beatStream {
 func (s *frameShell) loader(b beatStream, f *frameNets) {
 	s.Heading("They are loaded into the ring, and offered to the core.")
 	data := b.data
-	if b.keep != nil {
-		data = s.Wire("load_data", s.Width)
-		s.Instance("phd_shell_mask", "load_mask", s.rowSize(), v.Feed("lanes", b.keep), v.Feed("data", b.data), v.Take("masked", data))
-	}
-
 	load, slot, row := s.Wire("load", 1), s.Wire("load_slot", s.slotBits), s.Wire("load_row", s.rowBits)
 	portFree := v.True
 	switch {
