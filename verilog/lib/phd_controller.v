@@ -111,11 +111,11 @@ module phd_controller #(
     localparam STORE_PAGES = EXTEND != 0 ? 0 : PAGE_BITS;
 
     wire        request, bad_version, wrong_hash, bad_header, attach, query, run, steady, park;
-    wire        take_slot, keep_request, seek_header, drop_values, tick, reply_full, answer, negative, past_end, passes_code;
+    wire        take_slot, keep_request, seek_header, drop_values, tick, reply_full, answer, negative, past_end;
     wire [4:0]  slot;
     wire [3:0]  status;
-    wire [7:0]  body_byte, stored_byte, record_data, value_byte;
-    wire        reserved, start_request, checking, want, granted, reading, writing, recall, shift_acc;
+    wire [7:0]  body_byte, stored_byte, value_byte;
+    wire        reserved, start_request, checking, want, granted, reading, writing, recall, writes_value;
 
     wire        next, serial_done, serial_broke, continued, parks, id_overflow, serial_select, serial_read, serial_store;
     wire        end_flag, is_id, at_size, at_count, at_operand_byte, finishing, in_body, last;
@@ -151,7 +151,7 @@ module phd_controller #(
     reg [7:0] code = 0;
     reg       code_end = 0;
     always @(posedge clk)
-        if (next || recording) {code_end, code} <= {past_end, checking || executing || writing ? body_byte : stored_byte};
+        if (next || reading) {code_end, code} <= {past_end, checking || executing ? body_byte : stored_byte};
 
     // offset counts the bytes of a slot's record, of the body of a place, or of
     // the condition that is running. No two of those overlap.
@@ -177,7 +177,7 @@ module phd_controller #(
         .request(request), .bad_version(bad_version), .wrong_hash(wrong_hash), .bad_header(bad_header),
         .attach(attach), .query(query), .run(run), .steady(steady), .park(park), .slot(slot),
         .take_slot(take_slot), .keep_request(keep_request),
-        .seek_header(seek_header), .seek_body(start_request), .next(next && (checking || executing) || recording), .peek(reading),
+        .seek_header(seek_header), .seek_body(start_request), .next(next && (checking || executing) || recording),
         .fetched(body_byte), .past_end(past_end),
         .terminate(checking), .drop_values(drop_values), .append(append), .value_byte(value_byte), .skip(tick), .reply_full(reply_full),
         .answer(answer), .status(status), .negative(negative)
@@ -190,11 +190,10 @@ module phd_controller #(
         .seek_header(seek_header), .header_byte(tx_data), .drop_values(drop_values),
         .answer(answer), .status(status), .negative(negative),
         .reserved(reserved), .running(running), .start(start_request), .checking(checking), .executing(executing),
-        .done(serial_done), .outcome(outcome), .acc_negative(acc_negative), .acc_byte(acc[63:56]), .shift_acc(shift_acc),
+        .done(serial_done), .outcome(outcome), .acc_negative(acc_negative),
         .available(!restoring && !wiping && !clearing), .parks(park || parks), .want(want), .granted(granted),
         .tick(tick), .reply_full(reply_full),
-        .reading(reading), .writing(writing), .step(offset[3:0]), .code(code), .passes_code(passes_code),
-        .write_data(record_data), .recall(recall)
+        .reading(reading), .writing(writing), .step(offset[3:0]), .writes_value(writes_value), .record_byte(code), .recall(recall)
     );
 
     // Each instruction that is copied is followed by a zero, which the next one overwrites.
@@ -203,7 +202,7 @@ module phd_controller #(
         .read_record(reading), .write_record(writing), .slot(slot),
         .read_condition(next), .write_condition(copying && (next || finishing)),
         .page(page[(STORE_PAGES > 0 ? STORE_PAGES : 1)-1:0]), .offset(offset),
-        .write_data(record_data | {8{passes_code || !writing && !finishing}} & code), .read_data(stored_byte)
+        .write_data(writes_value ? acc[63:56] : copying && finishing ? 8'd0 : tx_data), .read_data(stored_byte)
     );
 
     phd_casp_sequencer #(.ID_BITS(ID_BITS), .SMALL_LUTS(SMALL_LUTS)) sequencer (
@@ -227,7 +226,7 @@ module phd_controller #(
         .is_hash(cell_hash), .is_rotating(cell_rotates), .is_array(cell_array),
         .rotate_out(rotate_out), .rotate_in(rotate_in), .will_rotate(will_rotate), .will_frame(will_frame), .keeps_cell(keeps_cell),
         .code(code), .takes_code(takes_code), .computed(computed), .relation(relation),
-        .acc(acc), .negative(acc_negative), .shift_acc(shift_acc), .index(serial_index), .index_overflow(serial_overflow),
+        .acc(acc), .negative(acc_negative), .shift_acc(writes_value), .index(serial_index), .index_overflow(serial_overflow),
         .recall(recall), .append(append), .operand_byte(value_byte)
     );
 

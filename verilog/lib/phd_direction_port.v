@@ -42,8 +42,7 @@ module phd_direction_port #(
     // Reading it.
     input  wire        seek_header,
     input  wire        seek_body,
-    input  wire        next,             // reads a byte into fetched
-    input  wire        peek,             // copies that to tx_data
+    input  wire        next,             // reads a byte into fetched, and the one before into tx_data, as if for a reply
     output reg  [7:0]  fetched = 0,
     output reg         past_end = 0,     // fetched is the first byte past what was written
 
@@ -185,7 +184,7 @@ module phd_direction_port #(
     // The memory has zeros for the status and the length.
     wire [7:0] added = {at_kind, 7'd0} | {8{at_flags}} & {negative, 3'd0, status} |
                        {8{at_length}} & {5'd0, length[10:8]} | {8{at_last}} & length[7:0];
-    always @(posedge clk) if (give || peek) tx_data <= at_slot ? {fetched[7:5], slot} : fetched | added;
+    always @(posedge clk) if (give || next) tx_data <= at_slot ? {fetched[7:5], slot} : fetched | added;
 endmodule
 
 `default_nettype wire

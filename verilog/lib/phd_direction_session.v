@@ -5,11 +5,18 @@
 //
 //   attach   reserving, checking, writing
 //   query    reserving, checking, waiting, executing
-//   run      reserving, checking, reading, waiting, executing, writing, reading
+//   run      reserving, checking, reading, judging, waiting, executing, writing, reading, judging
 //
 // Reading a record copies its value to the reply and compares its sequence
 // number with the request's. A run that has just been recorded is therefore
 // answered exactly as its repeats will be.
+//
+// A record is the run's value, and then the reply's header from its status on. The port
+// reads that header alongside, and a byte of the record is read two steps after its address:
+//
+//   step      0 1 2 3 4 5 6 7 8      9     10     11    12 13 14 15
+//   written   value           status slot  number . . . . . .
+//   read          value                    status slot  number . . .
 module phd_direction_session (
     input  wire       clk,
     input  wire       rst_n,
@@ -25,7 +32,7 @@ module phd_direction_session (
     output wire       take_slot,
     output wire       keep_request,
     output wire       seek_header,
-    input  wire [7:0] header_byte,     // while reading, byte 0 is here at step 6
+    input  wire [7:0] header_byte,
     output wire       drop_values,
     output reg        answer = 0,
     output reg  [3:0] status = 0,
@@ -40,8 +47,6 @@ module phd_direction_session (
     input  wire       done,
     input  wire [3:0] outcome,         // with done, the status of the pass
     input  wire       acc_negative,
-    input  wire [7:0] acc_byte,        // the highest
-    output wire       shift_acc,
 
     // The program under direction.
     input  wire       available,       // its memories and the probes' are ready after reset
@@ -54,21 +59,17 @@ module phd_direction_session (
     // The slot's record.
     output reg        reading = 0,
     output reg        writing = 0,
-    input  wire [3:0] step,            // the byte of the record; it counts from 0 while either is high
-    input  wire [7:0] code,            // reading, the record's byte of two steps before; writing, the header's
-    output wire       passes_code,     // that is what is written
-    output wire [7:0] write_data,      // or else this, which is otherwise 0
-    output wire       recall           // code is a byte of the reply's value
+    input  wire [3:0] step,            // it counts from 0 while either is high
+    output wire       writes_value,    // the byte to write is the accumulator's highest, and not header_byte
+    input  wire [7:0] record_byte,
+    output wire       recall           // that is a byte of the reply's value
 );
     localparam [3:0] OK = 0, BAD_VERSION = 1, WRONG_HASH = 2, MALFORMED = 3, STALE = 4, BUSY = 5;
 
-    // A record has the value in bytes 0 to 7, then the sequence number, then the status and the sign.
-    localparam [3:0] SEQ = 8, STATUS = 12, LAST = 15, READ_LATENCY = 2;
+    // The steps at which the parts of a record are written, and at which the port begins the header for that.
+    localparam [3:0] STATUS = 8, NUMBER = 10, LAST = 15, HEADER = 4, READ_LATENCY = 2;
 
-    // The port reads the header from this step on, which brings its sequence number in time for the record's.
-    localparam [3:0] HEADER_WHEN_WRITING = 2, HEADER_WHEN_READING = 4;
-
-    reg       reserving = 0, waiting = 0;
+    reg       reserving = 0, judging = 0, waiting = 0;
     reg       unanswered = 0;          // a reset clears this, and no reply is sent
     reg [1:0] waited = 0;              // the cycles since the last tick
     reg       same = 0;                // the request's number is the slot's, in the bytes read so far
@@ -79,36 +80,34 @@ module phd_direction_session (
     wire gave_up   = status[0];        // while reserving, the status is OK or BUSY
     wire checked   = checking && done && outcome == OK;
     wire timed_out = waiting && !granted && reply_full;
-    wire read      = reading && step == LAST;
     wire written   = writing && step == LAST;
-    wire reads_seq = reading && step >= SEQ + READ_LATENCY && step < STATUS + READ_LATENCY;
+    wire compares  = reading && step >= NUMBER + READ_LATENCY;
 
-    assign reserved     = reserving || checking || reading || executing || writing || answer;
+    assign reserved     = reserving || checking || reading || executing || writing;
     assign start        = free && !gave_up || waiting && granted;
     assign want         = waiting && available || executing;
     assign take_slot    = checked && attach;
-    assign keep_request = writing && step >= SEQ;
-    assign seek_header  = reading && step < HEADER_WHEN_READING || writing && step < HEADER_WHEN_WRITING || written;
-    assign drop_values  = checking && done || read && follows || waiting && granted || answer && status != OK;
-    assign shift_acc    = writing && step < SEQ;
-    assign passes_code  = keep_request && step < STATUS;
-    assign write_data   = {8{shift_acc}} & acc_byte | {8{writing && step >= STATUS}} & {negative, 3'd0, status};
-    assign recall       = reading && step >= READ_LATENCY && step < SEQ + READ_LATENCY;
+    assign keep_request = writing && step >= STATUS;
+    assign seek_header  = reading && step < HEADER + READ_LATENCY || writing && step < HEADER || written;
+    assign drop_values  = checking && done || judging && follows || waiting && granted || answer && status != OK;
+    assign writes_value = writing && step < STATUS;
+    assign recall       = reading && step >= READ_LATENCY && step < STATUS + READ_LATENCY;
 
     always @(posedge clk) begin
         reserving <= request && !refused || timed_out && run || reserving && running;
         checking  <= free && !gave_up || checking && !done;
-        reading   <= checked && run || written && run && unanswered || reading && !read;
-        waiting   <= checked && query || read && follows || waiting && !granted && !timed_out;
+        reading   <= checked && run || written && run && unanswered || reading && step != LAST;
+        judging   <= reading && step == LAST;
+        waiting   <= checked && query || judging && follows || waiting && !granted && !timed_out;
         executing <= waiting && granted || executing && !done;
         writing   <= take_slot || free && gave_up || executing && done && run || writing && !written;
-        answer    <= request && refused || checking && done && outcome != OK || read && !follows ||
+        answer    <= request && refused || checking && done && outcome != OK || judging && !follows ||
                      query && (timed_out || executing && done) || written && attach && unanswered;
         if (request) unanswered <= 1;
 
         // A reset must not leave half a sequence number in a record.
         if (!rst_n) begin
-            {reserving, checking, reading, waiting, executing, answer, unanswered} <= 0;
+            {reserving, checking, reading, judging, waiting, executing, answer, unanswered} <= 0;
             writing <= keep_request && !written;
         end
 
@@ -120,23 +119,21 @@ module phd_direction_session (
     always @(posedge clk) begin
         if (request) {negative, status} <= {1'b0, bad_version ? BAD_VERSION : wrong_hash ? WRONG_HASH : bad_header ? MALFORMED : OK};
         if ((checking || executing) && done) {negative, status} <= {run && acc_negative && outcome == OK, outcome};
+        if (reading && step == STATUS + READ_LATENCY) {negative, status} <= {record_byte[7], record_byte[3:0]};
+        if (judging && !same) {negative, status} <= {1'b0, STALE};
         if (timed_out) status <= BUSY;
-        if (reading && step == STATUS + READ_LATENCY && !follows)
-            {negative, status} <= same ? {code[7], code[3:0]} : {1'b0, STALE};
     end
 
     // A byte is another plus 0 or 1 if each bit differs just where the bit below it has fallen.
-    wire [7:0] differs = header_byte ^ code, fell = code & ~header_byte;
+    wire [7:0] differs = header_byte ^ record_byte, fell = record_byte & ~header_byte;
     wire       close   = differs[7:1] == fell[6:0];
 
     // The bytes come highest first. One number follows another if they agree up
     // to a byte that is one more, and every byte after that has wrapped.
-    always @(posedge clk)
-        if (!reading) {same, follows} <= 2'b11;
-        else if (reads_seq) begin
-            same    <= same && close && !differs[0];
-            follows <= close && differs[0] && (fell[7] ? follows : same);
-        end
+    always @(posedge clk) begin
+        same    <= !compares || same && close && !differs[0];
+        follows <= !compares || close && differs[0] && (fell[7] ? follows : same);
+    end
 endmodule
 
 `default_nettype wire

@@ -82,7 +82,7 @@ func requestProof(property string) proof {
 
 func TestProofThatARepeatNeverRuns(t *testing.T) {
 	requestProof("ONCE").check(t,
-		[2]string{"query || read && follows ||", "query || read && (follows || same) ||"},
+		[2]string{"query || judging && follows ||", "query || judging && (follows || same) ||"},
 		[2]string{"writing <= keep_request && !written;", "writing <= 0;"},
 		[2]string{"taken && repeated;", "appended || taken && repeated;"})
 }

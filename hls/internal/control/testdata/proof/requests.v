@@ -42,6 +42,7 @@ module proof (input wire clk);
     wire         reserving;     // dut.controller.session.reserving
     wire         checking;      // dut.controller.checking
     wire         reading;       // dut.controller.reading
+    wire         judging;       // dut.controller.session.judging
     wire         waiting;       // dut.controller.session.waiting
     wire         executing;     // dut.controller.executing
     wire         writing;       // dut.controller.writing
@@ -62,15 +63,15 @@ module proof (input wire clk);
     wire gave_up = reserving && status[0];
 
     // Both properties rest on these: a packet is in one phase at a time, and in one that suits its kind.
-    wire [12:0] phases = {receiving, ended, received, request, reserving, checking, reading, waiting, executing,
+    wire [13:0] phases = {receiving, ended, received, request, reserving, checking, reading, judging, waiting, executing,
                           writing && unanswered, answer, answered, sending};
     always @* begin
-        assert ((phases & (phases - 13'd1)) == 0);
+        assert ((phases & (phases - 14'd1)) == 0);
         if (taken) assert ((receiving || ended) && !writing);
         if (dir_tx_valid) assert (sending);
         if (writing && !unanswered) assert (receiving && step > 8);
-        if (reserving || checking || reading || waiting || executing) assert (unanswered);
-        if (reading || gave_up) assert (run);
+        if (reserving || checking || reading || judging || waiting || executing) assert (unanswered);
+        if (reading || judging || gave_up) assert (run);
         if (waiting || executing) assert (!attach);
         if (writing) assert (attach || run);
     end
@@ -93,8 +94,9 @@ module proof (input wire clk);
     reg [31:0] recorded = 0;
     reg [7:0]  fetched = 0;
     reg        was_fetched = 0;
-    wire       in_number = address[10:2] == {slot[4], 2'b11, slot[3:0], 2'b10};
-    wire [4:0] low_bit = {~address[1:0], 3'd0};
+    wire [3:0] place = address[3:0] - 10;
+    wire       in_number = address[10:4] == {slot[4], 2'b11, slot[3:0]} && place < 4;
+    wire [4:0] low_bit = {~place[1:0], 3'd0};
     always @(posedge clk) begin
         if (memory_write && in_number) recorded[low_bit +: 8] <= memory_data;
         was_fetched <= !memory_write && memory_read && in_number;
@@ -114,7 +116,7 @@ module proof (input wire clk);
     always @* if (was_read_back) assume (port_byte == read_back);
 
     // The bytes of it that have been compared or written.
-    wire [3:0] first  = reading ? 10 : 8;
+    wire [3:0] first  = reading ? 12 : 10;
     wire [2:0] turned = !reading && !writing || step < first ? 0 : step - first > 4 ? 4 : step - first;
 
     // The number of the slot's latest run or attach. A run that a reset cuts short does not count.
@@ -132,21 +134,21 @@ module proof (input wire clk);
     wire [31:0] number_high = number >> rest, recorded_high = recorded >> rest;
     wire [31:0] one_more = recorded_high + 1 & 32'hffffffff >> rest;
     wire        ahead = number == recorded + 1;
-    wire [3:0]  lag = reading ? 4 : 2;  // of the port's reading behind the record's
+    wire [3:0]  lag = reading ? 6 : 4;  // of the port's reading behind the record's
     wire [3:0]  field = step - lag;
     always @* begin
         if ((reading || writing) && step >= lag) begin
             assert (from == field && !in_body && !at_length);
             if (field >= 5 && field <= 8) assert (port_byte == number[8 * (8 - field) +: 8] && !at_slot && added == 0);
-            if (field >= 6 && field <= 9) assert ((reading ? dir_tx_data : code) == number[8 * (9 - field) +: 8]);
+            if (field >= 6 && field <= 9) assert (dir_tx_data == number[8 * (9 - field) +: 8]);
         end
         if (mine && reading) begin
             if (same) assert (number_high == recorded_high);
             if (follows) assert (number_high == one_more);
-            if (step >= 9 && step <= 12) assert (stored_byte == recorded[8 * (12 - step) +: 8]);
-            if (step >= 10 && step <= 13) assert (code == recorded[8 * (13 - step) +: 8]);
+            if (step >= 11 && step <= 14) assert (stored_byte == recorded[8 * (14 - step) +: 8]);
+            if (step >= 12) assert (code == recorded[8 * (15 - step) +: 8]);
         end
-        if (mine && run && waiting) assert (ahead);
+        if (mine && run && (waiting || judging && follows)) assert (ahead);
         if (mine && writing && (run ? step >= 8 : step > 8)) assert (latest == number && number_high == recorded_high);
         else if (unrecorded) assert (latest == number);
         else assert (latest == recorded);
