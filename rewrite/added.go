@@ -17,6 +17,7 @@ import (
 // their names, so the controller is loaded before any initialiser can pass a site.
 const addedName = "0-phd"
 
+// addedFile is the template of the file that loads the controller and binds a package's variables.
 // Bind is a method that is called through an interface. Go then does not count the variables
 // that it names as dependencies, which would change the order of initialisation.
 var addedFile = template.Must(template.New("").Parse(generatedHeader + `package {{.Package}}

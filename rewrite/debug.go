@@ -15,16 +15,16 @@ import (
 )
 
 const (
-	// changeProbes is how many places in locals can be watched at once with no directive.
-	// Each has a site at every statement, which costs a simulator time.
+	// changeProbes is how many small locals, or parts of them, can be watched at once with no
+	// directive. Each of these probes is at every statement, so more would slow a simulation.
 	changeProbes = 4
 	// debugDepth is the depth of a debug build's backtrace, which is the most that //phd:backtrace takes.
 	debugDepth = 256
 )
 
-// debugged returns the program anew, with //phd:debug on its functions. Where only
-// tops run under a director, it leaves out what they cannot reach.
-func (p *program) debugged(pkgs []*packages.Package, o Options) (*program, error) {
+// withDebug analyses the program again, as if its functions had //phd:debug. If a director
+// can run only the program's tops and jobs, the functions that they cannot reach are left out.
+func (p *program) withDebug(pkgs []*packages.Package, o Options) (*program, error) {
 	own := p.units[0]
 	reached, all := p.reachable(), own.Name == "main" || len(own.plan.Tops) == 0 || slices.ContainsFunc(own.sources, (*source).isTest)
 	a := analyzer.WithDebug(func(pkg *types.Package, n ast.Node) bool {
@@ -189,8 +189,8 @@ func (p *program) addExits() {
 	}
 }
 
-// addStoreSite adds the site of the layout.Store probe. It stands for every function, so
-// all the locals that a store there can be about are in its scope.
+// addStoreSite adds the one site of the layout.Store probe. Stores in every function pass
+// that site, so its scope holds every local whose stores can be reported there.
 func (p *program) addStoreSite() {
 	l, probe := &p.layout, p.layout.StoreProbe()
 	if probe == layout.None {
@@ -218,8 +218,9 @@ func (p *program) addCatch() {
 	p.addVar(layout.Var{Name: "phd_details", Func: layout.None, Type: layout.DetailsType(), Purpose: layout.Details})
 }
 
-// guardsDefers reports whether the file has a deferred call that a catch must come before.
-func (e *editor) guardsDefers() bool {
+// needsCatches reports whether the program can stop at a fault and the file has a defer
+// statement. Each such statement is then followed by one that defers phd.Catch.
+func (e *editor) needsCatches() bool {
 	if e.layout.Catcher() != layout.None {
 		for n := range ast.Preorder(e.src.File) {
 			if _, ok := n.(*ast.DeferStmt); ok {

@@ -11,7 +11,8 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
-// addFuncs names u's functions as Go's tracebacks do, less the receiver's parentheses.
+// addFuncs adds u's functions to the layout. It names them as Go's tracebacks do, but
+// writes T.M for (*T).M.
 func (p *program) addFuncs(u *unit) {
 	taken := names{}
 	initialisers := 0 // the literals outside any function

@@ -59,7 +59,7 @@ func (p *program) rewriteFile(u *unit, src *source) ([]byte, error) {
 	}
 	e.indexPoints()
 	main, exits := e.mainFunc(), e.exits()
-	if len(e.points) == 0 && main == nil && len(exits) == 0 && !e.guardsDefers() {
+	if len(e.points) == 0 && main == nil && len(exits) == 0 && !e.needsCatches() {
 		return nil, nil
 	}
 	if err := e.decorate(); err != nil {

@@ -30,8 +30,9 @@ import (
 //	                for i := 0; i < len(t) && Each(flag); i++ { if Armed(7) && Wrote(c, id, i) { Pass(7) } }
 //	            } else if Armed(7) && Wrote(c, id, -1) { Pass(7) }
 
-// subject returns the scalar on which a probe of variable id acts.
-func (p *program) subject(id int, kind layout.Kind) int {
+// probedScalar returns the scalar on which a probe of variable id acts. For an array or a
+// struct, it adds the hidden variables that the probe needs.
+func (p *program) probedScalar(id int, kind layout.Kind) int {
 	v := p.layout.Vars[id]
 	if v.Type.Scalar() {
 		return id
@@ -53,7 +54,7 @@ func (p *program) subject(id int, kind layout.Kind) int {
 // words returns how many words hold an entry of the trace of variable id.
 func (p *program) words(id int) int { return len(p.layout.WordsOf(id)) }
 
-// addWordTraces adds the traces that go with the trace of an index.
+// addWordTraces adds a trace of each hidden word, given the trace of the hidden index.
 func (p *program) addWordTraces(key probeKey, index layout.Probe) {
 	for _, word := range p.layout.WordsOf(p.vars[key.v]) {
 		key.word++
@@ -63,9 +64,9 @@ func (p *program) addWordTraces(key probeKey, index layout.Probe) {
 	}
 }
 
-// addEach gives the one probe of a point its layout.Each variable, if the director is
-// to choose whether it sees the point's elements. The trace of an array always does,
-// since its entries are elements.
+// addEach adds a layout.Each variable for probe id, if point serves that probe alone.
+// Through it, a director chooses whether the probe sees each assigned element in turn.
+// The trace of an array gets none, since it must always see them.
 func (p *program) addEach(point *analyzer.Point, id int) {
 	if len(point.Only) != 1 {
 		return
@@ -100,8 +101,8 @@ func (p *program) pathsAt(point *analyzer.Point) map[int]string {
 	return paths
 }
 
-// keepIndexes has each index that a probe needs saved as it is evaluated, unless it is
-// a constant or must be evaluated again after its statement.
+// keepIndexes wraps each index that a probe needs in a call of Keep, which saves its value.
+// It skips constants, and the indexes that are evaluated again instead (see repeat.go).
 func (e *editor) keepIndexes() {
 	kept := map[ast.Expr][]*analyzer.Element{}
 	for _, point := range e.src.points {
@@ -206,7 +207,7 @@ func (e *editor) index(element *analyzer.Element) dst.Expr {
 	return e.call("Int", e.clone(element.Index))
 }
 
-// root names the variable of an element as its statement does.
+// root returns the name of an element's variable, with the package qualifier that its statement uses.
 func (e *editor) root(element *analyzer.Element) dst.Expr {
 	name := dst.NewIdent(e.nameOf(element.Var.Root))
 	if qualified, ok := element.Base.(*ast.SelectorExpr); ok {

@@ -84,7 +84,7 @@ func soonest(timers []layout.Timer) int64 {
 	return int64(first)
 }
 
-// imports gives the packages that a generated file names aliases of its own.
+// imports collects the packages that a generated file refers to, and gives each an alias.
 type imports struct {
 	own   *types.Package
 	paths []string

@@ -32,7 +32,7 @@ func (p *program) enumerate(o Options) error {
 	p.addForeign()
 	p.addHiddenVars()
 	p.addProbes()
-	p.guardLoops()
+	p.addWatchdogPoints()
 	for _, u := range p.units {
 		p.addSites(u)
 	}
@@ -47,7 +47,7 @@ func (p *program) enumerate(o Options) error {
 	}
 	sum := sha256.Sum256(text)
 	p.layout.Hash = binary.BigEndian.Uint64(sum[:])
-	// What follows is left out of the hash, so that a core of the first release still matches its source.
+	// The hash leaves out what follows, so that a deployed core that lacks these parts still matches its source.
 	p.addCatch()
 	for _, tops := range p.tops {
 		p.layout.Bursts = p.layout.Bursts || slices.ContainsFunc(tops, func(t layout.Top) bool { return t.Frame })
@@ -200,7 +200,7 @@ func (p *program) addProbe(u *unit, kind layout.Kind, d *analyzer.Probe, label s
 		On: d.On, Depth: d.Depth, Stamp: d.Stamp, Limit: d.Limit,
 	}
 	if d.Var != nil {
-		probe.Var = p.subject(p.vars[key.v], kind)
+		probe.Var = p.probedScalar(p.vars[key.v], kind)
 	}
 	switch kind {
 	case layout.Break:
@@ -255,7 +255,8 @@ func (p *program) addSites(u *unit) {
 	}
 }
 
-// probesAt leaves out variables of other modules, whose directives are not applied.
+// probesAt returns the IDs of the probes that act at a point, in ascending order. It leaves
+// out those on variables of other modules, whose directives are not applied.
 func (p *program) probesAt(point *analyzer.Point) []int {
 	ids := p.debugProbesAt(point)
 	add := func(key probeKey) {

@@ -8,7 +8,8 @@ import (
 	"golang.org/x/tools/go/types/typeutil"
 )
 
-// announceEnds lets the controller wait before main, and hear of the program's end.
+// announceEnds inserts the calls by which the controller can stop the program at the start
+// of main, and learns that main has returned or that os.Exit is about to be called.
 func (e *editor) announceEnds(main *ast.FuncDecl, exits []*ast.CallExpr) {
 	if main != nil {
 		wait := &dst.DeferStmt{Call: &dst.CallExpr{Fun: e.call("Main")}}
@@ -31,7 +32,7 @@ func (e *editor) mainFunc() *ast.FuncDecl {
 }
 
 // exits returns the calls of os.Exit that end a program with a main function.
-// One that is deferred has its argument evaluated too early to tell.
+// It leaves out deferred calls, whose argument is evaluated long before the program ends.
 func (e *editor) exits() []*ast.CallExpr {
 	if !slices.ContainsFunc(e.units, func(u *unit) bool { return u.Name == "main" }) {
 		return nil

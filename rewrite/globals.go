@@ -79,8 +79,9 @@ func (u *unit) admit(name string) {
 	}
 }
 
-// addForeign adds the variables of other modules that debug functions name. Such a
-// variable is bound by the package that names it, and is placed at that package's first debug function.
+// addForeign adds the variables of other modules that debug functions name. The package that
+// names such a variable binds it, and the layout gives it the position of that package's
+// first debug function.
 func (p *program) addForeign() {
 	for _, u := range p.units {
 		for _, v := range u.namedGlobals() {

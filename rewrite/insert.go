@@ -121,7 +121,7 @@ func assertion(point *analyzer.Point) *analyzer.Probe {
 	return nil
 }
 
-// condition returns an assert's condition, of type bool whatever its own.
+// condition returns an assert's condition. One of a named boolean type is converted to bool.
 func (e *editor) condition(probe *analyzer.Probe) dst.Expr {
 	e.rename(probe.Cond, probe.Info)
 	// The copy has no original, and so takes the line of its site.
@@ -184,13 +184,13 @@ func assign(lhs dst.Expr, tok token.Token, rhs dst.Expr) *dst.AssignStmt {
 	return &dst.AssignStmt{Lhs: []dst.Expr{lhs}, Tok: tok, Rhs: []dst.Expr{rhs}}
 }
 
-// detach readies x to be moved. A comment or line break at its edges could end
-// a statement in its new place, so its comments go above the statement home.
-func detach(x dst.Expr, home dst.Stmt) dst.Expr {
+// detach prepares x to be moved into stmt. A comment or a line break at the edge of x could
+// end that statement early, so detach drops the breaks and moves the comments above stmt.
+func detach(x dst.Expr, stmt dst.Stmt) dst.Expr {
 	edges := x.Decorations()
 	for _, comment := range append(edges.Start, edges.End...) {
 		if comment != "\n" {
-			home.Decorations().Start.Append(comment, "\n")
+			stmt.Decorations().Start.Append(comment, "\n")
 		}
 	}
 	*edges = dst.NodeDecs{}

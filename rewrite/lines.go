@@ -12,18 +12,20 @@ import (
 	"strings"
 )
 
-// lineFixer adds //line comments to a printed file.
+// lineFixer adds //line comments to a printed file. It copies the text from one mark to the
+// next, and tracks the position that the compiler would give to the end of the copy.
+// Where a mark wants another position, it writes a comment that sets that one.
 type lineFixer struct {
 	text  []byte
 	file  *token.File
 	marks []mark
-	// spelt holds the names in the file's own //line comments, by the paths that go/scanner makes of them.
-	// The compiler leaves a relative one as it is.
+	// spelt maps the paths that go/scanner makes of relative names in the file's own //line
+	// comments back to those names, since the compiler reports them as they are written.
 	spelt map[string]string
 
 	out    bytes.Buffer
 	copied int            // how much of text is in out
-	now    token.Position // what the compiler takes the end of out for; line 0 if unknown
+	now    token.Position // the position that the compiler gives to the end of out; line 0 if unknown
 }
 
 // mark is something to do at an offset of the text.
@@ -59,7 +61,7 @@ func (f *lineFixer) want(pos token.Pos, original token.Position) {
 // join asks that n, which is inserted code, be put on one line.
 func (f *lineFixer) join(n ast.Node) {
 	end := f.file.Offset(n.End())
-	// The printer may have let a neighbour's comment in.
+	// The printer may have moved a nearby comment into n, and then its lines must stay apart.
 	if start := f.file.Offset(n.Pos()); !bytes.ContainsRune(f.text[start:end], '/') {
 		f.marks = append(f.marks, mark{offset: start, end: end})
 	}
@@ -95,10 +97,10 @@ func (f *lineFixer) copyTo(offset int) {
 	}
 }
 
-// move makes the next token count as being at to.
+// move writes a //line comment that gives the next token the position to.
 func (f *lineFixer) move(to token.Position) {
-	// Without a name, a comment keeps the file's, whatever that holds and
-	// wherever the build finds it.
+	// A comment with no file name keeps the current one. That works whatever characters
+	// the path holds, and wherever the build finds the file.
 	name := ""
 	if to.Filename != f.now.Filename {
 		name = cmp.Or(f.spelt[to.Filename], to.Filename)

@@ -25,7 +25,7 @@ func (p *program) keepOrder() map[*unit]string {
 	}
 	g := p.importGraph()
 	after := map[*unit]string{}
-	var delayed []*unit // from the first package that waits for the controller on
+	var delayed []*unit // the first package that waits for the controller, and all that come after it
 	for _, pkg := range g.initOrder() {
 		i := slices.IndexFunc(p.units, func(u *unit) bool { return u.PkgPath == pkg })
 		waits := func(u *unit) bool { return u.directed() && g.needs(pkg)[u.PkgPath] }

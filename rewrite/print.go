@@ -52,7 +52,7 @@ func (e *editor) print() ([]byte, error) {
 
 func sameType(a, b ast.Node) bool { return reflect.TypeOf(a) == reflect.TypeOf(b) }
 
-// mark tells lines where the printed node n, which was d, belongs.
+// mark tells lines which source position the node n, printed from d, must have.
 func (e *editor) mark(lines *lineFixer, n ast.Node, d dst.Node) {
 	if e.guards[d] {
 		lines.join(n)
@@ -67,8 +67,8 @@ func (e *editor) mark(lines *lineFixer, n ast.Node, d dst.Node) {
 	}
 }
 
-// skeleton lists the nodes of file, but for its header, which has no code, and
-// for what the printer may add or drop.
+// skeleton lists the nodes of file in preorder. It leaves out the package name and the
+// imports, which hold no code, and the nodes that the printer may add or drop.
 func skeleton(file *ast.File) []ast.Node {
 	var nodes []ast.Node
 	ast.Inspect(file, func(n ast.Node) bool {

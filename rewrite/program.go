@@ -44,7 +44,7 @@ type unit struct {
 	plan      analyzer.Plan
 	sources   []*source
 	qualifier string // "pkg.", or "" in the program's own package
-	prefix    string // of generated names; no identifier of the package has it
+	prefix    string // begins each generated name, and no identifier of the package
 	rewritten bool
 	foreign   []global // the variables of other modules that its debug functions name
 }

@@ -67,12 +67,12 @@ func (e *editor) readsAny(x ast.Expr, targets []ast.Expr) bool {
 	case *ast.BasicLit:
 		return false
 	default:
-		return e.movesWith(x, targets) || slices.ContainsFunc(targets, func(target ast.Expr) bool { return e.mayOverwrite(target, x) })
+		return e.addressDependsOn(x, targets) || slices.ContainsFunc(targets, func(target ast.Expr) bool { return e.mayOverwrite(target, x) })
 	}
 }
 
-// movesWith reports whether where the variable x lies may depend on one of targets.
-func (e *editor) movesWith(x ast.Expr, targets []ast.Expr) bool {
+// addressDependsOn reports whether the address of x may depend on one of targets.
+func (e *editor) addressDependsOn(x ast.Expr, targets []ast.Expr) bool {
 	switch x := ast.Unparen(x).(type) {
 	case *ast.Ident:
 		return false
@@ -80,7 +80,7 @@ func (e *editor) movesWith(x ast.Expr, targets []ast.Expr) bool {
 		return e.readsAny(x.X, targets)
 	case *ast.IndexExpr:
 		if _, array := e.TypesInfo.TypeOf(x.X).Underlying().(*types.Array); array {
-			return e.movesWith(x.X, targets) || e.readsAny(x.Index, targets)
+			return e.addressDependsOn(x.X, targets) || e.readsAny(x.Index, targets)
 		}
 		return e.readsAny(x.X, targets) || e.readsAny(x.Index, targets)
 	case *ast.SelectorExpr:
@@ -88,7 +88,7 @@ func (e *editor) movesWith(x ast.Expr, targets []ast.Expr) bool {
 		case sel == nil: // pkg.X
 			return false
 		case !sel.Indirect():
-			return e.movesWith(x.X, targets)
+			return e.addressDependsOn(x.X, targets)
 		case len(sel.Index()) == 1:
 			return e.readsAny(x.X, targets)
 		}

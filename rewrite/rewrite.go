@@ -52,7 +52,7 @@ func Apply(pkgs []*packages.Package, plans map[*packages.Package]*analyzer.Plan,
 	}
 	p, err := newProgram(pkgs, plans, analyzer.Analyzer, o)
 	if err == nil && o.Debug && !o.Plain {
-		p, err = p.debugged(pkgs, o)
+		p, err = p.withDebug(pkgs, o)
 	}
 	if err != nil {
 		return nil, err

@@ -234,11 +234,11 @@ func (e *editor) chooseCase(s *ast.SwitchStmt) []dst.Stmt {
 	return append([]dst.Stmt{e.at(s.Pos(), tag), e.at(s.Pos(), assign(e.name("case"), token.DEFINE, number(0)))}, rest...)
 }
 
-// matches returns the test of a switch's tag against one case list.
-func (e *editor) matches(list []dst.Expr, home dst.Stmt) dst.Expr {
+// matches returns the test of a switch's tag against one case list, for use in stmt.
+func (e *editor) matches(list []dst.Expr, stmt dst.Stmt) dst.Expr {
 	var test dst.Expr
 	for _, x := range list {
-		var equal dst.Expr = &dst.BinaryExpr{X: e.name("tag"), Op: token.EQL, Y: &dst.ParenExpr{X: detach(x, home)}}
+		var equal dst.Expr = &dst.BinaryExpr{X: e.name("tag"), Op: token.EQL, Y: &dst.ParenExpr{X: detach(x, stmt)}}
 		if test != nil {
 			equal = &dst.BinaryExpr{X: test, Op: token.LOR, Y: equal}
 		}

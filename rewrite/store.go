@@ -22,7 +22,7 @@ import (
 //
 // Hardware sees its stores for itself, and Watching is false there.
 
-// reportAssignments does that for the file's debug functions.
+// reportAssignments makes the file's debug functions report their stores, as shown above.
 func (e *editor) reportAssignments() {
 	ast.PreorderStack(e.src.File, nil, func(n ast.Node, stack []ast.Node) bool {
 		if fn := innermostFunc(stack); fn == nil || e.layout.Funcs[e.funcs[fn]].Debug == nil {
@@ -56,7 +56,7 @@ func (e *editor) reportTargets(after anchor, targets []ast.Expr, mayRepeat bool)
 			continue
 		}
 		reported = true
-		if mayRepeat && !e.hasOrdered(target) && !e.movesWith(target, targets) {
+		if mayRepeat && !e.hasOrdered(target) && !e.addressDependsOn(target, targets) {
 			calls = append(calls, &dst.ExprStmt{X: e.call("Assigning", e.name("c"), address(e.clone(target)))})
 		} else {
 			e.wrapTarget(target, after.node)
@@ -73,7 +73,7 @@ func (e *editor) reportTargets(after anchor, targets []ast.Expr, mayRepeat bool)
 	}
 }
 
-// wrapTarget has the address of a target, which stmt assigns, reported as it is worked out.
+// wrapTarget replaces a target of stmt by *Assigning(c, &target), which reports its address.
 func (e *editor) wrapTarget(target ast.Expr, stmt ast.Node) {
 	if clause, ok := stmt.(*ast.CommClause); ok {
 		stmt = clause.Comm

@@ -9,7 +9,8 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
-// maxConstantText bounds a string constant in a manifest.
+// maxConstantText is the length of the longest constant that a manifest records. Longer ones
+// are left out to keep the manifest small, so a director cannot name them.
 const maxConstantText = 1 << 10
 
 // addSymbols records the sums of the files, and the constants that the program declares or names.

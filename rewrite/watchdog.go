@@ -9,10 +9,10 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
-// guardLoops gives a watchdog its points: one in each loop, and before each
-// backward goto, that a top can reach. The analyzer cannot find them, because it
+// addWatchdogPoints gives a watchdog a point in each loop, and before each backward
+// goto, that a top can reach. The analyzer cannot find them, because it
 // sees a package before the tops that use it.
-func (p *program) guardLoops() {
+func (p *program) addWatchdogPoints() {
 	var watchdog *analyzer.Probe
 	for _, u := range p.units {
 		if i := slices.IndexFunc(u.plan.Probes, func(d *analyzer.Probe) bool { return probeKinds(d)[0] == layout.Watchdog }); i >= 0 {
@@ -28,7 +28,7 @@ func (p *program) guardLoops() {
 			ast.PreorderStack(src.File, nil, func(n ast.Node, stack []ast.Node) bool {
 				if point := u.loopPoint(n); point != nil && slices.ContainsFunc(stack, func(n ast.Node) bool { return reached[n] }) {
 					point.Func = innermostFunc(stack)
-					src.join(point, watchdog)
+					src.addProbeAt(point, watchdog)
 				}
 				return true
 			})
@@ -51,8 +51,9 @@ func (u *unit) loopPoint(n ast.Node) *analyzer.Point {
 	return nil
 }
 
-// join adds probe to the point that the file has at that place, or else to point.
-func (s *source) join(point *analyzer.Point, probe *analyzer.Probe) {
+// addProbeAt adds probe to the point that the file already has at the place of point.
+// If there is none, it adds point to the file first.
+func (s *source) addProbeAt(point *analyzer.Point, probe *analyzer.Probe) {
 	i := slices.IndexFunc(s.points, func(p *analyzer.Point) bool {
 		return p.Place == point.Place && p.Node == point.Node && assertion(p) == nil && p.Only == nil
 	})

@@ -9,13 +9,13 @@ const (
 	maxKey   = 16
 	maxValue = 32
 
-	// A key's hash chooses a set, and the key may lie in any of that set's ways.
+	// A key may lie in any way of the set that it hashes to. More ways mean fewer evictions, but more reads.
 	setBits = 9
 	sets    = 1 << setBits
 	ways    = 4
 )
 
-// key holds up to maxKey bytes, padded with zeros. A free slot's has length 0.
+// key holds up to maxKey bytes, padded with zeros. The key of a free slot has length 0.
 type key struct {
 	head, tail uint64
 	length     uint8

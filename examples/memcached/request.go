@@ -74,7 +74,7 @@ type request struct {
 	body   []byte // all that follows the header in the datagram
 }
 
-// parse reads the header of the request with which b begins, if it does.
+// parse reads the request header at the start of b, and reports whether there is one.
 func parse(b []byte) (r request, ok bool) {
 	if len(b) < headerLength || b[headerMagic] != magicRequest {
 		return r, false

@@ -42,7 +42,7 @@ var (
 	idleTime = 5 * time.Minute
 )
 
-// flow is the inside end of some conversations.
+// flow is an inside host's address, port and protocol.
 type flow struct {
 	host     uint32
 	port     uint16
@@ -53,7 +53,7 @@ func hashFlow(h table.Hash, f flow) table.Hash {
 	return h.Uint64(uint64(f.host)<<32 | uint64(f.port)<<16 | uint64(f.protocol))
 }
 
-// binding is what a public port stands for.
+// binding records which flow has a public port, and until when.
 type binding struct {
 	flow
 	mac     inet.MAC

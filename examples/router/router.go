@@ -93,7 +93,7 @@ func forward(f *sume.Frame, ip inet.IPv4) {
 
 	mac, ok := neighbours.Get(hop, f.Time)
 	if !ok {
-		// The packet is lost, and its sender's next will find the answer here.
+		// An ARP request replaces the packet. The reply will be cached for the sender's next one.
 		stats.unresolved++
 		inet.AskARP(f, out.MAC, out.IP, hop)
 		return

@@ -18,7 +18,7 @@ type Call struct {
 	owner        *goroutine
 	outer, inner *Call
 	locals       []local
-	targets      []extent // that the statement in progress assigns
+	targets      []extent // the memory that the statement in progress assigns
 	depth        int
 	// A debug function's ID, and its exit site. They are layout.None in any other.
 	function, exit int
@@ -118,7 +118,7 @@ func (c *Call) declare(id int) *local {
 		return l
 	}
 	if len(c.locals) == cap(c.locals) {
-		// The runtime reports what append copies to the race detector.
+		// The slice is grown by hand, since the race detector would see append's copy despite go:norace.
 		grown := make([]local, len(c.locals), 2*len(c.locals)+4)
 		for i, l := range c.locals {
 			grown[i] = local{l.id, l.value, l.variable}
@@ -146,7 +146,7 @@ func bit(b bool) uint64 {
 	return 0
 }
 
-// find returns a local as the innermost call that has it knows it.
+// find returns the value and the address of a local, from the innermost call that has recorded it.
 //
 //go:norace
 func (c *Call) find(id int) (value uint64, v variable, ok bool) {

@@ -11,6 +11,12 @@ import (
 )
 
 // controller lets the program's goroutines and the directors share one machine.
+//
+// A site that is not armed is passed without taking mu. While the machine is stopped, every
+// site is armed, so each goroutine blocks at the next one that it reaches. A request that
+// needs the program to stand still is parked: it arms every site in the same way, and the
+// first goroutine to reach one runs it. Whoever stops, resumes or arms the machine calls
+// update or arm before releasing mu, which keeps the armed flags in step with it.
 type controller struct {
 	requestMu sync.Mutex // held throughout a request, even while it waits without mu
 
@@ -60,7 +66,7 @@ func (c *controller) begin(hosted bool) {
 
 func (c *controller) pass(site int) { c.passAfter(site, nil) }
 
-// passAfter passes a site. It first runs prepare, unless that is nil, while no other goroutine is at one.
+// passAfter passes a site. It first runs prepare, unless that is nil, with the lock held.
 func (c *controller) passAfter(site int, prepare func()) {
 	c.mu.Lock()
 	c.awaitRunning()
@@ -68,7 +74,7 @@ func (c *controller) passAfter(site int, prepare func()) {
 		c.mu.Unlock()
 		return
 	}
-	if c.program.findsStores(site) {
+	if c.program.reportsStoresAt(site) {
 		c.passStores()
 	}
 	if prepare != nil {
@@ -139,7 +145,7 @@ func (c *controller) arm() {
 	c.followStoreProbe()
 	for site := range c.program.layout.Sites {
 		// A needless store would evict the cache line from the processors that run the program.
-		if want := all || c.machine.Armed(site) || c.program.findsStores(site); want != armed[site].Load() {
+		if want := all || c.machine.Armed(site) || c.program.reportsStoresAt(site); want != armed[site].Load() {
 			armed[site].Store(want)
 		}
 	}
@@ -158,7 +164,9 @@ func (c *controller) answer(packet []byte) []byte {
 	return reply
 }
 
-// siteWait is how long an interrupt waits for a site, where a stop has a line and locals, before it stops a blocked program without one.
+// siteWait is how long an interrupt waits for a blocked program to reach a site, before it stops
+// the program where it is. A longer wait delays the stop, but only a stop at a site has a
+// line and locals to show.
 const siteWait = time.Second
 
 // interruptBlocked lets an interrupt stop a program without a top that may
@@ -185,7 +193,9 @@ func (c *controller) direct(from transport.Peer, m transport.Message) {
 	}
 }
 
-// A request waits parkTries times parkPause for the program to stand still.
+// A request waits parkTries times parkPause for the program to stand still, and then fails
+// as wire.Busy. A longer wait would suit a program that seldom passes a site, but every
+// other request waits behind this one. After each pause, it checks for a blocked program.
 const (
 	parkPause = 50 * time.Millisecond
 	parkTries = 10

@@ -13,7 +13,8 @@ func EnterDebug(function, exit int) *Call {
 	return c
 }
 
-// Site gives the number of a site the type of the variable that holds it.
+// Site converts a site's ID to uint16, the type of a layout.Statement variable, in code
+// where that name may mean something else.
 func Site(id uint16) uint16 { return id }
 
 // Mirror is [Put] for a value of any type.
@@ -86,7 +87,7 @@ func (p *program) word(id int) (word uint64) {
 	return word
 }
 
-// outerLocal finds a local in a recursion: in the call of its function that comes after skipping the skip innermost.
+// outerLocal finds a local of a recursive function, in the call that has skip more calls of that function inside it.
 //
 //go:norace
 func (c *Call) outerLocal(function, id, skip int) *local {

@@ -35,8 +35,8 @@ func catching() bool {
 	return site > 0 && Armed(int(site-1))
 }
 
-// Catch is deferred after each of the program's own deferred calls, so that a
-// fault stops the program before they run.
+// Catch is deferred just after each of the program's own defer statements. It therefore runs
+// before their calls, and can stop the program at a fault before they change anything.
 func Catch() {
 	if catching() && unwinding() == panicking {
 		value := recover()

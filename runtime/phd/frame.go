@@ -15,7 +15,7 @@ const (
 	minFrame     = 60
 	maxFrame     = 1536
 	beatBytes    = 32
-	stoppedBeats = 128 // a stopped program admits a frame unless more than these wait
+	stoppedBeats = 128 // a stopped program drops a frame if more than this many beats are waiting
 	hostPorts    = 0xaa
 
 	macLen    = 6
@@ -59,8 +59,8 @@ func (h *host) directByFrame(m transport.Message) {
 	}
 }
 
-// trimFrames drops the waiting frames that the hardware's buffer would not
-// have had room for. There, they would have been held upstream until the stop.
+// trimFrames drops the waiting frames for which the shell's queue would have no room. A
+// running core holds such frames back upstream, and a stopped one drops them.
 func (h *host) trimFrames() {
 	beats := 0
 	for i, in := range h.queue {
@@ -78,9 +78,9 @@ func (h *host) trimFrames() {
 	}
 }
 
-// load returns a pointer to a sume.Frame that holds an input. A debug build has one frame
-// for all inputs, as hardware does, so that a watch on its bytes goes on with the next.
-func (h *host) load(in input) reflect.Value {
+// loadFrame returns a pointer to a sume.Frame that holds an input. A debug build reuses one
+// frame for all inputs, as hardware does, so that a watch on its bytes applies to later inputs too.
+func (h *host) loadFrame(in input) reflect.Value {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	t := h.top.fn.Type().In(0).Elem()
@@ -99,8 +99,8 @@ func (h *host) load(in input) reflect.Value {
 	return h.buffer
 }
 
-func (h *host) frame(in input) (fault uint64) {
-	arg := h.load(in)
+func (h *host) runFrame(in input) (fault uint64) {
+	arg := h.loadFrame(in)
 	f := (*sumeFrame)(arg.UnsafePointer())
 	switch _, fault := h.invoke(in, arg); {
 	case fault != 0:

@@ -7,10 +7,12 @@ import "sync/atomic"
 // getg returns the address of the runtime's record of the calling goroutine.
 func getg() uintptr
 
+// bucketBits sizes the hash table of goroutines. More buckets take more memory in every
+// directed program, and shorten the chains in one that has thousands of goroutines.
 const bucketBits = 12
 
-// goroutines only grows. The runtime reuses its records and never frees them,
-// so the table is bounded by the most goroutines that were ever alive at once.
+// goroutines is a hash table that only grows. The runtime reuses its records and never frees
+// them, so the table is bounded by the most goroutines that were ever alive at once.
 var goroutines [1 << bucketBits]atomic.Pointer[goroutine]
 
 //go:norace

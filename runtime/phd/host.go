@@ -60,9 +60,9 @@ func (p *process) host(top Hosted) {
 	h := &host{controller: p.controller, top: top}
 	frames := top.takesFrames()
 	p.onRequest = h.queueJob
-	handle, run := h.takeCall, h.call
+	handle, run := h.takeCall, h.runCall
 	if frames {
-		handle, run = h.takeFrame, h.frame
+		handle, run = h.takeFrame, h.runFrame
 		p.onStop = h.trimFrames
 	}
 	h.server = p.newServer(layout.Top{Name: top.name, Frame: frames}, handle)
@@ -75,13 +75,19 @@ func (p *process) host(top Hosted) {
 	}
 }
 
-// maxQueue bounds the inputs that wait while the program runs.
-const maxQueue = 1 << 14
+const (
+	// maxQueue is how many inputs may wait while the program runs. A longer queue takes
+	// more memory, and absorbs a longer burst without holding its sender back.
+	maxQueue = 1 << 14
+	// queueWait is how long a sender waits for room in the queue. A longer wait drops fewer
+	// frames of a slow program, but delays the direction packets that the sender has behind them.
+	queueWait = time.Second
+)
 
 // awaitRoom holds a sender back while the queue is full, but not for so long
 // that a program in an endless loop could not be reached.
 func (h *host) awaitRoom() bool {
-	for start := time.Now(); len(h.queue) >= maxQueue && !h.stuck; h.stuck = time.Since(start) > time.Second {
+	for start := time.Now(); len(h.queue) >= maxQueue && !h.stuck; h.stuck = time.Since(start) > queueWait {
 		h.sleep(time.Millisecond)
 	}
 	return len(h.queue) < maxQueue
@@ -151,7 +157,7 @@ func (h *host) takeCall(from transport.Peer, m transport.Message) {
 	h.enqueue(input{Message: m, from: from})
 }
 
-func (h *host) call(in input) (fault uint64) {
+func (h *host) runCall(in input) (fault uint64) {
 	t := h.top.fn.Type()
 	words, args := make([]uint64, h.topParams()), make([]reflect.Value, h.topParams())
 	copy(words, in.Words())

@@ -1,5 +1,5 @@
 // Package phd is the software controller. Rewritten programs call it at their
-// extension points; hand-written code has no use for it.
+// sites; hand-written code has no use for it.
 //
 // The controller runs only when PHD_LISTEN names an address or phdctl started
 // the program. Otherwise no site is ever armed, and a point costs one load.

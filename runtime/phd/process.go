@@ -84,6 +84,11 @@ func parseLayout(text string) *layout.Layout {
 	return l
 }
 
+// listenWait is the longest that PHD_WAIT puts off listening while the program has not stopped.
+// It should outlast most initialisations, but a test binary, which has no main to stop
+// in, cannot be attached to any sooner.
+const listenWait = 2 * time.Second
+
 func start(s settings, layoutJSON string) *process {
 	l := parseLayout(layoutJSON)
 	p := &process{settings: s, layoutJSON: layoutJSON}
@@ -98,17 +103,17 @@ func start(s settings, layoutJSON string) *process {
 	case s.parent != "":
 		p.joinParent()
 	case s.wait:
-		// A director that came before the first stop would continue in vain.
-		// The timer is for a slow initialisation, and for tests, which have no main.
+		// Listening begins at the first stop. A director that attached earlier could send
+		// its continue too soon, and the program would then stay stopped.
 		p.onStop = sync.OnceFunc(p.open)
-		time.AfterFunc(2*time.Second, p.onStop)
+		time.AfterFunc(listenWait, p.onStop)
 	default:
 		p.open()
 	}
 	return p
 }
 
-// allocate returns the machine's memory. Under phdctl it is a file's, so that
+// allocate returns the machine's memory. Under phdctl it is mapped from a file, so that
 // traces and counts outlive even a crash.
 func (p *process) allocate(words int) []uint64 {
 	if p.parent == "" {
@@ -160,7 +165,7 @@ func (p *process) end(code int) {
 	defer p.mu.Unlock()
 	p.awaitRunning()
 	if p.remains != nil {
-		// phdctl reports the exit once it is a fact, and answers from then on.
+		// phdctl reports the exit once the process has ended, and then answers requests from this dump.
 		p.program.ended = true
 		p.remains.WriteAt(p.machine.Dump(), 0) // at worst, variables cannot be printed
 		return

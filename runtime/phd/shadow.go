@@ -13,8 +13,8 @@ import (
 type shadow struct {
 	region
 	copied   reflect.Value // a slice, so that the collector sees the pointers in it
-	number   int           // of the first leaf's memory; the other leaves follow
-	assigned []extent      // that debug functions have reported since
+	number   int           // the number of the first leaf's memory; the other leaves have the next ones
+	assigned []extent      // the assignments that debug functions have reported since the copy was made
 }
 
 func newShadow(r region, number int) *shadow {

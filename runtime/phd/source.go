@@ -65,8 +65,9 @@ func (s *sources) file(name string) int {
 	return layout.None
 }
 
-// unwinding returns the runtime function that is running the deferred call
-// that called it, such as runtime.gopanic, or the function that deferred it.
+// unwinding tells a deferred function why it is running, by returning the name of its caller.
+// That is runtime.gopanic in a panic, runtime.Goexit when a goroutine exits, and some
+// other name on an ordinary return.
 func unwinding() string {
 	var pcs [1]uintptr
 	runtime.Callers(3, pcs[:])

@@ -131,8 +131,8 @@ func (c *controller) followStoreProbe() {
 	}
 }
 
-// findsStores reports whether the stores so far are to be reported before a site.
-func (p *program) findsStores(site int) bool {
+// reportsStoresAt reports whether the stores to watched memory must be reported before a site is passed.
+func (p *program) reportsStoresAt(site int) bool {
 	return Watching() && slices.ContainsFunc(p.layout.Sites[site].Probes, func(id int) bool { return p.layout.Probes[id].Purpose == layout.Change })
 }
 

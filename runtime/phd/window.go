@@ -13,9 +13,11 @@ import (
 // director can read only what a directed variable leads to, and by its own type.
 
 const (
-	// maxRegions bounds the targets that are remembered, and so kept from the collector.
+	// maxRegions is how many regions are remembered before all are forgotten. More keep a
+	// director's references valid for longer, but keep their targets from the collector.
 	maxRegions = 1 << 16
-	// maxText bounds the text of an opaque value.
+	// maxText is the length at which the text of an opaque value is cut off. A longer text
+	// shows more of a large map, and takes a director more requests to read.
 	maxText = 4 << 10
 	// maxWindow is the most elements that a cell can have.
 	maxWindow = 1 << 30
@@ -115,7 +117,8 @@ func describe(value reflect.Value) string {
 		value = value.Elem()
 	}
 	if value.Kind() == reflect.Struct && value.NumField() > 0 && value.Field(0).Kind() == reflect.String {
-		return fmt.Sprintf("%.*q", maxText/10, value.Field(0).String()) // as the library's errors keep their messages
+		// The standard library's errors keep their message in the first field. Quoting can turn a rune into 10 bytes.
+		return fmt.Sprintf("%.*q", maxText/10, value.Field(0).String())
 	}
 	text := fmt.Sprint(struct{ unexported any }{value.Interface()})
 	return text[1:min(len(text)-1, maxText)]

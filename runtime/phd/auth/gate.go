@@ -7,11 +7,11 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/wire"
 )
 
-// Gate stands before a controller. The zero Gate has no key.
+// Gate decides which requests reach a controller, and signs its replies. The zero Gate has no key.
 type Gate struct {
 	mu     sync.Mutex
 	key    *Key
-	latest nonce // of the requests obeyed
+	latest nonce // of the latest signed request that was obeyed
 }
 
 // SetKey installs a key, with a new epoch.
@@ -77,7 +77,8 @@ func (g *Gate) admitSigned(packet []byte) (Passage, bool) {
 // controller and to any further gate. The controller answers it, and runs nothing.
 func refusable(request []byte) []byte { return withScheme(request[:wire.HeaderLen], 0xffff) }
 
-// install reports whether the packet holds a whole key and nonce.
+// install takes the key and the nonce that follow a packet's body, and reports whether both
+// were whole. If they were not, the gate is left with no key.
 func (g *Gate) install(packet []byte) bool {
 	secrets := packet[min(bodyEnd(packet), len(packet)):]
 	if len(secrets) < keyLen+nonceLen {

@@ -8,8 +8,8 @@ import (
 )
 
 // Signer signs one director's requests, which it sends one at a time, and checks
-// their replies. Each copy of a request has a counter of its own; the slots of the
-// protocol below still make it run once.
+// their replies. Each retransmission of a request has a new counter, so the gate admits
+// it again. The request still runs only once, because of its slot and sequence number.
 type Signer struct {
 	key     *Key
 	request []byte // the latest, unsigned

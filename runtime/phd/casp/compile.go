@@ -130,7 +130,8 @@ func (c *compiler) store(op wire.Op, to Ref, tail bool) {
 func (c *compiler) conditional(p If, tail bool) {
 	toElse := c.branchUnless(p.Cond)
 	if c.inProcedure && p.Then == (Break{}) && p.Else != nil {
-		// Hardware spends a cycle on what it skips, so the common arm goes first.
+		// Hardware spends a cycle on each instruction that it skips, so the arm that does not
+		// stop the program, which is the common one, goes first.
 		c.last().When ^= wire.Always
 		p.Then, p.Else = p.Else, p.Then
 	}

@@ -58,7 +58,7 @@ func narrowValue(v Value) Value {
 	return v
 }
 
-// narrowIndex replaces an index that is outside every array by a shorter such one.
+// narrowIndex replaces a constant index that is out of range for every array by a 32-bit one that is too.
 func narrowIndex(r Ref) Ref {
 	if index, ok := r.Index.(Num); ok && (negative(index) || index.Abs > math.MaxUint32) {
 		r.Index = Uint(math.MaxUint32)

@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-// The limits on the text of a program.
+// The limits on the text of a program. They bound the parser's memory and recursion.
 const (
 	MaxText  = 64 << 10 // bytes
 	MaxDepth = 64       // nested conditionals, placements and brackets
@@ -273,7 +273,8 @@ func magnitude(text string) (uint64, error) {
 
 func isNumeral(t token) bool { return t.kind == number || t.text == "true" || t.text == "false" }
 
-// isName excludes only Go's own keywords, which no variable can be called.
+// isName reports whether t can name a cell. Of CASP's keywords it excludes only those that
+// Go has too, since a variable may be called then, inc or dec.
 func isName(t token) bool {
 	switch t.text {
 	case "if", "else", "break", "continue":

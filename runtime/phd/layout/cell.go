@@ -17,7 +17,7 @@ type Cell struct {
 	Array    bool
 	Len      int // 1 for a counter
 	Writable bool
-	Reset    uint64 // of all but a Value
+	Reset    uint64 // its value after reset, unless it is a Value
 }
 
 // Role says what a cell holds.
@@ -59,7 +59,7 @@ const (
 	On      Role = "on"      // armed; an Extend is armed by placing a procedure
 	Test    Role = "test"    // the condition: a sum of Less, Equal and Greater, or Stored
 	Operand Role = "operand" // what Test compares the probe's variable with
-	Old     Role = "old"     // a Watch's variable when the program last went on from one of its sites while armed
+	Old     Role = "old"     // the value of a Watch's variable when the program last left a site of the armed Watch
 	Max     Role = "max"     // the limit of a Trace, a count, the Watchdog or the Deadline
 	Count   Role = "count"   // events counted, or entries held
 	Full    Role = "full"    // an event came while Count >= Max
@@ -108,7 +108,7 @@ func (l *Layout) Cells() []Cell {
 			cells = append(cells, l.probeCells(id)...)
 		}
 	}
-	// A core of the first release has the same hash without what follows.
+	// A deployed core may have the same hash and lack the cells that follow, so they come last.
 	cells = append(cells, own(FaultCause, CauseBits))
 	if catcher != None {
 		cells = slices.Concat(cells, l.probeCells(catcher), l.valueCells(details))

@@ -50,7 +50,7 @@ type Debug struct {
 	Exit      int `json:"exit"`      // the site that it passes on return, after its deferred calls
 	Statement int `json:"statement"` // a variable
 	Stepping  int `json:"stepping"`  // a probe
-	// Results holds the variable of each result. The first debug builds have none.
+	// Results holds the variable of each result. An older manifest may lack it.
 	Results []int `json:"results,omitempty"`
 }
 

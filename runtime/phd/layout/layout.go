@@ -16,9 +16,9 @@ type Layout struct {
 	Files  []string `json:"files"`
 	Funcs  []Func   `json:"funcs,omitempty"`
 	Vars   []Var    `json:"vars,omitempty"`
-	Probes []Probe  `json:"probes,omitempty"` // sorted by Kind
+	Probes []Probe  `json:"probes,omitempty"` // sorted by Kind, except that a Catch probe is last
 	Sites  []Site   `json:"sites,omitempty"`
-	// Backtrace is the depth given to //phd:backtrace, or 0.
+	// Backtrace is how many calls a backtrace holds, or 0 without //phd:backtrace or //phd:debug.
 	Backtrace int `json:"backtrace,omitempty"`
 
 	Mailbox *Mailbox `json:"mailbox,omitempty"` // nil without //phd:call
@@ -37,7 +37,7 @@ type Layout struct {
 // None stands where an ID is absent.
 const None = -1
 
-// MaxSites bounds len(Layout.Sites).
+// MaxSites bounds the numbers of sites, of probes and of cells, since their IDs have 16 bits.
 const MaxSites = 1<<16 - 1
 
 // Pos is a line of the original source.
@@ -48,7 +48,7 @@ type Pos struct {
 
 const lineBits = 20
 
-// Pack gives the 32 bits by which an instance reports p. No position packs to 0.
+// Pack gives the 32 bits by which an instance reports p. Lines count from 1, so the result is never 0.
 func (p Pos) Pack() uint32 { return uint32(p.File)<<lineBits | uint32(p.Line) }
 
 // Unpack reverses [Pos.Pack].
@@ -68,7 +68,7 @@ type Func struct {
 // Var is a directed variable.
 type Var struct {
 	// Name is x or x.field, after "pkg." for a package-level variable outside
-	// the program's own package. Users call a local Func.Name.
+	// the program's own package. [Layout.VarName] puts a local's function before it.
 	Name     string `json:"name"`
 	Func     int    `json:"func"` // None at package level
 	Pos      Pos    `json:"pos"`
@@ -108,7 +108,7 @@ const (
 // Kinds lists the kinds in the order of Layout.Probes.
 var Kinds = []Kind{Assert, Break, Watch, Trace, CountReads, CountWrites, CountCalls, Extend, Step, Watchdog, Deadline}
 
-// Probe is one built-in procedure, which a directive brought.
+// Probe is one thing that a director can arm, such as the watch on a variable.
 type Probe struct {
 	Kind    Kind    `json:"kind"`
 	Pos     Pos     `json:"pos"`  // of the directive
@@ -129,15 +129,15 @@ type Probe struct {
 	Limit uint64 `json:"limit,omitempty"` // a Watchdog's or Deadline's limit at reset
 }
 
-// Site is a point in the program at which probes run and the program can stop.
+// Site is a place in the source at which probes run and the program can stop.
 type Site struct {
 	Pos    Pos   `json:"pos"`
 	Func   int   `json:"func"`
 	Probes []int `json:"probes"` // ascending
 	// Scope lists the locals that are in scope here, in Func and around it.
 	Scope []int `json:"scope,omitempty"`
-	// Paths says what is assigned in each array or struct that has a probe here, by its
-	// Written variable: the fields that lead to the first array, and then "[]" if they do lead to one.
+	// Paths says which part is assigned of each array or struct that has a probe here. Its keys
+	// are Written variables. A path lists the fields as far as the first array, and ends in "[]" at one.
 	Paths map[int]string `json:"paths,omitempty"`
 }
 

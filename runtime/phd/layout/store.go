@@ -34,7 +34,7 @@ func StoreType() Type {
 	return Type{Fields: []Field{{"memory", word}, {"first", word}, {"end", word}, {"assigned", Type{Bits: 1}}}}
 }
 
-// StoreProbe returns the Store probe, or None. The first debug builds have none.
+// StoreProbe returns the Store probe, or None. An older debug build may have none.
 func (l *Layout) StoreProbe() int {
 	return slices.IndexFunc(l.Probes, func(p Probe) bool { return p.Purpose == Store })
 }
@@ -45,7 +45,8 @@ func (l *Layout) StoreSite() int {
 	return slices.IndexFunc(l.Sites, func(s Site) bool { return slices.Contains(s.Probes, probe) })
 }
 
-// MaxCompared is the most scalars that a stored condition can compare with constants.
+// MaxCompared is the most scalars that a stored condition can compare with constants. All the
+// comparisons must fit in one procedure. A local that has more is watched through its stores.
 const MaxCompared = 15
 
 // Numbered reports whether the memories of a variable have numbers. Those of a small
@@ -56,9 +57,9 @@ func (l *Layout) Numbered(id int) bool {
 	return v.Purpose == "" && (v.Func == None || v.Type.Size() > MaxCompared)
 }
 
-// Hardware lists, as the region 0 of NumbersTarget, a window whose element i is the
-// number of cell i's memory. In software that number is element NumberRegions+i of the
-// directory. It is 0 for a memory that has none.
+// These tell a director where to read the number of cell i's memory, which is 0 if it has
+// none. In hardware, it is element i of the window that the directory lists with region 0
+// and target NumbersTarget. In software, it is element NumberRegions+i of the directory.
 const (
 	NumbersTarget = TextTarget - 1
 	NumberRegions = OuterRegions | 1<<28

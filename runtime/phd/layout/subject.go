@@ -32,7 +32,7 @@ func Scalars(cells []Cell) []int {
 
 // subjectCells returns the Subject and Comparand of each conditional probe, given
 // the cells before them. A program without a scalar has none, and nor have the
-// many breakpoints that no directive brought.
+// many breakpoints that a debug build adds.
 func (l *Layout) subjectCells(others []Cell) []Cell {
 	scalars, widest, numbers := Scalars(others), 0, map[int]int{}
 	if len(scalars) == 0 {

@@ -9,8 +9,9 @@ package layout
 // the values before the target, with every level of array stripped from their type.
 //
 // Hardware has a fixed set of windows, and lists them in the directory from
-// FirstEntry on. Software lists none: there the element whose index is a region
-// gives that region's first cell, which stays valid for thousands of further cells.
+// FirstEntry on. Software lists none, and opens them on demand: reading the directory
+// at the index of a region gives the first cell of a window on it. Once WindowCells
+// are in use, software starts again from the first, and overwrites the older windows.
 
 // The elements of the directory.
 const (
@@ -48,5 +49,6 @@ func (w Window) Cell(owner, part int) Cell {
 	return Cell{Name: w.Name, Role: Value, Owner: owner, Part: part, Bits: w.Bits, Array: true, Len: w.Len}
 }
 
-// WindowCells is how many cell IDs a layout must leave for windows.
+// WindowCells is how many cell IDs a layout must leave for windows. More would let
+// software keep more windows open, and leave fewer IDs for the program's own cells.
 const WindowCells = 1 << 13

@@ -5,8 +5,8 @@ import "github.com/phd-hls/phd/runtime/phd/layout"
 // burstCells points to the cells of layout/burst.go. The pointers are nil if the layout has no such cells.
 type burstCells struct{ firstFault, faultHeld, lastFaulted *uint64 }
 
-// adopt keeps the first word of a cell's memory if the cell is one of them.
-func (b *burstCells) adopt(role layout.Role, memory []uint64) {
+// link points b at a cell's memory, if the cell has one of the three roles.
+func (b *burstCells) link(role layout.Role, memory []uint64) {
 	switch role {
 	case layout.FirstFault:
 		b.firstFault = &memory[0]

@@ -36,22 +36,23 @@ func (m *Machine) linkComparators() {
 }
 
 // compare reports whether the comparison of p holds at a site.
-func (m *Machine) compare(s *site, p *probe, v *stopRequest) bool {
+func (m *Machine) compare(s *site, p *probe, stop *stopRequest) bool {
 	if p.subject == nil || p.subject.words[0] >= uint64(len(p.scalars)) {
 		return *p.test&layout.Equal != 0
 	}
 	x := p.scalars[p.subject.words[0]]
 	owns := func(p *probe) bool { return p.variable == x }
 	if !slices.ContainsFunc(s.builtins, owns) && !m.program.InScope(x.Owner) {
-		v.ask(p)
-		v.failure = wire.OutOfScope
+		stop.ask(p)
+		stop.failure = wire.OutOfScope
 		return false
 	}
 	y := wire.Wrap(p.comparand.words[0], p.comparand.Bits, x.Signed)
 	return wire.Relation(*p.test)&m.read(x, 0).Compare(y) != 0
 }
 
-// write is Machine.write, with what a store does to the rest of a comparator.
+// write is Machine.write with the side effects on a comparator: a store to an Operand sets
+// the whole Comparand, and a store to a Test resets the Subject.
 func (r *run) write(c *cell, index int, v wire.Int) {
 	r.Machine.write(c, index, v)
 	switch c.Role {

@@ -47,7 +47,7 @@ const (
 	droppedCell
 )
 
-// cell is a cell with its storage. One that the program holds has none.
+// cell is a layout.Cell with its storage, which is empty if the value comes from the Program.
 type cell struct {
 	layout.Cell
 	words []uint64
@@ -90,7 +90,7 @@ func storage(c layout.Cell) int {
 
 // New returns a machine just out of reset. Its memory must be [Words] zeros.
 func New(l *layout.Layout, program Program, memory []uint64) *Machine {
-	m := over(l, program, memory)
+	m := fromMemory(l, program, memory)
 	for _, c := range m.cells {
 		if len(c.words) > 0 {
 			c.words[0] = wire.Wrap(c.Reset, c.Bits, false).Bits
@@ -99,8 +99,8 @@ func New(l *layout.Layout, program Program, memory []uint64) *Machine {
 	return m
 }
 
-// over builds a machine on memory as it stands.
-func over(l *layout.Layout, program Program, memory []uint64) *Machine {
+// fromMemory builds a machine whose state is what memory already holds.
+func fromMemory(l *layout.Layout, program Program, memory []uint64) *Machine {
 	m := &Machine{layout: l, program: program, memory: memory}
 	for _, c := range l.Cells() {
 		n := storage(c)
@@ -108,7 +108,7 @@ func over(l *layout.Layout, program Program, memory []uint64) *Machine {
 		if c.Role == layout.FaultCause {
 			m.cause = &memory[0]
 		}
-		m.burst.adopt(c.Role, memory)
+		m.burst.link(c.Role, memory)
 		memory = memory[n:]
 	}
 	m.sessions = memory

@@ -40,7 +40,7 @@ func Remains(l *layout.Layout, dump []byte, code int) *Machine {
 	for i := range len(dump) / 8 {
 		words[i] = binary.NativeEndian.Uint64(dump[8*i:])
 	}
-	build, final := over, ended{}
+	build, final := fromMemory, finalValues{}
 	if len(dump) < 8*size {
 		build = New
 	}
@@ -56,24 +56,24 @@ func Remains(l *layout.Layout, dump []byte, code int) *Machine {
 	return m
 }
 
-// ended is a program of which only the last values are left, by variable and leaf.
-type ended map[int][][]uint64
+// finalValues stands in for a program that has exited. It holds the last values, by variable and leaf.
+type finalValues map[int][][]uint64
 
-func (e ended) InScope(variable int) bool { return e[variable] != nil }
+func (e finalValues) InScope(variable int) bool { return e[variable] != nil }
 
-func (e ended) Read(c *layout.Cell, index int) uint64 {
+func (e finalValues) Read(c *layout.Cell, index int) uint64 {
 	if c.Part >= len(e[c.Owner]) {
 		return 0
 	}
 	return e[c.Owner][c.Part][index]
 }
 
-func (e ended) Write(c *layout.Cell, index int, v uint64) {
+func (e finalValues) Write(c *layout.Cell, index int, v uint64) {
 	if c.Part < len(e[c.Owner]) {
 		e[c.Owner][c.Part][index] = v
 	}
 }
 
-func (ended) Caller(int) int  { return layout.None }
-func (ended) Now() uint64     { return 0 }
-func (ended) Elapsed() uint64 { return 0 }
+func (finalValues) Caller(int) int  { return layout.None }
+func (finalValues) Now() uint64     { return 0 }
+func (finalValues) Elapsed() uint64 { return 0 }

@@ -5,7 +5,8 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/wire"
 )
 
-// The sessions are the next slot to give out, and then for each slot the words below.
+// The first word of Machine.sessions is the next slot to give out. These words follow for
+// each slot, and hold the sequence number and the reply of its latest request.
 const (
 	seqWord = iota
 	statusWord
@@ -38,7 +39,7 @@ func (m *Machine) Answer(packet []byte, park func(execute func())) []byte {
 	case req.Kind == wire.Attach:
 		return m.attach(decoded).Encode()
 	case req.Kind == wire.Run:
-		return m.once(req, park).Encode()
+		return m.runOnce(req, park).Encode()
 	}
 	r, status := m.perform(req, park)
 	reply := req.Answer(m.layout.Hash, status)
@@ -57,8 +58,9 @@ func (m *Machine) attach(req wire.Request) wire.Reply {
 	return req.Answer(m.layout.Hash, wire.OK)
 }
 
-// once runs a request unless its slot shows that it has run.
-func (m *Machine) once(req request, park func(func())) wire.Reply {
+// runOnce runs a request if it is the next of its slot. A retransmission of the latest one
+// gets the stored reply again, and any other sequence number is refused as stale.
+func (m *Machine) runOnce(req request, park func(func())) wire.Reply {
 	slot := m.slot(req.Slot)
 	switch uint32(slot[seqWord]) {
 	case req.Seq - 1:
@@ -99,8 +101,9 @@ func (m *Machine) perform(req request, park func(func())) (*run, wire.Status) {
 	return r, status
 }
 
-// mustPark adds to the protocol's cases the reading of locals and of the stack,
-// which only a goroutine that stands at a site can show.
+// mustPark reports whether a request must wait for the program to stand still. The protocol
+// requires that of one that asks for it or writes a variable. Software also needs it to read
+// a local or the stack, which only a goroutine that stands at a site can show.
 func (m *Machine) mustPark(req wire.Request) bool {
 	for pc := 0; pc < len(req.Program); pc++ {
 		in := req.Program[pc]

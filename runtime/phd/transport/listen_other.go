@@ -9,5 +9,5 @@ import (
 
 var errRefused error = syscall.Errno(10061) // WSAECONNREFUSED
 
-// listenPrivate leaves access to the list that the socket inherits from its directory.
+// listenPrivate relies on the access control list that the socket inherits from its directory.
 func listenPrivate(path string) (net.Listener, error) { return net.Listen("unix", path) }

@@ -25,7 +25,9 @@ func (p datagramPeer) Send(m Message) {
 	}
 }
 
-// A peer that has stopped reading first misses frames, and then is cut off.
+// These bound the bytes that wait for a peer that has stopped reading. Past the first it misses
+// frames, and past the second it is disconnected. Larger limits let a peer fall further
+// behind, and cost the program that much memory.
 const (
 	maxFrameBacklog = 32 << 20
 	maxBacklog      = 2 * maxFrameBacklog

@@ -59,7 +59,8 @@ func (s *Server) run(p *streamPeer) {
 	delete(s.streams, p)
 }
 
-// retryPause follows an error that may pass, such as a lack of descriptors.
+// retryPause follows an error that may pass, such as a lack of descriptors. It keeps the
+// loop from spinning, and delays the next director by as much.
 const retryPause = 50 * time.Millisecond
 
 func (s *Server) accept(l net.Listener) {
@@ -103,14 +104,15 @@ func (s *Server) Announce(m Message, caller Peer) {
 	}
 }
 
-// datagramPresence is how long a director on UDP counts as attached after it last spoke.
-const datagramPresence = 2 * time.Second
+// datagramTimeout is how long a director on UDP counts as attached after its latest packet.
+// It must exceed the gap between a director's polls, and a program's exit can be delayed by as much.
+const datagramTimeout = 2 * time.Second
 
 // Attached reports whether any director is there.
 func (s *Server) Attached() bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return len(s.streams) > 0 || time.Since(s.lastDatagram) < datagramPresence
+	return len(s.streams) > 0 || time.Since(s.lastDatagram) < datagramTimeout
 }
 
 // Close stops listening, removes the sockets' files and disconnects everyone.

@@ -34,7 +34,8 @@ const (
 	Always = Less | Equal | Greater
 )
 
-// MaxProcedure is the number of instructions that can be placed at one probe.
+// MaxProcedure is the number of instructions that can be placed at one probe. More would allow
+// longer conditions, and take more of a core's memory. Deployed cores have it built in.
 const MaxProcedure = 64
 
 // Operand is an unsigned constant, or the ID of a cell or (for Place) a probe.

@@ -46,7 +46,7 @@ func (s Sum) Neg() Sum { return Sum(^s.Fold()) }
 // Fold returns the 16 bits that are equivalent to s.
 func (s Sum) Fold() uint16 { return uint16(Sum32(uint32(Sum32(uint32(s))))) }
 
-// valid reports whether s is the sum of something that includes its own right
+// valid reports whether s is the sum of some bytes that include their correct
 // checksum. It is s.Fold() == 0xffff with one addition fewer.
 func (s Sum) valid() bool {
 	once := Sum32(uint32(s))

@@ -21,7 +21,7 @@ import "math/bits"
 // step of rotation, and exchanging the entry that leaves for the one that comes in. This
 // is a tiered vector (Goodrich and Kloss, 1999).
 //
-// Positions past count hold the zero entry, which is before nothing. A ring that the
+// Positions past count hold the zero entry, which sorts after every edge. A ring that the
 // capacity cuts short is never rotated.
 type edgeList[A address[A], V any] struct {
 	levels   pair[pair[pair[pair[pair[[]edge[A]]]]]]
@@ -32,7 +32,7 @@ type edgeList[A address[A], V any] struct {
 	capacity uint32 // likewise
 }
 
-// maxLevels bounds the steps of a search. A smaller table pays only for its own.
+// maxLevels bounds the steps of a search, and so the capacity. Unused levels cost no hardware.
 const maxLevels = 18
 
 type ring[A address[A]] struct {

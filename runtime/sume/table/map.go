@@ -18,19 +18,19 @@ const Never time.Duration = math.MaxInt64
 type Map[K comparable, V any] struct {
 	// This is a multilevel hash table (Broder and Karlin, 1990). A key may lie in
 	// one bucket of each level, and goes to the first of those with a free slot.
-	// Each level is half as large as the one before, and catches what overflows
-	// from it, so the table fills far without ever moving an entry. Every
-	// operation therefore reads the same 24 slots, once and at once.
+	// Each level but the last is half as large as the one before, and takes its
+	// overflow, so the table gets nearly full without ever moving an entry. An
+	// operation on a key therefore needs only 24 slots, which hardware reads in parallel.
 	//
 	// Levels and slots are fields and not arrays, so that each is a memory of its
-	// own in hardware. At most one slot holds a key that has not expired.
+	// own in hardware. A key has at most one entry that has not expired.
 	first, second, third, fourth, fifth, last []bucket[K, V]
 
 	seed Seed
 	hash func(Hash, K) Hash
 }
 
-// A bucket of four slots and six levels are the fewest slots that fill to 90%.
+// bucket has four slots. Fewer slots or levels would need fewer memories, but not fill to 90%.
 type bucket[K comparable, V any] struct{ a, b, c, d slot[K, V] }
 
 const bucketSlots = 4
