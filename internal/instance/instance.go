@@ -16,8 +16,8 @@ type Instance interface {
 	Call(args []uint64) error
 	// Send queues a frame for a frame top.
 	Send(frame Frame) error
-	// Poll lets the instance run until it has something to say, or for a few
-	// milliseconds, and returns what it said, in order. An input's Event comes
+	// Poll lets the instance run until it has events, or for a few
+	// milliseconds, and returns the events in order. An input's Event comes
 	// before any Reply that counts the input as finished.
 	Poll(ctx context.Context) ([]Event, error)
 	// Close ends a process that was started for the instance, or detaches.
@@ -27,7 +27,7 @@ type Instance interface {
 // ErrNoInput is returned by Call and Send where the link cannot carry them.
 var ErrNoInput = errors.New("this link carries no such input")
 
-// Frame is an Ethernet frame with its one-hot source and its destinations.
+// Frame is an Ethernet frame with its ports. Src has one bit set, and Dst a bit for each destination.
 type Frame struct {
 	Data     []byte
 	Src, Dst uint8

@@ -70,7 +70,8 @@ func Save(ctx context.Context, path string, content io.ReadSeeker) error {
 	return overwrite(path, content)
 }
 
-// checkWritable keeps a rename from getting round a file's own permissions.
+// checkWritable fails if the user may not write the file. Without it, a rename
+// would replace a read-only file, since a rename needs only the directory's permission.
 func checkWritable(path string) error {
 	f, err := os.OpenFile(path, os.O_WRONLY, 0)
 	if err != nil {
@@ -129,7 +130,7 @@ func replace(path string, old fs.FileInfo, content io.Reader) (err error) {
 		return err
 	}
 	if err = robustio.Rename(tmp.Name(), path); err != nil && old != nil {
-		return errIrreplaceable // a mount point, as a container's single file is
+		return errIrreplaceable // it may be a mount point, such as a file that is mounted into a container
 	}
 	return err
 }

@@ -105,7 +105,8 @@ func Lock(ctx context.Context, kind string, key Key) (unlock func(), err error) 
 	locked := make(chan result)
 	go func() {
 		path := filepath.Join(dir, string(key)+".lock")
-		use(path) // or trim might remove the file while it is locked, and let in a second holder
+		// Mark the file as used. Otherwise trim might remove it while it is locked, and let in a second holder.
+		use(path)
 		unlock, err := lockedfile.MutexAt(path).Lock()
 		select {
 		case locked <- result{unlock, err}:

@@ -28,9 +28,9 @@ func (s Signal) Error() string { return s.String() + " signal received" }
 // Is makes a Signal match [context.Canceled].
 func (Signal) Is(target error) bool { return target == context.Canceled }
 
-// Context returns a context that ends at the first of the signals. From then on
-// a second one ends the process at once, and so, with the given exit status,
-// does the passing of a few seconds.
+// Context returns a context that ends at the first of the signals. After that, a
+// second signal ends the process at once. If the process is still running a few
+// seconds after the first, it exits with the given status.
 func Context(parent context.Context, status int, signals ...os.Signal) (context.Context, context.CancelFunc) {
 	ctx, cancel := context.WithCancelCause(parent)
 	received := make(chan os.Signal, 1)
@@ -60,6 +60,7 @@ func exitAfterDeadline(cause Signal, status int) {
 	}
 }
 
+// protected is held for reading by each caller of [Protect], and the forced exit takes it for writing.
 var protected sync.RWMutex
 
 // Protect puts off the forced exit until done is called. It is for work that is

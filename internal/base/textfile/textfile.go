@@ -48,8 +48,8 @@ func Read(path string) (string, error) {
 
 var lineEndings = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 
-// wideEncoding goes by the byte-order mark, or else by the zero half of a first
-// character that is ASCII. It returns nil for UTF-8.
+// wideEncoding returns the UTF-16 or UTF-32 encoding of data, or nil for UTF-8. With
+// no byte-order mark, it takes one zero among the first two bytes for ASCII in UTF-16.
 func wideEncoding(data []byte) encoding.Encoding {
 	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
 	switch {

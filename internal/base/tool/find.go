@@ -6,7 +6,7 @@ import (
 	"os/exec"
 )
 
-// debian names the package of each program that is not named after its own.
+// debian gives the Debian package of each program whose package has a different name.
 var debian = map[string]string{
 	"vvp":         "iverilog",
 	"dig":         "bind9-dnsutils",

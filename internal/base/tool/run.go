@@ -38,8 +38,8 @@ func Tail(output string) string {
 	return strings.Join(lines[max(0, len(lines)-most):], "\n")
 }
 
-// Stamp returns a text that changes when one of the programs is replaced, for
-// the key of whatever is made with them.
+// Stamp returns a text that changes when one of the programs is replaced. It
+// belongs in the cache key of whatever is made with them.
 func Stamp(names ...string) (string, error) {
 	var stamp strings.Builder
 	for _, name := range names {

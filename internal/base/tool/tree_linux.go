@@ -13,7 +13,7 @@ import (
 // the process a group of its own would do too, but would cut it off from the
 // terminal, and from whoever kills this process's group.
 func SignalTree(p *os.Process, sig syscall.Signal) error {
-	// Each process is stopped as it is found, so that it starts no other unseen.
+	// Each process is stopped as it is found, so that it cannot start a child that the search misses.
 	if err := p.Signal(syscall.SIGSTOP); err != nil {
 		return err
 	}
@@ -35,7 +35,7 @@ func SignalTree(p *os.Process, sig syscall.Signal) error {
 	return nil
 }
 
-// parentOf returns 0 for a process that has gone.
+// parentOf returns the ID of a process's parent, or 0 if the process has gone.
 func parentOf(pid int) (parent int) {
 	stat, _ := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
 	afterName := stat[bytes.LastIndexByte(stat, ')')+1:]

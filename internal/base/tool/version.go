@@ -9,9 +9,9 @@ import (
 	"strings"
 )
 
-// least holds the oldest release of each program that PhD is tested with, and
-// the flag that prints a program's own. docs/install.md has the same figures.
-var least = map[string]struct{ version, flag string }{
+// minVersions holds the oldest release of each program that PhD is tested with, and
+// the flag that prints its version. docs/install.md has the same figures.
+var minVersions = map[string]struct{ version, flag string }{
 	"verilator":     {"5.006", "--version"},
 	"iverilog":      {"11.0", "-V"},
 	"yosys":         {"0.23", "-V"},
@@ -24,7 +24,7 @@ func Require(ctx context.Context, names ...string) error {
 		if _, err := Find(name); err != nil {
 			return err
 		}
-		need, ok := least[name]
+		need, ok := minVersions[name]
 		if !ok {
 			continue
 		}

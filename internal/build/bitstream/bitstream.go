@@ -27,7 +27,7 @@ type Design struct {
 	Top     layout.Top
 	Layout  *layout.Layout
 	Verilog []byte
-	Period  float64 // that it was scheduled for, in ns
+	Period  float64 // the clock period that it was scheduled for, in ns
 }
 
 // Result is a bitstream, and what place and route said of it.
@@ -53,7 +53,7 @@ type step struct {
 
 func (b *Board) steps(module string) []step {
 	return []step{
-		// The parts have no distributed RAM for an attribute to ask for.
+		// An iCE40 has no distributed RAM, so the attribute that may ask for it is removed.
 		{"synthesising", []string{"yosys", "-q", "-p",
 			fmt.Sprintf("read_verilog %s; hierarchy -top %s; setattr -unset ram_style; synth_ice40 -top %[2]s -json %s", sourceFile, module, netlistFile)}},
 		{"placing and routing", []string{"nextpnr-ice40", "--quiet", "--" + b.Device, "--package", b.Package, "--freq", fmt.Sprint(b.Clock.MHz),
@@ -102,8 +102,8 @@ func Build(ctx context.Context, d Design, b *Board, progress io.Writer) (*Result
 	return r, err
 }
 
-// reminder is how often a tool that is still running is mentioned.
-const reminder = 20 * time.Second
+// progressInterval is how often a tool that is still running is mentioned.
+const progressInterval = 20 * time.Second
 
 func (s step) run(ctx context.Context, dir string, progress io.Writer) error {
 	fmt.Fprintf(progress, "%s with %s...\n", s.doing, s.command[0])
@@ -112,11 +112,11 @@ func (s step) run(ctx context.Context, dir string, progress io.Writer) error {
 		_, err := tool.Run(ctx, dir, s.command[0], s.command[1:]...)
 		done <- err
 	}()
-	for waited := reminder; ; waited += reminder {
+	for waited := progressInterval; ; waited += progressInterval {
 		select {
 		case err := <-done:
 			return err
-		case <-time.After(reminder):
+		case <-time.After(progressInterval):
 			fmt.Fprintf(progress, "still %s after %v...\n", s.doing, waited)
 		}
 	}

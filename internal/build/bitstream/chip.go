@@ -19,7 +19,8 @@ func (b *Board) chip(top layout.Top) *v.Module {
 		v.Set("CLOCKS_PER_BIT", v.Int(b.clocksPerBit())),
 		v.Feed("clk", clk), v.Feed("rst_n", reset), v.Feed("uart_rx", rx), v.Take("uart_tx", tx), v.Feed("start", v.False),
 	}
-	ports := v.NewModule("ports", "") // only to make the ports' names unique in the same way as the top did
+	// This module is never printed. Adding the parameters to it gives the same port names as the top has.
+	ports := v.NewModule("ports", "")
 	for _, p := range top.Params {
 		conns = append(conns, v.Feed(ports.Input("arg_"+p.Name, p.Type.Bits).Name, v.Lit(p.Type.Bits, 0)))
 	}

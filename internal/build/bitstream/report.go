@@ -58,12 +58,13 @@ func parseLog(log string) (r Report, err error) {
 	return r, err
 }
 
-// crowded is the share of a part's logic cells above which a failure of nextpnr is
-// put down to size. Cells in one tile share their enable and reset, so not all can be used.
-const crowded = 0.9
+// maxUtilisation is the share of a part's logic cells above which a failure of nextpnr is
+// reported as a design that is too large. It is below 1 because the cells of a tile share
+// their enable and reset, so not all can be used. A lower value would hide other failures.
+const maxUtilisation = 0.9
 
 func (r Report) fits() bool {
-	return r.BlockRAMs.fits() && float64(r.LogicCells.Used) <= crowded*float64(r.LogicCells.Available)
+	return r.BlockRAMs.fits() && float64(r.LogicCells.Used) <= maxUtilisation*float64(r.LogicCells.Available)
 }
 
 func (r Report) tooLarge(d Design, b *Board) error {
@@ -84,7 +85,8 @@ func (r Report) tooLarge(d Design, b *Board) error {
 }
 
 func (r Report) tooSlow(d Design, b *Board) error {
-	const margin = 0.9 // for the delay that does not shrink with the logic
+	// The advised period is shorter than in proportion, since some delay does not shrink with the logic.
+	const margin = 0.9
 	advice := "Use narrower integers, or a board with a slower clock."
 	if period := d.Period * r.MHz / b.Clock.MHz * margin; period >= hls.MinPeriod {
 		advice = fmt.Sprintf("Shrink the work in each cycle with -period %.1f, or use narrower integers.", period)

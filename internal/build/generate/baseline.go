@@ -2,8 +2,8 @@ package generate
 
 import "github.com/phd-hls/phd/analyzer"
 
-// baseline returns a plan with no directive but top, call and every, and set on
-// package-level variables. See hls.Options.Baseline.
+// baseline returns a plan that keeps only the tops, calls and timers, and the
+// package-level variables that are settable. See hls.Options.Baseline.
 func baseline(plan *analyzer.Plan) *analyzer.Plan {
 	kept := &analyzer.Plan{Tops: plan.Tops, Calls: plan.Calls, Timers: plan.Timers}
 	for _, v := range plan.Vars {

@@ -43,7 +43,7 @@ func (p *program) compile(ctx context.Context, r *Result, o Options) (map[string
 			designs[top.Name], err = cached(ctx, "design", cache.Sum(string(r.sources), p.settings, top.Name, fmt.Sprint(options)), compile)
 		}
 		if err != nil {
-			return nil, refusals(err)
+			return nil, asFindings(err)
 		}
 	}
 	return designs, nil

@@ -79,8 +79,8 @@ func diagnostics(graph *checker.Graph) error {
 
 var position = regexp.MustCompile(`(?m)^.+?\.go:\d+`)
 
-// refusals returns the compiler's error as findings, if it begins with a position.
-func refusals(err error) error {
+// asFindings returns the compiler's error as findings, if it begins with a position.
+func asFindings(err error) error {
 	if at := position.FindStringIndex(err.Error()); at == nil || at[0] > 0 {
 		return err
 	}

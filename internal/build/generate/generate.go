@@ -28,11 +28,12 @@ type Options struct {
 	BuildFlags []string // in the form -name=value
 
 	OutDir string // "" for _phd beside the package
-	Plain  bool   // ignore every directive but top
+	Plain  bool   // ignore every directive but top and every
 	Debug  bool   // act as if every function of the module had //phd:debug
 	Force  bool   // compile the tops even if nothing has changed
 
-	// CallTops lets a director call each function top, as a link with no inputs needs.
+	// CallTops lets a director call each function top in direction packets. A link that
+	// carries nothing else, such as a serial line, needs that.
 	CallTops bool
 
 	SkipHardware bool
@@ -59,7 +60,7 @@ type Result struct {
 	Extra map[string][]byte // more files for Write, by name, that were made from the designs
 
 	options Options
-	sources cache.Key // of the source and of the options that shape the manifest
+	sources cache.Key // a hash of the source, and of the options that affect the manifest
 }
 
 // Build generates a package, and writes nothing outside the cache.

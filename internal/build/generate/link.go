@@ -9,14 +9,15 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
-// hasTop reports whether a frame top, or else a function top, is among those asked for.
+// hasTop reports whether the tops that were asked for include a frame top or, if frame
+// is false, a function top.
 func (r *Result) hasTop(frame bool) bool {
 	return slices.ContainsFunc(r.Manifest.Tops, func(t layout.Top) bool {
 		return t.Frame == frame && (r.options.Top == "" || r.options.Top == t.Name)
 	})
 }
 
-// CheckLinks reports a link that was asked for, and that no top can have.
+// CheckLinks returns an error if -link or -auth-ports was given, and applies to no top.
 func (r *Result) CheckLinks() error {
 	switch o := r.options.HLS; {
 	case o.UART && !r.hasTop(false):
@@ -52,7 +53,7 @@ func (r *Result) obeyed() (who []string) {
 	return append(who, strings.Join(ports, ", and "))
 }
 
-// tenGigabitPorts returns the numbers of the 10G ports in a set, where they are the even bits.
+// tenGigabitPorts returns the numbers of the 10G ports in a set of ports. They are its even bits.
 func tenGigabitPorts(set uint8) (ports []int) {
 	for port := range 4 {
 		if set>>(2*port)&1 != 0 {

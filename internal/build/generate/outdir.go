@@ -26,14 +26,14 @@ type outDir struct {
 
 // record lists what generate has written in a directory.
 type record struct {
-	Sources cache.Key `json:"sources"` // that all the files were made from; "" if unsure
+	Sources cache.Key `json:"sources"` // a hash of what all the files were made from; "" while they are being replaced
 	Files   []string  `json:"files"`
 }
 
 const recordFile = ".generated.json"
 
-// update writes files, and removes what was generated from other sources. So
-// Verilog outlives a run that compiles no hardware, but only while it is current.
+// update writes files, and removes those that were generated from other sources. So a
+// run that compiles no hardware keeps the Verilog of an earlier run, unless the source has changed.
 func (d outDir) update(ctx context.Context, sources cache.Key, files map[string][]byte) error {
 	unlock, err := cache.Lock(ctx, "output", cache.Sum(d.path))
 	if err != nil {
@@ -48,7 +48,8 @@ func (d outDir) update(ctx context.Context, sources cache.Key, files map[string]
 			return err
 		}
 	}
-	// The record grows first, so that what an interrupted run wrote is known to be ours.
+	// The new names are recorded before the files are written, so that the next run
+	// may replace whatever an interrupted one left.
 	all := slices.Compact(slices.Sorted(slices.Values(slices.Concat(old.Files, names))))
 	if old.Sources == sources {
 		return errors.Join(d.writeRecord(record{sources, all}), d.write(names, files))
@@ -69,6 +70,7 @@ func (d outDir) update(ctx context.Context, sources cache.Key, files map[string]
 	return d.writeRecord(record{sources, names})
 }
 
+// checkFree fails if writing data to name would replace a file of the user's.
 func (d outDir) checkFree(name string, data []byte, old record) error {
 	if d.ours || slices.Contains(old.Files, name) {
 		return nil
@@ -80,7 +82,7 @@ func (d outDir) checkFree(name string, data []byte, old record) error {
 	return nil
 }
 
-// write leaves for last the files that refer to others.
+// write writes the files. The manifest and the overlay's index go last, since they refer to the others.
 func (d outDir) write(names []string, files map[string][]byte) error {
 	last := []string{manifest.FileName, gomod.IndexFile}
 	first := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return slices.Contains(last, name) })

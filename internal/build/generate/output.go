@@ -64,8 +64,9 @@ func (r *Result) softwareFiles() (map[string][]byte, error) {
 	return files, err
 }
 
-// outputName places a file of the overlay. The go command must not take it for
-// part of a package or a module, so it needs a directory that begins with "_".
+// outputName returns the name in the output directory of a file of the overlay. The file
+// goes in a directory that begins with "_", so that the go command does not take it for
+// part of a package or a module.
 func (r *Result) outputName(path string) string {
 	if filepath.Dir(path) == r.Dir && filepath.Ext(path) == ".go" && strings.HasPrefix(filepath.Base(r.OutDir), "_") {
 		return filepath.Base(path)

@@ -18,7 +18,7 @@ import (
 // program is a package and what it imports, listed but not yet parsed.
 type program struct {
 	dir    string
-	files  []string // if the package was named by them
+	files  []string // set only if the package was named by a list of files
 	tests  bool
 	module *gomod.Module
 
@@ -128,9 +128,9 @@ func (p *program) load(ctx context.Context, mode packages.LoadMode, patterns []s
 	return pkgs, loadErrors(pkgs)
 }
 
-// outsideWorld holds the packages through which an initialiser could come by a
+// impurePackages holds the packages through which an initialiser could get a
 // value that is not in its source.
-var outsideWorld = []string{"os", "os/exec", "io/ioutil", "path/filepath", "syscall", "net", "net/http", "time", "C"}
+var impurePackages = []string{"os", "os/exec", "io/ioutil", "path/filepath", "syscall", "net", "net/http", "time", "C"}
 
 // hashInputs sets the fields that say when a cached result is stale, and p.imports.
 func (p *program) hashInputs(roots []*packages.Package) error {
@@ -141,7 +141,7 @@ func (p *program) hashInputs(roots []*packages.Package) error {
 			mod = &packages.Module{Dir: p.module.Dir}
 		}
 		if mod == nil || p.tests && pkg.Name == "main" && strings.HasSuffix(pkg.ID, ".test") {
-			continue // the standard library, which the settings stand for, or a test's main
+			continue // a test's generated main, or the standard library, whose version is in p.settings
 		}
 		inputs = append(inputs, pkg.PkgPath, pkg.Dir, mod.GoVersion)
 		if mod.Version != "" && mod.Replace == nil && mod.Dir != "" {
@@ -158,7 +158,7 @@ func (p *program) hashInputs(roots []*packages.Package) error {
 		if pkg.PkgPath == gomod.Runtime || strings.HasPrefix(pkg.PkgPath, gomod.Runtime+"/") {
 			continue
 		}
-		p.volatile = p.volatile || slices.ContainsFunc(outsideWorld, func(path string) bool { return pkg.Imports[path] != nil })
+		p.volatile = p.volatile || slices.ContainsFunc(impurePackages, func(path string) bool { return pkg.Imports[path] != nil })
 		if pkg != p.root && mod.Dir == p.module.Dir {
 			p.imports = append(p.imports, pkg.ID)
 		}

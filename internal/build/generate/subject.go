@@ -11,7 +11,7 @@ import (
 )
 
 // Subject returns the package in dir as [Build] would give it to the compiler, so that vet
-// refuses what Build would. With initialise unset, vet is not to run any of the program.
+// refuses what Build would. Unless initialise is true, vet runs none of the program.
 func Subject(ctx context.Context, dir string, buildFlags []string, initialise bool) (hls.Subject, error) {
 	module, err := gomod.Open(ctx, dir, buildFlags)
 	if _, old := errors.AsType[gomod.OldGoError](err); old {

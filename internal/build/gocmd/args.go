@@ -13,7 +13,7 @@ var valueFlags = strings.Fields(`C o p asmflags buildmode compiler covermode cov
 	fuzztime list memprofile memprofilerate mutexprofile mutexprofilefraction outputdir parallel run
 	shuffle skip timeout trace`)
 
-// booleanFlags lists those of go test that take none. Any other flag is the test binary's.
+// booleanFlags lists the flags of go test that take no value. Any other flag is the test binary's.
 var booleanFlags = strings.Fields(`a asan buildvcs cover json linkshared modcacherw msan n race trimpath v work x
 	artifacts benchmem c failfast fullpath short`)
 

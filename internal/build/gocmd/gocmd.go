@@ -103,8 +103,8 @@ func (c *command) report(j job) error {
 	return ErrFailed
 }
 
-// plan gives each directed program a job of its own, because a package that two
-// of them import is rewritten differently for each. All others share one.
+// plan gives each directed program a job of its own, because a package that two of
+// them import is rewritten differently for each. The packages that are not directed share one job.
 func (c *command) plan(ctx context.Context, m *gomod.Module) ([]job, error) {
 	if c.hasFiles() {
 		j, err := c.planFiles(ctx)

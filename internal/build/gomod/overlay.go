@@ -55,7 +55,8 @@ func (o Overlay) Keep(ctx context.Context) (flag string, err error) {
 
 func flagFor(dir string) string { return "-overlay=" + filepath.Join(dir, IndexFile) }
 
-// write puts o in a directory that will be called final when it is used.
+// write puts o's files and their index in dir. The index names the files by the path
+// final, which dir will have been renamed to when the go command reads it.
 func (o Overlay) write(dir, final string) error {
 	replace := map[string]string{}
 	for path, data := range o {
@@ -72,7 +73,7 @@ func (o Overlay) write(dir, final string) error {
 	return os.WriteFile(filepath.Join(dir, IndexFile), index, 0o600)
 }
 
-// sum returns the key of some files that will lie in a place.
+// sum returns a cache key that covers the files' names and contents, and the place where they will lie.
 func sum(files map[string][]byte, place string) cache.Key {
 	inputs := []string{place}
 	for _, name := range slices.Sorted(maps.Keys(files)) {

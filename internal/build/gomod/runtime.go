@@ -31,8 +31,8 @@ const (
 // holds the packages in one directory of runtime, or in "." for all of them.
 //
 // A module may not require one with a later go line, and raising the user's would
-// change what their loops mean. So this module claims an old version, and each
-// file asks for its own.
+// change what their loops mean. So this module's go line is an old version, and a
+// build constraint in each file raises that file's language version to [RuntimeGo].
 func RuntimeModule(dir string) (map[string][]byte, error) {
 	files := map[string][]byte{"go.mod": fmt.Appendf(nil, "module %s\n\ngo %s\n", Path, oldestGo)}
 	err := fs.WalkDir(runtime.Source, dir, func(name string, entry fs.DirEntry, err error) error {
@@ -56,6 +56,7 @@ func RuntimeModule(dir string) (map[string][]byte, error) {
 
 var constraint = regexp.MustCompile(`^//go:build ([^\r\n]*)`)
 
+// pinLanguage adds [RuntimeGo] to a file's build constraint.
 func pinLanguage(src []byte) []byte {
 	if constraint.Match(src) {
 		return constraint.ReplaceAll(src, []byte("//go:build go"+RuntimeGo+" && ($1)"))

@@ -86,8 +86,9 @@ func (m *Module) raiseGo(ctx context.Context, mod *modfile.File, vendored []vend
 	return errors.Join(err, mod.AddGoStmt(oldestGo))
 }
 
+// findsRuntime reports whether the go command can import the runtime with no overlay.
 func (m *Module) findsRuntime(ctx context.Context, mod *modfile.File) bool {
-	// The go command is asked only when it has no cause to search the network.
+	// Ask only if go.mod or a workspace may supply it. Otherwise the go command might search the network.
 	required := slices.ContainsFunc(mod.Require, func(r *modfile.Require) bool { return r.Mod.Path == Path })
 	if !required && !m.inWorkspace() {
 		return false

@@ -29,8 +29,8 @@ const workspaceMark = "## workspace\n"
 // and returns them all for the caller to name in replace lines.
 //
 // The go command reads only the first line of modules.txt through the overlay. That line
-// says whether the directory is a workspace's or a module's. With the wrong one there, the
-// command ignores the directory, and so the overlay works with no further flag.
+// says whether the directory is a workspace's or a module's. The overlay gives the wrong
+// answer on purpose, which makes the command ignore the directory with no further flag.
 func (m *Module) unvendor(root string, goLine *modfile.Go) (modules []vendoredModule) {
 	listPath := filepath.Join(root, "vendor", "modules.txt")
 	data, err := os.ReadFile(listPath)

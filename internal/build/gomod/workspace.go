@@ -29,8 +29,8 @@ func (m *Module) readWorkspace() (work *modfile.WorkFile, members []string, err 
 	return work, members, nil
 }
 
-// replaceInWorkspace overrides what the workspace's modules may say of the
-// runtime, and of all that is vendored, which it returns.
+// replaceInWorkspace overlays go.work with replace lines for the runtime and for each
+// vendored module. Those override the members' own. It returns the vendored modules.
 func (m *Module) replaceInWorkspace(runtimeDir string) ([]vendoredModule, error) {
 	work, members, err := m.readWorkspace()
 	if err != nil {

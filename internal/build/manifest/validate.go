@@ -19,8 +19,8 @@ const (
 	maxNesting  = 100
 )
 
-// Validate reports the first ID out of range, size out of bounds, file outside
-// the module or name that could drive a terminal.
+// Validate returns the first problem in m: an ID out of range, a size out of bounds,
+// a file outside the module, or a name with a control character that a terminal would obey.
 func (m *Manifest) Validate() error {
 	v := validator{Layout: &m.Layout}
 	v.text(m.Module, m.Package)
@@ -87,7 +87,8 @@ func (v *validator) pos(p layout.Pos) {
 	v.require(p.Line >= 0, "a line is negative")
 }
 
-// typ checks t, which lies inside arrays of that many elements in all.
+// typ checks t. Elements is the product of the lengths of the arrays around t, and
+// nesting is the number of arrays and structs around it.
 func (v *validator) typ(t layout.Type, elements, nesting int) {
 	v.text(t.Name)
 	v.within("nesting of types", nesting, 0, maxNesting)

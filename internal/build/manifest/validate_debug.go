@@ -7,7 +7,8 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
-// debugging checks what a layout has for references, debug functions and hidden variables.
+// debugging checks the parts of a layout that describe references, debug functions, and
+// the variables and probes that the rewriter adds.
 func (v *validator) debugging() {
 	if v.err != nil {
 		return
@@ -59,7 +60,8 @@ func (v *validator) debugging() {
 	}
 }
 
-// entry checks that the probes after a trace of an array or a struct record all of its entry.
+// entry checks a trace of an array or a struct, whose entries have the type t. The
+// trace's probe must be followed by one probe for each word of an entry.
 func (v *validator) entry(t layout.Type, after []layout.Probe) {
 	words := 0
 	for words < len(after) && after[words].Purpose == layout.Word && after[words].Kind == layout.Trace {

@@ -1,4 +1,4 @@
-// Package scaffold writes a new module whose script runs at once.
+// Package scaffold writes the starter module of phdctl init: a top, its test and a script.
 package scaffold
 
 import (
@@ -90,7 +90,7 @@ func render(dirName string) (map[string][]byte, error) {
 
 var notInName = regexp.MustCompile(`[^a-z0-9]`)
 
-// packageName makes, of any directory's name, one that suits a package and a module.
+// packageName turns a directory's name into one that is valid for both a package and a module.
 func packageName(dirName string) string {
 	name := notInName.ReplaceAllString(strings.ToLower(dirName), "")
 	special := slices.Contains([]string{"main", "init", "internal", "vendor", "testdata", "documentation"}, name)

@@ -38,8 +38,8 @@ type record struct {
 	fcs    int // how many of those bytes are the frame check sequence
 }
 
-// records returns the next record of a file, or io.EOF after the last.
-type records func() (record, error)
+// recordReader returns the next record of a file, or io.EOF after the last.
+type recordReader func() (record, error)
 
 func readCapture(r *bufio.Reader, limit int) (all [][]byte, err error) {
 	next, err := openCapture(r)
@@ -75,7 +75,7 @@ func startsWith(r *bufio.Reader, magic string) bool {
 	return bytes.Equal(start, []byte(magic))
 }
 
-func openCapture(r *bufio.Reader) (records, error) {
+func openCapture(r *bufio.Reader) (recordReader, error) {
 	if startsWith(r, "\x1f\x8b") {
 		unzipped, err := gzip.NewReader(r)
 		if err != nil {
@@ -89,7 +89,7 @@ func openCapture(r *bufio.Reader) (records, error) {
 	return openPcap(r)
 }
 
-func openPcap(r *bufio.Reader) (records, error) {
+func openPcap(r *bufio.Reader) (recordReader, error) {
 	const headerLen = 24
 	header, err := r.Peek(headerLen)
 	if err != nil {
@@ -100,7 +100,7 @@ func openPcap(r *bufio.Reader) (records, error) {
 	if err != nil {
 		return nil, err
 	}
-	source.SetSnaplen(maxRecord) // a header may claim none, or one that no memory holds
+	source.SetSnaplen(maxRecord) // the header's own snapshot length may be 0, or too large to allocate
 	return func() (record, error) {
 		data, info, err := source.ReadPacketData()
 		if err == io.EOF && info.CaptureLength > 0 {
@@ -114,8 +114,8 @@ func openPcap(r *bufio.Reader) (records, error) {
 // length cannot exhaust it.
 const maxRecord = 16 << 20
 
-// pcapFCS reads the top of the header's link type: if bit 26 is set, bits 28 to
-// 31 count the 16-bit words of the frame check sequence.
+// pcapFCS returns the bytes of frame check sequence that a pcap header declares. If
+// bit 26 of its link type is set, bits 28 to 31 give that length in 16-bit words.
 func pcapFCS(header []byte) int {
 	link := binary.LittleEndian.Uint32(header[20:])
 	if header[0] == 0xa1 {

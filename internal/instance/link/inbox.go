@@ -8,17 +8,18 @@ import (
 	"github.com/phd-hls/phd/internal/instance"
 )
 
-// pollWait is how long Poll waits for a silent instance.
+// pollWait is how long Poll waits for a silent instance. It trades processor time
+// against how soon the caller can do something else, such as resend a request.
 const pollWait = 5 * time.Millisecond
 
 // inbox holds events between the goroutine that reads a link and Poll.
 type inbox struct {
 	wake chan struct{}
 
-	mu     sync.Mutex
-	events []instance.Event
-	room   int   // one more event for each input that this end has sent
-	err    error // why no more will come
+	mu        sync.Mutex
+	events    []instance.Event
+	solicited int   // the inputs that this end has sent; each raises the limit on events by one
+	err       error // why no more will come
 }
 
 // maxUnsolicited bounds the events that pile up for a director that sits at its prompt
@@ -31,13 +32,13 @@ func newInbox() *inbox { return &inbox{wake: make(chan struct{}, 1)} }
 func (b *inbox) expect() {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.room++
+	b.solicited++
 }
 
 func (b *inbox) put(e instance.Event) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if len(b.events) >= maxUnsolicited+b.room {
+	if len(b.events) >= maxUnsolicited+b.solicited {
 		b.events = b.events[1:]
 	}
 	b.events = append(b.events, e)

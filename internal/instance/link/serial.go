@@ -66,9 +66,9 @@ type serialLine struct {
 	mu         sync.Mutex
 	perByte    time.Duration // an estimate of the time to a reply, for each byte of the request
 	measured   bool          // perByte comes from a reply
-	request    []byte        // the latest frame
-	copies     int           // of it that were sent
-	lastActive time.Time     // when the last was sent, or a byte of a reply came
+	request    []byte        // the latest request, as a SLIP frame
+	copies     int           // how many times it has been sent
+	lastActive time.Time     // when it was last sent, or a byte of a reply last came
 	timed      bool          // the first byte of the request's reply has come
 }
 
@@ -76,10 +76,11 @@ const (
 	bitsPerByte = 10 // with the start and stop bits
 	// adapterDelay covers a USB adapter, which holds bytes back for up to 16 ms each way.
 	adapterDelay = 50 * time.Millisecond
-	// firstPerByte is the estimate until there is a measurement: half a second for a
-	// short request, which costs a real board that much only if its first one is lost.
+	// firstPerByte is the estimate until there is a measurement. It allows about half a
+	// second for a short request. A real board waits that long only if its first request is lost.
 	firstPerByte = 10 * time.Millisecond
-	// These bound the wait, so that a noisy line still gets many tries.
+	// The wait doubles with each copy of a request. These bound it, so that a noisy line
+	// still gets many tries. Lower bounds would queue needless copies on a slow one.
 	maxDoublings = 2
 	longestWait  = 3 * time.Second
 )
@@ -129,8 +130,10 @@ func (l *serialLine) Read(buf []byte) (int, error) {
 	}
 }
 
-// noteReplyByte notes a byte from the board. As in TCP, a request that was sent twice is
-// not timed, since its reply may be to either copy.
+// noteReplyByte notes a byte from the board, and updates perByte if it is the first of a
+// reply. The estimate rises at once, but falls by at most half. As in TCP, a request that
+// was sent twice is not timed, since its reply may be to either copy; if nothing has been
+// measured yet, the estimate is doubled instead.
 func (l *serialLine) noteReplyByte() {
 	l.mu.Lock()
 	defer l.mu.Unlock()

@@ -15,8 +15,8 @@ const (
 	slipEscEsc = 0xdd
 )
 
-// slipFrame returns the bytes that carry a packet. The first ends whatever noise
-// came before.
+// slipFrame returns the bytes that carry a packet. They begin with slipEnd too,
+// so that any noise before them becomes a frame of its own.
 func slipFrame(packet []byte) []byte {
 	frame := []byte{slipEnd}
 	for _, b := range binary.LittleEndian.AppendUint32(slices.Clip(packet), crc32.ChecksumIEEE(packet)) {

@@ -18,10 +18,12 @@ import (
 // ErrClosed reports that the other end of a socket has gone.
 var ErrClosed = errors.New("the instance closed the connection: its process has ended")
 
+// These timeouts trade tolerance of a busy machine against how soon a wrong address or
+// a suspended process is reported.
 const (
-	startWait = 2 * time.Second // for an instance that was started a moment ago
-	helloWait = 4 * time.Second
-	writeWait = 10 * time.Second
+	startWait = 2 * time.Second  // for the socket of an instance that was started a moment ago
+	helloWait = 4 * time.Second  // for the instance's first message
+	writeWait = 10 * time.Second // for the instance to read a message
 )
 
 // Stream is an instance at the other end of a Unix socket.

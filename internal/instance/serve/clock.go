@@ -17,7 +17,7 @@ import (
 // A nil clock is that of a program that reads no time.
 type clock struct {
 	layout *layout.Layout
-	tick   time.Duration // between the requests that timers need, or 0
+	tick   time.Duration // the time between advances when no frame comes, or 0 if there are no timers
 
 	advancedTo  time.Time // the moment to which the program's time has been brought
 	requestedAt time.Time // zero unless a request is out
@@ -31,7 +31,8 @@ const (
 	// resolution trades the accuracy of a frame's time against the requests that
 	// hold the program up.
 	resolution = time.Millisecond
-	// A timer is late by at most its period over ticksPerPeriod, or by longestTick.
+	// The clock ticks ticksPerPeriod times in a timer's period, and at least once in
+	// longestTick. A timer is late by up to a tick, so these make the same trade for timers.
 	ticksPerPeriod = 8
 	longestTick    = 100 * time.Millisecond
 )

@@ -13,9 +13,9 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/wire"
 )
 
-// window bounds the clients' frames, and the directors' requests, that are
-// inside the instance at once, and so how long a new request waits behind them.
-const window = 256
+// maxInFlight bounds the clients' frames, and the directors' requests, that are inside the
+// instance at once. It trades throughput against how long a new request waits behind them.
+const maxInFlight = 256
 
 // hub shares the instance among clients and directors. They reach it through channels,
 // and only the goroutine in run uses the instance. Two directors of its own, monitor
@@ -56,7 +56,7 @@ type pendingRequest struct {
 func newHub(ctx context.Context, inst instance.Instance, o Options) *hub {
 	h := &hub{
 		inst: inst, hash: o.Layout.Hash, clock: newClock(o.Layout, o.Top), monitor: monitor{selfDriven: o.Top.Name == ""},
-		messages: make(chan directorMessage, window), frames: make(chan instance.Frame, 16*window),
+		messages: make(chan directorMessage, maxInFlight), frames: make(chan instance.Frame, 16*maxInFlight),
 	}
 	h.directors = transport.NewServer(o.Top, func(from transport.Peer, m transport.Message) {
 		select {
@@ -108,8 +108,8 @@ func (h *hub) run(ctx context.Context) error {
 func (h *hub) feed(ctx context.Context) error {
 	if h.isIdle() && len(h.pending) == 0 {
 		select {
-		case o := <-h.messages:
-			h.handleMessage(o)
+		case m := <-h.messages:
+			h.handleMessage(m)
 		case f := <-h.frames:
 			h.send(f)
 		case <-time.After(h.clock.limitWait(h.nextIdleWait())):
@@ -120,10 +120,10 @@ func (h *hub) feed(ctx context.Context) error {
 		h.syncClock()
 	}
 	h.countRefusals()
-	for len(h.messages) > 0 && len(h.pending) < window {
+	for len(h.messages) > 0 && len(h.pending) < maxInFlight {
 		h.handleMessage(<-h.messages)
 	}
-	for len(h.frames) > 0 && h.unconfirmed() < window {
+	for len(h.frames) > 0 && h.unconfirmed() < maxInFlight {
 		h.send(<-h.frames)
 	}
 	if query := h.query(h.hash); query != nil {
@@ -134,19 +134,19 @@ func (h *hub) feed(ctx context.Context) error {
 
 // handleMessage passes on what a director sent. Like send, it ignores errors: an instance
 // that has failed says so in Poll too, and one director's bad input must not end the service.
-func (h *hub) handleMessage(o directorMessage) {
+func (h *hub) handleMessage(m directorMessage) {
 	h.noteInput()
-	switch o.Kind {
+	switch m.Kind {
 	case transport.Direct:
-		h.request(o.Data, o.from)
+		h.request(m.Data, m.from)
 	case transport.Send:
 		h.syncClock()
-		h.inst.Send(instance.Frame{Data: o.Data, Src: o.Src})
+		h.inst.Send(instance.Frame{Data: m.Data, Src: m.Src})
 	case transport.Call:
-		if h.inst.Call(o.Words()) == nil {
-			h.callers = append(h.callers, o.from)
+		if h.inst.Call(m.Words()) == nil {
+			h.callers = append(h.callers, m.from)
 		} else {
-			o.from.Send(transport.Message{Kind: transport.Faulted})
+			m.from.Send(transport.Message{Kind: transport.Faulted})
 		}
 	}
 }
@@ -166,7 +166,8 @@ func (h *hub) syncClock() {
 	}
 }
 
-// maxRequest is what an Ethernet frame holds. The protocol ignores the rest.
+// maxRequest is the payload of the longest Ethernet frame. A longer packet is cut to
+// it, which loses only bytes that the protocol ignores.
 const maxRequest = 1500
 
 func (h *hub) request(packet []byte, from transport.Peer) error {

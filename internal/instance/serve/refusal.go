@@ -11,7 +11,7 @@ import (
 // sure to drop. It sends only a few at a time, so that a flood does not delay directors.
 func (h *hub) countRefusals() {
 	const batch = 16
-	for n := 0; n < batch && h.refusals.Load() > 0 && h.unconfirmed() < window; n++ {
+	for n := 0; n < batch && h.refusals.Load() > 0 && h.unconfirmed() < maxInFlight; n++ {
 		h.refusals.Add(-1)
 		if h.takesFrames {
 			h.send(instance.Frame{Data: []byte{0}, Src: 1})

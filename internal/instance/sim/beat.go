@@ -30,8 +30,8 @@ func (b bus) fields() []field {
 	}
 }
 
-// beats cuts a frame into words, with length in tuser. All that the stream
-// leaves undefined is filled from garbage.
+// beats cuts a frame into words, with length in tuser. The function garbage fills
+// every byte that the stream leaves undefined, to expose a core that reads one.
 func (b bus) beats(f instance.Frame, length int, garbage func([]byte)) [][]byte {
 	var words [][]byte
 	for rest := f.Data; len(rest) > 0 || words == nil; {
@@ -71,7 +71,7 @@ func (b bus) hasStrayBytes(word []byte) bool {
 	return false
 }
 
-// assembler joins beats into frames, and holds the core to the stream's rules.
+// assembler joins beats into frames, and checks that the core keeps the stream's rules.
 type assembler struct {
 	frame  instance.Frame
 	length int

@@ -31,8 +31,8 @@ func wordBits(designs []Design) int {
 // adapter connects tops to the streams of the bench.
 type adapter struct {
 	*v.Module
-	outputs map[string][]v.Option // what each top gives for an output
-	chosen  v.Expr                // the top being connected is selected
+	outputs map[string][]v.Option // for each output of the device, the value that each top gives it
+	chosen  v.Expr                // high while the bench selects the top that is now being connected
 }
 
 // device returns the module that the bench instantiates. Only the selected top
@@ -97,7 +97,8 @@ func (a *adapter) functionTop(d Design, clock v.Expr) []v.Conn {
 		a.pass("done", "out_valid"),
 		v.Take("fault", fault),
 	}
-	ports := v.NewModule("ports", "") // makes names unique as the top did
+	// This module is never printed. Adding the parameters to it gives the same port names as the top has.
+	ports := v.NewModule("ports", "")
 	for i, p := range d.Top.Params {
 		name := ports.Input("arg_"+p.Name, p.Type.Bits).Name
 		conns = append(conns, v.Feed(name, v.Slice(a.Port("in_data"), i*slotBits, p.Type.Bits)))

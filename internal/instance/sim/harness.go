@@ -11,7 +11,7 @@ var (
 	verilatorClock string
 )
 
-// operation is a command to the bench, which defines them.
+// operation is a command to the bench. harness/phd_sim_bench.v says what each does.
 type operation int
 
 const (
@@ -46,5 +46,5 @@ const (
 	reportUnstable = 'U' // a stalled output changed
 )
 
-// queueDepth is the capacity of each of the bench's queues.
+// queueDepth is the capacity of each of the bench's queues. It must equal DEPTH in the bench.
 const queueDepth = 4096

@@ -20,20 +20,20 @@ type Instance struct {
 	bus        bus
 	sliceEdges int // as in Model
 	bench      *process
-	err        error // the first; it ends the simulation
+	err        error // the first error, which ends the simulation
 
 	wave, waveDir string
 	garbage       *rand.ChaCha8 // fills what a stream leaves undefined
 
-	waiting     []command        // those for which the bench's queues have no room yet
+	waiting     []command        // commands for which the bench's queues have no room yet
 	queuedWords int              // in the bench's queue for the main stream
 	queuedBytes int              // and for the direction stream
 	events      []instance.Event // that the caller has not been given yet
-	idlePolls   int              // since anything went in or came out
+	idlePolls   int              // calls of Poll since anything went in or came out
 
 	now, taken uint64   // see Now and Taken
 	calls      []uint64 // the edges that took the unfinished calls
-	unfinished int      // calls, taken or not
+	unfinished int      // calls that have not ended, whether or not the top has taken them
 	frame      assembler
 	strayBytes bool
 	reply      []byte // the part of a function top's reply that has come
@@ -65,7 +65,7 @@ func (m *Model) start(ctx context.Context, design int, wave string) (*Instance, 
 		os.RemoveAll(in.waveDir)
 		return nil, err
 	}
-	if err = in.listen(); err == nil {
+	if err = in.readReports(); err == nil {
 		in.bench.send(opSelect, number(uint64(design)))
 		err = in.Reset(ctx, 4)
 	}
@@ -154,7 +154,8 @@ func (in *Instance) Poll(ctx context.Context) ([]instance.Event, error) {
 	if len(in.events) > 0 {
 		return in.flush(in.err)
 	}
-	// A server that nobody talks to should not keep a processor busy.
+	// A server that nobody talks to should not keep a processor busy, so after many idle
+	// polls each one sleeps first. That delays a core that is still working unseen.
 	const mostIdlePolls, pause = 200, 10 * time.Millisecond
 	in.idlePolls++
 	if len(in.waiting)+in.queuedWords+in.queuedBytes+in.unfinished > 0 {
@@ -167,8 +168,8 @@ func (in *Instance) Poll(ctx context.Context) ([]instance.Event, error) {
 	return in.RunToOutput(ctx)
 }
 
-// RunToOutput lets a few milliseconds' worth of edges pass, or fewer if an output ends once
-// all inputs have been taken. It returns what happened. Unlike Poll, it never sleeps.
+// RunToOutput simulates for a few milliseconds, and returns what happened. It returns
+// sooner if all inputs have been taken and an output has ended. Unlike Poll, it never sleeps.
 func (in *Instance) RunToOutput(ctx context.Context) ([]instance.Event, error) {
 	return in.flush(in.run(ctx, in.sliceEdges, untilOutput))
 }

@@ -32,7 +32,7 @@ func (in *Instance) run(ctx context.Context, edges int, end ending) error {
 	}
 	in.feed()
 	in.bench.send(opRun, number(uint64(edges)|uint64(end)))
-	in.err = in.listen()
+	in.err = in.readReports()
 	return in.err
 }
 
@@ -63,8 +63,8 @@ func (in *Instance) feed() {
 	in.waiting = later
 }
 
-// listen takes the bench's reports until it waits for commands.
-func (in *Instance) listen() error {
+// readReports takes the bench's reports until it waits for commands.
+func (in *Instance) readReports() error {
 	for {
 		r, err := in.bench.next()
 		if err != nil {

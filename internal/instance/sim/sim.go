@@ -75,9 +75,9 @@ type BuildOptions struct {
 	// Brief says that the model will run for few cycles, so that optimising it
 	// would cost more than it saves.
 	Brief bool
-	// Watch names one-bit signals inside the only design, as core.state1, or
-	// conjunctions of them, as core.run&!core.idle, for [Instance.Activity].
-	// It is for profiles: a director must not peek.
+	// Watch names the signals for [Instance.Activity], and needs a single design. Each is a
+	// one-bit signal inside it, as core.state1, or a conjunction, as core.run&!core.idle.
+	// It is only for profiles, since a director must use nothing but the top's ports.
 	Watch    []string
 	Waves    bool
 	Progress io.Writer
@@ -88,10 +88,10 @@ type BuildOptions struct {
 // Model is a built simulator, from which any number of instances can start.
 type Model struct {
 	designs     []Design
-	watched     int      // how many signals
-	commandLine []string // that starts the simulator
-	// sliceEdges is the longest run between two looks at the context. It takes a few
-	// milliseconds, and so trades round trips against how soon an interrupt is noticed.
+	watched     int      // the number of signals in BuildOptions.Watch
+	commandLine []string // starts the simulator
+	// sliceEdges is the most clock edges between two checks of the context. They take a few
+	// milliseconds. It trades round trips against how soon an interrupt is noticed.
 	sliceEdges int
 }
 

@@ -10,9 +10,9 @@ import (
 	"github.com/phd-hls/phd/internal/base/atomicfile"
 )
 
-// waveDirFor makes the directory in which a simulator writes its wave until that
-// is whole. For a file it lies beside the file, where the user expects to need
-// the room, and where a bad path shows before the simulation starts.
+// waveDirFor makes the directory in which a simulator writes its wave until it is
+// complete. If path is a regular file, the directory is made beside it. The wave then uses
+// the disk that the user chose, and a bad path is found before the simulation starts.
 func waveDirFor(path string) (string, error) {
 	info, statErr := os.Stat(path)
 	if statErr == nil && info.IsDir() {

@@ -18,7 +18,7 @@ import (
 	"github.com/phd-hls/phd/internal/build/gomod"
 )
 
-// build makes the executable in dir, where go leaves one that is up to date alone.
+// build makes the executable in dir. The go command does not link again if the one there is up to date.
 func build(ctx context.Context, r *generate.Result, dir string) (string, error) {
 	files, target, err := withHost(r)
 	if err != nil {
@@ -121,7 +121,8 @@ func lastFile(dir string) (string, error) {
 	name := "phd_host.go"
 	for _, e := range entries {
 		if stem, ok := strings.CutSuffix(e.Name(), ".go"); ok && e.Name() >= name {
-			// The first dot ends what go reads as a constraint, such as _windows.
+			// The go command reads a suffix such as _windows, just before the first dot, as a
+			// build constraint. The new name must not keep one there.
 			stem, _, _ = strings.Cut(stem, ".")
 			name = stem + "_phd_host.go"
 		}

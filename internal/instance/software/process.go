@@ -22,7 +22,7 @@ type process struct {
 	top    string
 
 	link   *link.Stream // nil if the child ended before it connected
-	latest []byte       // the packet that the child may not have lived to answer
+	latest []byte       // the latest request, which is answered here if the child ends first
 
 	machine *machine.Machine // nil until the child has ended
 	events  []instance.Event
@@ -47,6 +47,7 @@ func (p *process) connect(ctx context.Context) error {
 	return nil
 }
 
+// awaitFirstStop polls a program without a top until it has stopped or exited.
 func (p *process) awaitFirstStop(ctx context.Context) error {
 	var err error
 	for ; err == nil && p.link != nil; time.Sleep(time.Millisecond) {
@@ -59,7 +60,7 @@ func (p *process) awaitFirstStop(ctx context.Context) error {
 		}
 	}
 	if errors.Is(err, link.ErrClosed) {
-		return nil // the state will tell of the exit
+		return nil // a director learns of the exit when it asks for the state
 	}
 	return err
 }
@@ -108,6 +109,7 @@ func (p *process) Send(frame instance.Frame) error {
 	return p.link.Send(frame)
 }
 
+// pollWait is how long Poll waits once the link has closed, so that a caller's loop does not spin.
 const pollWait = 5 * time.Millisecond
 
 func (p *process) Poll(ctx context.Context) ([]instance.Event, error) {

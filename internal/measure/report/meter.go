@@ -13,11 +13,19 @@ import (
 )
 
 const (
-	burstLength   = 200     // requests sent back to back for an interval
-	maxBurstEdges = 1 << 20 // edges after which a burst of slow requests is long enough
-	maxEdges      = 1 << 24 // that a request may take
-	pollEdges     = 128     // between two looks at the core
-	maxIdleEdges  = 1 << 13 // edges that an idle core waits for a frame that has been sent
+	// An interval is the mean over burstLength requests, sent back to back. A burst of slow
+	// requests is cut to about maxBurstEdges. Both trade precision against simulation time.
+	burstLength   = 200
+	maxBurstEdges = 1 << 20
+	// maxEdges is the most clock edges that a request may take. It trades the slowest
+	// request that can be measured against the wait for one that never ends.
+	maxEdges = 1 << 24
+	// pollEdges is the edges between two checks of the core. It trades round trips to the
+	// simulator against edges that are simulated after a request has ended.
+	pollEdges = 128
+	// maxIdleEdges is how long the core may stay idle after a frame was sent, before the
+	// meter concludes that the shell has kept the frame from it.
+	maxIdleEdges = 1 << 13
 )
 
 const noReply = "no reply"
@@ -34,11 +42,11 @@ type meter struct {
 	*sim.Instance
 	ctx     context.Context
 	build   *Build
-	signals []string // that the simulator follows
+	signals []string // the signals whose activity the simulator reports
 
 	inputs   []input
 	requests []Request
-	events   []instance.Event // that the director has yet to see
+	events   []instance.Event // held for the director's next Poll
 
 	repeat   int      // the number of the input to send as a burst, which ends the run, or -1
 	repeated *Request // the figures of that burst
@@ -70,7 +78,7 @@ func (m *meter) label(command string) {
 	}
 }
 
-// waitUntilIdle waits until the core is out of reset and has nothing left to do.
+// waitUntilIdle runs until the core has restored its memories after reset, and then clears the activity.
 func (m *meter) waitUntilIdle() error {
 	for edges := 0; edges < maxEdges; edges += pollEdges {
 		m.ClearActivity()
@@ -144,7 +152,8 @@ func (m *meter) burst(inputs []input) (Request, error) {
 			sent, r.beatsOut = append(sent, e.Cycles), r.beatsOut+beats(e.Frame.Data)
 		}
 	}
-	// The core may run ahead of the sender, by as many frames as the shell holds.
+	// The core may finish frames faster than the shell sends them, until the shell's ring is
+	// full. So the span is the longer of the core's and the output's.
 	span := r.activity[doneSignal].Last - r.activity[doneSignal].First
 	if len(sent) > 0 {
 		span = max(span, sent[len(sent)-1]-sent[0])

@@ -12,7 +12,7 @@ import (
 
 const (
 	maxFrame     = 1514 // bytes of the longest Ethernet frame, without its check sequence
-	wireOverhead = 24   // bytes that the wire adds to each: that sequence, a preamble and a gap
+	wireOverhead = 24   // bytes that the wire adds to each frame: the check sequence, a preamble and a gap
 )
 
 // Mix is traffic whose frames are sent back to back, and measured together.

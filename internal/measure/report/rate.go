@@ -15,15 +15,15 @@ const (
 	DefaultLineRate = 40  // Gb/s
 )
 
-// Rate is what an interval comes to at the clock, and what sets it.
+// Rate is the throughput that an interval gives at the report's clock, and what limits it.
 type Rate struct {
-	Bytes    float64 `json:"bytes"` // the mean of the frames that came in
+	Bytes    float64 `json:"bytes"` // the mean length of the frames that came in
 	Mpps     float64 `json:"mpps"`
-	Gbps     float64 `json:"gbps"`      // of those frames on the wire, as line rate is counted
-	LineMpps float64 `json:"line_mpps"` // how many of them line rate brings
+	Gbps     float64 `json:"gbps"`      // includes each frame's overhead on the wire, as line rate does
+	LineMpps float64 `json:"line_mpps"` // the Mpps of such frames at line rate
 
 	Stages []StageUse `json:"stages"`
-	// Pause is the cycles a frame in which every stage stands still: for the controller, or
+	// Pause is the mean cycles, for each frame, in which every stage stands still: for the controller, or
 	// while the shell clears the bytes before a write far past the frame's end.
 	Pause float64 `json:"pause"`
 	Limit Limit   `json:"limit"`
@@ -32,7 +32,7 @@ type Rate struct {
 // StageUse is the mean cycles that a frame spends in a stage, other than in waiting for the next stage.
 type StageUse struct {
 	Work  float64 `json:"work"`
-	Stall float64 `json:"stall"` // for an older frame, a shared unit or the frame's write port
+	Stall float64 `json:"stall"` // spent waiting for an older frame, a shared unit or the frame's write port
 }
 
 func (u StageUse) cycles() float64 { return u.Work + u.Stall }
@@ -44,7 +44,7 @@ type Cause string
 const (
 	Bus        Cause = "bus"        // the beats of the frames that come in or go out
 	Loop       Cause = "loop"       // the turns of a stage's loops
-	Recurrence Cause = "recurrence" // a variable that the frame before has yet to finish with
+	Recurrence Cause = "recurrence" // a wait for a variable that the previous frame is still using
 	Unit       Cause = "unit"       // a divider, a multiplier, a checksum or the frame's write port
 	Pause      Cause = "pause"      // see [Rate]
 	Length     Cause = "length"     // the states that share a stage
@@ -62,7 +62,7 @@ type Limit struct {
 
 // Stage is a part of the core that works on one frame at a time.
 type Stage struct {
-	Lines []Line `json:"lines"` // the first that works in each of its states
+	Lines []Line `json:"lines"` // the line that each of its states is charged to
 	Loops bool   `json:"loops"` // its cycles depend on the frame
 }
 
@@ -107,15 +107,18 @@ func (b *Build) rate(r burstResult) *Rate {
 	return rate
 }
 
-// limit finds the slowest part of the core. The stages before it are held up too, but
-// a StageUse leaves out waiting for the next stage, so they do not seem slow.
+// limit finds what sets the interval. A pipeline runs at the rate of its slowest part, so
+// the candidates are the bus, the pauses of the whole core, and the stage in which a frame
+// spends most cycles. The stages before that one are held up too, but a StageUse leaves out
+// waiting for the next stage, so they do not seem slow. A stage that stalls for more than
+// half as long as it works is limited by what it waits for, and any other by its own states.
 func (b *Build) limit(r burstResult, rate *Rate) Limit {
 	// The bus gets the blame if it explains nearly all of the interval, since nothing in the program would help.
-	const nearly = 0.95
+	const busShare = 0.95
 	uses := rate.Stages
 	slowest := slices.Index(uses, slices.MaxFunc(uses, func(x, y StageUse) int { return cmp.Compare(x.cycles(), y.cycles()) }))
 	use, beats := uses[slowest], max(r.beatsIn, r.beatsOut)
-	if beats >= nearly*r.interval || beats > use.cycles()+rate.Pause && len(uses) > 1 {
+	if beats >= busShare*r.interval || beats > use.cycles()+rate.Pause && len(uses) > 1 {
 		way := "in"
 		if r.beatsOut > r.beatsIn {
 			way = "out"

@@ -35,15 +35,18 @@ type Options struct {
 	// With neither, they come from the package's report.yaml or its only script.
 	Script   string
 	Commands []string
-	// Mixes are sent to a frame top after the requests. If there is neither, two of [Flows] are.
+	// Mixes are sent to a frame top after the requests. With no requests and no mixes,
+	// the [Flows] of 64 and of 1,500 bytes are sent.
 	Mixes     []Mix
 	Simulator string // Verilator by default
 
-	// Clock, in MHz, and LineRate, in Gb/s, are what rates are given at and compared
-	// with. The default clock is DefaultClock, or slower if the period needs that.
+	// Rates are given at Clock, in MHz, and compared with LineRate, in Gb/s.
+	// The default clock is DefaultClock, or slower if the period needs that.
 	Clock, LineRate float64
 
-	SkipPlain     bool // unless it is the only build; the report is then not fit to be written as text
+	// SkipPlain leaves out the plain build, unless that is the only one. [Report.WriteText]
+	// cannot write a report that lacks it.
+	SkipPlain     bool
 	SkipSynthesis bool
 	ICE40         bool // also place and route a function top
 	Progress      io.Writer
@@ -87,7 +90,7 @@ type Request struct {
 	Note     string  `json:"note,omitempty"`
 	// Rate is set for frames that have an interval.
 	Rate *Rate `json:"rate,omitempty"`
-	// Lines share out the cycles that the core spent on it.
+	// Lines divide the cycles that the core spent on the request among the lines of the source.
 	Lines []Line `json:"lines,omitempty"`
 }
 

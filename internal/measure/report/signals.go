@@ -34,17 +34,17 @@ func signals(d *hls.Design, frame, controlled bool) []string {
 	}
 	slices.Sort(inCore)
 	for _, name := range slices.Compact(inCore) {
-		if name != "" && !strings.Contains(name, "'") { // which would be a constant
+		if name != "" && !strings.Contains(name, "'") { // a name with a quote is a constant, such as 1'b0
 			list = append(list, "core."+name)
 		}
 	}
 	return list
 }
 
-// working is high when a stage does a cycle of its work on a frame.
+// working returns the signal that is high when a stage does a cycle of its work on a frame.
 func working(s hls.Stage) string { return s.Advance + "&!core." + s.Idle }
 
-// activity tells when each signal was high. One that is not followed never was.
+// activity tells when each signal was high. A signal that the meter does not follow reads as never high.
 type activity map[string]sim.Activity
 
 // inCore returns on how many edges a signal of the core was high.

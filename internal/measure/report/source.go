@@ -20,7 +20,7 @@ type Path struct {
 	Lines []Line `json:"lines"` // none if the path lies in the shell or the controller
 }
 
-// profile charges the cycles of each state to the line at its head.
+// profile charges the cycles of each state, except the idle state, to the first of its lines.
 func (b *Build) profile(a activity) (lines []Line) {
 	for i, state := range b.design.States {
 		if edges := a.inCore(state.Name); i > 0 && edges > 0 {

@@ -8,7 +8,7 @@ import (
 	"text/tabwriter"
 )
 
-// maxColumns bounds the requests whose lines the text shows.
+// maxColumns is the most requests that a table of lines or stages shows. More would not fit a terminal.
 const maxColumns = 6
 
 // WriteText writes the report for people.

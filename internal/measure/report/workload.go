@@ -16,7 +16,8 @@ import (
 	"github.com/phd-hls/phd/internal/session"
 )
 
-// maxIntervals bounds the requests whose interval is measured.
+// maxIntervals is the most requests whose interval is measured. Each costs a simulation
+// of its own, which runs all the commands before it again.
 const maxIntervals = 16
 
 // workload is the commands that give the requests.

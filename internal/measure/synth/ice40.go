@@ -17,7 +17,7 @@ type Routed struct {
 // ICE40 places and routes a design with one clock, whose ports all become pins.
 func ICE40(ctx context.Context, d Design) (*Routed, error) {
 	files, err := d.run(ctx, [][]string{
-		// The part has no distributed RAM for an attribute to ask for.
+		// An iCE40 has no distributed RAM, so the attributes that may ask for it are removed.
 		yosys(d.read() + "; hierarchy -top " + d.Top + "; setattr -unset ram_style -unset rom_style; synth_ice40 -json netlist.json -top " + d.Top),
 		{"nextpnr-ice40", "--quiet", "--hx8k", "--package", "ct256", "--seed", "1", "--timing-allow-fail", "--json", "netlist.json", "--report", "report.json"},
 	}, "report.json")

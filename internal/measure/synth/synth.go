@@ -19,7 +19,7 @@ type Design struct {
 	Top     string
 	// Inputs names wires inside the design, as core.x, that count as inputs whatever drives them.
 	Inputs []string
-	// Announce, if set, is called before a run that the cache cannot spare.
+	// Announce, if set, is called before the tools run. It is not called if the cache has the result.
 	Announce func()
 }
 

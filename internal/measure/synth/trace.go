@@ -105,6 +105,11 @@ type step struct {
 // onPathScore is added for a cell that is known to be on the path. It outweighs any depth.
 const onPathScore = 1 << 16
 
+// search finds the highest-scoring path through a netlist's logic, as a longest path in
+// a graph. The best path to a cell's output extends the best path to one of its inputs, and
+// steps memoises it, so each cell is solved once. A path's score is the depth of its cells,
+// plus onPathScore for each that is known to be on the critical path. A clocked cell can
+// only begin or end a path.
 type search struct {
 	cells   []*cell // in a fixed order
 	drivers map[bit]*cell
@@ -163,7 +168,9 @@ func (s *search) bestThrough(c *cell) *step {
 		return found
 	}
 	here := &step{cell: c}
-	s.steps[c] = here // a word may feed other bits of itself
+	// Cells are whole words, and one bit of a word may feed another, so the graph can have
+	// cycles. Recording the step before the recursion ends them.
+	s.steps[c] = here
 	if !c.clocked() {
 		here.score = c.depth()
 		if before := s.bestInto(c); before != nil {

@@ -78,7 +78,8 @@ func parseArea(stat string) Area {
 
 var (
 	arrival = regexp.MustCompile(`Latest arrival time in '.*' is (\d+):`)
-	// A path is printed from its end, as cells after their times and nets between them.
+	// Yosys prints a path backwards. Each cell's line begins with its arrival time, and the
+	// nets are on the lines between.
 	pathEnd = regexp.MustCompile(`^\s+\d+ +\\?([A-Za-z_]\S*?)(?:\[\d+\])?(?:[$\\]\w+|(?:\.\d+)+)? \(`)
 	pathNet = regexp.MustCompile(`(?m)^\s+(?:\d+ +)?\\(\S+)`)
 )

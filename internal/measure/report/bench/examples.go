@@ -17,7 +17,7 @@ import (
 // example is a program to which each variant's directives are added.
 type example struct {
 	dir      string // from the root of the repository
-	variable string // counts its frames
+	variable string // the variable in which it counts its frames
 	request  string // the command whose cycles are measured
 }
 
@@ -27,13 +27,14 @@ var (
 )
 
 // variant is a set of directives, and the ways in which its hardware is armed.
-// In both, X stands for the example's variable.
+// In the directives and the commands, X stands for the example's variable.
 type variant struct {
 	directives []string
 	extend     bool // an extension point follows X++
 	rows       []arming
 }
 
+// arming is a row of a table: its name, and the commands that run before the request.
 type arming struct {
 	name     string
 	commands []string
