@@ -12,14 +12,15 @@ import (
 // as a sum that does not wrap, and as a sum that does.
 type Location struct {
 	Address
-	// Least is a lower bound on the index. It is negative if a 64-bit index may be.
+	// Least is a lower bound on the index. Only a 64-bit index can have a negative one.
 	Least int64
 
 	first, last uint64 // bounds on the elements
 	wrapped     wrappedIndex
 }
 
-// Address is Lanes elements at most, from the index Terms + Offset.
+// Address describes at most Lanes neighbouring elements, which begin at the index Terms +
+// Offset.
 type Address struct {
 	Base
 	Offset int64

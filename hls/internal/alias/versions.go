@@ -16,7 +16,7 @@ type Version struct {
 	From     []*Version // the one before a write, or one for each predecessor of a join
 
 	atDominator *Version // of a join: the version at the end of its immediate dominator
-	seen        int      // the last search that came here
+	seen        int      // the number of the last search that visited this version
 }
 
 // Analysis is a function's memory SSA form: each write makes a new Version of its
@@ -119,12 +119,13 @@ func (n *versionNamer) write(m *ir.Memory, v *ir.Value) {
 	n.current.Set(m.ID, after)
 }
 
-// maxSearch is the most versions that one search goes back through. More would
-// see past more writes in a huge function, whose compile time would grow faster than it.
+// maxSearch is the most versions that one search goes back through. A higher limit would
+// see past more writes in a huge function, and take longer to compile it.
 const maxSearch = 512
 
-// Source goes back from the version now, past the writes that cannot touch p, and
-// returns the version at which it has to stop. Both hold the same data at p.
+// Source walks back from the version now, past the writes that cannot touch p, and returns
+// the version at which it has to stop. That version holds the same data at p as now does.
+// The walk steps from a join to its immediate dominator if no path between them writes p.
 func (a *Analysis) Source(now *Version, p Location) *Version {
 	for budget := maxSearch; budget > 0; budget-- {
 		switch {

@@ -99,7 +99,8 @@ func (a *analysis) assumeEqual(x, y *ir.Value, equal bool) bool {
 	return !a.provesGap(y, x, 0) || a.assumeGap(y, x, 1)
 }
 
-// assumeOrder notes that y exceeds x by least, which is 0 or 1, in the order of op.
+// assumeOrder records that y exceeds x by at least the given amount, which is 0 or 1. The
+// op says whether the order is signed. It reports whether that is possible.
 func (a *analysis) assumeOrder(op ir.Op, x, y *ir.Value, least int64) bool {
 	xs, ys, w := a.current(x), a.current(y), x.Width
 	if never, ok := compare(op, xs, ys).Const(); least == 1 && ok && never == 0 {

@@ -19,7 +19,8 @@ import (
 	"github.com/phd-hls/phd/hls/internal/scope"
 )
 
-// Result holds for the values that existed when it was computed.
+// Result is what Analyze has found. It describes only the values that existed at that
+// time.
 type Result struct {
 	values []valueInfo // by ID
 	taken  [][2]bool   // by block ID and successor
@@ -61,8 +62,8 @@ func (r *Result) Linear(v *ir.Value) Linear {
 	return atom(v)
 }
 
-// Difference returns the second argument of the comparison v less the first, if
-// v's result depends on the sign of that alone.
+// Difference returns v.Args[1] - v.Args[0] for the comparison v, and reports whether the
+// sign of that difference alone decides v.
 func (r *Result) Difference(v *ir.Value) (Linear, bool) {
 	l, ok := r.Linear(v.Args[1]).Plus(-1, r.Linear(v.Args[0]))
 	return l, ok && !r.Of(v).Empty() && ordersNumbers(v.Op, r.Arg(v, 0), r.Arg(v, 1))
@@ -116,18 +117,18 @@ type analysis struct {
 	spans    scope.Table[Span]    // by value ID: what is known at the present point of the walk
 	facts    scope.Table[*fact]   // by value ID: the facts in which the value is a term
 	contents []Span               // by memory ID
-	tables   []bool               // by memory ID: it is never written
-	marks    []marks              // by block ID: the marks of spans and facts at its end
+	isROM    []bool               // by memory ID: it is never written
+	marks    []marks              // by block ID: how far the logs of spans and facts had grown at the block's end
 	paths    [][]path             // by block ID and edge
 	drift    map[*ir.Value]stride // by the phi of a header: bounds on what all its loop's iterations add to it
 	guesses  map[*ir.Value]Span   // by the phi of an irreducible loop; nil if there are none
 
 	chosen    scope.Table[*ir.Value] // by the ID of a phi: the argument that it is known to have taken
-	decides   scope.Table[*ir.Block] // by the ID of a condition: the last join of paths that parted on it
+	decides   scope.Table[*ir.Block] // by the ID of a condition: the latest join at which the two sides of its branch meet
 	retracing []bool                 // by block ID
 
 	inferenceLeft int // how many more spans the present assumption may narrow
-	trials        int // how many enclosing loops are being run on a guess
+	guessDepth    int // how many enclosing loops are being run on a guess
 }
 
 // scoped runs do, and then forgets what that assumed.
@@ -164,7 +165,8 @@ func (a *analysis) current(v *ir.Value) Span {
 	return s
 }
 
-// visit examines b and the blocks that it dominates, staying in a loop if one is given.
+// visit examines b and the blocks that it dominates. If only is set, it skips the blocks
+// outside that loop. If live is false, b cannot run, and its values get empty spans.
 func (a *analysis) visit(b *ir.Block, only *ir.Loop, live bool) {
 	a.scoped(func() {
 		if live = live && a.enter(b); live {
@@ -259,7 +261,7 @@ func (a *analysis) enter(b *ir.Block) bool {
 func (a *analysis) phiSpans(b *ir.Block) []Span {
 	phis := b.Phis()
 	irreducible := a.isIrreducible(b)
-	if irreducible && a.guesses == nil || a.loops.IsHeader(b) && a.trials >= maxTrials {
+	if irreducible && a.guesses == nil || a.loops.IsHeader(b) && a.guessDepth >= maxGuessDepth {
 		return a.unknownSpans(phis)
 	}
 	spans := make([]Span, len(phis))

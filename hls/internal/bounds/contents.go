@@ -10,19 +10,21 @@ import (
 // range gets the span of the whole table, which is found once.
 const maxScan = 32
 
-// load returns what v can read. A load out of range may give any value, so it is taken to give one of these.
+// load returns what v can read. The IR lets a load out of range give any value, so it is
+// assumed to give one that the memory holds.
 func (a *analysis) load(v *ir.Value, index Span) Span {
 	m := v.Mem
 	switch {
 	case v.Lanes() > 1:
 		return Any(v.Width)
-	case a.tables[m.ID] && index.UMax < uint64(m.Len) && index.UMax-index.UMin < maxScan:
+	case a.isROM[m.ID] && index.UMax < uint64(m.Len) && index.UMax-index.UMin < maxScan:
 		return initial(m, int(index.UMin), int(index.UMax)+1)
 	}
 	return a.contents[m.ID]
 }
 
-// initial covers m's elements from start to end after reset.
+// initial returns a span that covers the elements of m from start to end, as they are
+// after reset.
 func initial(m *ir.Memory, start, end int) (s Span) {
 	if m.Class != ir.Global {
 		return s
@@ -47,16 +49,16 @@ func (a *analysis) findContents(written bool) {
 			}
 		}
 	}
-	a.contents, a.tables = make([]Span, len(writes)), make([]bool, len(writes))
+	a.contents, a.isROM = make([]Span, len(writes)), make([]bool, len(writes))
 	var guessed []*ir.Memory
 	for i, m := range a.f.Mems {
 		a.contents[i] = Any(m.Width)
 		switch {
 		case m.Settable || m.Class == ir.Frame:
 		case m.Class == ir.Global && writes[i] == nil:
-			a.contents[i], a.tables[i] = initial(m, 0, m.Len), true
-		case written && m.Width > 8:
-			a.contents[i] = unsigned(m.Width, 0, trialLimit(m.Width))
+			a.contents[i], a.isROM[i] = initial(m, 0, m.Len), true
+		case written && m.Width >= minCounterWidth:
+			a.contents[i] = unsigned(m.Width, 0, wideningThreshold(m.Width))
 			guessed = append(guessed, m)
 		}
 	}
@@ -65,8 +67,12 @@ func (a *analysis) findContents(written bool) {
 
 // confirmContents tries the guess that some memories never hold a negative or huge number,
 // which is what bounds a counter that lasts from input to input.
+//
+// The proof is by induction: if the initial values fit the guess, and every store does
+// whenever every load does, then the guess always holds. A memory that fails may make
+// others fail, so the rest are tried again without it.
 func (a *analysis) confirmContents(guessed []*ir.Memory, writes [][]*ir.Value) {
-	const maxRounds = 3 // each is a pass over the function
+	const maxRounds = 3 // More would confirm a few more guesses, at a pass over the function each.
 	for round := 0; len(guessed) > 0 && round < maxRounds; round++ {
 		if a.storesStayWithin(guessed, writes) {
 			a.tightenContents(guessed, writes)

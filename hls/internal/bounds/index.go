@@ -24,8 +24,8 @@ func (l Linear) DivMod(n int64) (quotient Linear, remainder int64) {
 	return l, remainder
 }
 
-// Range bounds a sum of some terms of an access's index, where the access runs.
-// It needs Options.IndexTerms.
+// Range returns bounds on l at the place where an access runs. The terms of l must come
+// from the index of that access, and the analysis must have had Options.IndexTerms.
 func (r *Result) Range(access *ir.Value, l Linear) (lo, hi int64, ok bool) {
 	lo, negatedHi := l.Offset, -l.Offset
 	for _, t := range l.terms() {
@@ -47,8 +47,9 @@ func (a *analysis) noteIndexTerms(access *ir.Value) {
 	}
 }
 
-// Modulo returns a sum that equals l modulo 1<<width. It looks through the
-// truncations, and the additions of constants, that may wrap at no fewer bits.
+// Modulo returns a sum that equals l modulo 1<<width. It looks through each truncation,
+// and each addition of a constant, whose result has at least width bits, since wrapping
+// there does not change the low width bits.
 func (r *Result) Modulo(l Linear, width int) Linear {
 	for i := 0; i < l.Terms.Len(); i++ {
 		t := l.Terms[i]

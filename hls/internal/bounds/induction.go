@@ -70,7 +70,7 @@ func (f strideFinder) ofOp(v *ir.Value) stride {
 		taken := strideWithin(f.Arg(v, 1))
 		return f.strideOf(v.Args[0]).plus(stride{-taken.hi, -taken.lo, taken.known})
 	case v.Op == ir.ZExt:
-		// A mask that changes nothing.
+		// A truncation that loses no bits, and is extended again, leaves the value as it was.
 		if cut := v.Args[0]; cut.Op == ir.Extract && cut.Aux == 0 && cut.Args[0].Width == v.Width && f.Arg(cut, 0).UnsignedBits() <= cut.Width {
 			return f.strideOf(cut.Args[0])
 		}
@@ -115,7 +115,7 @@ func (a *analysis) limitByTrips(l *ir.Loop, start, spans []Span, back []int) {
 
 // relatePhis records facts that order the phis of a loop's header against values from before the loop.
 func (a *analysis) relatePhis(b *ir.Block) {
-	if !a.loops.IsHeader(b) || a.isIrreducible(b) || a.trials >= maxTrials {
+	if !a.loops.IsHeader(b) || a.isIrreducible(b) || a.guessDepth >= maxGuessDepth {
 		return
 	}
 	entries := a.entries(b)

@@ -9,6 +9,10 @@ import (
 // solveIrreducible bounds the phis of loops that have several ways in, which goto
 // and shared functions make. Such a loop cannot be tried on its own, so each guess
 // takes a pass over the whole function.
+//
+// As in solveLoop, the guesses grow until a pass brings the phis nothing new. They are
+// joined in the first third of the rounds, and widened after that. If the rounds run out,
+// the phis count as unknown.
 func (a *analysis) solveIrreducible() {
 	loops := slices.DeleteFunc(slices.Clone(a.loops.Loops), func(l *ir.Loop) bool { return !l.Irreducible })
 	if len(loops) == 0 {

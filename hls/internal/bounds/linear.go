@@ -7,11 +7,14 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// Limits that keep sums of forms far from overflow.
 const (
-	maxTerms  = 4
-	maxFactor = 1 << 16
-	maxOffset = 1 << 40
+	// maxTerms is the most terms in a Linear. More would describe longer sums, but make
+	// every Linear larger and every proof slower.
+	maxTerms = 4
+	// The limits on factors and offsets keep arithmetic on sums far from overflow.
+	maxFactorBits = 16
+	maxFactor     = 1 << maxFactorBits
+	maxOffset     = 1 << 40
 )
 
 // Linear is a sum of multiples of values, plus Offset, in true integers that do
@@ -88,7 +91,8 @@ func (l Linear) Plus(factor int64, m Linear) (sum Linear, ok bool) {
 
 func within(x, limit int64) bool { return -limit <= x && x <= limit }
 
-// Numbers returns the ends of s, read as Linear reads values.
+// Numbers returns the ends of s as the integers that a Linear takes them for: signed at 64
+// bits, and unsigned at fewer.
 func (s Span) Numbers() (lo, hi int64) {
 	if s.Width == 64 {
 		return s.SMin, s.SMax
@@ -141,12 +145,17 @@ type fact struct {
 	next *fact
 }
 
-// maxFacts is how many facts about a value are tried, the latest first. The work of a
-// proof grows with its square.
+// maxFacts is how many facts about a value are tried, the latest first. More would let a
+// proof use older checks, but its work grows with the square of this number.
 const maxFacts = 6
 
-// lowerBound bounds l from below, using up to depth facts. A fact is never negative, so
-// a lower bound on l minus a multiple of it is one on l, and that may cancel a term.
+// maxProofDepth is how many facts one proof may combine. More would prove longer chains
+// of inequalities, but the work is exponential in it.
+const maxProofDepth = 2
+
+// lowerBound bounds l from below, using up to depth facts. The sum in a fact is never
+// negative, so l is at least l minus any positive multiple of that sum. It subtracts the
+// multiple that cancels a term of l, and bounds what is left.
 func (a *analysis) lowerBound(l Linear, depth int) int64 {
 	best := a.lowerBoundBySpans(l)
 	if depth == 0 || l.Terms.Len() < 2 {
@@ -184,7 +193,7 @@ func (a *analysis) gap(x, y *ir.Value, least int64) (Linear, bool) {
 // provesGap reports whether y - x >= least.
 func (a *analysis) provesGap(x, y *ir.Value, least int64) bool {
 	l, ok := a.gap(x, y, least)
-	return ok && a.lowerBound(l, 2) >= 0
+	return ok && a.lowerBound(l, maxProofDepth) >= 0
 }
 
 // assumeGap notes that y - x >= least, and reports whether that can be.
@@ -233,7 +242,7 @@ func (a *analysis) modular(v *ir.Value) (Linear, bool) {
 		return a.Linear(x).Plus(-1, a.Linear(y))
 	case v.Op == ir.Mul && y.Op == ir.Const:
 		return Linear{}.Plus(ir.Signed(y.Aux, y.Width), a.Linear(x))
-	case v.Op == ir.Concat && y.Width <= 16 && y.Op == ir.Const:
+	case v.Op == ir.Concat && y.Width <= maxFactorBits && y.Op == ir.Const:
 		return a.Linear(y).Plus(1<<y.Width, a.Linear(x))
 	case v.Op == ir.ZExt, v.Op == ir.Extract && v.Aux == 0, v.Op == ir.SExt && a.current(x).SMin >= 0:
 		return a.Linear(x), true

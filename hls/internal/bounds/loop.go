@@ -8,10 +8,11 @@ import (
 )
 
 const (
-	// maxTrials is how many nested loops may be run on a guess at once. The phis of
+	// maxGuessDepth is how many nested loops may be run on a guess at once. The phis of
 	// loops further in count as unknown meanwhile, or the work would be exponential in their depth.
-	maxTrials = 2
-	// maxGuesses is how often a loop's body is tried before its phis are given up.
+	maxGuessDepth = 2
+	// maxGuesses is how often a loop's body is tried before its phis count as unknown. More
+	// tries would bound longer chains of phis, at a run of the body each.
 	maxGuesses = 10
 )
 
@@ -27,12 +28,12 @@ func (a *analysis) unknownSpans(phis []*ir.Value) []Span {
 // runBody runs l's body once, from the given spans of its phis, and returns the
 // numbers of the back edges that can be taken.
 func (a *analysis) runBody(l *ir.Loop, spans []Span) (back []int) {
-	a.trials++
+	a.guessDepth++
 	a.scoped(func() {
 		a.setPhis(l.Header, spans)
 		a.visitBody(l.Header, l, true)
 	})
-	a.trials--
+	a.guessDepth--
 	for i, p := range l.Header.Preds {
 		if a.dom.Dominates(l.Header, p) && a.Taken(p, l.Header) {
 			back = append(back, i)
@@ -45,7 +46,7 @@ func (a *analysis) runBody(l *ir.Loop, spans []Span) (back []int) {
 // a guess, and enlarges the guess by what the back edges bring until they bring nothing
 // new. A span is joined the first time that it grows, and widened after that.
 func (a *analysis) solveLoop(l *ir.Loop, start []Span) []Span {
-	if a.onLoop != nil && a.trials == 0 && !slices.ContainsFunc(l.Blocks[1:], a.loops.IsHeader) {
+	if a.onLoop != nil && a.guessDepth == 0 && !slices.ContainsFunc(l.Blocks[1:], a.loops.IsHeader) {
 		a.stepThrough(l, start)
 	}
 	phis := l.Header.Phis()
@@ -76,7 +77,7 @@ func (a *analysis) solveLoop(l *ir.Loop, start []Span) []Span {
 func (a *analysis) retryDecremented(l *ir.Loop, start, spans []Span, back []int) []Span {
 	guess := slices.Clone(spans)
 	for i, phi := range l.Header.Phis() {
-		if !spans[i].isNearTrialLimit() {
+		if !spans[i].isNearThreshold() {
 			continue
 		}
 		lowered := start[i]

@@ -17,14 +17,16 @@ import (
 // paths parted, it drops the edges that contradict this. If one edge is left, all
 // that was known on it holds again.
 
-// Limits on the joins whose edges are remembered: their predecessors, and the spans
-// learnt on one edge. Each edge is replayed whenever a condition bears on the join.
+// These limit the joins whose edges are remembered: maxPaths their predecessors, and
+// maxPathLength the spans learnt on one edge. Higher limits would prove more checks after
+// large joins, but each edge is replayed whenever a condition bears on the join.
 const (
 	maxPaths      = 16
 	maxPathLength = 512
 )
 
-// spansPerInference is how many replayed spans count as one step of maxInference, being that much cheaper.
+// spansPerInference is how many replayed spans count as one step of maxInference.
+// Replaying a span is about that much cheaper than inferring one.
 const spansPerInference = 16
 
 type marks struct{ spans, facts int }
@@ -45,7 +47,8 @@ type notedFact struct {
 	fact *fact
 }
 
-// keepsPaths reports whether the edges into a join from above are remembered.
+// keepsPaths reports whether the analysis remembers what it knew on each forward edge into
+// a join.
 func (a *analysis) keepsPaths(join *ir.Block) bool {
 	in := a.loops.Of(join)
 	return len(join.Preds) > 1 && len(join.Preds) <= maxPaths && (in == nil || !in.Irreducible)
@@ -121,7 +124,8 @@ func (a *analysis) replay(join *ir.Block, edge int) bool {
 	return true
 }
 
-// restrictPhi draws the consequences of a phi's lying in s, and reports whether it can.
+// restrictPhi draws the consequences of the fact that phi lies in s, and reports whether
+// that is possible.
 func (a *analysis) restrictPhi(phi *ir.Value, s Span) bool {
 	if arg := a.chosen.At[phi.ID]; arg != nil {
 		return a.restrict(arg, s)

@@ -119,7 +119,8 @@ func (s Span) tighten() Span {
 	return s.roundInwards()
 }
 
-// roundInwards moves the ends of a span without a sign to agree with its fixed low bits.
+// roundInwards moves each end of a span that has no negative member inwards, to the
+// nearest number that has the fixed low bits of the span.
 func (s Span) roundInwards() Span {
 	low := ir.Mask(bits.TrailingZeros64(s.Unknown()))
 	up, down := (s.Ones-s.UMin)&low, (s.UMax-s.Ones)&low
@@ -165,26 +166,34 @@ func (s Span) covers(t Span) bool {
 		s.Zeros&^t.Zeros == 0 && s.Ones&^t.Ones == 0
 }
 
-// trialLimit is the upper bound that is guessed for a counter whose real bound is not yet
-// known. It is large, but leaves room to add to it without overflow.
-func trialLimit(width int) uint64 { return ir.Mask(width) >> 2 }
+// wideningThreshold is the upper bound that is guessed for a counter whose real bound is
+// not yet known. It is large, but leaves room to add to it without overflow.
+func wideningThreshold(width int) uint64 { return ir.Mask(width) >> 2 }
 
-func (s Span) isNearTrialLimit() bool { return s.Width > 8 && s.SMax > int64(trialLimit(s.Width)/2) }
+// minCounterWidth is the narrowest value for which a counter's bound is guessed and tested.
+// Narrower ones are mostly bytes of data, on which that compile time would be wasted.
+const minCounterWidth = 9
 
-// joinIgnoringDecrements is join, but leaves out the upper bound of a t that is large
-// only because it is a guess of trialLimit less a small amount.
+// isNearThreshold reports whether the upper bound of s is so large that it probably comes from widening.
+func (s Span) isNearThreshold() bool {
+	return s.Width >= minCounterWidth && s.SMax > int64(wideningThreshold(s.Width)/2)
+}
+
+// joinIgnoringDecrements is like join, but ignores the upper bound of t if that lies just
+// below wideningThreshold. Such a bound is only a guessed one from which a little was
+// subtracted. The result is itself a guess, which the caller must confirm.
 func (s Span) joinIgnoringDecrements(t Span) Span {
-	if t.isNearTrialLimit() && t.SMax < int64(trialLimit(t.Width)) {
+	if t.isNearThreshold() && t.SMax < int64(wideningThreshold(t.Width)) {
 		t = signed(t.Width, t.SMin, t.SMin)
 	}
 	return s.join(t)
 }
 
 // widen returns a span that covers s and t. Each end that moved from s to t jumps to
-// 0, trialLimit or the end of the type, so that a loop's guess soon stops growing.
+// 0, wideningThreshold or the end of the type, so that a loop's guess soon stops growing.
 func (s Span) widen(t Span) Span {
 	t = s.join(t)
-	wide, room := Any(s.Width), trialLimit(s.Width)
+	wide, room := Any(s.Width), wideningThreshold(s.Width)
 	switch {
 	case t.SMin == s.SMin:
 		wide.SMin = s.SMin

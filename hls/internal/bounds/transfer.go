@@ -87,7 +87,8 @@ func (s Span) mul(t Span) Span {
 
 func (s Span) lowZeros() int { return bits.TrailingZeros64(^s.Zeros) }
 
-// signOfBitwise uses that a bitwise op on sign-extended values gives one too.
+// signOfBitwise bounds the result of any bitwise op on s and t. If both operands fit in n
+// signed bits, so does the result.
 func (s Span) signOfBitwise(t Span) Span {
 	most := int64(ir.Mask(max(s.SignedBits(), t.SignedBits())) >> 1)
 	return signed(s.Width, -most-1, most)

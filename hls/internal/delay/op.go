@@ -5,8 +5,8 @@ import "github.com/phd-hls/phd/hls/internal/ir"
 // DefaultPeriod is the clock period to aim for if none is given, in ns.
 const DefaultPeriod = 5.0
 
-// margin is the share of the period that is left for what synthesis does
-// differently from the measured circuits.
+// margin is the share of the period that is left for what synthesis does differently from
+// the measured circuits. A larger one makes timing safer, and costs more states.
 const margin = 0.04
 
 // Budget returns the time that a clock period leaves for logic.
@@ -58,9 +58,9 @@ func Product(x, y int) float64 {
 	return Of(Multiply, max(x, y))
 }
 
-// Finish returns when the pure op v is ready. Arrival gives that for each operand,
-// and 0 for one that comes from a register. The carries of adders in a row ripple
-// side by side, so only the first adder pays for its whole length.
+// Finish returns the time at which the pure op v is ready. The function arrival gives that
+// time for each operand, and 0 for one that comes from a register. The carries of adders
+// in a row ripple side by side, so only the first adder pays for its whole length.
 func Finish(v *ir.Value, arrival func(*ir.Value) float64) (end float64) {
 	alone := Logic(v)
 	for _, arg := range v.Args {

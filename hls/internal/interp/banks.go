@@ -24,7 +24,7 @@ func (m *Machine) Contents(mem *ir.Memory) []uint64 {
 	return contents
 }
 
-// Unbanked returns the memories of the function, but for those that are banks of another.
+// Unbanked returns the memories of the function, except those that are banks of another.
 func (m *Machine) Unbanked() []*ir.Memory {
 	isBank := map[*ir.Memory]bool{}
 	for _, mem := range m.f.Mems {

@@ -15,8 +15,9 @@ func sum(data []uint64, index, n uint64) (total uint64) {
 	return total
 }
 
-// send applies the splice and then the patches that end the results of a Return
-// to the frame, as the shell's sender does. It returns the other results.
+// send edits the frame as the shell's sender does. The last results of a Return are the
+// patches and the splice: it applies the splice, then the patches, and returns the other
+// results.
 func (m *Machine) send(results []uint64) ([]uint64, error) {
 	frame := m.Frame()
 	if m.f.Shifts != nil {

@@ -72,7 +72,7 @@ func (m *Machine) Call(args ...uint64) (Outcome, error) {
 	if len(args) != len(m.f.Params) {
 		return Outcome{}, fmt.Errorf("%s takes %d arguments, not %d", m.f.Name, len(m.f.Params), len(args))
 	}
-	m.spoilLocals()
+	m.randomizeLocals()
 	m.header = append(m.header[:0], m.Frame()[:min(len(m.Frame()), ir.MaxHeader)]...)
 	b := m.f.Entry()
 	for range m.Limit {
@@ -99,7 +99,7 @@ func (m *Machine) Call(args ...uint64) (Outcome, error) {
 	return Outcome{}, ErrLimit
 }
 
-func (m *Machine) spoilLocals() {
+func (m *Machine) randomizeLocals() {
 	for _, mem := range m.f.Mems {
 		if mem.Class == ir.Local {
 			for i := range mem.Len {

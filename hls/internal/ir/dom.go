@@ -39,7 +39,15 @@ func (t *DomTree) number(b *Block, depth, next int) int {
 	return next
 }
 
-// immediateDominators works on preorder numbers throughout.
+// immediateDominators returns the immediate dominator of each block. Blocks are named by
+// their preorder numbers, both in the result and throughout.
+//
+// The semidominator of w is the lowest block with a path to w on which every block in
+// between is higher than w. The first loop finds those from the highest block down, and
+// links each finished block to its parent in the forest called ancestor. A block waits in
+// the bucket of its semidominator until the tree path between them is linked. Its
+// immediate dominator is then either that semidominator, or the same as that of a block on
+// the path, which the second loop fills in.
 func immediateDominators(s *search) []int {
 	n := len(s.pre)
 	semi, best, idom := make([]int, n), make([]int, n), make([]int, n)

@@ -26,7 +26,7 @@ func (b *Builder) Fold(v *Value) *Value {
 	if folded := b.foldByOp(v); folded != nil {
 		return folded
 	}
-	return b.foldChoice(v)
+	return b.foldComparedSelect(v)
 }
 
 func (b *Builder) foldByOp(v *Value) *Value {
@@ -68,8 +68,9 @@ func (b *Builder) foldByOp(v *Value) *Value {
 	return nil
 }
 
-// foldChoice turns (c ? j : k) < n, where j, k and n are constants, into c ? j < n : k < n. It does so for any comparison.
-func (b *Builder) foldChoice(v *Value) *Value {
+// foldComparedSelect turns (c ? j : k) < n, where j, k and n are constants, into c ? j < n
+// : k < n. It does so for any comparison.
+func (b *Builder) foldComparedSelect(v *Value) *Value {
 	if !v.Op.Compares() {
 		return nil
 	}

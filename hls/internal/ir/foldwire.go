@@ -12,6 +12,10 @@ package ir
 // every other byte; more pieces would only make the IR and the Verilog longer.
 const maxRuns = 9
 
+// maxRunsWithGate is the limit if some piece still needs a gate. It admits one narrower
+// op between two constants; more pieces could turn one op into several.
+const maxRunsWithGate = 3
+
 // shiftBy shifts by a constant of at most x's width.
 func (b *Builder) shiftBy(op Op, x *Value, n int) *Value {
 	w := x.Width
@@ -135,7 +139,7 @@ func (b *Builder) foldMasking(op Op, x, y *Value) *Value {
 		}
 		runs[len(runs)-1].width++
 	}
-	if len(runs) > maxRuns || from[fromGate] != 0 && len(runs) > 3 {
+	if len(runs) > maxRuns || from[fromGate] != 0 && len(runs) > maxRunsWithGate {
 		return nil
 	}
 	var result *Value

@@ -33,8 +33,9 @@ type Func struct {
 	// the run is sent, its length, and the distance, each of FrameBits bits.
 	Shifts []int
 
-	// TimeParam and JobParam are the numbers of two optional parameters, or 0: when
-	// the frame arrived, and whether this input is a call or a timer instead.
+	// TimeParam and JobParam are the numbers of two optional parameters, or 0 if they are
+	// absent. The first gives the time at which the frame arrived. The second says whether
+	// this input is a call or a timer, and not a frame.
 	TimeParam, JobParam int
 	// Wake, if set, is a Global of one bit that is 1 while a job is waiting.
 	Wake *Memory
@@ -119,12 +120,12 @@ type Memory struct {
 	// A Visible memory is read by the controller, at a Point or between inputs,
 	// and keeps its shape. A Settable one is written there too.
 	Visible, Settable bool
-	// Head is how many of the Frame's first elements need no port at a constant
-	// index. It is 0 once package frame has taken those accesses away.
+	// Head is how many of the Frame's first elements can be accessed without a port, if the
+	// index is constant. It is 0 once package frame has taken those accesses away.
 	Head int
-	// Banks, if set, hold the contents of an exposed memory that has no accesses
-	// of its own; see [Memory.Locate]. They have one length, are Visible and
-	// Settable as it is, and have no banks themselves.
+	// Banks, if set, hold the contents of an exposed memory that has no accesses of its own;
+	// see [Memory.Locate]. They all have the same length, share its Visible and Settable
+	// flags, and have no banks themselves.
 	Banks []*Memory
 	// Ways is the interleaving factor: neighbouring elements go to that many banks
 	// in turn. It divides len(Banks).
@@ -149,7 +150,8 @@ const (
 	MaxHeader = 192
 )
 
-// MaxLanes is the most elements that one Load or Store moves.
+// MaxLanes is the most elements that one Load or Store moves. That many bytes fill the
+// widest value.
 const MaxLanes = 8
 
 // Wide reports whether a Load or Store may move several elements of m at once.
@@ -275,7 +277,7 @@ func (v *Value) Lanes() int {
 func (v *Value) String() string { return fmt.Sprint("v", v.ID) }
 func (b *Block) String() string { return fmt.Sprint("b", b.ID) }
 
-// Mask returns the low width bits set.
+// Mask returns a number in which only the low width bits are set.
 func Mask(width int) uint64 { return ^uint64(0) >> (64 - width) }
 
 // Signed reads the low width bits of x as two's complement.

@@ -20,6 +20,12 @@ type Forest struct {
 }
 
 // Loops finds f's loops, by Havlak's method.
+//
+// A block is a header if an edge leads to it from its own subtree of a depth-first search.
+// Headers are taken in reverse preorder, so inner loops are found first. Each loop is
+// collected by walking backwards from those edges, and is then merged into its header, so
+// that an outer loop sees it as one block. If the walk leaves the header's subtree, the
+// loop has another entry and is irreducible.
 func Loops(f *Func) *Forest {
 	n := f.NumBlocks()
 	lf := loopFinder{
@@ -60,7 +66,8 @@ func (lf *loopFinder) find(b *Block) *Block {
 	return lf.merged[b.ID]
 }
 
-// collect builds the loop that header heads, if any. The inner ones are known.
+// collect builds the loop of which header is the header, if there is one. The loops inside
+// it have been collected already.
 func (lf *loopFinder) collect(header *Block) {
 	var work []*Block
 	for _, p := range header.Preds {

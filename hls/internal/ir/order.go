@@ -6,7 +6,7 @@ import "slices"
 // by block ID, and blocks that cannot be reached have the number -1.
 type search struct {
 	pre, post []*Block
-	number    []int // the place in pre
+	number    []int // the index in pre
 	last      []int // the greatest number below the block in the walk's tree
 	parent    []*Block
 }

@@ -5,8 +5,9 @@ import (
 	"slices"
 )
 
-// Reach yields some nodes of a graph, and then those that steps by next lead to. It
-// yields each once, nearest first, and calls next on a node only after yielding it.
+// Reach searches a graph breadth first, where next gives the neighbours of a node. It
+// yields the nodes in from, and then every node that they lead to. It yields each once,
+// and calls next on a node only after yielding it.
 func Reach[Node comparable](from []Node, next func(Node) []Node) iter.Seq[Node] {
 	return func(yield func(Node) bool) {
 		seen := map[Node]bool{}
@@ -25,8 +26,8 @@ func Reach[Node comparable](from []Node, next func(Node) []Node) iter.Seq[Node] 
 func Succs(b *Block) []*Block { return b.Succs }
 func Preds(b *Block) []*Block { return b.Preds }
 
-// Between yields the blocks that can run after top and before one of some
-// blocks that top dominates. Those blocks are among them, unless one is top.
+// Between yields the blocks on the paths from top to the given blocks, all of which top
+// must dominate. It includes the given blocks, but never top itself.
 func Between(top *Block, blocks []*Block) iter.Seq[*Block] {
 	below := func(blocks []*Block) []*Block {
 		return slices.DeleteFunc(slices.Clone(blocks), func(b *Block) bool { return b == top })

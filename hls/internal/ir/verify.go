@@ -6,13 +6,13 @@ import (
 	"slices"
 )
 
-// Verify reports the first way in which f is malformed. It allows blocks that
-// cannot be reached, and does not ask what dominates their uses.
+// Verify reports the first way in which f is malformed. It allows blocks that cannot be
+// reached, and does not check that the values used in them are defined first.
 func Verify(f *Func) error {
 	if len(f.Blocks) == 0 || len(f.Entry().Preds) > 0 {
 		return errors.New("no entry block, or one with a predecessor")
 	}
-	c := verifier{f: f, values: make([]*Value, f.NumValues()), place: make([]int, f.NumValues())}
+	c := verifier{f: f, values: make([]*Value, f.NumValues()), position: make([]int, f.NumValues())}
 	for _, check := range []func() error{c.memories, c.edges, c.definitions, c.uses} {
 		if err := check(); err != nil {
 			return fmt.Errorf("%s: %w", f.Name, err)
@@ -22,9 +22,9 @@ func Verify(f *Func) error {
 }
 
 type verifier struct {
-	f      *Func
-	values []*Value // by ID
-	place  []int    // by ID: the index in its block
+	f        *Func
+	values   []*Value // by ID
+	position []int    // by ID: the index in its block
 }
 
 func (c *verifier) owns(m *Memory) bool {
@@ -124,7 +124,7 @@ func (c *verifier) definitions() error {
 			case v.Width > 64 || slices.Contains(v.Args, nil) || !c.wellTyped(v):
 				return fmt.Errorf("%v: ill-typed: %s", b, v.LongString())
 			}
-			c.values[v.ID], c.place[v.ID] = v, i
+			c.values[v.ID], c.position[v.ID] = v, i
 		}
 	}
 	return nil
@@ -192,21 +192,21 @@ func (c *verifier) wellTypedAccess(v *Value) bool {
 
 func (c *verifier) uses() error {
 	dom := Dominators(c.f)
-	// ready reports whether a is defined before place i of b.
+	// ready reports whether a is defined before position i of b.
 	ready := func(a *Value, b *Block, i int) bool {
 		if !dom.Reachable(b) {
 			return true
 		}
-		return a.ID < len(c.values) && c.values[a.ID] == a && dom.Dominates(a.Block, b) && (a.Block != b || c.place[a.ID] < i)
+		return a.ID < len(c.values) && c.values[a.ID] == a && dom.Dominates(a.Block, b) && (a.Block != b || c.position[a.ID] < i)
 	}
 	for _, b := range c.f.Blocks {
 		for i, v := range b.Values {
 			for j, a := range v.Args {
-				at, place := b, i
+				at, position := b, i
 				if v.Op == Phi {
-					at, place = b.Preds[j], len(b.Preds[j].Values)
+					at, position = b.Preds[j], len(b.Preds[j].Values)
 				}
-				if !ready(a, at, place) {
+				if !ready(a, at, position) {
 					return fmt.Errorf("%v: %v is not defined before %s", b, a, v.LongString())
 				}
 			}

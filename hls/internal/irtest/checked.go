@@ -107,7 +107,7 @@ func (g checked) number(depth int) *ir.Value {
 		return g.Select(g.Binary(pick(g, ir.Slt, ir.Ult), x, y), pick(g, x, y), pick(g, x, y))
 	case 9:
 		m := pick(g, g.arrays...)
-		return g.ZExt(g.Load(m, g.place(m, g.Const(64, 1))), 64)
+		return g.ZExt(g.Load(m, g.checkedIndex(m, g.Const(64, 1))), 64)
 	case 10:
 		w := pick(g, 4, 8, 32)
 		return g.SExt(g.Binary(pick(g, ir.Add, ir.Sub, ir.Mul), g.ZExt(x, w), g.ZExt(g.number(0), w)), 64)
@@ -136,8 +136,9 @@ func (g checked) require(cond *ir.Value) {
 	g.Block = stay
 }
 
-// place returns an index from which n elements, at most m.Len, are in range.
-func (g checked) place(m *ir.Memory, n *ir.Value) *ir.Value {
+// checkedIndex returns an index, after a check that the n elements from there lie in m.
+// The count n must be at most m.Len.
+func (g checked) checkedIndex(m *ir.Memory, n *ir.Value) *ir.Value {
 	index := g.number(1)
 	switch g.IntN(4) {
 	case 0:
@@ -179,7 +180,7 @@ func (g checked) block(n, depth int) {
 // neighbours reads and writes elements near one another, each behind its own check.
 func (g checked) neighbours() {
 	m := pick(g, g.arrays...)
-	base, sum := g.place(m, g.Const(64, 1)), pick(g, g.vars...)
+	base, sum := g.checkedIndex(m, g.Const(64, 1)), pick(g, g.vars...)
 	writes := g.IntN(5)
 	for range 1 + g.IntN(6) {
 		index := g.WithConst(ir.Add, base, uint64(g.IntN(min(m.Len, 10))-g.IntN(8)/7))
@@ -201,10 +202,10 @@ func (g checked) bulk() {
 	}
 	g.require(g.WithConst(ir.Ult, n, room+1))
 	if to.Width != from.Width || g.IntN(4) == 0 {
-		g.Effect(ir.Fill, to, g.place(to, n), g.ZExt(g.number(0), to.Width), n)
+		g.Effect(ir.Fill, to, g.checkedIndex(to, n), g.ZExt(g.number(0), to.Width), n)
 		return
 	}
-	g.Effect(ir.Move, to, g.place(to, n), g.place(from, n), n).Src = from
+	g.Effect(ir.Move, to, g.checkedIndex(to, n), g.checkedIndex(from, n), n).Src = from
 }
 
 // choose is an if statement. Often its arms set a flag, on which another follows.
@@ -252,7 +253,7 @@ func (g checked) count(depth int) {
 	g.Block = head
 	test()
 	labels := g.labels
-	g.Block, g.labels = body, nil // limit is a value, which a goto into the body would lack
+	g.Block, g.labels = body, nil // A goto into the body would skip the definition of limit.
 	g.set(pick(g, g.vars...), g.ZExt(g.get(counter), 64))
 	if g.block(1+g.IntN(3), depth); down {
 		step = -step
@@ -270,7 +271,7 @@ func (g checked) count(depth int) {
 func (g checked) search() {
 	x, y := g.arrays[0], pick(g, g.arrays[0], pick(g, g.arrays...))
 	n := g.WithConst(ir.And, g.number(1), ir.Mask(bits.Len(uint(y.Len/4))))
-	xAt, yAt := g.place(x, n), g.place(y, n)
+	xAt, yAt := g.checkedIndex(x, n), g.checkedIndex(y, n)
 	counter, result := g.f.AddMemory(&ir.Memory{Name: "i", Width: 64, Len: 1}), pick(g, g.vars...)
 	g.set(counter, g.Const(64, 0))
 	head, body, next, found, after := g.newBlock(), g.newBlock(), g.newBlock(), g.newBlock(), g.newBlock()

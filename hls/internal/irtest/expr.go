@@ -53,8 +53,8 @@ func (g *generator) lanes(m *ir.Memory) int {
 	return 1
 }
 
-// index returns one at which the lanes are in range. Indexes crowd together, so
-// that accesses often meet.
+// index returns an index of m at which all the lanes are in range. The indexes lie close
+// together, so that accesses often overlap.
 func (g *generator) index(m *ir.Memory, lanes int, from *ir.Value) *ir.Value {
 	room := m.Len - lanes // the greatest index
 	if m.Class == ir.Frame {
@@ -62,7 +62,7 @@ func (g *generator) index(m *ir.Memory, lanes int, from *ir.Value) *ir.Value {
 	}
 	offset := pick(g, 0, g.IntN(room+1), min(room, g.IntN(4)), max(0, room-g.IntN(32)))
 	span := min(bits.Len(uint(room-offset+1))-1, pick(g, 0, 2, 4, 10))
-	if m.ID%3 == 1 && lanes > 1 && m.Class != ir.Frame { // a memory whose words are never spanned
+	if m.ID%3 == 1 && lanes > 1 && m.Class != ir.Frame { // No access to this memory crosses from one word into the next.
 		if span = min(span, bits.Len(uint(room/ir.MaxLanes+1))-1); span == 0 {
 			return g.Const(11, 0)
 		}

@@ -17,7 +17,7 @@ func Tables(seed uint64) *ir.Func {
 		g.newTable()
 		for range 1 + g.IntN(3) {
 			g.nextLine()
-			pick(g, g.find, g.find, g.best, func() { g.update(g.run()(g.below(g.ways))) })()
+			pick(g, g.find, g.find, g.best, func() { g.update(g.probeSequence()(g.below(g.ways))) })()
 		}
 	}
 	g.leave()
@@ -50,8 +50,8 @@ func (g *tables) below(n int) *ir.Value {
 	return g.ZExt(g.WithConst(ir.Rem, x, uint64(n)), 64)
 }
 
-// run chooses g.ways records to search, and returns a function that gives the number of the i-th.
-func (g *tables) run() func(i *ir.Value) *ir.Value {
+// probeSequence chooses g.ways records to search, and returns a function that gives the number of the i-th.
+func (g *tables) probeSequence() func(i *ir.Value) *ir.Value {
 	size := g.rows * g.ways
 	scaled := func(x *ir.Value, n int) *ir.Value { return g.WithConst(ir.Mul, x, uint64(n)) }
 	part, bucket, slot := scaled(pick(g, g.number(g.IntN(g.parts)), g.below(g.parts)), size), scaled(g.below(g.rows), g.ways), g.below(size)
@@ -125,7 +125,7 @@ func (g *tables) update(record *ir.Value) {
 
 // find looks for the first record that matches, and takes another if none does.
 func (g *tables) find() {
-	record, found := g.run(), g.f.AddMemory(&ir.Memory{Name: "found", Width: 64, Len: 1})
+	record, found := g.probeSequence(), g.f.AddMemory(&ir.Memory{Name: "found", Width: 64, Len: 1})
 	done := g.newBlock()
 	g.each(func(i *ir.Value, _ *ir.Block) {
 		for range 1 + g.IntN(2) {
@@ -151,7 +151,7 @@ func (g *tables) find() {
 
 // best looks for the record with the least or greatest key among those that match.
 func (g *tables) best() {
-	record, field, less := g.run(), g.IntN(g.fields), pick(g, ir.Ult, ir.Slt)
+	record, field, less := g.probeSequence(), g.IntN(g.fields), pick(g, ir.Ult, ir.Slt)
 	local := func(x *ir.Value) *ir.Memory {
 		m := g.f.AddMemory(&ir.Memory{Name: "best", Width: x.Width, Len: 1})
 		g.set(m, x)

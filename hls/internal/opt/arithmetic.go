@@ -9,9 +9,9 @@ import (
 // two LUTs a bit. It admits 64 bits by 32; a larger one stays on the shared unit.
 const maxDividerBits = 2200
 
-// expandArithmetic replaces what would stall the machine on a shared unit by
-// steps that a pipeline can spread over its stages: a product by pieces that each
-// fit a DSP block, and outside loops a division by a subtraction for each bit.
+// expandArithmetic replaces the ops that would stall the core on a shared unit by steps
+// that a pipeline can spread over its stages. A slow product becomes a sum of pieces that
+// each fit a DSP block. A division outside loops becomes one subtraction for each bit.
 func (o Options) expandArithmetic(f *ir.Func) {
 	dropUnreachable(f)
 	loops := ir.Loops(f)
@@ -77,12 +77,12 @@ func longDivision(b *ir.Builder, v *ir.Value) *ir.Value {
 		}
 		width := rest.Width
 		difference := b.Binary(ir.Sub, b.ZExt(rest, width+1), b.ZExt(b.ZExt(y, width), width+1))
-		goes := b.Binary(ir.And, b.Not(b.Extract(difference, width, 1)), b.WithConst(ir.Eq, b.Binary(ir.Shr, y, b.Const(8, uint64(width))), 0))
-		rest = b.ZExt(b.Select(goes, b.ZExt(difference, width), rest), min(width, most))
+		quotientBit := b.Binary(ir.And, b.Not(b.Extract(difference, width, 1)), b.WithConst(ir.Eq, b.Binary(ir.Shr, y, b.Const(8, uint64(width))), 0))
+		rest = b.ZExt(b.Select(quotientBit, b.ZExt(difference, width), rest), min(width, most))
 		if quotient == nil {
-			quotient = goes
+			quotient = quotientBit
 		} else {
-			quotient = b.Concat(quotient, goes)
+			quotient = b.Concat(quotient, quotientBit)
 		}
 	}
 	byZero := b.WithConst(ir.Eq, y, 0)

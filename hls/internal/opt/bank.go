@@ -76,26 +76,26 @@ func (p *bankPlan) addBanks(f *ir.Func) {
 	}
 }
 
-// choice is a number in the range first to last, which value gives at run time. If the
-// range holds one number, value may be nil.
-type choice struct {
+// selector is a number that is known to lie between first and last. The field value
+// computes it at run time, and may be nil if first equals last.
+type selector struct {
 	value       *ir.Value
 	first, last int
 }
 
-// pick builds a tree of selects that gives option(c).
-func (c choice) pick(b *ir.Builder, option func(int) *ir.Value) *ir.Value {
+// pick builds a tree of selects whose result is option(i) when c is i.
+func (c selector) pick(b *ir.Builder, option func(int) *ir.Value) *ir.Value {
 	if c.first == c.last {
 		return option(c.first)
 	}
 	bit := bits.Len(uint(c.first^c.last)) - 1
 	middle := c.last >> bit << bit
-	low := choice{c.value, c.first, middle - 1}.pick(b, option)
-	return b.Select(b.Extract(c.value, bit, 1), choice{c.value, middle, c.last}.pick(b, option), low)
+	low := selector{c.value, c.first, middle - 1}.pick(b, option)
+	return b.Select(b.Extract(c.value, bit, 1), selector{c.value, middle, c.last}.pick(b, option), low)
 }
 
 // is builds the condition c == i. It returns nil, for true, if c has only one value.
-func (c choice) is(b *ir.Builder, i int) *ir.Value {
+func (c selector) is(b *ir.Builder, i int) *ir.Value {
 	if c.first == c.last {
 		return nil
 	}
@@ -105,7 +105,7 @@ func (c choice) is(b *ir.Builder, i int) *ir.Value {
 // bankAddress is where an access goes among the banks.
 type bankAddress struct {
 	*bankPlan
-	part, way choice
+	part, way selector
 	field     int
 	row       func(way int) *ir.Value
 }
@@ -138,21 +138,21 @@ func (p bankAddress) store(b *ir.Builder, x, mask *ir.Value) {
 //   - Otherwise the record is divided by the number of ways.
 func (p *bankPlan) locate(r *rewriter, v *ir.Value, known *bounds.Result) bankAddress {
 	a, size := p.accesses[v], p.rows*p.ways
-	at := bankAddress{bankPlan: p, field: a.field, part: choice{first: a.first / size, last: a.last / size}}
-	everywhere := func(record *ir.Value) bankAddress {
+	at := bankAddress{bankPlan: p, field: a.field, part: selector{first: a.first / size, last: a.last / size}}
+	inAnyWay := func(record *ir.Value) bankAddress {
 		row := r.WithConst(ir.Div, record, uint64(p.ways))
-		at.way, at.row = choice{r.WithConst(ir.Rem, record, uint64(p.ways)), 0, p.ways - 1}, func(int) *ir.Value { return row }
+		at.way, at.row = selector{r.WithConst(ir.Rem, record, uint64(p.ways)), 0, p.ways - 1}, func(int) *ir.Value { return row }
 		return at
 	}
 	if at.part.first < at.part.last {
 		record := r.ZExt(r.sum(a.record), bitsFor(size*p.parts+1))
 		at.part.value = r.WithConst(ir.Div, record, uint64(size))
-		return everywhere(r.WithConst(ir.Rem, record, uint64(size)))
+		return inAnyWay(r.WithConst(ir.Rem, record, uint64(size)))
 	}
 	record := a.record
 	record.Offset -= int64(at.part.first * size)
 	if p.rows == 1 {
-		at.way = choice{r.sum(record), a.first % size, a.last % size}
+		at.way = selector{r.sum(record), a.first % size, a.last % size}
 		at.row = func(int) *ir.Value { return r.Const(64, 0) }
 		return at
 	}
@@ -165,15 +165,15 @@ func (p *bankPlan) locate(r *rewriter, v *ir.Value, known *bounds.Result) bankAd
 		rows.Offset = lo - modulo(lo, ways)
 		rest.Offset -= rows.Offset
 		rows, _ = rows.DivMod(ways)
-		at.way = choice{r.sum(rest), int(lo - rows.Offset*ways), int(hi - rows.Offset*ways)}
+		at.way = selector{r.sum(rest), int(lo - rows.Offset*ways), int(hi - rows.Offset*ways)}
 		at.row = func(int) *ir.Value { return r.sum(rows) }
 		return at
 	}
 	o := p.neighbours[neighbourhood{at.part.first, a.run}]
 	if o == nil || len(o.list) < 2 || o.span() > p.ways || bits.OnesCount(uint(p.ways)) > 1 {
-		return everywhere(r.ZExt(r.sum(record), bitsFor(size+1)))
+		return inAnyWay(r.ZExt(r.sum(record), bitsFor(size+1)))
 	}
-	at.way = choice{r.sum(a.cyclic), 0, p.ways - 1}
+	at.way = selector{r.sum(a.cyclic), 0, p.ways - 1}
 	at.row = func(way int) *ir.Value {
 		// The row of the first slot in this way at or after the run's start.
 		slot := bounds.Linear{Terms: a.run, Offset: o.list[0] + int64(p.ways-1-way)}

@@ -10,12 +10,12 @@ import (
 
 // Limits on banking. Each trades the rate of an unusual program for area and compile time.
 const (
-	maxFields       = 256     // in a record
-	maxParts        = 64      // of a memory
-	maxRotation     = 16      // neighbours from a run-time index; each is chosen among as many banks
-	maxBanks        = 2048    // of a memory
-	maxBankedBits   = 1 << 15 // in one row of all the banks, which is what one cycle reads
-	maxBankAccesses = 1 << 14 // to the banks of a memory
+	maxFields       = 256     // fields in a record
+	maxParts        = 64      // parts of a memory
+	maxRotation     = 16      // neighbouring records at a run-time index, each of which needs a mux of that many banks
+	maxBanks        = 2048    // banks of a memory
+	maxBankedBits   = 1 << 15 // bits in one row of all the banks, which is what one cycle reads
+	maxBankAccesses = 1 << 14 // accesses to all the banks of a memory
 	maxLocalChoices = 1 << 14 // bits that run-time indexes choose among, in a Local that becomes values
 )
 
@@ -39,7 +39,8 @@ type bankAccess struct {
 	record      bounds.Linear
 	field       int
 	first, last int // bounds on the record
-	// cyclic equals the record's number in its part, modulo the power of two that holds the part.
+	// cyclic equals the record's number within its part, modulo the size of the part rounded
+	// up to a power of two.
 	cyclic bounds.Linear
 	// run is the terms of the neighbourhood that the record lies in.
 	run bounds.Terms
@@ -51,10 +52,11 @@ type neighbourhood struct {
 	terms bounds.Terms
 }
 
-// offsets is the constants of one neighbourhood.
+// offsets holds the constants by which the records of one neighbourhood differ.
 type offsets struct {
 	list []int64 // in order, without repeats
-	// wraps is set if some record is its sum only modulo a power of two, as (h+1)&mask is.
+	// wraps is set if some record equals its terms plus its offset only modulo a power of two,
+	// as (h+1)&mask does.
 	wraps bool
 }
 
@@ -62,6 +64,10 @@ func (o *offsets) span() int { return int(o.list[len(o.list)-1]-o.list[0]) + 1 }
 
 // planBanks returns a plan under which the accesses that can run together have
 // different banks, or nil if there is no gain.
+//
+// It decides one dimension at a time, from the linear forms and the ranges of the indexes.
+// The factor that all indexes share gives the fields, their ranges give the parts, and the
+// constants by which they differ give the ways. The rows are what is left.
 func planBanks(m *ir.Memory, ops []*ir.Value, known *bounds.Result, loops *ir.Forest, dom *ir.DomTree) *bankPlan {
 	if m.Class == ir.Frame || m.Len < 2 || !all(ops, isElementwise) || isSmall(m) && all(ops, hasConstantIndex) {
 		return nil
@@ -114,14 +120,14 @@ func countFields(ops []*ir.Value, known *bounds.Result) int {
 	case step <= maxFields:
 		return int(step)
 	}
-	return separator(fields, step, maxFields)
+	return separatingDivisor(fields, step, maxFields)
 }
 
 func modulo(x, n int64) int64 { return (x%n + n) % n }
 
-// separator returns the least divisor of step by which all the offsets leave
+// separatingDivisor returns the least divisor of step by which all the offsets leave
 // different remainders, or 1 if there is none up to most.
-func separator(offsets []int64, step int64, most int) int {
+func separatingDivisor(offsets []int64, step int64, most int) int {
 	for n := int64(len(offsets)); n <= min(step, int64(most)); n++ {
 		if step%n != 0 {
 			continue
@@ -213,7 +219,7 @@ func (p *bankPlan) findChosenNeighbours(known *bounds.Result, loops *ir.Forest, 
 			return o != nil && len(o.list) > 1 && slices.Contains(o.list, l.Offset)
 		}
 		options := slices.DeleteFunc(alternatives(a.record, known, loops, isNeighbour), func(l bounds.Linear) bool {
-			return l.Terms.Len() == 0 && (l.Offset < int64(a.first) || l.Offset > int64(a.last)) // a mark for "none"
+			return l.Terms.Len() == 0 && (l.Offset < int64(a.first) || l.Offset > int64(a.last)) // A constant out of range, such as -1, means that nothing was found.
 		})
 		if len(options) == 0 {
 			continue
@@ -227,10 +233,12 @@ func (p *bankPlan) findChosenNeighbours(known *bounds.Result, loops *ir.Forest, 
 	}
 }
 
-// alternatives returns sums of which l is one. It looks through the phis outside loop
-// headers, until a sum is one that is wanted. It returns nil if there are too many to be neighbours.
+// alternatives returns a list of sums, one of which equals l on any path. It replaces a
+// phi in l by each of its arguments in turn, and repeats that until wanted accepts the
+// sum. It leaves the phis of loop headers alone, and returns nil if there are too many
+// sums for them to be neighbours.
 func alternatives(l bounds.Linear, known *bounds.Result, loops *ir.Forest, wanted func(bounds.Linear) bool) (found []bounds.Linear) {
-	const mostVisited = 8 * maxRotation
+	const maxVisited = 8 * maxRotation // More would see through more phis, in quadratic time.
 	for work, i := []bounds.Linear{l}, 0; i < len(work); i++ {
 		phis, rest := work[i].Terms.Partition(func(t bounds.Term) bool { return t.Value.Op == ir.Phi && !loops.IsHeader(t.Value.Block) })
 		if phis.Len() != 1 || wanted(work[i]) {
@@ -239,7 +247,7 @@ func alternatives(l bounds.Linear, known *bounds.Result, loops *ir.Forest, wante
 		}
 		for _, arg := range phis[0].Value.Args {
 			next, ok := bounds.Linear{Terms: rest, Offset: work[i].Offset}.Plus(phis[0].Factor, known.Linear(arg))
-			if !ok || len(work) == mostVisited {
+			if !ok || len(work) == maxVisited {
 				return nil
 			}
 			if !slices.Contains(work, next) {
@@ -251,6 +259,11 @@ func alternatives(l bounds.Linear, known *bounds.Result, loops *ir.Forest, wante
 }
 
 // countWays returns how many ways the largest neighbourhood needs, in parts of the given size.
+//
+// If the terms of a neighbourhood are all multiples of a number that separates its
+// offsets, as in a bucket, each access has a fixed way and that many ways are enough.
+// Otherwise the way varies at run time, and the count is the span of the offsets rounded
+// up to a power of two.
 func (p *bankPlan) countWays(size int) int {
 	ways := 1
 	for key, o := range p.neighbours {
@@ -258,7 +271,7 @@ func (p *bankPlan) countWays(size int) int {
 		if step == 0 {
 			step = 1 << bitsFor(size)
 		}
-		switch aligned := min(separator(o.list, step, maxBanks), size); {
+		switch aligned := min(separatingDivisor(o.list, step, maxBanks), size); {
 		case aligned > 1:
 			ways = max(ways, aligned)
 		case o.span() <= maxRotation && (o.wraps || p.fields > 1 || !p.mem.Wide()):

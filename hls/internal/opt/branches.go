@@ -20,7 +20,8 @@ func foldBranch(b *ir.Block) {
 	}
 }
 
-// dropUnreachable leaves f.Blocks in reverse postorder.
+// dropUnreachable removes the blocks that cannot be reached, and puts the rest in reverse
+// postorder.
 func dropUnreachable(f *ir.Func) {
 	order := f.ReversePostorder()
 	if len(order) < len(f.Blocks) {
@@ -37,8 +38,8 @@ func dropUnreachable(f *ir.Func) {
 	f.Blocks = order
 }
 
-// mergeBlocks leads edges past empty blocks, and joins each block to a sole
-// predecessor that jumps to it.
+// mergeBlocks redirects edges past empty blocks, and merges each block into its
+// predecessor if it has only one, and that ends in a jump.
 func mergeBlocks(f *ir.Func) {
 	for _, b := range slices.Backward(f.Blocks[1:]) {
 		if b.Kind == ir.Jump && len(b.Values) == 0 && b.Succs[0] != b {

@@ -144,7 +144,8 @@ func restoreSSA(f *ir.Func) {
 	deadMemories(f)
 }
 
-// dependents marks the values of b that could not be computed before it.
+// dependents marks the values of b that must stay in it: those that are not pure or need a
+// unit, and those that are computed from them.
 func dependents(b *ir.Block) map[*ir.Value]bool {
 	dependent := map[*ir.Value]bool{}
 	for _, v := range b.Values {
@@ -153,7 +154,8 @@ func dependents(b *ir.Block) map[*ir.Value]bool {
 	return dependent
 }
 
-// liftIndependent moves to a dominator of b what its copies would only repeat.
+// liftIndependent moves to a dominator the values that need not stay in b, so that copies
+// of b do not repeat them.
 func liftIndependent(b, dominator *ir.Block) {
 	dependent := dependents(b)
 	adopt(dominator, slices.DeleteFunc(slices.Clone(b.Values), func(v *ir.Value) bool { return dependent[v] }))

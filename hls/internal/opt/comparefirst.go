@@ -7,8 +7,9 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// maxCompared is the most entries that compareBeforeChoosing compares with one
-// value. A search of n ways then has n*(n-1)/2 comparators in place of n-1.
+// maxCompared is the most entries that compareBeforeChoosing compares with one value. It
+// trades area for delay: a search of n ways then has n*(n-1)/2 comparators in place of
+// n-1.
 const maxCompared = 8
 
 // compareBeforeChoosing shortens the way from a table's read to its write. It compares
@@ -23,14 +24,16 @@ func compareBeforeChoosing(f *ir.Func) {
 	for v := range f.Values() {
 		written[v.Mem] = written[v.Mem] || isWrite(v) && v.Mem.Class == ir.Global
 	}
-	// entries returns the loads that v chooses among, or nil if it is anything else.
 	chosen := map[*ir.Value][]*ir.Value{}
+	// entries returns the loads that v chooses among, or nil if it is anything else.
 	entries := func(v *ir.Value) []*ir.Value {
 		if v.Op == ir.Load && written[v.Mem] {
 			return []*ir.Value{v}
 		}
 		return chosen[v]
 	}
+	// needed counts the comparisons that have the same first entry and the same other operand.
+	// compared says which argument of each comparison is the select.
 	needed, compared := map[[2]*ir.Value]int{}, map[*ir.Value]int{}
 	for v := range f.Values() {
 		if v.Op == ir.Select && entries(v.Args[1]) != nil && entries(v.Args[2]) != nil {

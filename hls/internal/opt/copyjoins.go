@@ -6,10 +6,12 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// The most LUTs that copies of a block may cost if they save a cycle on every path
-// through it, and if they save one on only some paths.
+// These limits trade the area of copied blocks for cycles.
 const (
-	maxCopyLUTs    = 64
+	// maxCopyLUTs is the most that the copies of a block may cost if they save a cycle on
+	// every path through it. It also limits the copy of a loop's test in rotate and vectorize.
+	maxCopyLUTs = 64
+	// maxPartialLUTs is the most that they may cost if they save a cycle on only some paths.
 	maxPartialLUTs = 16
 )
 
@@ -17,7 +19,8 @@ const (
 // to another join or to a return. Where paths of unequal length meet, the scheduler
 // must begin a new state, so two joins in a row would cost two cycles.
 //
-// A pipeline keeps the join after a loop, for which it has a cycle to spare: see funnel.
+// In a pipeline the join after a loop is not copied, since every input spends a cycle
+// there anyway: see funnel.
 func (o Options) copyJoins(f *ir.Func) {
 	dropUnreachable(f)
 	dom, loops := ir.Dominators(f), ir.Loops(f)

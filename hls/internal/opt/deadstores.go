@@ -15,6 +15,9 @@ const maxTracked = 1 << 12
 // deadStores removes the writes that no path goes on to read. A Point reads the
 // Visible memories, a Fault the Globals, and a Return the Frame as well. The
 // controller can also look while a loop runs, so its header counts as a Point.
+//
+// It is a backward liveness analysis, repeated until no set changes. Only a store with a
+// constant index and no mask ends the life of an element.
 func deadStores(f *ir.Func) {
 	dropUnreachable(f)
 	l := newLiveness(f)
@@ -34,8 +37,9 @@ func deadStores(f *ir.Func) {
 	dead.apply(f)
 }
 
-// liveness works on sets of bits. Each memory has one that stands for any of its
-// elements, and each element that is stored at a constant index has its own.
+// liveness holds sets of live elements, as bits. Each element that is stored at a constant
+// index has a bit of its own. Each memory also has a bit, numbered by its ID, which is set
+// if any of its elements may be live.
 type liveness struct {
 	loops                      *ir.Forest
 	bit                        map[element]int

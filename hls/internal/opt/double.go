@@ -6,8 +6,9 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// DoubleLoops makes a second copy of each loop, and runs that if odd is 1. The
-// loops do not nest, and each is entered only at its header, which odd dominates.
+// DoubleLoops makes a second copy of each loop, which runs in place of the first if odd is
+// 1. The loops must not nest. Each must be entered only at its header, and odd must be
+// defined before it.
 func DoubleLoops(f *ir.Func, loops []*ir.Loop, odd *ir.Value) {
 	var regions [][]*ir.Block
 	var choices []*ir.Block

@@ -14,6 +14,10 @@ const (
 	maxCopyPorts  = 4  // accesses to one memory's port
 )
 
+// maxBankedCopy is the longest Move or Fill at constant indexes that a pipeline makes
+// straight code of. That saves a loop, which limits the rate, but costs a bank for each element.
+const maxBankedCopy = maxBanks / 4
+
 // expand replaces each Move and Fill: a short one by loads and stores of single
 // elements, which later passes merge, and any other by a loop.
 func (o Options) expand(f *ir.Func) { o.expandExcept(f, func(*ir.Value) bool { return false }) }
@@ -29,7 +33,7 @@ func (o Options) expandExcept(f *ir.Func, staysIfLong func(*ir.Value) bool) {
 	if !hasOp(f, isBulk) {
 		return
 	}
-	known, tables := analyze(f, bounds.Options{}), findTables(f)
+	known, isROM := analyze(f, bounds.Options{}), findROMs(f)
 	for _, block := range f.Blocks {
 		old, ending := block.Values, f.NewBlock(ir.Fault, nil)
 		block.Values = nil
@@ -46,7 +50,7 @@ func (o Options) expandExcept(f *ir.Func, staysIfLong func(*ir.Value) bool) {
 				limit = min(limit, uint64(v.Src.Len))
 			}
 			switch {
-			case isShort(v, int(limit), tables), o.Overlap && isBankableCopy(v):
+			case isShort(v, int(limit), isROM), o.Overlap && isBankableCopy(v):
 				scalarize(b, v, int(limit))
 			case staysIfLong(v):
 				adopt(b.Block, old[i:i+1])
@@ -68,7 +72,7 @@ func isBankableCopy(v *ir.Value) bool {
 	if v.Op == ir.Fill && v.Mem.Class == ir.Global && !isSmall(v.Mem) && v.Args[0].Op == ir.Const {
 		return false // Clearing a table is rare, and no reason to build it from registers.
 	}
-	most := maxBanks / 4
+	most := maxBankedCopy
 	if v.Mem.Class == ir.Frame || v.Op == ir.Move && v.Src.Class == ir.Frame {
 		most = maxPortedBytes
 	} else if v.Args[0].Op != ir.Const || v.Op == ir.Move && v.Args[1].Op != ir.Const {
@@ -78,10 +82,10 @@ func isBankableCopy(v *ir.Value) bool {
 }
 
 // isShort reports whether straight code for v is no larger than a loop, or not much.
-func isShort(v *ir.Value, limit int, tables []bool) bool {
+func isShort(v *ir.Value, limit int, isROM []bool) bool {
 	most, elements := maxCopyPorts, maxFixedCopy
 	reads, writes := 0, portAccesses(v.Mem, v.Args[0], limit)
-	if v.Op == ir.Move && (!tables[v.Src.ID] || v.Args[1].Op != ir.Const) {
+	if v.Op == ir.Move && (!isROM[v.Src.ID] || v.Args[1].Op != ir.Const) {
 		reads = portAccesses(v.Src, v.Args[1], limit)
 	}
 	if v.Args[2].Op != ir.Const {

@@ -9,7 +9,7 @@ const maxFixedCopy = 128
 // fold folds constants and branches, shares common subexpressions, reads
 // memories that are never written, and scalarizes copies between registers.
 func fold(f *ir.Func) {
-	m := memoryFolder{tables: findTables(f), fixed: make([]bool, len(f.Mems))}
+	m := memoryFolder{isROM: findROMs(f), fixed: make([]bool, len(f.Mems))}
 	for id, ops := range f.Accesses() {
 		mem := f.Mems[id]
 		m.fixed[id] = isPrivate(mem) && all(ops, func(v *ir.Value) bool { return touchesConstantElements(v, mem) })
@@ -19,7 +19,7 @@ func fold(f *ir.Func) {
 
 // memoryFolder knows, by ID, the memories that are never written, and those
 // whose indexes are all constant.
-type memoryFolder struct{ tables, fixed []bool }
+type memoryFolder struct{ isROM, fixed []bool }
 
 func (m memoryFolder) rule(b *ir.Builder, v *ir.Value) *ir.Value {
 	if v.Mem == nil || v.Op == ir.Sum {
@@ -32,7 +32,7 @@ func (m memoryFolder) rule(b *ir.Builder, v *ir.Value) *ir.Value {
 		}
 		scalarize(b, v, int(v.Args[2].Aux))
 		return dropped
-	case v.Op == ir.Load && m.tables[v.Mem.ID] && (index.Op == ir.Const || v.Mem.Len <= 1):
+	case v.Op == ir.Load && m.isROM[v.Mem.ID] && (index.Op == ir.Const || v.Mem.Len <= 1):
 		return b.Const(v.Width, initialValue(v.Mem, index, v.Lanes()))
 	case index.Op != ir.Const:
 		if v.Mem.Len == 1 {
@@ -53,7 +53,7 @@ func (m memoryFolder) isRegisterCopy(v *ir.Value) bool {
 		return false
 	}
 	free := func(mem *ir.Memory, index *ir.Value) bool {
-		return index.Op == ir.Const && (m.fixed[mem.ID] || m.tables[mem.ID] || isRegister(mem, index.Aux+n.Aux-1))
+		return index.Op == ir.Const && (m.fixed[mem.ID] || m.isROM[mem.ID] || isRegister(mem, index.Aux+n.Aux-1))
 	}
 	return n.Aux <= 1 || free(v.Mem, v.Args[0]) && (v.Op == ir.Fill || free(v.Src, v.Args[1]))
 }

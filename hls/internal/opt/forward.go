@@ -8,8 +8,14 @@ import (
 	"github.com/phd-hls/phd/hls/internal/storage"
 )
 
-// forward replaces a load by the value that an earlier store or load had there,
-// through a phi if that differs by path. It drops a store of what is there already.
+// forward replaces a load by the value that an earlier store wrote to the same element, or
+// that an earlier load read from it. It also drops a store of the value that the element
+// holds already.
+//
+// It walks back through the versions of the memory (see package alias) to the last one
+// that may have changed the element. If that is a store, its data is the value. If it is a
+// join, the search goes on in each predecessor, and a phi combines the results. The search
+// never goes round a loop.
 func (o Options) forward(f *ir.Func) {
 	fw := forwarder{overlap: o.Overlap, plan: storage.Choose(f), Analysis: analyzeAliases(f), earlier: map[content][]*ir.Value{}, replaced: newSubstitution(f)}
 	for _, b := range f.Blocks {
@@ -40,8 +46,8 @@ type content struct {
 	alias.Address
 }
 
-// maxLookups bounds the stores and earlier loads in which one load's value is looked
-// for. More would remove a few more loads, in compile time that is no longer linear.
+// maxLookups bounds the stores and earlier loads that are searched for one load's value. A
+// higher limit would remove a few more loads, and take longer to compile.
 const maxLookups = 32
 
 func (fw *forwarder) access(v *ir.Value) {

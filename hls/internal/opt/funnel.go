@@ -36,9 +36,11 @@ func funnel(f *ir.Func) {
 }
 
 const (
-	// Each funnel costs a pass over the function, and a pipeline has no stages for more loops than this.
+	// maxFunnels is the most loops that get a funnel. Each costs a pass over the function, and
+	// a pipeline has too few stages to gain from many more.
 	maxFunnels = 32
-	// A funnel of more edges than this would be a slow multiplexer.
+	// maxFunnelEdges is the most edges into a funnel. More would make its phis slow
+	// multiplexers.
 	maxFunnelEdges = 12
 )
 
@@ -93,8 +95,9 @@ func (c *loopCut) needsFunnel() bool {
 	return len(c.gathered) <= maxFunnelEdges && slices.ContainsFunc(c.gathered, func(e edge) bool { return e.to != c.gathered[0].to })
 }
 
-// passValues sends across the cut, in variables, the values that only some of its edges
-// have. Their definitions will no longer dominate their uses. The other edges pass zeros.
+// passValues finds the values that are used after the cut but defined before only some of
+// its edges. Their definitions will no longer dominate their uses, so each edge stores
+// them in variables. An edge on which a value is not defined stores zero.
 func (c *loopCut) passValues(f *ir.Func) {
 	dom, common := ir.Dominators(f), c.edges[0].from
 	for _, e := range c.edges {
@@ -138,10 +141,10 @@ func (c *loopCut) gather(f *ir.Func) {
 		if !slices.Contains(targets, e.to) {
 			targets = append(targets, e.to)
 		}
-		way := f.NewBlock(ir.Jump, e.from.Pos)
-		e.from.Succs[slices.Index(e.from.Succs, e.to)], e.to.Preds[slices.Index(e.to.Preds, e.from)] = way, way
-		way.Preds, way.Succs = []*ir.Block{e.from}, []*ir.Block{e.to}
-		edgeBuilders = append(edgeBuilders, &ir.Builder{Block: way, Pos: way.Pos})
+		via := f.NewBlock(ir.Jump, e.from.Pos)
+		e.from.Succs[slices.Index(e.from.Succs, e.to)], e.to.Preds[slices.Index(e.to.Preds, e.from)] = via, via
+		via.Preds, via.Succs = []*ir.Block{e.from}, []*ir.Block{e.to}
+		edgeBuilders = append(edgeBuilders, &ir.Builder{Block: via, Pos: via.Pos})
 	}
 
 	b := &ir.Builder{Block: head, Pos: pos}
@@ -153,12 +156,12 @@ func (c *loopCut) gather(f *ir.Func) {
 			variables = append(variables, variable(phi.Name, phi.Width))
 			args = append(args, arm.Load(variables[i], zero))
 		}
-		for i, way := range edgeBuilders {
-			if way.Store(isTarget, zero, way.Bool(c.gathered[i].to == to)); c.gathered[i].to == to {
-				for k, arg := range phiArgs(to, way.Block) {
-					way.Store(variables[k], zero, arg)
+		for i, via := range edgeBuilders {
+			if via.Store(isTarget, zero, via.Bool(c.gathered[i].to == to)); c.gathered[i].to == to {
+				for k, arg := range phiArgs(to, via.Block) {
+					via.Store(variables[k], zero, arg)
 				}
-				redirect(way.Block, to, head, nil)
+				redirect(via.Block, to, head, nil)
 			}
 		}
 		arm.Block.Succs = []*ir.Block{to}

@@ -27,7 +27,8 @@ func (o Options) ifConvert(f *ir.Func) {
 		return o.Overlap && !job[b] && loops.Of(b) == nil && slices.ContainsFunc(b.Succs, func(arm *ir.Block) bool { return len(arm.Preds) == 1 && writesGlobal(arm) })
 	}
 	convert := func(b *ir.Block, side int) bool {
-		// In a pipeline an input spends a cycle after a loop anyway, so work from there would only slow each turn.
+		// In a pipeline an input spends a cycle after a loop anyway. Moving work from
+		// that cycle into the loop would only slow each iteration.
 		leavesLoop := loops.Of(b) != nil && loops.Of(b.Succs[side]) == nil
 		return !(o.Overlap && leavesLoop) && o.convertSide(b, side, plan)
 	}

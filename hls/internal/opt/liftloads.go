@@ -7,8 +7,9 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// liftLoads takes out of a join that only jumps the loads that can as well come
-// before it, so that copyJoins may remove it.
+// liftLoads looks for a join that writes nothing and jumps straight to another join. It
+// moves each load of that block up to its immediate dominator, if the load reads the same
+// data there. Without its loads the block may be cheap enough for copyJoins to remove.
 func liftLoads(f *ir.Func) {
 	dropUnreachable(f)
 	var aliases *alias.Analysis

@@ -71,7 +71,8 @@ func (m *loadMover) choosesConstants(v *ir.Value) bool {
 	return is
 }
 
-// canMove reports whether l's way is a phi before which both the version and the rest of the index exist.
+// canMove reports whether l's way is a phi, and both the version of the memory and the
+// rest of the index are defined before the block of that phi.
 func (m *loadMover) canMove(l movedLoad) bool {
 	phi := l.way.Value
 	before := func(b *ir.Block) bool { return b != phi.Block && m.Dom.Dominates(b, phi.Block) }

@@ -6,8 +6,9 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// maxConeGates bounds the gates that simplifyLogic looks at together. It is enough for
-// the condition of one step of a search, and each gate more adds compile time for every gate.
+// maxConeGates bounds the gates that simplifyLogic looks at together, and how often it
+// simplifies one gate. It is enough for the condition of one step of a search. A larger
+// cone would find more redundancy, but is examined for every gate of the design.
 const maxConeGates = 6
 
 // coneInputs holds the truth table of each input of a cone: bit r is its value in row r.
@@ -52,7 +53,8 @@ type logicCone struct {
 	repeated []*ir.Value // those that feed more than one
 }
 
-// grow takes in the latest gate among the inputs, and reports whether there was room for one.
+// grow adds to the cone the gate among its inputs that is ready last. It reports whether
+// there was such a gate, and the inputs still fit a truth table.
 func (c *logicCone) grow(times arrivals) bool {
 	var latest *ir.Value
 	for _, x := range c.inputs {

@@ -58,7 +58,7 @@ func storeIf(b *ir.Builder, m *ir.Memory, index, x, mask *ir.Value) {
 	}
 }
 
-// conjunction returns the conjunction of two conditions, where nil stands for true.
+// conjunction returns x && y, where nil stands for true.
 func conjunction(b *ir.Builder, x, y *ir.Value) *ir.Value {
 	if x == nil {
 		return y
@@ -69,18 +69,18 @@ func conjunction(b *ir.Builder, x, y *ir.Value) *ir.Value {
 	return b.Binary(ir.And, x, y)
 }
 
-// findTables reports, by ID, which memories always hold their initial values.
-func findTables(f *ir.Func) []bool {
-	tables := make([]bool, len(f.Mems))
+// findROMs reports, by ID, which memories always hold their initial values.
+func findROMs(f *ir.Func) []bool {
+	isROM := make([]bool, len(f.Mems))
 	for i, m := range f.Mems {
-		tables[i] = m.Class == ir.Global && !m.Settable
+		isROM[i] = m.Class == ir.Global && !m.Settable
 	}
 	for v := range f.Values() {
 		if isWrite(v) {
-			tables[v.Mem.ID] = false
+			isROM[v.Mem.ID] = false
 		}
 	}
-	return tables
+	return isROM
 }
 
 // offsetIndex returns index + n, at a width where that does not wrap.

@@ -25,9 +25,9 @@ type accessMerger struct {
 }
 
 type memoryState struct {
-	held   []*heldStore            // in the order in which they take effect
-	loaded map[*ir.Value]*ir.Value // by index, from before the held stores
-	coming int                     // stores in the rest of the level
+	held      []*heldStore            // in the order in which they take effect
+	loaded    map[*ir.Value]*ir.Value // by index, from before the held stores
+	remaining int                     // stores in the rest of the level
 }
 
 type heldStore struct {
@@ -49,7 +49,7 @@ func (m *accessMerger) begin(nodes []*regionNode) {
 				m.order, m.state[v.Mem] = append(m.order, v.Mem), &memoryState{loaded: map[*ir.Value]*ir.Value{}}
 			}
 			if v.Op == ir.Store {
-				m.state[v.Mem].coming++
+				m.state[v.Mem].remaining++
 			}
 		}
 	}
@@ -58,7 +58,7 @@ func (m *accessMerger) begin(nodes []*regionNode) {
 // access builds any op of n that is not pure. It returns what replaces v, or nil if v stays.
 func (m *accessMerger) access(v *ir.Value, n *regionNode) *ir.Value {
 	if v.Op == ir.Store {
-		m.state[v.Mem].coming--
+		m.state[v.Mem].remaining--
 	}
 	if v.Mem != nil {
 		m.index = v.Args[0]
@@ -90,7 +90,7 @@ func (m *accessMerger) sameIndex(h *heldStore) *ir.Value {
 	}
 	// The index may be a phi that equals h's index on every path through h, as when an entry
 	// is found or else inserted, and then updated. The two stores can then become one.
-	const maxDepth = 6
+	const maxDepth = 6 // ops between that phi and the index; the work may double with each
 	if len(h.nodes) == 1 && equals(m.valueGiven(h.nodes[0], m.index, maxDepth)).IsConst(1) {
 		return m.Bool(true)
 	}
@@ -101,7 +101,7 @@ func (m *accessMerger) load(v *ir.Value, n *regionNode) *ir.Value {
 	s, index := m.state[v.Mem], v.Args[0]
 	// With no store still to come, holding these back would not bring the last write any
 	// earlier, so they are emitted to save the comparators.
-	if s.coming == 0 && slices.ContainsFunc(s.held, func(h *heldStore) bool { return h.precedes(n) && m.sameIndex(h).Op != ir.Const }) {
+	if s.remaining == 0 && slices.ContainsFunc(s.held, func(h *heldStore) bool { return h.precedes(n) && m.sameIndex(h).Op != ir.Const }) {
 		m.flush(v.Mem)
 	}
 	if s.loaded[index] == nil {
@@ -117,6 +117,9 @@ func (m *accessMerger) load(v *ir.Value, n *regionNode) *ir.Value {
 	return x
 }
 
+// store merges v into a held store, or else holds it as a new one. It tries the held
+// stores from the latest back, and stops at one that may run before v and may have the
+// same index, since those two must keep their order.
 func (m *accessMerger) store(v *ir.Value, n *regionNode) {
 	s, index, data, reached := m.state[v.Mem], v.Args[0], v.Args[1], m.reached(n)
 	enable := conjunction(&m.Builder, maskOf(v), reached)

@@ -13,7 +13,7 @@ func usesWidePort(v *ir.Value, plan storage.Plan) bool {
 	return (v.Op == ir.Load || v.Op == ir.Store) && v.Mem.Wide() && plan.Ported(v)
 }
 
-// loadGroup is loads within one word. The leader runs before the others.
+// loadGroup is a set of loads that fit in one word. The leader runs before the others.
 type loadGroup struct {
 	leader     *ir.Value
 	at         alias.Location // the leader's

@@ -67,7 +67,8 @@ type storeMerger struct {
 	stores  int
 }
 
-// maxPending bounds the stores that wait, each of which every access is compared with.
+// maxPending bounds the stores that wait. More would merge stores that lie further apart,
+// but every access is compared with each of them.
 const maxPending = 256
 
 func (m *storeMerger) step(v *ir.Value) {

@@ -32,7 +32,8 @@ func narrow(f *ir.Func) {
 	})
 }
 
-// narrowArgs uses what is known at v of the arguments whose high bits cost it logic.
+// narrowArgs narrows the arguments of v to their spans at v, for the ops whose logic grows
+// with the width of their arguments.
 func narrowArgs(b *ir.Builder, v *ir.Value, known *bounds.Result) {
 	switch v.Op {
 	case ir.Mul, ir.Div, ir.Rem, ir.Shl, ir.Shr, ir.Sar, ir.Eq, ir.Ult, ir.Slt, ir.Load, ir.Store:

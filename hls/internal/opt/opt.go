@@ -41,7 +41,7 @@ func (o Options) passes() []pass {
 	return []pass{
 		// Fold, share, promote, and count range loops from 0.
 		once("simplify", Simplify, rebase),
-		// Send each constant ok or error straight to the branch that it decides.
+		// Let each path that yields a constant ok or error skip the branch that tests it.
 		repeated("thread", flattenJoins, thread),
 		// Remove the checks that cannot fail, and cancel the terms of sums.
 		once("prove", prove),
@@ -93,7 +93,8 @@ func (o Options) passes() []pass {
 	}
 }
 
-// maxRounds bounds each repetition, to keep compile time linear.
+// maxRounds bounds how often a pass or a clean-up is repeated. More rounds would reach
+// deeper nests of loops and branches, but a fixed bound keeps compile time linear.
 const maxRounds = 8
 
 // Passes returns the names of the passes, in the order in which they run.
@@ -106,7 +107,7 @@ func Passes() (names []string) {
 
 // Options are the choices of Run.
 type Options struct {
-	// Period is the clock's, in ns; 0 stands for delay.DefaultPeriod.
+	// Period is the clock period, in ns; 0 stands for delay.DefaultPeriod.
 	Period float64
 	// Overlap says that the core will work on several inputs at once. Straight code
 	// then costs no rate, so area is spent to remove loops and branches.

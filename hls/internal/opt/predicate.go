@@ -46,9 +46,9 @@ type regionNode struct {
 	block     *ir.Block
 	order     int // in reverse postorder
 	level     int
-	ancestors big.Int // a bit for the order of each node that leads here, and for its own
+	ancestors big.Int // bit i is set if the node of order i is this one, or leads to it
 	values    []*ir.Value
-	point     *ir.Value // the last of them, if that is a Point
+	point     *ir.Value // the last of the values, if that is a Point
 	condition *ir.Value // of its branch, if it has one
 	reached   *ir.Value // whether it runs; built when needed
 }
@@ -256,7 +256,7 @@ func (r *region) reached(n *regionNode) *ir.Value {
 	return n.reached
 }
 
-// regionExit is the edges from a region to one block, as one edge.
+// regionExit stands for all the edges from a region to one block.
 type regionExit struct {
 	target    *ir.Block
 	condition *ir.Value

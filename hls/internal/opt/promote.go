@@ -10,6 +10,11 @@ import (
 // promote turns the elements of Local memories into SSA values, where every
 // index is constant. The stores stay, for DeadCode to judge: the controller may
 // still want them.
+//
+// This is Cytron's SSA construction. Each element is a variable, which gets a phi at each
+// join that [ir.JoinFinder] names. A walk down the dominator tree then keeps the current
+// value of every variable, and replaces each load by it. A masked store makes a select of
+// the new value and the old.
 func promote(f *ir.Func) {
 	dropUnreachable(f)
 	p := promoter{f: f, variable: make([]int, f.NumValues())}

@@ -47,7 +47,8 @@ func prove(f *ir.Func) {
 	r.run(f)
 }
 
-// substituteKnown puts constants for the conditions and arguments that are known where they are used.
+// substituteKnown replaces by a constant each condition and argument that has only one
+// possible value where it is used.
 func substituteKnown(f *ir.Func, known *bounds.Result) {
 	var constants []*ir.Value
 	constant := func(width int, x uint64) *ir.Value {
@@ -57,7 +58,8 @@ func substituteKnown(f *ir.Func, known *bounds.Result) {
 	}
 	for v := range f.Values() {
 		for i, a := range v.Args {
-			// A phi that receives one wide value on two edges has one input, not two.
+			// Wide phis are left alone. If one receives the same value on two edges,
+			// a constant on one of them would add an input to its mux.
 			if x, ok := known.Arg(v, i).Const(); ok && a.Op != ir.Const && (v.Op != ir.Phi || v.Width == 1) {
 				v.Args[i] = constant(a.Width, x)
 			}

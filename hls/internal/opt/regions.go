@@ -9,7 +9,8 @@ import (
 
 // This file chooses the regions that predicate flattens.
 
-// maxRegionBlocks bounds a region, in whose size the work on it is quadratic at worst.
+// maxRegionBlocks bounds a region. A larger one could merge more stores, but the work on a
+// region is at worst quadratic in its size.
 const maxRegionBlocks = 2048
 
 // isolateEndings ends a block after each Point, and gives each Return and Fault an empty block.
@@ -165,7 +166,7 @@ func scatteredStores(regions [][]*ir.Block) map[*ir.Block]bool {
 
 // endsInput reports whether b leads to a Return or a Fault with no further work.
 func endsInput(b *ir.Block) bool {
-	const maxJumps = 4 // An empty loop would never end.
+	const maxJumps = 4 // Without a limit, an empty loop would be followed for ever.
 	for range maxJumps {
 		if b.Kind != ir.Jump {
 			break

@@ -14,7 +14,7 @@ import (
 // So a search that tests "best < 0" after each step keeps a flag instead.
 func reuseComparisons(f *ir.Func) {
 	old := f.NumValues()
-	made := map[*ir.Value]*ir.Value{} // what replaced the comparisons that have gone
+	made := map[*ir.Value]*ir.Value{} // the replacement of each comparison that has been moved
 	rewrite(f, func(b *ir.Builder, v *ir.Value) *ir.Value {
 		i := slices.IndexFunc(v.Args, func(a *ir.Value) bool { return unresized(a).Op == ir.Select })
 		if !v.Op.Compares() || i < 0 || v.Args[1-i].Op != ir.Const || v.Op != ir.Eq && !isSignTest(v) {

@@ -16,6 +16,10 @@ var dropped = &ir.Value{}
 // rewriter builds a function anew, each block after its forward predecessors.
 // On the way it folds constants and branches, and shares common subexpressions.
 // What it replaces stays behind for DeadCode.
+//
+// It walks the dominator tree, so every argument of an op has been rewritten before the op
+// is. The arguments of a phi are the exception: each is rewritten at the end of its
+// predecessor.
 type rewriter struct {
 	ir.Builder
 	rule rule
@@ -90,10 +94,10 @@ func (r *rewriter) visit(b *ir.Block, live bool) {
 func (r *rewriter) block(b *ir.Block) {
 	old := b.Values
 	r.Block, b.Values = b, append(make([]*ir.Value, 0, len(old)), b.Phis()...)
-	entered := r.incoming == nil && !slices.ContainsFunc(b.Preds, func(p *ir.Block) bool { return !r.done[p.ID] })
+	predsDone := r.incoming == nil && !slices.ContainsFunc(b.Preds, func(p *ir.Block) bool { return !r.done[p.ID] })
 	for _, v := range old {
 		r.Pos, r.name = v.Pos, v.Name
-		if v.Op == ir.Phi && entered {
+		if v.Op == ir.Phi && predsDone {
 			r.replaced[v.ID] = soleArgument(v)
 		}
 		if r.replaced[v.ID] == nil {
@@ -164,8 +168,10 @@ func (r *rewriter) edge(from, to *ir.Block) {
 	}
 }
 
-// share is value numbering: it returns an equal value that is available here, if there is
-// one. Otherwise it adds placed, which is the original of v, or a new value if that is nil.
+// share is value numbering: it returns a value that equals v and is available here. An
+// equal op in a dominator is reused. One below the block that r.home chooses is moved up
+// to that block. Otherwise share adds placed, which is the original of v, or a new value
+// if placed is nil.
 func (r *rewriter) share(v ir.Value, placed *ir.Value) *ir.Value {
 	e := expressionOf(&v)
 	twin := r.seen[e]

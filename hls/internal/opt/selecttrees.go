@@ -4,15 +4,16 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// The shortest chains that selectTrees regroups. Synthesis packs several gates
-// into a LUT, so it evens out a short chain of bits itself.
+// These are the shortest chains that selectTrees regroups, of selects and of single bits.
+// A tree is faster than a chain but has more gates. The limit for bits is higher because
+// synthesis packs several gates into a LUT, and so evens out a short chain itself.
 const (
 	minSelectChain = 4
 	minGateChain   = 8
 )
 
-// selectTrees regroups a chain of selects, such as a search for the first match
-// leaves, into a tree whose depth is logarithmic:
+// selectTrees regroups a chain of selects into a tree whose depth is logarithmic. An
+// unrolled search for the first match produces such a chain:
 //
 //	a ? w : b ? x : c ? y : z   =>   a|b ? (a ? w : x) : (c ? y : z)
 //
@@ -20,6 +21,8 @@ const (
 func selectTrees(f *ir.Func) {
 	dropUnreachable(f)
 	uses := useCounts(f)
+	// For each link of a chain, next is the number of the argument that continues it, and
+	// length counts the links from there on. inner marks all links but the outermost.
 	next, length, inner := map[*ir.Value]int{}, map[*ir.Value]int{}, map[*ir.Value]bool{}
 	for v := range f.Values() {
 		var longest *ir.Value
@@ -106,7 +109,8 @@ func unresized(v *ir.Value) *ir.Value {
 	return v
 }
 
-// resizeLike extends and cuts x as model does to unresized(model).
+// resizeLike applies to x the extensions and cuts that lead from unresized(model) to
+// model.
 func resizeLike(b *ir.Builder, model, x *ir.Value) *ir.Value {
 	if !isResize(model) {
 		return x

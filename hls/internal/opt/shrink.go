@@ -85,6 +85,10 @@ type demand struct {
 	work         []*ir.Value
 }
 
+// findDemand is a demanded-bits analysis. It starts from what branches, results and writes
+// need, and passes each value's demand back to its arguments. A load passes its demand to
+// its memory, and so to the data of every store. Demands only grow, and a value is visited
+// again whenever its demand has grown.
 func findDemand(f *ir.Func) *demand {
 	d := &demand{values: make([]uint64, f.NumValues()), mems: make([]uint64, len(f.Mems)), writes: f.Accesses()}
 	for id, ops := range d.writes {

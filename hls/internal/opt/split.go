@@ -29,7 +29,7 @@ func splitMemories(f *ir.Func) {
 			if m.Class == ir.Global {
 				intoScalars(f, ops, zero)
 			}
-		case m.Class == ir.Local && !intoTable(m, ops, zero):
+		case m.Class == ir.Local && !intoROM(m, ops, zero):
 			selected[id] = isWorthMuxing(m, ops)
 		}
 	}
@@ -39,7 +39,7 @@ func splitMemories(f *ir.Func) {
 		case m == nil || m.ID >= len(selected) || !selected[m.ID] || hasConstantIndex(v):
 			return nil
 		case v.Op == ir.Load:
-			return choice{b.ZExt(v.Args[0], indexBits(m)), 0, m.Len - 1}.pick(b, func(i int) *ir.Value { return b.Load(m, b.Const(64, uint64(i))) })
+			return selector{b.ZExt(v.Args[0], indexBits(m)), 0, m.Len - 1}.pick(b, func(i int) *ir.Value { return b.Load(m, b.Const(64, uint64(i))) })
 		}
 		for i := range uint64(m.Len) {
 			chosen := b.WithConst(ir.Eq, b.ZExt(v.Args[0], indexBits(m)), i)
@@ -65,8 +65,8 @@ func intoScalars(f *ir.Func, ops []*ir.Value, zero *ir.Value) {
 	}
 }
 
-// intoTable makes m a Global that is never written, if no element gets two values.
-func intoTable(m *ir.Memory, ops []*ir.Value, zero *ir.Value) bool {
+// intoROM makes m a Global that is never written, if no element gets two values.
+func intoROM(m *ir.Memory, ops []*ir.Value, zero *ir.Value) bool {
 	stores := slices.DeleteFunc(slices.Clone(ops), func(v *ir.Value) bool { return v.Op != ir.Store })
 	if !all(stores, func(v *ir.Value) bool {
 		return hasConstantIndex(v) && v.Args[0].Aux < uint64(m.Len) && v.Args[1].Op == ir.Const

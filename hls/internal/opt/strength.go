@@ -13,8 +13,8 @@ const (
 	maxPipelinedShiftAddLUTs = 128 // in place of DSP blocks in a pipeline, which cost no rate
 )
 
-// strength builds products and quotients with constants.
-type strength struct {
+// strengthReducer builds products and quotients with constants.
+type strengthReducer struct {
 	*ir.Builder
 	maxLUTs int
 }
@@ -23,7 +23,7 @@ type strength struct {
 // with a constant into shifts and adds if that takes few.
 func (o Options) reduceStrength(f *ir.Func) {
 	rewrite(f, func(at *ir.Builder, v *ir.Value) *ir.Value {
-		b := strength{at, maxShiftAddLUTs}
+		b := strengthReducer{at, maxShiftAddLUTs}
 		if o.Overlap {
 			b.maxLUTs = maxPipelinedShiftAddLUTs
 		}
@@ -47,7 +47,7 @@ func (o Options) reduceStrength(f *ir.Func) {
 
 // multiply returns x*k. It writes k in canonical signed digits, which are 1, 0 and -1
 // with as few nonzero as can be, and adds or subtracts a shifted x for each of those.
-func (b strength) multiply(x *ir.Value, k uint64) *ir.Value {
+func (b strengthReducer) multiply(x *ir.Value, k uint64) *ir.Value {
 	var plus, minus []int
 	for i, rest := 0, k; i < x.Width; i, rest = i+1, rest>>1 {
 		switch {
@@ -75,7 +75,7 @@ func sumShifted(b *ir.Builder, x *ir.Value, shifts []int) *ir.Value {
 }
 
 // divide returns x/d, for a d that is no power of two, as x*m >> shift.
-func (b strength) divide(x *ir.Value, d uint64) *ir.Value {
+func (b strengthReducer) divide(x *ir.Value, d uint64) *ir.Value {
 	n := x.UnsignedBits()
 	if d > ir.Mask(n)/2 {
 		return b.ZExt(b.Not(b.WithConst(ir.Ult, x, d)), x.Width)
@@ -95,8 +95,9 @@ func (b strength) divide(x *ir.Value, d uint64) *ir.Value {
 	return b.ZExt(b.WithConst(ir.Shr, high, uint64(shift-64)), x.Width)
 }
 
-// reciprocal returns m = ceil(2^shift / d), for the first shift from least on at
-// which the error that this rounding gives any dividend of n bits is below 1/d.
+// reciprocal returns a shift, and m = ceil(2^shift / d), such that x*m >> shift equals x/d
+// for every x of n bits. It takes the first shift, not below least, at which rounding m up
+// adds less than 1/d to any such quotient.
 func reciprocal(d uint64, n, least int) (m *big.Int, shift int) {
 	divisor, most := new(big.Int).SetUint64(d), new(big.Int).SetUint64(ir.Mask(n))
 	for shift = least; ; shift++ {
@@ -109,7 +110,7 @@ func reciprocal(d uint64, n, least int) (m *big.Int, shift int) {
 }
 
 // highProduct returns x*k >> 64, from products of halves.
-func (b strength) highProduct(x *ir.Value, k uint64) *ir.Value {
+func (b strengthReducer) highProduct(x *ir.Value, k uint64) *ir.Value {
 	low := func(v *ir.Value) *ir.Value { return b.WithConst(ir.And, v, ir.Mask(32)) }
 	high := func(v *ir.Value) *ir.Value { return b.WithConst(ir.Shr, v, 32) }
 	k0, k1 := k&ir.Mask(32), k>>32
@@ -120,8 +121,11 @@ func (b strength) highProduct(x *ir.Value, k uint64) *ir.Value {
 
 // foldDigits returns a number that equals x modulo k, and is only a few bits longer
 // than k. It replaces the weight 1<<i of each high byte by that weight modulo k.
-func (b strength) foldDigits(x *ir.Value, k uint64) *ir.Value {
-	const digitBits, carryBits = 8, 4
+func (b strengthReducer) foldDigits(x *ir.Value, k uint64) *ir.Value {
+	const (
+		digitBits = 8 // Wider digits would make fewer terms, but a longer result.
+		carryBits = 4 // This is room for the sum of all the terms of a 64-bit x.
+	)
 	low, n := bits.Len64(k)+digitBits, x.UnsignedBits()
 	if n <= low+carryBits {
 		return x

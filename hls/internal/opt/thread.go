@@ -23,7 +23,7 @@ func thread(f *ir.Func) {
 	threadKnowing(f, nil)
 }
 
-// threadByBounds is thread for paths whose values are bounded, if not constant.
+// threadByBounds is like thread, but also uses the ranges of values to decide a branch.
 func threadByBounds(f *ir.Func) { threadKnowing(f, analyze(f, bounds.Options{})) }
 
 func threadKnowing(f *ir.Func, known *bounds.Result) {

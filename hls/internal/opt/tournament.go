@@ -6,7 +6,8 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// minTournament is the fewest steps of a search that gain from being a tree.
+// minTournament is the fewest steps of a search that become a tree. With fewer, the tree
+// would add logic and be no shallower than the chain.
 const minTournament = 3
 
 // tournaments turns an unrolled search for the best entry into a knockout tree.
@@ -88,8 +89,8 @@ type searchStep struct {
 // searchOrder says when a key beats the best so far.
 type searchOrder struct{ greater, orEqual bool }
 
-// maxGuardDepth is how many gates deep a step's comparison is looked for, which
-// admits at least that many guards.
+// maxGuardDepth is how many gates deep a step's comparison is looked for, which admits at
+// least that many guards. Each further gate may double the readings of a condition.
 const maxGuardDepth = 5
 
 // findStep reads a condition as a step. The first step of a search can be read in
@@ -163,10 +164,11 @@ func (s *searchStep) follows(before *searchStep) bool {
 	return ends == before.take || len(guards) == len(before.guards) && all(before.guards, func(l literal) bool { return slices.Contains(guards, l) })
 }
 
-// entrant is an entry of a search, or the winner among several.
-type entrant struct{ valid, key, x *ir.Value }
+// candidate is an entry of a search, or the winner among several.
+type candidate struct{ valid, key, x *ir.Value }
 
-// replace returns v as a tree if it is the x that s leaves, and otherwise nil.
+// replace returns v rebuilt as a tree, if v is one of the values x that the search
+// carries, as it stands after its last step s. Otherwise it returns nil.
 func (s *searchStep) replace(r *rewriter, v *ir.Value) *ir.Value {
 	var steps []*searchStep
 	for step := s; step != nil; step = step.before {
@@ -176,35 +178,37 @@ func (s *searchStep) replace(r *rewriter, v *ir.Value) *ir.Value {
 	if width > 64 {
 		return nil
 	}
-	var entrants []entrant
+	var candidates []candidate
 	x, taking := v, true
 	for _, step := range steps {
-		e := entrant{valid: r.Bool(true), key: step.key.build(r, width)}
+		e := candidate{valid: r.Bool(true), key: step.key.build(r, width)}
 		for _, guard := range step.guards {
 			e.valid = r.Binary(ir.And, e.valid, guard.build(r))
 		}
-		// Where folding has merged the first selects, what they leave serves for all their steps.
+		// Folding may have merged the selects of the first few steps. Their result is then
+		// used as the x of each of those steps.
 		if taking {
 			e.x, x, taking = step.split(r, x)
 		}
 		if !taking {
-			if e.x = x; len(entrants) < minTournament {
+			if e.x = x; len(candidates) < minTournament {
 				return nil
 			}
 		}
-		entrants = append(entrants, e)
+		candidates = append(candidates, e)
 	}
 	first := steps[len(steps)-1]
-	start := entrant{valid: r.Bool(true), key: first.best.build(r, width), x: x}
+	start := candidate{valid: r.Bool(true), key: first.best.build(r, width), x: x}
 	if first.none.Value != nil {
 		start.valid = first.none.not().build(r)
 	}
-	entrants = append(entrants, start)
-	slices.Reverse(entrants)
-	return s.order.winner(&r.Builder, entrants, signed).x
+	candidates = append(candidates, start)
+	slices.Reverse(candidates)
+	return s.order.winner(&r.Builder, candidates, signed).x
 }
 
-// split returns what v is if s takes its entry, and if not. If v is no such select it returns v for both.
+// split returns the value of v if s takes its entry, and its value if s does not. If v is
+// not a select on that condition, it returns v for both, and ok is false.
 func (s *searchStep) split(r *rewriter, v *ir.Value) (taken, kept *ir.Value, ok bool) {
 	link := unresized(v)
 	for _, i := range armsOf(link) {
@@ -247,13 +251,13 @@ func (n number) build(r *rewriter, width int) *ir.Value {
 	return r.ZExt(r.current(n.Value), width)
 }
 
-func (o searchOrder) winner(b *ir.Builder, entrants []entrant, signed bool) entrant {
-	if len(entrants) == 1 {
-		return entrants[0]
+func (o searchOrder) winner(b *ir.Builder, candidates []candidate, signed bool) candidate {
+	if len(candidates) == 1 {
+		return candidates[0]
 	}
 	// Splitting at a power of two lets the trees for a search and for its first steps share subtrees.
-	half := 1 << (bitsFor(len(entrants)) - 1)
-	early, late := o.winner(b, entrants[:half], signed), o.winner(b, entrants[half:], signed)
+	half := 1 << (bitsFor(len(candidates)) - 1)
+	early, late := o.winner(b, candidates[:half], signed), o.winner(b, candidates[half:], signed)
 	less, x, y := ir.Ult, early.key, late.key
 	if signed {
 		less = ir.Slt
@@ -266,5 +270,5 @@ func (o searchOrder) winner(b *ir.Builder, entrants []entrant, signed bool) entr
 		beats = b.Not(beats)
 	}
 	take := b.Binary(ir.And, late.valid, b.Binary(ir.Or, b.Not(early.valid), beats))
-	return entrant{b.Binary(ir.Or, early.valid, late.valid), b.Select(take, late.key, early.key), b.Select(take, late.x, early.x)}
+	return candidate{b.Binary(ir.Or, early.valid, late.valid), b.Select(take, late.key, early.key), b.Select(take, late.x, early.x)}
 }

@@ -15,22 +15,26 @@ type unrollLimit struct {
 }
 
 var (
-	// smallLoop is about the area of a loop's own counter, states and ports.
+	// smallLoop is the limit for any loop. It allows the copies about the area that the loop's
+	// own counter, states and ports would take.
 	smallLoop = unrollLimit{trips: 65, luts: 400, values: 4096, blocks: 4096}
-	// regularLoop is for a pipeline, whose rate any loop divides by its trips. It
+	// regularLoop is the limit in a pipeline, for a loop whose accesses can run side by side.
+	// A loop there divides the rate by its trip count, so much more area is worth spending. It
 	// admits a scan of 256 short entries, or the 64 rounds of a hash.
 	regularLoop = unrollLimit{trips: 257, luts: 60_000, values: 1 << 14, blocks: maxRegionBlocks}
 )
 
 // Limits on the accesses of a regular loop.
 const (
-	// maxPortedBytes is for frame bytes that need a read port. Each port costs a copy of the frame buffer.
+	// maxPortedBytes limits the frame bytes that need a port. Each read port costs a copy of
+	// the frame buffer.
 	maxPortedBytes = 64
-	// maxPortedStores is for those that are written. All stages share one write port,
-	// so copies gain only by merging into words, and soon cost more than they gain.
+	// maxPortedStores limits how many of those bytes are written. All stages share one write
+	// port, so unrolled stores are faster only where they merge into words.
 	maxPortedStores = 32
-	// maxOptionalAccesses is for frame bytes, and for writes, in a loop that most inputs may
-	// leave early. Each stage holds the bytes that are yet to be used, and each write may take a cycle.
+	// maxOptionalAccesses limits the frame bytes, and separately the writes, of a loop that
+	// most inputs may leave early. Each stage holds the bytes that are yet to be used, and
+	// each write may take a cycle.
 	maxOptionalAccesses = 64
 )
 
@@ -77,7 +81,7 @@ func entriesOf(body []*ir.Block) []*ir.Block {
 	return slices.DeleteFunc(slices.Clone(body[0].Preds), func(p *ir.Block) bool { return slices.Contains(body, p) })
 }
 
-// cutEdge removes an edge that is never taken, and what can only lead to it.
+// cutEdge removes an edge that is never taken, and the blocks that can lead nowhere else.
 func cutEdge(from, to *ir.Block) {
 	if from.Kind == ir.If {
 		takeOnly(from, 1-slices.Index(from.Succs, to))
@@ -137,7 +141,7 @@ type loopUse struct {
 func (u *loopUse) note(v *ir.Value, index bounds.Span) {
 	switch at, fixed := index.Const(); {
 	case v.Op == ir.Sum || isBulk(v) && v.Args[2].Op != ir.Const:
-		u.portedBytes += maxPortedBytes / 2
+		u.portedBytes += maxPortedBytes / 2 // The length may vary, so at most two such ops are admitted.
 	case v.Mem.Class == ir.Frame:
 		if u.frameBytes += v.Lanes(); !fixed || at >= ir.MaxHeader {
 			if u.portedBytes += v.Lanes(); v.Op == ir.Store {

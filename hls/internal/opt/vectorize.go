@@ -75,15 +75,15 @@ func (l *vectorLoop) latch() *ir.Block { return l.Blocks[len(l.Blocks)-1] }
 
 // findSteps reports whether every phi steps by 1 or -1, and some phi's range is at least a word.
 func (l *vectorLoop) findSteps() bool {
-	next, far := phiArgs(l.Header, l.latch()), false
+	next, spansWord := phiArgs(l.Header, l.latch()), false
 	for i, phi := range l.Header.Phis() {
 		sum, s := l.known.Linear(next[i]), l.known.Of(phi)
 		if sum.Terms != (bounds.Terms{{Value: phi, Factor: 1}}) || sum.Offset != 1 && sum.Offset != -1 {
 			return false
 		}
-		l.steps[phi], far = sum.Offset, far || s.UMax-s.UMin >= ir.MaxLanes
+		l.steps[phi], spansWord = sum.Offset, spansWord || s.UMax-s.UMin >= ir.MaxLanes
 	}
-	return far
+	return spansWord
 }
 
 // step returns what an iteration adds to a sum, if that is constant.
@@ -108,7 +108,7 @@ func (l *vectorLoop) isSequential(v *ir.Value) bool {
 
 // differenceStep returns how an iteration changes the difference that v tests: by 1 or -1, or else 0.
 func (l *vectorLoop) differenceStep(v *ir.Value) int64 {
-	const safeBits = 62
+	const safeBits = 62 // The difference of operands this narrow cannot overflow 64 bits.
 	if v.Op != ir.Ult && v.Op != ir.Slt {
 		return 0
 	}
@@ -120,6 +120,9 @@ func (l *vectorLoop) differenceStep(v *ir.Value) int64 {
 	return step
 }
 
+// isSuitable reports whether the lanes of the loop can run side by side: it walks over
+// some memory in order, no iteration depends on the stores of another, and each lane needs
+// little logic and no port or unit of its own.
 func (l *vectorLoop) isSuitable() bool {
 	var accesses []*ir.Value
 	luts := 0
@@ -132,7 +135,7 @@ func (l *vectorLoop) isSuitable() bool {
 			if v.Mem != nil {
 				accesses = append(accesses, v)
 			}
-			if _, counts := l.step(l.known.Linear(v)); v.Op != ir.Store && l.varies[v] && !counts && !l.isSequential(v) && l.differenceStep(v) == 0 {
+			if _, isCounter := l.step(l.known.Linear(v)); v.Op != ir.Store && l.varies[v] && !isCounter && !l.isSequential(v) && l.differenceStep(v) == 0 {
 				luts += area(v, l.known)
 				if v.Op == ir.Load && !isSmall(v.Mem) {
 					return false // Each lane would need the port.

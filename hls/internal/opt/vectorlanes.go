@@ -74,7 +74,8 @@ func (l *vectorLoop) guard(ahead *ir.Block) {
 
 // passedLanes returns, for each lane, whether it and all before it go round again.
 func (l *vectorLoop) passedLanes() (passed []*ir.Value) {
-	// A count that has run out stays so, but other tests may pass again later.
+	// Once the test of a counter fails, it fails in every later lane too. Any other test may
+	// pass again, so each lane must check it for all the lanes before.
 	counts, tests := l.Const(ir.MaxLanes, ^uint64(0)), l.Const(ir.MaxLanes, ^uint64(0))
 	for _, b := range l.Blocks {
 		if b.Kind != ir.If {
@@ -101,7 +102,8 @@ func (l *vectorLoop) passedLanes() (passed []*ir.Value) {
 	return passed
 }
 
-// countOf returns how many of the first 7 lanes passed, by binary search: those that did come first.
+// countOf returns how many of the first 7 lanes passed. The lanes that passed come before
+// those that did not, so a binary search finds the count.
 func (l *vectorLoop) countOf(p []*ir.Value) *ir.Value {
 	four := p[3]
 	two := l.Select(four, p[5], p[1])

@@ -8,8 +8,8 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// maxXorInputs bounds the bits that one flattened network takes in. A longer CRC
-// becomes several networks in a row.
+// maxXorInputs bounds the bits that one flattened network takes in, and so its area and
+// compile time. A longer CRC becomes several networks in a row, which is slower.
 const maxXorInputs = 512
 
 // flattenXors rebuilds a deep network of XORs, shifts and constant masks, such as an
@@ -17,30 +17,31 @@ const maxXorInputs = 512
 //
 // Such a value is affine over GF(2): it is a constant, XORed with a constant column
 // for each input bit that is set. A select between values that differ by a constant
-// is affine too, and so is a read of a table that is, as a CRC's table is.
+// is affine too. So is a read of a ROM whose entries are affine in their index, as
+// those of a CRC's table are.
 func flattenXors(f *ir.Func) {
 	dropUnreachable(f)
-	x := xorFinder{forms: map[*ir.Value]*affine{}, tables: findTables(f), linear: map[*ir.Memory]bool{}}
-	leaves := make([]bool, f.NumValues()) // by ID: something that is not affine uses it
+	x := xorFinder{forms: map[*ir.Value]*affine{}, isROM: findROMs(f), affineROMs: map[*ir.Memory]bool{}}
+	isOutput := make([]bool, f.NumValues()) // by ID: the value is used by something that is not affine
 	for v := range f.Values() {
 		if x.forms[v] = x.find(v); x.forms[v] == nil {
 			for _, a := range v.Args {
-				leaves[a.ID] = true
+				isOutput[a.ID] = true
 			}
 		}
 	}
 	for _, b := range f.Blocks {
 		for _, c := range b.Controls {
-			leaves[c.ID] = true
+			isOutput[c.ID] = true
 		}
 	}
 	// Wiring is free, so several slices of one result share its network.
 	for _, b := range slices.Backward(f.Blocks) {
 		for _, v := range slices.Backward(b.Values) {
-			if leaves[v.ID] && v.Op.Wiring() {
-				leaves[v.ID] = false
+			if isOutput[v.ID] && v.Op.Wiring() {
+				isOutput[v.ID] = false
 				for _, a := range v.Args {
-					leaves[a.ID] = true
+					isOutput[a.ID] = true
 				}
 			}
 		}
@@ -48,7 +49,8 @@ func flattenXors(f *ir.Func) {
 	r := &rewriter{}
 	r.rule = func(b *ir.Builder, v *ir.Value) *ir.Value {
 		form := x.forms[v]
-		if form == nil || !leaves[v.ID] || form.depth <= 2*bits.Len(uint(len(form.columns))) {
+		// A network is rebuilt only if it is more than twice as deep as the tree would be.
+		if form == nil || !isOutput[v.ID] || form.depth <= 2*bits.Len(uint(len(form.columns))) {
 			return nil
 		}
 		terms := []*ir.Value{b.Const(v.Width, form.constant)}
@@ -66,7 +68,7 @@ func flattenXors(f *ir.Func) {
 // affine is a value as flattenXors describes it.
 type affine struct {
 	constant uint64
-	columns  []column // by the ID of the value, and then by bit; none is 0
+	columns  []column // sorted by the ID of the value and then by bit, without those that flip nothing
 	depth    int      // of the gates that compute it now
 }
 
@@ -109,9 +111,9 @@ func (a *affine) xor(b *affine) *affine {
 }
 
 type xorFinder struct {
-	forms  map[*ir.Value]*affine // nil for an input
-	tables []bool
-	linear map[*ir.Memory]bool
+	forms      map[*ir.Value]*affine // nil for an input
+	isROM      []bool
+	affineROMs map[*ir.Memory]bool
 }
 
 func (x *xorFinder) of(v *ir.Value) *affine {
@@ -157,13 +159,13 @@ func (x *xorFinder) find(v *ir.Value) (a *affine) {
 
 // isAffine reports whether m is a table whose entries are an affine function of their index.
 func (x *xorFinder) isAffine(m *ir.Memory) bool {
-	is, known := x.linear[m]
+	is, known := x.affineROMs[m]
 	if !known {
-		is = x.tables[m.ID] && bits.OnesCount(uint(m.Len)) == 1
+		is = x.isROM[m.ID] && bits.OnesCount(uint(m.Len)) == 1
 		for i := 1; is && i < m.Len; i++ {
 			is = m.At(i) == m.At(i&-i)^m.At(i&(i-1))^m.At(0)
 		}
-		x.linear[m] = is
+		x.affineROMs[m] = is
 	}
 	return is
 }

@@ -21,8 +21,9 @@ const (
 	// run-time indexes exceed maxMuxInputs: past that, ports are smaller than muxes.
 	MaxRegisterBits = 512
 	maxMuxInputs    = 64
-	// A RAM goes into LUTs if it would fill at most an eighth of a block RAM: of its
-	// bits (maxLUTBits), or of its least depth (maxLUTWords, which is also the depth of a LUT).
+	// A RAM goes into LUTs if it would use at most an eighth of a block RAM. That is so if it
+	// has at most maxLUTBits bits, or at most maxLUTWords words, which is also the depth of
+	// one LUT.
 	maxLUTBits  = 2048
 	maxLUTWords = 64
 	// A deeper ROM than this goes into block RAM however narrow it is, since
@@ -142,8 +143,8 @@ func Lane(v *ir.Value) (lane int, known bool) {
 	return lane, modulus == ir.MaxLanes
 }
 
-// alignment returns an index's constant remainder by the greatest power of two,
-// up to ir.MaxLanes, for which it has one.
+// alignment returns the greatest power of two, up to ir.MaxLanes, modulo which an index is
+// constant, and that constant.
 func alignment(index *ir.Value) (offset, modulus int) {
 	modulus = ir.MaxLanes
 	for index.Op == ir.ZExt || index.Op == ir.Concat {
