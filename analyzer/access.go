@@ -23,7 +23,7 @@ func (w *walker) read(p *Point, n ast.Node) {
 			return false // a constant, such as unsafe.Sizeof(x), evaluates nothing
 		}
 		if root, path := w.variable(e); root != nil {
-			w.record(p, w.touch(root, path))
+			w.record(p, w.overlapping(root, path))
 			return false
 		}
 		switch e := e.(type) {
@@ -32,16 +32,16 @@ func (w *walker) read(p *Point, n ast.Node) {
 			return false
 		case *ast.UnaryExpr:
 			if target, ok := w.part(e.X); ok && e.Op == token.AND {
-				w.alias(e, types.ExprString(e), w.locate(p, target))
+				w.alias(e, types.ExprString(e), w.targetVars(p, target))
 				return false
 			}
 			if root, path := w.variable(e.X); root != nil && e.Op == token.AND {
-				w.touch(root, path) // what a pointer points to
+				w.overlapping(root, path) // the address is of memory behind a pointer, not of the variable
 				return false
 			}
 		case *ast.SliceExpr:
 			if target, ok := w.part(e.X); ok && isArray(w.info.TypeOf(e.X)) {
-				w.alias(e, types.ExprString(e), w.touch(target.root, target.path))
+				w.alias(e, types.ExprString(e), w.overlapping(target.root, target.path))
 			}
 		case *ast.SelectorExpr:
 			return !w.method(p, e)
@@ -50,6 +50,7 @@ func (w *walker) read(p *Point, n ast.Node) {
 	})
 }
 
+// record adds to p.Reads those of the variables whose reads a probe observes.
 func (w *walker) record(p *Point, read []*Var) {
 	for _, v := range read {
 		if v.reads {
@@ -58,7 +59,8 @@ func (w *walker) record(p *Point, read []*Var) {
 	}
 }
 
-// method handles e if it selects a method of a directed variable.
+// method records the access that e makes if it selects a method of a directed variable, and
+// reports whether it does.
 func (w *walker) method(p *Point, e *ast.SelectorExpr) bool {
 	sel := w.info.Selections[e]
 	if sel == nil || sel.Kind() != types.MethodVal {
@@ -67,17 +69,18 @@ func (w *walker) method(p *Point, e *ast.SelectorExpr) bool {
 	embedded := sel.Index()[:len(sel.Index())-1]
 	_, pointer := types.Unalias(sel.Obj().(*types.Func).Signature().Recv().Type()).(*types.Pointer)
 	if target, ok := w.part(e.X); ok && pointer && !sel.Indirect() {
-		w.alias(e, "the pointer method "+types.ExprString(e), w.locate(p, target.field(embedded)))
+		w.alias(e, "the pointer method "+types.ExprString(e), w.targetVars(p, target.field(embedded)))
 		return true
 	}
 	root, path := w.variable(e.X)
 	if root != nil {
-		w.record(p, w.touch(root, slices.Concat(path, embedded)))
+		w.record(p, w.overlapping(root, slices.Concat(path, embedded)))
 	}
 	return root != nil
 }
 
-// alias notes that at takes the address of vars.
+// alias notes that the node at takes the address of vars. That is reported as a mistake if one of
+// them is watched, traced or counted.
 func (w *walker) alias(at ast.Node, how string, vars []*Var) {
 	for _, v := range vars {
 		v.Aliased = v.Root.Kind() != types.PackageVar
@@ -114,7 +117,7 @@ func (w *walker) write(p *Point, lhs ast.Expr) {
 	if id, ok := lhs.(*ast.Ident); ok && w.info.Defs[id] != nil {
 		w.declare(p, target.root)
 	}
-	w.assign(p, target, w.locate(p, target))
+	w.assign(p, target, w.targetVars(p, target))
 }
 
 // assign records that vars, which overlap target, are written at p.
@@ -132,7 +135,7 @@ func (w *walker) assign(p *Point, target part, vars []*Var) {
 	}
 }
 
-// declare records that the local root comes to be at p.
+// declare records that the local root is declared at p.
 func (w *walker) declare(p *Point, root *types.Var) {
 	for _, v := range w.vars[root] {
 		v.Func, v.From = w.fn, p.At
@@ -160,9 +163,9 @@ func (w *walker) variable(e ast.Expr) (root *types.Var, path []int) {
 	return nil, nil
 }
 
-// touch returns the directed variables that overlap a part of root, and notes
+// overlapping returns the directed variables that overlap a part of root, and notes
 // those that the current function literal captures.
-func (w *walker) touch(root *types.Var, path []int) []*Var {
+func (w *walker) overlapping(root *types.Var, path []int) []*Var {
 	var vars []*Var
 	for _, v := range w.vars[root] {
 		if !hasPrefix(v.Path, path) && !hasPrefix(path, v.Path) {

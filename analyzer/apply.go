@@ -177,7 +177,7 @@ func (c *checker) amongStatements(d *located) bool {
 			Message:        d.Kind.String() + " belongs before a statement: give it a line of its own",
 			SuggestedFixes: c.moveAbove(d),
 		})
-	case d.next == nil && d.prev != nil && c.leaves(d.prev):
+	case d.next == nil && d.prev != nil && c.terminates(d.prev):
 		c.report(d.comment, "", "%v is never reached: put it before a statement", d.Kind)
 	default:
 		return true

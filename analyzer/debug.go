@@ -11,9 +11,9 @@ import (
 	"github.com/phd-hls/phd/directives"
 )
 
-// WithDebug returns an analyzer that acts as if //phd:debug stood on each
-// function that wanted accepts. It also offers wanted each package-level
-// *ast.ValueSpec, for the function literals in it.
+// WithDebug returns an analyzer that acts as if //phd:debug stood on each function that wanted
+// accepts. wanted is also called with each package-level *ast.ValueSpec, and its answer then
+// applies to the function literals in that declaration.
 func WithDebug(wanted func(*types.Package, ast.Node) bool) *analysis.Analyzer {
 	a := *Analyzer
 	a.Run = func(pass *analysis.Pass) (any, error) { return check(pass, wanted), nil }
@@ -78,7 +78,8 @@ func (w *walker) mark(p *Point) *Point {
 	return p
 }
 
-// markStep marks a point inside a statement at which a step ends too.
+// markStep adds a point inside a statement, such as an else-if or a loop's next turn, at which
+// stepping through a debug function also stops.
 func (w *walker) markStep(p *Point) {
 	if w.mark(p).Debug {
 		p.Probes = append(p.Probes, w.step)

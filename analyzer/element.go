@@ -11,9 +11,9 @@ import (
 // part is an expression that denotes a variable's own memory, with no pointer on the way.
 type part struct {
 	root    *types.Var
-	base    ast.Expr   // that names root
+	base    ast.Expr   // the expression that names root
 	path    []int      // the fields before the first index
-	indexes []ast.Expr // from the left
+	indexes []ast.Expr // the array indexes, from left to right
 }
 
 // part resolves e as a part of a variable with directives.
@@ -52,12 +52,13 @@ func isArray(t types.Type) bool {
 	return ok
 }
 
-// locate records the reads in the indexes of target, and returns the directed variables that it overlaps.
-func (w *walker) locate(p *Point, target part) []*Var {
+// targetVars returns the directed variables that target overlaps. It also records in p the reads
+// that target's indexes make.
+func (w *walker) targetVars(p *Point, target part) []*Var {
 	for _, index := range target.indexes {
 		w.read(p, index)
 	}
-	return slices.DeleteFunc(w.touch(target.root, target.path), func(v *Var) bool { return v.Indirect })
+	return slices.DeleteFunc(w.overlapping(target.root, target.path), func(v *Var) bool { return v.Indirect })
 }
 
 // noteElement records which part of v, an array or a struct, the statement at p assigns.
@@ -102,10 +103,10 @@ func longestArray(t types.Type) (n int) {
 
 // splitElements returns the points that stand for p, in the order in which they are passed.
 //
-// A point shows its probes one index of each variable, so each further element that a
-// statement assigns needs another. Where the kinds of probe do not all see the same
-// elements, each has a point of its own, and the watch comes last so that the counts and
-// traces are up to date when it stops the program.
+// A point can report only one index of each variable to its probes, so each further element that a
+// statement assigns needs another point. Counts, traces and watches do not always see the same
+// elements, as when a whole array is assigned, and then they get separate points. The watch's
+// comes last, so that the counts and traces are up to date when it stops the program.
 func splitElements(p *Point) []*Point {
 	var before, after []*Point
 	elements := p.Elements

@@ -37,7 +37,8 @@ func (c *checker) exportFact() {
 	}
 }
 
-// importFacts looks at direct imports alone: no other package's variables can be named.
+// importFacts adds the observed variables of the packages that this one imports directly. It
+// cannot name the variables of any other package.
 func (c *checker) importFacts() {
 	for _, pkg := range c.Pkg.Imports() {
 		var fact observed

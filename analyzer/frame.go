@@ -7,9 +7,9 @@ import (
 	"slices"
 )
 
-// isFrameInHand reports whether root is a frame top's parameter that always points to the
+// isFixedFrameParam reports whether root is a frame top's parameter that always points to the
 // same frame. The fields of that frame can then be directed as if they were variables.
-func (c *checker) isFrameInHand(root *types.Var) bool {
+func (c *checker) isFixedFrameParam(root *types.Var) bool {
 	for _, file := range c.Files {
 		for _, decl := range file.Decls {
 			fn, ok := decl.(*ast.FuncDecl)
@@ -46,12 +46,12 @@ func (c *checker) changes(body *ast.BlockStmt, v *types.Var) bool {
 	return false
 }
 
-// admitFrameFields gives each field of a printable frame in hand a variable of its
-// own, so that the instance can test conditions on it.
+// admitFrameFields gives each field of a frame top's frame a Var of its own, if the frame is
+// printable, so that the instance can test conditions on the field.
 func (c *checker) admitFrameFields() {
 	for _, v := range c.plan.Vars {
 		pointer, ok := v.Type.Underlying().(*types.Pointer)
-		if !ok || v.Path != nil || !c.isFrameInHand(v.Root) {
+		if !ok || v.Path != nil || !c.isFixedFrameParam(v.Root) {
 			continue
 		}
 		frame := pointer.Elem().Underlying().(*types.Struct)

@@ -18,8 +18,8 @@ type Job struct {
 	Pos    token.Pos     // of the directive
 }
 
-// maxCallScalars bounds the booleans and integers in one argument or result,
-// each of which a director moves by an instruction of its own.
+// maxCallScalars bounds the booleans and integers in one argument or result. A director moves each
+// with an instruction of its own, so a higher limit allows slower calls.
 const maxCallScalars = 1 << 16
 
 // addJob checks a //phd:call or a //phd:every.

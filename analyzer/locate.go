@@ -17,12 +17,12 @@ type located struct {
 	// the one that starts right below it or, if it trails code, on its line.
 	on ast.Node
 
-	// list is the block or clause among whose statements the comment stands, if
-	// it does, between prev and next.
+	// list is the block or clause among whose statements the comment stands, or nil. prev and next are
+	// the statements on either side of the comment.
 	list       ast.Node
 	prev, next ast.Stmt
-	// trails reports that the comment shares a line with prev, and outdented
-	// that it is set out to line up with the clause that follows.
+	// trails is set if the comment shares a line with prev. outdented is set if it is indented no
+	// further than the case clause that follows it.
 	trails, outdented bool
 }
 
@@ -54,7 +54,7 @@ func indexLines(fset *token.FileSet, file *ast.File) *lineIndex {
 	return x
 }
 
-// at ignores //line comments: what matters is how the text is laid out.
+// at returns the position of pos in the file's own text, ignoring //line comments.
 func (x *lineIndex) at(pos token.Pos) token.Position { return x.lines.PositionFor(pos, false) }
 
 func (x *lineIndex) locate(d directives.Directive, comment *ast.Comment, group *ast.CommentGroup) *located {

@@ -16,7 +16,7 @@ type Plan struct {
 	Calls     []*Job
 	Timers    []*Job
 	Vars      []*Var   // those that the package declares
-	Probes    []*Probe // in source order
+	Probes    []*Probe // those of directives in source order, and then those that debug functions imply
 	Points    []*Point
 	Backtrace int        // the greatest depth given to //phd:backtrace, or 0
 	Debug     []ast.Node // the *ast.FuncDecl with //phd:debug, and the *ast.FuncLit in them
@@ -49,7 +49,8 @@ type Var struct {
 	Settable bool
 	// Indirect is set for a field of a frame top's frame, to which Root points.
 	Indirect bool
-	// Through, if set, holds the only paths that can be printed of what this pointer points to.
+	// Through is set for a pointer whose directives name only some fields of what it points to. It
+	// holds the paths of those fields, and nothing else behind the pointer can be printed.
 	Through [][]string
 
 	// The rest describes a local, and is zero at package level.
@@ -68,8 +69,9 @@ type Probe struct {
 	directives.Directive
 	Pos  token.Pos     // of the comment
 	Var  *Var          // what is watched, traced or counted
-	Func *ast.FuncDecl // whose calls are counted
-	// A Break with no label is at a line of a debug function, or else at its Entry.
+	Func *ast.FuncDecl // the function whose calls are counted, or that is stepped through
+	// Entry is set for the Break that a debug function implies at its entry. Any other Break with no
+	// label is at a line of a debug function.
 	Entry bool
 
 	// Cond is an assert's condition, positioned inside the comment, and Info
@@ -78,7 +80,7 @@ type Probe struct {
 	Info *types.Info
 }
 
-// Place says how a [Point] lies to its node.
+// Place says where a [Point] is, relative to its node.
 type Place int
 
 // The places of a point.
@@ -88,8 +90,8 @@ const (
 	// Start is just ahead of the evaluation of a statement, of an expression in
 	// a header, of a case clause's list, or of a select clause's operands.
 	Start
-	// After a simple statement, be it in a header, or after a return statement
-	// has given the named results their values.
+	// After a simple statement, even one in a header. For a return statement,
+	// it is after the named results have been given their values.
 	After
 	// Turn is after both the init and the post statement of a for loop.
 	Turn
@@ -114,7 +116,7 @@ type Point struct {
 	// Reads and Writes hold variables whose probes run here. They may belong
 	// to other packages.
 	Reads, Writes []*Var
-	// Declares holds the locals that come to be here, and Changes those that
+	// Declares holds the locals that are declared here, and Changes those that
 	// are declared or assigned, observed or not.
 	Declares, Changes []*Var
 	// Elements says what is written of each array or struct in Writes.
@@ -125,16 +127,17 @@ type Point struct {
 	// Further is set where an earlier point has shown another part of the same variable
 	// that the same statement assigns.
 	Further bool
-	// Debug is set where a debug function begins a statement, a clause or itself.
+	// Debug is set at the start of a debug function, of its statements and of its clauses, and at its
+	// closing brace.
 	Debug bool
 }
 
 // Element is the part of an array or a struct that is assigned.
 type Element struct {
 	Var   *Var
-	Base  ast.Expr // that names Var.Root, or nil where the statement does not
+	Base  ast.Expr // the expression that names Var.Root, or nil if the statement has none
 	Path  string   // the fields that lead to the first array, and then "[]" if they do lead to one
-	Index ast.Expr // into that array, or nil
+	Index ast.Expr // the index into that array, or nil
 
 	// Len is set where whole arrays are assigned, to the length of the longest.
 	Len int

@@ -66,7 +66,7 @@ func (w *walker) function(fn ast.Node, recv *ast.FieldList, sig *ast.FuncType, b
 	}
 	inner.keep(entry)
 	inner.list(body)
-	if inner.debugged[fn] && !w.endsByLeaving(body) {
+	if inner.debugged[fn] && !w.listTerminates(body) {
 		end := inner.point(End, body, body.Rbrace)
 		end.Pos = body.Rbrace
 		inner.keep(inner.mark(end))
@@ -154,7 +154,7 @@ func (w *walker) statement(s ast.Stmt) {
 	}
 }
 
-// start adds the point ahead of n, which evaluates operands.
+// start adds a point just before n, and records there the reads that its operands make.
 func (w *walker) start(n ast.Node, operands ...ast.Node) *Point {
 	if n == nil {
 		return nil
@@ -208,7 +208,7 @@ func (w *walker) update(p *Point, x ast.Expr) {
 		w.read(p, x)
 		return
 	}
-	vars := w.locate(p, target)
+	vars := w.targetVars(p, target)
 	w.record(p, vars)
 	w.assign(p, target, vars)
 }
@@ -218,7 +218,8 @@ func (w *walker) returnStmt(s *ast.ReturnStmt) {
 	for _, e := range s.Results {
 		w.read(p, e)
 	}
-	// No probe observes a result that has no name, so setting one must not move the reads.
+	// Assigning a named result moves p, with its reads, to after the statement. No probe
+	// observes an unnamed result, so those get a point of their own and leave p where it is.
 	unobserved := w.point(After, s, s.Pos())
 	for _, result := range w.results {
 		switch vars := w.vars[result]; {

@@ -136,11 +136,12 @@ func (c *checker) named(d *located) *Var {
 	return v
 }
 
-// crossPointer reports whether d's path may go on through the pointer that it has come to.
+// crossPointer is called when d's path of fields reaches a pointer. It reports whether the path
+// may continue through it, and marks v as Indirect or gives it Through if so.
 func (c *checker) crossPointer(d *located, at span, v *Var) bool {
 	switch {
 	case v.Through != nil:
-	case v.Path == nil && (d.Kind == directives.Print || d.Kind == directives.Set) && c.isFrameInHand(v.Root):
+	case v.Path == nil && (d.Kind == directives.Print || d.Kind == directives.Set) && c.isFixedFrameParam(v.Root):
 		v.Indirect = true
 	case d.Kind == directives.Print:
 		v.Through = [][]string{nil}

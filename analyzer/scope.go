@@ -10,8 +10,8 @@ import (
 	"github.com/phd-hls/phd/directives"
 )
 
-// lookup resolves a name at d's comment, where the names of the declaration
-// that it is on are visible too. A misspelling is matched against those wanted.
+// lookup resolves a name in the scope of d's comment, or among the names of the declaration that d
+// is on. For an undefined name it suggests the nearest of those that wanted accepts.
 func (c *checker) lookup(d *located, at span, name string, wanted func(types.Object) bool) types.Object {
 	for _, v := range c.declaredBy(d.on) {
 		if v.Name() == name {

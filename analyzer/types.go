@@ -9,7 +9,8 @@ import (
 )
 
 const (
-	// MaxScalars bounds the booleans and integers in one directed variable.
+	// MaxScalars bounds the booleans and integers in one directed variable, and so the time and memory
+	// that a director needs to read it.
 	MaxScalars = 1 << 24
 	// maxEntryBits bounds an entry of a trace. Each 64 bits cost hardware a probe and a block RAM.
 	maxEntryBits = 1024
@@ -49,7 +50,8 @@ func (c *checker) supported(d *located, at analysis.Range, v *Var) bool {
 	return false
 }
 
-// entryBits bounds the size of an array's element, or of a struct.
+// entryBits returns an upper bound on the bits in one entry of a trace of type t. An entry is one
+// element if t is an array, and otherwise the whole value.
 func entryBits(t types.Type) int64 {
 	if array, ok := t.Underlying().(*types.Array); ok {
 		t = array.Elem()
@@ -57,8 +59,8 @@ func entryBits(t types.Type) int64 {
 	return 8 * types.SizesFor("gc", "amd64").Sizeof(t)
 }
 
-// CountLeaves returns how many values the arrays and structs of t hold, up to just
-// past MaxScalars, or else the type of one that leaf does not accept.
+// CountLeaves counts the values in t that are neither arrays nor structs, and stops counting at
+// MaxScalars+1. If leaf does not accept the type of one of them, that type is returned as bad.
 func CountLeaves(t types.Type, leaf func(types.Type) bool) (n int64, bad types.Type) {
 	if IsAddressFamily(t) {
 		return 1, nil

@@ -8,7 +8,8 @@ import (
 	"strings"
 )
 
-// option is a flag if max is 0, and otherwise takes a number.
+// option describes one option of a directive. It is a flag if max is 0. Otherwise it takes a
+// number from min to max, and initial is its default.
 type option struct {
 	name              string
 	min, max, initial uint64
@@ -18,6 +19,8 @@ type option struct {
 // noLimit is the largest time that the controllers count.
 const noLimit = 1<<48 - 1
 
+// The defaults of the two depths trade how much history a director can see against the
+// memory that hardware needs to keep it.
 var (
 	on         = option{name: "on", set: func(o *Options, n uint64) { o.On = n != 0 }}
 	stamp      = option{name: "stamp", set: func(o *Options, n uint64) { o.Stamp = n != 0 }}

@@ -157,7 +157,8 @@ func (w word) errorf(format string, args ...any) *Error {
 	return &Error{Start: w.start, End: w.end(), Msg: fmt.Sprintf(format, args...)}
 }
 
-// unknown reports a word that is none of names, which users know as usage.
+// unknown reports that w is none of names. It suggests the nearest name, or else lists usage,
+// which spells each name as users must write it.
 func (w word) unknown(msg string, names, usage []string) *Error {
 	near := Nearest(w.text, names)
 	if near == "" {

@@ -31,7 +31,7 @@ func nearMiss(comment string) *Error {
 		miss.text, fix = comment, ""
 	}
 	if m[1]+m[2] != "phd:" || !strings.EqualFold(verb, m[3]) {
-		// "PhD: print the frames" is prose; it takes a whole directive to say otherwise.
+		// A comment such as "PhD: print the frames" is prose, so report it only if the rest parses as a directive.
 		if _, err := parse(prefix + verb + rest); err != nil {
 			return nil
 		}
@@ -41,8 +41,9 @@ func nearMiss(comment string) *Error {
 	return err
 }
 
-// Nearest returns the name of which typed is most likely a misspelling, or ""
-// if none is close. Case is ignored, and the first of equals wins.
+// Nearest returns the name of which typed is most likely a misspelling, or "" if none is close.
+// Case is ignored, and a tie goes to the earlier name. A name is close if it is within about one
+// edit for every three letters, and never more than three edits.
 func Nearest(typed string, names []string) string {
 	word := []rune(strings.ToLower(typed))
 	best, bound := "", min(len(word)/3+1, len(word)-1, 3)

@@ -72,7 +72,7 @@ type assumer struct {
 	stored  []ssa.Value // the functions, closures and interfaces in the variable
 }
 
-// fill lists in each leaf all that it may hold.
+// fill sets each leaf of o to the list of all the references that it may hold.
 func (a *assumer) fill(o *Object) {
 	for _, leaf := range a.shapes.Of(o.Type).Leaves {
 		var words []uint64
@@ -104,6 +104,8 @@ func (a *assumer) refTo(v ssa.Value) Ref {
 	return Ref{Tag: cmp.Or(shape.TagName(t), t.String()+"#"), Wraps: wraps && shape.TagName(t) != "*errors.joinError", HasAs: methods.Lookup(nil, "As") != nil}
 }
 
+// target returns a reference to a made-up array for a pointer, slice or string of type t to point
+// to. There is one for each type, so that a recursive type ends in a cycle.
 func (a *assumer) target(name string, t types.Type) uint64 {
 	if word, ok := a.targets.At(t).(uint64); ok {
 		return word

@@ -26,8 +26,8 @@ var probeSource []byte
 
 func symbol(g *ssa.Global) string { return source.Symbol(shape.LinkPath(g.Pkg.Pkg), g.Name()) }
 
-// symbols lists globals, and every variable of the program's own packages so
-// that one build serves all its tops.
+// symbols returns the sorted linker names of globals. It adds every variable of the program's own
+// packages, so that one build serves all its tops.
 func symbols(p *source.Program, globals []*ssa.Global) []string {
 	var names []string
 	for _, g := range globals {
@@ -110,7 +110,7 @@ func build(ctx context.Context, p *source.Program, symbols []string, m *marks, d
 
 // evict keeps a package's newest few binaries, so that the cache does not grow with every edit.
 func evict(packageDir string) {
-	const keep = 3 // enough to switch between the plain, directed and debug builds
+	const keep = 3 // trades disk space for relinking: one each for the plain, directed and debug builds
 	entries, _ := os.ReadDir(packageDir)
 	var binaries []os.FileInfo
 	for _, entry := range entries {

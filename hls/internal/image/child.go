@@ -18,7 +18,8 @@ import (
 	"github.com/phd-hls/phd/hls/internal/source"
 )
 
-// timeLimit bounds initialisation, and the reading of what it left.
+// timeLimit bounds initialisation and the reading of its results. It trades how long a program may
+// take to initialise against how soon one that hangs is reported.
 var timeLimit = time.Minute
 
 // child is the user's program, initialised and waiting for questions.
@@ -105,8 +106,8 @@ func (c *child) ask(request probe.Request) (reply probe.Reply, err error) {
 	return reply, err
 }
 
-// locate returns the question that asks for g's address.
-func (c *child) locate(g *ssa.Global) probe.Request {
+// addressRequest returns the question that asks for g's address.
+func (c *child) addressRequest(g *ssa.Global) probe.Request {
 	i, _ := slices.BinarySearch(c.symbols, symbol(g))
 	return probe.Request{Question: probe.Address, Addr: uint64(i)}
 }
@@ -125,7 +126,7 @@ func (c *child) stop() {
 type prefixBuffer []byte
 
 func (h *prefixBuffer) Write(p []byte) (int, error) {
-	const limit = 4096
+	const limit = 4096 // enough for a panic's message and first calls, without flooding the error
 	*h = append(*h, p[:min(len(p), limit-len(*h))]...)
 	return len(p), nil
 }

@@ -110,7 +110,7 @@ func (r *reader) text(name string, text []byte) []uint64 {
 	return []uint64{r.intern(Ref{Object: pool.object}), start, uint64(len(text))}
 }
 
-// family returns the number that stands for the field of a netip.Addr that points to addr.
+// family returns shape.IPv4, shape.IPv6 or 0 for a netip.Addr whose internal pointer is addr.
 func (r *reader) family(s *span, addr uint64) uint64 {
 	if addr == 0 {
 		return 0

@@ -11,7 +11,8 @@ import (
 	"github.com/phd-hls/phd/hls/internal/shape"
 )
 
-// dynamic returns the words of an interface. They serve only to compare it.
+// dynamic returns the three words that hardware uses for an interface value. They are good only
+// for comparing it with other interface values.
 func (r *reader) dynamic(v probe.Dynamic) Interface {
 	tag, target, word := r.tag(v.Type), Ref{}, v.Word
 	tag.Wraps, tag.HasAs = v.Wraps, v.HasAs

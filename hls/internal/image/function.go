@@ -40,7 +40,8 @@ func refTo(p *source.Program, fn *ssa.Function) Ref {
 	return Ref{Func: fn}
 }
 
-// witnessed reports whether marks can tell fn, which has type arguments, from the other instances of its source.
+// witnessed reports whether fn, which has type arguments, is recorded in a witness list (mark.go).
+// Only then can it be told from the other instances of the same generic code.
 func witnessed(p *source.Program, fn *ssa.Function) bool {
 	outer := fn
 	for outer.Parent() != nil {

@@ -15,17 +15,20 @@ import (
 	"github.com/phd-hls/phd/hls/internal/source"
 )
 
-// MaxBytes is the size of the largest object whose value is read.
+// MaxBytes is the size of the largest object whose value is read. It bounds the compiler's own
+// memory, and is far more than an FPGA can hold.
 const MaxBytes = 64 << 20
 
 // Image is the initial state of some variables.
 type Image struct {
 	Globals map[*ssa.Global]*Object
-	// Refs gives the meaning of the words of Region and Tag leaves. The first is nil.
+	// Refs lists the targets of references. Each word of a Region or Tag leaf is an index into it, and
+	// index 0 stands for nil.
 	Refs []Ref
 	// Chains lists the errors that wrap others through the standard library.
 	Chains []Chain
-	// Assumed is set if only the shapes of the objects are true.
+	// Assumed is set if the image comes from [Assume], so that its objects have the right types but
+	// made-up contents.
 	Assumed bool
 }
 
@@ -74,7 +77,8 @@ type Object struct {
 	AnyLength bool
 }
 
-// Ref is a target. At most one group of its fields is set.
+// Ref is what a pointer, slice, string, function or interface refers to. At most one group of its
+// fields is set.
 type Ref struct {
 	Object *Object
 	Leaf   int

@@ -110,7 +110,7 @@ func (m *marks) shadowedTypes(pkg *packages.Package) (list string, err error) {
 		if spec == nil || spec.TypeParams != nil || name == "_" {
 			continue
 		}
-		if _, isInterface := spec.Type.(*ast.InterfaceType); !isInterface { // which may be only a constraint
+		if _, isInterface := spec.Type.(*ast.InterfaceType); !isInterface { // an interface may be a constraint, which can have no values
 			list += typeWitness(name)
 			m.witnessed[m.program.LinkPath(pkg)+"."+name] = true
 		}
@@ -170,7 +170,7 @@ func instances(file *ast.File) (edits []insertion) {
 	return edits
 }
 
-// typeParameters returns the names of those of fn, or of its receiver.
+// typeParameters returns the names of the type parameters of fn, or of its receiver.
 func typeParameters(fn *ast.FuncDecl) (names []string) {
 	if fn.Type.TypeParams != nil {
 		for _, field := range fn.Type.TypeParams.List {
@@ -185,7 +185,7 @@ func typeParameters(fn *ast.FuncDecl) (names []string) {
 				names = append(names, name.Name)
 			}
 		}
-		names = names[1:] // the receiver's own
+		names = names[1:] // the first name is that of the receiver's type
 	}
 	if len(names) == 0 {
 		return nil

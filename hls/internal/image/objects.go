@@ -78,7 +78,9 @@ func (r *reader) locate(addr uint64, t types.Type) (target Ref, index uint64, ok
 	return Ref{Object: s.object, Leaf: leaf}, index, ok
 }
 
-// descend finds the value of type want at an offset in an array of base.
+// descend finds the value of type want at a byte offset in an array of base, by stepping into the
+// field that holds the offset until the types match. It returns the value's first leaf, and its
+// index among the values of its type that share that leaf.
 func (r *reader) descend(base types.Type, offset uint64, want types.Type) (leaf int, index uint64, ok bool) {
 	for {
 		index, offset = index+offset/sizeof(base), offset%sizeof(base)

@@ -39,8 +39,8 @@ type reader struct {
 type span struct {
 	spanKey
 	name   string
-	global *ssa.Global // that the span is, if any
-	root   *ssa.Global // from which it was first reached
+	global *ssa.Global // the variable that the span is, if it is one
+	root   *ssa.Global // the variable from which it was first reached
 	// pooled is set if the span is one of many that a single leaf points to. Such spans share an object.
 	pooled bool
 
@@ -70,7 +70,8 @@ func (r *reader) ask(request probe.Request) (reply probe.Reply) {
 // maxTotalBytes bounds all that is read, and so the compiler's own memory.
 const maxTotalBytes = 8 * MaxBytes
 
-// read returns some of the child's memory, which is in s or behind it.
+// read returns size bytes of the child's memory at addr. If that passes a limit, the error blames
+// the variable from which s was reached.
 func (r *reader) read(s *span, addr, size uint64) []byte {
 	if r.total += size; r.err == nil && (size > MaxBytes || r.total > maxTotalBytes) {
 		r.err = &ValueError{s.root, fmt.Sprintf("initialisation leaves more than %d MB in %s for the hardware to hold", MaxBytes>>20, s.root.Name()), "make it smaller"}
@@ -87,7 +88,7 @@ func (r *reader) scan(globals []*ssa.Global) {
 		t := shape.Elem(g.Type())
 		// The compiler refuses a larger variable where it is used.
 		if size := sizeof(t); size > 0 && size <= MaxBytes {
-			key := spanKey{r.ask(r.child.locate(g)).Address, size, shape.Base(t)}
+			key := spanKey{r.ask(r.child.addressRequest(g)).Address, size, shape.Base(t)}
 			r.seen[key] = true
 			r.spans = append(r.spans, &span{spanKey: key, name: g.Name(), global: g, root: g})
 		}

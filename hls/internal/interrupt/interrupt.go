@@ -8,9 +8,9 @@ import (
 	"runtime/debug"
 )
 
-// Run returns the result of work, or the error of ctx as soon as that ends.
-// Then work goes on alone until it next calls [Check], so it must hold nothing
-// that needs to be released, and share nothing that the caller will use again.
+// Run returns the result of work, or the error of ctx as soon as ctx ends. In that case work keeps
+// running in the background until it next calls [Check]. So it must hold nothing that needs to be
+// released, and share nothing that the caller will use again.
 func Run[T any](ctx context.Context, work func() (T, error)) (T, error) {
 	type outcome struct {
 		result   T

@@ -66,8 +66,9 @@ func (b *builder) shift(v *ssa.BinOp, x, count *ir.Value) *ir.Value {
 	return b.Binary(ir.Shr, x, count)
 }
 
-// divide works on magnitudes. That of the most negative number is right as an
-// unsigned value, so dividing it by -1 wraps as Go requires.
+// divide builds a quotient or a remainder. For signed types it divides the magnitudes and then
+// restores the sign. The magnitude of the most negative number is correct when read as unsigned,
+// so dividing that number by -1 wraps as Go requires.
 func (b *builder) divide(op ir.Op, t types.Type, x, y *ir.Value) *ir.Value {
 	b.require(b.nonZero(y), layout.DivideByZero)
 	if !shape.Signed(t) {
@@ -116,8 +117,9 @@ func isBytes(t types.Type) bool {
 	return ok && shape.Width(slice.Elem()) == 8
 }
 
-// cloneBytes returns a pointer, never nil, to a copy of s in an array as large
-// as the one that s is in. elideCopies removes it if neither changes.
+// cloneBytes copies the bytes of s to a new array, and returns a pointer to it that is never nil.
+// Unless the length of s is a constant, the array is as large as the one that holds s. elideCopies
+// removes the copy if neither array changes while it is in use.
 func (b *builder) cloneBytes(s value) value {
 	clone := func(size int) *object {
 		o := b.newObject("conversion", ir.Local, b.shapes.Of(bytesType(size)))

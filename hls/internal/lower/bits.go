@@ -9,8 +9,9 @@ import (
 	"github.com/phd-hls/phd/hls/internal/shape"
 )
 
-// bitsIntrinsic covers the functions of math/bits whose source uses tables,
-// multiplication or division where wires and small trees do.
+// bitsIntrinsic returns the intrinsic for a function of math/bits, or nil. It covers those whose
+// source uses tables, multiplication or division, for which hardware needs only wires or a small
+// tree of gates.
 func bitsIntrinsic(name string) intrinsic {
 	unary := func(build func(*builder, *ir.Value) *ir.Value) intrinsic {
 		return func(b *builder, fn *ssa.Function, args []value) value {
@@ -45,7 +46,7 @@ func (b *builder) halves(x *ir.Value) (high, low *ir.Value) {
 	return b.Extract(x, half, half), b.Extract(x, 0, half)
 }
 
-// reverse reverses the order of x's groups of some bits.
+// reverse cuts x into groups of the given number of bits, and reverses their order.
 func (b *builder) reverse(x *ir.Value, group int) *ir.Value {
 	if x.Width == group {
 		return x
@@ -63,7 +64,8 @@ func (b *builder) onesCount(x *ir.Value) *ir.Value {
 	return b.Binary(ir.Add, b.ZExt(high, high.Width+1), b.ZExt(low, low.Width+1))
 }
 
-// leadingZeros needs no adder: the top bit of a half's count says that the half is zero.
+// leadingZeros counts the leading zeros of each half of x, and combines the two counts. That needs
+// no adder, because the top bit of a half's count is set only if the whole half is zero.
 func (b *builder) leadingZeros(x *ir.Value) *ir.Value {
 	if x.Width == 1 {
 		return b.Not(x)

@@ -13,16 +13,16 @@ type blockOrder struct {
 
 	blocks []*ssa.BasicBlock // in reverse postorder
 	// The rest are indexed by BasicBlock.Index.
-	place     []int
-	reentered []bool // a path may come after the block is built
-	instrs    [][]ssa.Instruction
+	rpoIndex  []int               // the index in blocks
+	reentered []bool              // an edge may reach the block after it has been built, as a back edge does
+	instrs    [][]ssa.Instruction // in the gc compiler's order of evaluation
 
 	// misordered holds the instructions whose operands could not be put in Go's order.
 	misordered map[ssa.Instruction]bool
 }
 
 func orderBlocks(fn *ssa.Function, info *types.Info) *blockOrder {
-	o := &blockOrder{place: make([]int, len(fn.Blocks)), reentered: make([]bool, len(fn.Blocks))}
+	o := &blockOrder{rpoIndex: make([]int, len(fn.Blocks)), reentered: make([]bool, len(fn.Blocks))}
 	seen := make([]bool, len(fn.Blocks))
 	var visit func(*ssa.BasicBlock)
 	visit = func(block *ssa.BasicBlock) {
@@ -37,19 +37,20 @@ func orderBlocks(fn *ssa.Function, info *types.Info) *blockOrder {
 	visit(fn.Blocks[0])
 	slices.Reverse(o.blocks)
 	for i, block := range o.blocks {
-		o.place[block.Index] = i
+		o.rpoIndex[block.Index] = i
 	}
 	irreducible := false
 	for i, block := range o.blocks {
 		for _, succ := range block.Succs {
-			if o.place[succ.Index] <= i {
+			if o.rpoIndex[succ.Index] <= i {
 				o.reentered[succ.Index] = true
 				irreducible = irreducible || !succ.Dominates(block)
 			}
 		}
 	}
 	if irreducible {
-		// Folding may leave a loop that is entered only from behind, and so built late.
+		// Constant folding may remove a loop's first entry and leave only one from a later block.
+		// The loop is then built out of order, so any join may gain an edge late.
 		for _, block := range o.blocks {
 			o.reentered[block.Index] = len(block.Preds) > 1
 		}

@@ -45,7 +45,7 @@ func (b *builder) callWith(call *ssa.CallCommon, operands []value) value {
 	results := b.leaves(call.Signature().Results())
 	return b.dispatch(callee.to(), results, func(r region) value {
 		o := b.objectAt(r)
-		if o.fn == nil { // in an assumed image
+		if o.fn == nil { // image.Assume does not know which function this is
 			return b.unknown(results)
 		}
 		captured := o.captured
@@ -68,7 +68,7 @@ func (b *builder) call(fn *ssa.Function, args []value, through *indirect) value 
 		return v
 	}
 	fn = portableTwin(b.program, fn)
-	switch p := forbidden(fn, b.shortName(fn)); {
+	switch p := forbidden(fn, b.cachedFuncName(fn)); {
 	case b.frame.stack != nil && fn == b.frame.fn:
 		b.recurse(args)
 		return nil
@@ -92,11 +92,13 @@ func (b *builder) call(fn *ssa.Function, args []value, through *indirect) value 
 // may be entered again through a function value, as an iterator is by a
 // nested loop, but only a few times.
 func (b *builder) recursive(fn *ssa.Function, indirect bool) bool {
-	const nesting = 4 // each level is another inlined copy
+	// maxReentries bounds the calls of fn that may be running at once. A higher
+	// value admits iterators that are nested more deeply, each as another inlined copy.
+	const maxReentries = 4
 	running := 0
 	for f := b.frame; f != nil; f = f.caller {
 		if f.fn == fn {
-			if running++; !indirect || running == nesting {
+			if running++; !indirect || running == maxReentries {
 				return true
 			}
 		}
@@ -150,8 +152,8 @@ func nameOf(fn *ssa.Function) string {
 
 var typeArguments = regexp.MustCompile(`\[.*\]`)
 
-// shortName is funcName, remembered.
-func (b *builder) shortName(fn *ssa.Function) string {
+// cachedFuncName returns funcName(fn), which it computes only once.
+func (b *builder) cachedFuncName(fn *ssa.Function) string {
 	return *memo(b.names, fn, func() *string { return new(b.funcName(fn)) })
 }
 

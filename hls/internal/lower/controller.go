@@ -78,10 +78,10 @@ func (b *builder) put(id, part int, x *ir.Value) {
 func (b *builder) mirror(id int, v value, t types.Type) {
 	form, leaves := b.leaves(t), b.layout.Vars[id].Type.Leaves()
 	parts := v.split(form)
-	for part, place := range align(b.layout.Vars[id].Type, form) {
-		if place >= 0 {
-			b.put(id, part, parts[place][0])
-			b.follow(leaves[part], form[place], func() *targets { return b.targetsOf(parts[place][0]) })
+	for part, leafNumber := range align(b.layout.Vars[id].Type, form) {
+		if leafNumber >= 0 {
+			b.put(id, part, parts[leafNumber][0])
+			b.openWindows(leaves[part], form[leafNumber], func() *targets { return b.targetsOf(parts[leafNumber][0]) })
 		}
 	}
 }
@@ -91,22 +91,23 @@ func (b *builder) bind(id int, p value, t types.Type) {
 	v, form := b.layout.Vars[id], b.leaves(t)
 	b.onEachTarget(b.targetsOf(p.to()), func(r region) {
 		leaves := v.Type.Leaves()
-		for part, place := range align(v.Type, form) {
-			if place >= 0 {
-				m := b.memory(r + region(place))
+		for part, leafNumber := range align(v.Type, form) {
+			if leafNumber >= 0 {
+				m := b.memory(r + region(leafNumber))
 				m.Visible, m.Settable = true, m.Settable || v.Settable
 				b.f.Exposed[b.cells[id][part]] = m
-				b.follow(leaves[part], form[place], func() *targets { return b.targetsIn(m) })
+				b.openWindows(leaves[part], form[leafNumber], func() *targets { return b.targetsIn(m) })
 			}
 		}
 	})
 }
 
-// keepArrival copies the Data, Len and Src of the frame that f points to. Data is copied only up to Len.
+// keepArrival saves the frame that f points to as it arrived, for the controller to read. It
+// copies Len, Src, and the first Len bytes of Data.
 func (b *builder) keepArrival(id int, f value, t types.Type) {
-	places := align(b.layout.Vars[id].Type, b.leaves(t))
+	leafNumbers := align(b.layout.Vars[id].Type, b.leaves(t))
 	b.dispatch(f.to(), nil, func(r region) value {
-		leaf := func(part int) *ir.Memory { return b.memory(r + region(places[part])) }
+		leaf := func(part int) *ir.Memory { return b.memory(r + region(leafNumbers[part])) }
 		data, length := leaf(0), b.Load(leaf(1), f.at())
 		fits := b.Select(b.atMost(length, b.int(b.mirrorOf(id, 0).Len)), length, b.int(0))
 		b.Effect(ir.Move, b.mirrorOf(id, 0), b.int(0), b.scale(f.at(), b.mirrorOf(id, 0).Len), fits).Src = data
@@ -116,19 +117,20 @@ func (b *builder) keepArrival(id int, f value, t types.Type) {
 	})
 }
 
-// putWords packs the entry that p points to into the variables from first on, as [layout.Type.Words] says.
+// putWords packs the trace entry that p points to into 64-bit words, as [layout.Type.Words] says.
+// It puts them in consecutive variables, starting at the one numbered first.
 func (b *builder) putWords(first int, p value, t types.Type) {
 	form, entry := b.shapes.Of(t), b.layout.Vars[b.layout.Vars[first].Of].Type.Entry()
 	b.dispatch(p.to(), nil, func(r region) value {
 		words, at := slices.Repeat(value{b.int(0)}, entry.Words()+1), 0
-		for part, place := range align(entry, form.Leaves) {
-			if own := entry.Leaves()[part]; place < 0 {
+		for part, leafNumber := range align(entry, form.Leaves) {
+			if own := entry.Leaves()[part]; leafNumber < 0 {
 				at += own.Len * own.Type.Bits
 				continue
 			}
-			leaf := form.Leaves[place]
+			leaf := form.Leaves[leafNumber]
 			for k := range leaf.Len {
-				x := b.ZExt(b.Load(b.memory(r+region(place)), b.WithConst(ir.Add, b.leafIndex(p.at(), leaf, form.Count), uint64(k))), 64)
+				x := b.ZExt(b.Load(b.memory(r+region(leafNumber)), b.WithConst(ir.Add, b.leafIndex(p.at(), leaf, form.Count), uint64(k))), 64)
 				words[at/64] = b.Binary(ir.Or, words[at/64], b.WithConst(ir.Shl, x, uint64(at%64)))
 				if at%64+leaf.Width > 64 {
 					words[at/64+1] = b.WithConst(ir.Shr, x, uint64(64-at%64))
@@ -143,8 +145,8 @@ func (b *builder) putWords(first int, p value, t types.Type) {
 	})
 }
 
-// leave passes the exit site of a debug function, once its paths have met.
-func (b *builder) leave(f *frame) {
+// passExitSite passes the exit site of a debug function, once its paths have met.
+func (b *builder) passExitSite(f *frame) {
 	if f.debug != nil && !b.dead() {
 		b.Block.Append(b.position(f.fn, f.fn.Pos(), f.site), ir.Point, 0).Aux = uint64(f.debug.Exit)
 	}
@@ -153,6 +155,7 @@ func (b *builder) leave(f *frame) {
 // isDirected reports whether the controller is given the address of v, or of a field of it.
 func isDirected(v ssa.Value) bool { return reachesBind(v, map[ssa.Value]bool{}) }
 
+// reachesBind reports whether the address v flows to a call of Bind in runtime/phd.
 func reachesBind(v ssa.Value, seen map[ssa.Value]bool) bool {
 	if seen[v] {
 		return false

@@ -10,8 +10,8 @@ import (
 	"github.com/phd-hls/phd/hls/internal/source"
 )
 
-// deferred is a defer statement. Outside a loop it runs at most once a call,
-// so a flag and a copy of its operands are all the stack that it needs.
+// deferred is a defer statement. Outside a loop it runs at most once in a call, so it needs no
+// stack: a flag says that it is pending, and its operands are copied to variables.
 type deferred struct {
 	instr    *ssa.Defer
 	pending  *ir.Memory
@@ -20,11 +20,12 @@ type deferred struct {
 
 // unwinding lets a panic run deferred calls before it faults.
 type unwinding struct {
-	panics  []*ir.Pos
-	current *ir.Memory // the index in panics of the latest
-	unwound join
+	panics  []*ir.Pos  // the position and cause of each panic that has deferred calls to run
+	current *ir.Memory // holds the index in panics of the panic in progress
+	unwound join       // where panics meet once every deferred call has run
 }
 
+// panicBits is the width of unwinding.current.
 const panicBits = 32
 
 func operandsOf(call *ssa.CallCommon) []ssa.Value {
@@ -98,8 +99,9 @@ func (b *builder) runDefers() {
 	}
 }
 
-// buildUnwind builds what a panic does as it leaves the current call. A panic
-// in a deferred call comes back to the start, and finds that call done.
+// buildUnwind builds the path on which a panic runs the current call's deferred calls. If one of
+// them panics too, control returns to the start of this path, and skips that one because its flag
+// has been cleared.
 func (b *builder) buildUnwind() {
 	f := b.frame
 	if len(f.defers) == 0 {

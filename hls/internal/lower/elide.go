@@ -6,11 +6,13 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// elideCopies reads from the original where an array is copied by value and
-// neither changes while the copy is in use, as in a range over a table or an
-// array passed to a function.
+// elideCopies removes the copy of an array that is passed or ranged over by value, and reads the
+// original instead.
 //
 //	copy = Move(table[at:]); ... Load copy[i]   =>   Load table[at+i]
+//
+// That is exact if the Move is the only write to the copy, it dominates every read of the copy,
+// and the original cannot change between the Move and any of those reads.
 func (b *builder) elideCopies() {
 	reads, writes := map[*ir.Memory][]*ir.Value{}, map[*ir.Memory][]*ir.Value{}
 	var moves []*ir.Value

@@ -14,15 +14,16 @@ import (
 // the core's ports and the program's top, calls and timers.
 func generated(name string) bool { return strings.HasPrefix(name, "_phd") }
 
-// takesFrame reports whether the top is a frame top, or the entry of one.
+// takesFrame reports whether the top is a frame top, or the entry function that the rewriter
+// generated around one.
 func (b *builder) takesFrame() bool {
 	params := b.top.Signature.Params()
 	return (params.Len() == 1 || params.Len() > 1 && generated(b.top.Name())) && b.top.Signature.Results().Len() == 0 &&
 		types.Unalias(shape.Elem(params.At(0).Type())).String() == frameType
 }
 
-// addEntryParams adds what an entry takes after its frame: a boolean that says
-// that the input is a job, and the time. It also finds the variables that ask for a job.
+// addEntryParams adds the parameters that a generated entry function takes after its frame: a
+// boolean that is true for a job, and the time. It also finds the variables that ask for a job.
 func (b *builder) addEntryParams() {
 	for _, width := range widths(b.top.Signature.Params())[1:] {
 		if width == 1 {
@@ -58,7 +59,8 @@ func (b *builder) takesData() bool {
 	})
 }
 
-// callWithAnyArguments builds a //phd:call function for a check of source that has not been rewritten, and so has no entry to call it from.
+// callWithAnyArguments builds a //phd:call function with unknown arguments. It serves to check
+// source that has not been rewritten, and so has no entry function to make the call.
 func (b *builder) callWithAnyArguments() {
 	b.f.Params, b.f.Results = nil, nil
 	b.Block = b.next()

@@ -121,12 +121,14 @@ func (b *builder) equalArrays(t *types.Array, x, y value) *ir.Value {
 
 // equalStrings compares without a loop if one length is a small constant.
 func (b *builder) equalStrings(x, y value) *ir.Value {
-	const longest = 4 * ir.MaxLanes // each word is a read and a comparator of its own
+	// maxUnrolled is the most bytes that are compared without a loop. A higher value saves
+	// the loop's cycles, and costs two reads and a comparator for each further word.
+	const maxUnrolled = 4 * ir.MaxLanes
 	if x.len().Op == ir.Const {
 		x, y = y, x
 	}
 	n := y.len()
-	if n.Op != ir.Const || n.Aux > longest {
+	if n.Op != ir.Const || n.Aux > maxUnrolled {
 		return b.portable("Equal", x, y)[0]
 	}
 	same := b.Binary(ir.Eq, x.len(), n)
@@ -137,7 +139,8 @@ func (b *builder) equalStrings(x, y value) *ir.Value {
 	return same
 }
 
-// loadBytes returns some bytes from s[i], the first lowest. Those past the end of s may be anything.
+// loadBytes returns lanes bytes, starting at s[i], as one little-endian word. Those past the end
+// of s may have any value.
 func (b *builder) loadBytes(s value, i *ir.Value, lanes int) *ir.Value {
 	at := b.Binary(ir.Add, s.at(), i)
 	return b.dispatch(s.to(), []shape.Leaf{{Width: 8 * lanes, Len: 1}}, func(r region) value {

@@ -22,8 +22,13 @@ import (
 // both can be kept anywhere. Two kinds point to a local variable, and so cannot outlive
 // the call: one that wraps several errors, and a struct whose fields the program reads back.
 //
-// The count is in unary (0, 1, 3, 7), and stays at 7 however often a loop wraps.
-const maxWrapCount = 7
+// The count is in unary (0, 1, 3, 7), and stays at 7 however often a loop wraps. errors.Unwrap
+// is refused on a count that may have saturated. Each further bit would let it remove one
+// more wrapper, and would add a target to the tag of every error that a loop wraps.
+const (
+	wrapCountBits = 3
+	maxWrapCount  = 1<<wrapCountBits - 1
+)
 
 var (
 	errorType = types.Universe.Lookup("error").Type()
@@ -67,13 +72,12 @@ func (b *builder) builtError(t types.Type) value {
 	return value{b.regionConst(b.builtTag(t).region()), b.regionConst(0), b.int(0)}
 }
 
-// retag returns err with the count in its tag changed. change and compute do
-// the same thing, to a target and to a value.
+// retag returns err with a new count of wrappers in its tag. compute builds the logic that changes
+// the count, and change applies the same function to each target in the tag's points-to set.
 func (b *builder) retag(err value, change func(count region) region, compute func(count *ir.Value) *ir.Value) value {
-	const countBits = 3
-	tag := b.Concat(b.Extract(err[0], countBits, shape.RegionBits-countBits), compute(b.Extract(err[0], 0, countBits)))
+	tag := b.Concat(b.Extract(err[0], wrapCountBits, shape.RegionBits-wrapCountBits), compute(b.Extract(err[0], 0, wrapCountBits)))
 	if tag.Op != ir.Const {
-		tag = b.Block.Append(b.Pos, ir.Or, tag.Width, tag, b.regionConst(0)) // a value of its own, for the targets
+		tag = b.Block.Append(b.Pos, ir.Or, tag.Width, tag, b.regionConst(0)) // a copy, so that it has its own points-to set
 		b.onEachTarget(b.targetsOf(err[0]), func(r region) { b.addTarget(b.targetsOf(tag), r&^maxWrapCount|change(r&maxWrapCount)) })
 	}
 	return value{tag, err[1], err[2]}
@@ -110,7 +114,8 @@ func (b *builder) wrapAll(errs []value) value {
 func (b *builder) boxAsError(t types.Type, x value) (value, bool) {
 	name := shape.TagName(t)
 	if name == "*errors.errorString" || name == numErrorTag {
-		// These are exact as pointers to variables, unless they outlive the call.
+		// Such an error is first tried as a pointer to a local, which keeps its text. That
+		// is refused if it outlives the call, and the builtErrors tactic is tried next.
 		if b.wantsBuiltErrors = true; !b.tactics.builtErrors {
 			return nil, false
 		}
@@ -138,7 +143,8 @@ func (b *builder) isKept(t types.Type) bool {
 	return slices.ContainsFunc(b.tactics.keptErrors, func(kept types.Type) bool { return types.Identical(kept, t) })
 }
 
-// requireContents refuses if tag may be that of a built error that fits t in software, but has lost its contents.
+// requireContents refuses the design if tag may belong to a built error that software could assert
+// to the type t, but whose fields hardware has dropped.
 func (b *builder) requireContents(tag *ir.Value, t types.Type) {
 	b.inspect(tag, func(tags []region) {
 		for _, r := range tags {
@@ -157,7 +163,8 @@ const numErrorTag = "*strconv.NumError"
 
 var formatVerb = regexp.MustCompile(`%[-+# 0-9.*\[\]]*.`)
 
-// errorf is fmt.Errorf. listed is unset if its operands are a slice that was made elsewhere.
+// errorf builds a call of fmt.Errorf. listed is false if the call passes a slice, as in args...,
+// so that its operands are unknown.
 func (b *builder) errorf(format value, operands []ssa.Value, listed bool) value {
 	if method := b.impureFormatter(); method != nil {
 		return b.refused(noImpureFormat(b.funcName(method)), errorType)
@@ -226,7 +233,8 @@ func mayBeError(v ssa.Value) bool {
 	return types.IsInterface(t) || types.AssignableTo(t, errorType)
 }
 
-// variadicOperands returns what a call lists for its last parameter. listed is unset if it passes a slice.
+// variadicOperands returns the arguments of a call's variadic parameter. listed is false if the
+// call passes a slice instead of listing them.
 func variadicOperands(call *ssa.CallCommon) (operands []ssa.Value, listed bool) {
 	last := call.Args[len(call.Args)-1]
 	slice, ok := last.(*ssa.Slice)

@@ -67,8 +67,8 @@ type reorderer struct {
 	fn      *ssa.Function
 	info    *types.Info
 	at      map[token.Pos][]ssa.Instruction // by their position in the source
-	all     []ssa.Instruction               // before any is delayed
-	rank    map[ssa.Instruction]int         // the place in all
+	all     []ssa.Instruction               // every instruction, in order, before any is delayed
+	rank    map[ssa.Instruction]int         // the index in all
 	block   map[ssa.Instruction]*ssa.BasicBlock
 	grouped map[ssa.Instruction]bool            // the lazy instructions that have been dealt with
 	after   map[ssa.Instruction]ssa.Instruction // what each delayed instruction waits for
@@ -90,8 +90,8 @@ func (d *reorderer) statements(root ast.Node) {
 	})
 }
 
-// group makes the lazy instructions of parts wait for the eager ones among them,
-// or for those in whole if it is not nil.
+// group delays the lazy instructions in parts until after the last eager instruction in parts. If
+// whole is not nil, they wait for the last eager instruction in whole instead.
 func (d *reorderer) group(whole ast.Node, parts ...ast.Node) {
 	var lazy []ssa.Instruction
 	visit := func(n ast.Node) bool {
@@ -130,7 +130,7 @@ func (d *reorderer) groupWithin(n ast.Node) {
 	case *ast.CallExpr:
 		d.group(nil, append(nodes(n.Fun), nodes(n.Args...)...)...)
 	case *ast.SliceExpr:
-		// A bound that is more than a name is evaluated in its turn.
+		// gc evaluates a bound at once, without waiting for later operands, unless it is a plain name.
 		for _, bound := range nodes(n.Low, n.High, n.Max) {
 			if !d.isName(bound.(ast.Expr)) {
 				d.group(nil, bound)

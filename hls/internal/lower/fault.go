@@ -42,7 +42,8 @@ func (b *builder) detail(part int, x *ir.Value) {
 	}
 }
 
-// catch passes the fault site of the innermost call that is in the program's own source.
+// catch lets a director catch the coming fault. It records the position and cause, and passes the
+// fault site of the innermost function that is in the program's own source.
 func (b *builder) catch(cause layout.Cause) {
 	if b.layout.Catcher() == layout.None {
 		return

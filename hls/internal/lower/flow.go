@@ -166,7 +166,8 @@ func (b *builder) dispatchOr(r *ir.Value, result []shape.Leaf, none func() value
 	return b.open(done)
 }
 
-// dispatchSome is dispatch for the targets that are wanted. For any other value of r, the result is zero.
+// dispatchSome is like dispatch, but builds body only for the targets that wanted accepts. For any
+// other value of r, the result is zero.
 func (b *builder) dispatchSome(r *ir.Value, result []shape.Leaf, wanted func(region) bool, body func(region) value) value {
 	zero := b.zero(result)
 	if b.dead() {
@@ -187,14 +188,16 @@ func (b *builder) dispatchSome(r *ir.Value, result []shape.Leaf, wanted func(reg
 	return b.open(done)
 }
 
-// dropLastTest removes the last test from a chain in which one test always holds.
+// dropLastTest turns the last test of a chain into a jump, since it must hold when all the others
+// have failed. tail is the block that its failure led to.
 func dropLastTest(tail *ir.Block) {
 	test := tail.Preds[0]
 	tail.RemovePred(test)
 	test.Kind, test.Controls, test.Succs = ir.Jump, nil, test.Succs[:1]
 }
 
-// inspect has check called with all the targets of r. It may refuse, but not branch.
+// inspect arranges for check to be called with all the targets of r, once they are known. check
+// may refuse the design at the current position, but must not build a branch.
 func (b *builder) inspect(r *ir.Value, check func([]region)) {
 	if b.dead() {
 		return
@@ -216,8 +219,9 @@ func (b *builder) refuseIfAny(r *ir.Value, bad func(region) bool, p problem) {
 	})
 }
 
-// bounded returns x, an index, length or capacity within the targets of r,
-// masked to the bits that it can need. This tells later passes its range.
+// bounded masks x, an index, length or capacity within the targets of r, to the bits that the
+// largest target needs. This tells later passes its range. The mask is filled in once all the
+// targets are known.
 func (b *builder) bounded(x, r *ir.Value) *ir.Value {
 	if x.Op == ir.Const {
 		return x

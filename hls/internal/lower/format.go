@@ -30,9 +30,9 @@ func (b *builder) impureFormatter() *ssa.Function {
 	return nil
 }
 
-// hasEffects reports whether fn, or one of the program's functions that it calls,
-// has a directive's site or assigns to a package-level variable. In the method
-// itself, assigning through the receiver counts too.
+// hasEffects reports whether fn, or one of the program's functions that it calls, has a
+// directive's site or assigns to a package-level variable. If method is true, an assignment
+// through fn's receiver counts too.
 func (b *builder) hasEffects(fn *ssa.Function, method bool, seen map[*ssa.Function]bool) bool {
 	if pathOf(fn) == source.RuntimePath {
 		return true

@@ -15,7 +15,12 @@ import (
 // maxValues bounds the operations in a design before optimisation, and so the compiler's time and memory.
 const maxValues = 500_000
 
-// frame is one inlined call.
+// stepsPerValue is how many lowered instructions count as one operation towards maxValues.
+// An instruction that folds to a constant adds no operation, but still takes time.
+const stepsPerValue = 4
+
+// frame is the call frame of one inlined call. It is unrelated to the Ethernet frame, which is
+// objects.sumeFrame.
 type frame struct {
 	fn     *ssa.Function
 	caller *frame
@@ -26,21 +31,25 @@ type frame struct {
 
 	values map[ssa.Value]value // of the parameters and instructions lowered so far
 	order  *blockOrder
-	joins  []*join // by the place of the block in order
-	next   int     // no block before this place is waiting to be built
+	joins  []*join // where paths enter each block, indexed like order.blocks
+	next   int     // no block with a lower index is waiting to be built
 	exit   join    // where the returns meet
 
 	debug *layout.Debug // of a function with //phd:debug
 	stack *stack        // of a function that may call itself
 
 	defers []*deferred
-	// unwind is where a panic goes, if this call or one around it has deferred any.
+	// unwind is where a panic goes if this call, or one of its callers, has defer statements.
 	unwind *join
 	// escape is where a panic goes in the shared body of a library function.
 	escape *[layout.Causes]join
 }
 
 // inline builds a copy of fn's body, and returns its results.
+//
+// Blocks are built in reverse postorder, and only those that some path has reached, so a branch on
+// a constant leaves the other side unbuilt. Every path into a block has therefore arrived before
+// the block is built, except at the blocks that blockOrder marks as reentered.
 func (b *builder) inline(fn *ssa.Function, args, captured []value, indirect bool) value {
 	f := &frame{
 		fn: fn, caller: b.frame, site: b.Pos, indirect: indirect, library: b.libraryCallOf(fn), values: map[ssa.Value]value{},
@@ -72,13 +81,12 @@ func (b *builder) inline(fn *ssa.Function, args, captured []value, indirect bool
 	b.buildUnwind()
 	resume(b.void)
 	results := b.merge(&f.exit)
-	b.leave(f)
+	b.passExitSite(f)
 	return results
 }
 
 func (b *builder) withinLimits() bool {
-	// Instructions that fold to constants add no value but still take time, so they count as a quarter each.
-	if max(b.f.NumValues(), b.steps/4) > maxValues {
+	if max(b.f.NumValues(), b.steps/stepsPerValue) > maxValues {
 		b.stop(problem{
 			fmt.Sprintf("the design passes the limit of %d operations in this copy of %s", maxValues, b.Pos.Func),
 			"call large functions from a loop, and not from many places",
@@ -121,13 +129,13 @@ func (b *builder) goTo(from, to *ssa.BasicBlock) {
 	if b.dead() {
 		return
 	}
-	f, place := b.frame, b.frame.order.place[to.Index]
-	first := f.joins[place] == nil
+	f, index := b.frame, b.frame.order.rpoIndex[to.Index]
+	first := f.joins[index] == nil
 	if first {
-		f.joins[place] = &join{}
-		f.next = min(f.next, place)
+		f.joins[index] = &join{}
+		f.next = min(f.next, index)
 	}
-	j := f.joins[place]
+	j := f.joins[index]
 	var v value
 	for _, instr := range to.Instrs {
 		phi, ok := instr.(*ssa.Phi)
@@ -154,5 +162,5 @@ func (b *builder) moveTo(pos token.Pos) {
 
 func (b *builder) position(fn *ssa.Function, pos token.Pos, caller *ir.Pos) *ir.Pos {
 	at := b.program.Fset.Position(pos)
-	return &ir.Pos{File: at.Filename, Line: at.Line, Col: at.Column, Func: b.shortName(fn), Caller: caller}
+	return &ir.Pos{File: at.Filename, Line: at.Line, Col: at.Column, Func: b.cachedFuncName(fn), Caller: caller}
 }

@@ -11,9 +11,9 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
-// An interface is a tag, a region and a word. It can hold what fits in those
-// and is equal only when they are: a pointer, an integer, a boolean, a constant
-// string, or a value of size zero.
+// An interface value is a tag for its dynamic type, a region and a word. Two are
+// compared by comparing those parts, so an interface can hold only values for which that
+// gives Go's answer: a pointer, an integer, a boolean, a constant string, or a value of size zero.
 
 func isPointer(t types.Type) bool {
 	_, pointer := t.Underlying().(*types.Pointer)
@@ -77,7 +77,8 @@ func (b *builder) unbox(x value, t types.Type) value {
 	return b.zero(b.leaves(t))
 }
 
-// filterTargets returns a copy of r whose targets all have the leaves of t.
+// filterTargets returns a copy of r whose points-to set has only the targets that can hold a value
+// of type t.
 func (b *builder) filterTargets(r *ir.Value, t types.Type) *ir.Value {
 	want := b.leaves(t)
 	fits := func(target region) bool {

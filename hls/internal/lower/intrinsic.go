@@ -98,8 +98,9 @@ func viaPortable(name string) intrinsic {
 	return func(b *builder, _ *ssa.Function, args []value) value { return b.portable(name, args...) }
 }
 
-// portableTwin returns blockGeneric for block: the Go that a library keeps, by
-// convention, beside a function that chooses assembly. Otherwise it returns fn.
+// portableTwin returns the plain Go version of a library function that uses assembly, or fn itself
+// if there is none. By convention that version has the same name with the suffix Generic, as in
+// block and blockGeneric.
 func portableTwin(p *source.Program, fn *ssa.Function) *ssa.Function {
 	if fn.Pkg == nil || fn.Signature.Recv() != nil || !p.HasAssembly(fn.Pkg.Pkg.Path()) {
 		return fn
@@ -133,7 +134,8 @@ func (b *builder) portable(name string, args ...value) value {
 	return b.call(fn, args, nil)
 }
 
-// word is portable.word.
+// word builds portable.word as one read of eight bytes, and a mask that clears those past the end
+// of the string.
 func (b *builder) word(_ *ssa.Function, args []value) value {
 	s, i := args[0], args[1][0]
 	left := b.bounded(b.Binary(ir.Sub, s.len(), i), s.to())
@@ -146,9 +148,10 @@ func (b *builder) word(_ *ssa.Function, args []value) value {
 // sortOrdered replaces the recursive part of slices.Sort by one of its two iterative fallbacks.
 // Integers and strings have only one sorted order, so the result is the same.
 func (b *builder) sortOrdered(fn *ssa.Function, args []value) value {
-	const few = 32 // up to this length, insertion sort's smaller circuit is worth its extra steps
+	// Up to this constant length, insertion sort's smaller circuit is worth the cycles that heap sort would save.
+	const maxInsertionSort = 32
 	fallback := "slices.heapSortOrdered"
-	if n := args[0].len(); n.Op == ir.Const && n.Aux <= few {
+	if n := args[0].len(); n.Op == ir.Const && n.Aux <= maxInsertionSort {
 		fallback = "slices.insertionSortOrdered"
 	}
 	for _, callee := range callees(fn) {

@@ -52,8 +52,9 @@ func (b *builder) when(cond *ir.Value, body func()) {
 type join struct {
 	leaves []shape.Leaf
 	edges  []edge
-	// The rest is set once the block exists. For each leaf, inputs holds its
-	// phis, or where to copy a long one, or nil if all paths agree on it.
+	// block and inputs are set once the block exists. For a short leaf, inputs holds its phis.
+	// For a long leaf it holds a pointer to the memory that each path copies the leaf to.
+	// It is nil for a leaf that is the same on every path.
 	block  *ir.Block
 	inputs []value
 }

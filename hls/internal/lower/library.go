@@ -69,6 +69,8 @@ type libraryCall struct {
 	first problem
 }
 
+// maxRefusedLines trades the time spent on a library that will be refused against the risk of
+// abandoning one whose refused lines are all dead code.
 const maxRefusedLines = 10
 
 // libraryCallOf returns the library call that a call of fn is, or is part of. It is nil for the program's own code.

@@ -20,7 +20,7 @@ import (
 // beginLifetime marks the start of a new instance of o.
 func (b *builder) beginLifetime(o *object) {
 	if b.Block = b.next(); !b.dead() {
-		b.births[b.Block] = o
+		b.lifetimeStarts[b.Block] = o
 	}
 }
 
@@ -67,7 +67,7 @@ func (b *builder) checkLifetimes() {
 
 func (l *lifetimes) findRepeated() {
 	loops := ir.Loops(l.f)
-	for block, o := range l.births {
+	for block, o := range l.lifetimeStarts {
 		l.repeated[o] = l.repeated[o] || o.directed || loops.Of(block) != nil
 	}
 	l.repeated[l.sumeFrame] = true
@@ -85,6 +85,7 @@ func (l *lifetimes) stored(v *ir.Value) *targets {
 	return l.memories[v.Src]
 }
 
+// checkEscape refuses a local whose address v may store in a package-level variable.
 func (l *lifetimes) checkEscape(v *ir.Value) {
 	if t := l.stored(v); t != nil && v.Mem.Class == ir.Global {
 		for _, r := range t.regions {
@@ -139,21 +140,24 @@ func walkBack(blocks []*ir.Block, preds func(*ir.Block) []*ir.Block, visit func(
 	}
 }
 
+// checkValue looks for a path from the definition of the pointer v, through the creation of a new
+// instance of its target, to a use of v.
 func (l *lifetimes) checkValue(v *ir.Value) {
 	walkBack(l.uses[v], ir.Preds, func(block *ir.Block) bool {
-		if o := l.births[block]; block != v.Block && l.mayHold(l.values[v], o) {
+		if o := l.lifetimeStarts[block]; block != v.Block && l.mayHold(l.values[v], o) {
 			l.outlives(block, o)
 		}
 		return block != v.Block
 	})
 }
 
-// checkMemory looks for a path from a store of a pointer in m, through the
-// birth of its target, to a read of m.
+// checkMemory looks for a path from a store of a pointer in m, through the creation of a new
+// instance of its target, to a read of m. If m is at package level and may point to the frame, the
+// path may run from the end of one input into the next.
 func (l *lifetimes) checkMemory(m *ir.Memory) {
 	preds := func(block *ir.Block) []*ir.Block {
 		switch {
-		case l.births[block] == l.owners[m]:
+		case l.lifetimeStarts[block] == l.owners[m]:
 			return nil
 		case block == l.f.Entry() && m.Class == ir.Global && l.mayHold(l.memories[m], l.sumeFrame):
 			return l.exits
@@ -170,7 +174,7 @@ func (l *lifetimes) checkMemory(m *ir.Memory) {
 		if !slices.Contains(starts, block) && overwrites(block.Values, m) {
 			return false
 		}
-		if o := l.births[block]; l.mayHold(l.memories[m], o) && l.storedBefore(preds(block), preds, m, o) {
+		if o := l.lifetimeStarts[block]; l.mayHold(l.memories[m], o) && l.storedBefore(preds(block), preds, m, o) {
 			l.outlives(block, o)
 		}
 		return true
@@ -201,11 +205,11 @@ func overwrites(values []*ir.Value, m *ir.Memory) bool {
 	})
 }
 
-// outlives refuses o, whose old instance is still in use when the block birth creates a new one.
-func (l *lifetimes) outlives(birth *ir.Block, o *object) {
+// outlives refuses o, whose old instance is still in use when the block start creates a new one.
+func (l *lifetimes) outlives(start *ir.Block, o *object) {
 	if !l.refused[o] {
 		l.refused[o] = true
-		l.Block, l.Pos = birth, o.pos
+		l.Block, l.Pos = start, o.pos
 		if o == l.sumeFrame {
 			l.refuse(noOldFrame)
 		} else {

@@ -54,6 +54,7 @@ func CheckSource(ctx context.Context, p *source.Program, top string, l *layout.L
 	return check(ctx, p, top, l, func(needs image.Needs) (*image.Image, error) { return image.Assume(p, needs), nil })
 }
 
+// check compiles a top only to find what is refused in it.
 func check(ctx context.Context, p *source.Program, top string, l *layout.Layout, take snapshot) error {
 	_, err := compile(ctx, p, top, l, take)
 	return err
@@ -87,7 +88,9 @@ type tactics struct {
 	keptErrors  []types.Type // the built errors of these types keep their contents
 }
 
-// build tries the tactics that make the least hardware first. If all fail, it returns the first refusals.
+// build lowers the top with the tactics that make the least hardware, adding a stack if a sort
+// needs one. If the result is refused, it tries otherTactics, and returns those first refusals if
+// none succeeds.
 func build(ctx context.Context, r *reachable, l *layout.Layout) (*builder, error) {
 	b := newBuilder(ctx, r, l, tactics{share: true})
 	err := b.lowerTop()
@@ -106,7 +109,7 @@ func build(ctx context.Context, r *reachable, l *layout.Layout) (*builder, error
 	return b, err
 }
 
-// otherTactics returns those that might compile the design that b has refused.
+// otherTactics returns the sets of tactics that might compile the design that b has refused.
 func (b *builder) otherTactics() (all []tactics) {
 	kept := [][]types.Type{nil}
 	if b.wantsKept != nil {
@@ -144,7 +147,8 @@ type builder struct {
 	// stopped is the error that ended building early, if any.
 	stopped error
 	steps   int // the go/ssa instructions that have been lowered
-	// These are set once the design has met something that the tactic of the same name is for.
+	// These are set when the design has code that the stack, builtErrors or keptErrors tactic would
+	// affect.
 	wantsStack, wantsBuiltErrors bool
 	wantsKept                    []types.Type
 	// unknownCaps holds the capacities of the slices that append has allocated.

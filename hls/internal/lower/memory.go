@@ -130,7 +130,8 @@ func (b *builder) allocate(v *ssa.Alloc) value {
 		b.store(p, b.shapes.Of(t), b.zero(o.leaves))
 	}
 	if shared {
-		// A constant would hide which of the Allocs the pointer came from.
+		// The pointer goes through a phi, so that checkLifetimes can tell which Alloc defined it.
+		// As a constant it would be the same value for all of them.
 		j := &join{leaves: b.leaves(v.Type())[:1]}
 		b.arrive(j, p[:1])
 		p[0] = b.open(j)[0]

@@ -69,8 +69,8 @@ func variableOf(e ast.Expr) string {
 	return ""
 }
 
-// named computes an instruction, and names its result after the variable that it is
-// assigned to. The caller's name for a result replaces that of the function it inlines.
+// named computes an instruction, and names its result after the variable that it is assigned to.
+// For the result of an inlined call, the caller's variable replaces the name given in the callee.
 func (b *builder) named(instr ssa.Value) value {
 	order, made := b.frame.order, b.f.NumValues()
 	if order.names == nil {

@@ -18,8 +18,10 @@ import (
 type region uint32
 
 const (
+	// leafBits bounds the leaves of one object. Each further bit halves the number of objects.
 	leafBits = 12
-	// maxMemoryBits bounds one memory. The SUME's FPGA has 52 Mbit of block RAM in all.
+	// maxMemoryBits bounds one memory. It is above the 52 Mbit of block RAM in the SUME's FPGA, so it
+	// refuses only what could never fit.
 	maxMemoryBits = 1 << 26
 )
 
@@ -40,13 +42,14 @@ type object struct {
 	directed bool
 
 	fn       *ssa.Function
-	captured []value // by the latest instance of a closure; leaves holds them too
+	captured []value // what the latest instance of a closure captured; its memories hold the same
 
 	text string // of a string literal
 
-	dynamic types.Type // that a tag stands for
-	// built is set for the tag of a built error. It is the type that software
-	// has, or error for fmt's, or an array for one that wraps several.
+	dynamic types.Type // the dynamic type that a tag stands for
+	// built is set for the tag of a built error (errors.go). It is the error's type in software,
+	// except that it is error for a result of fmt.Errorf, and an array of errors for one that wraps
+	// several.
 	built types.Type
 	// preset is set for a placeholder in points-to sets, which stands for the type of any
 	// value that initialisation put in an interface. No tag is equal to it at run time.
@@ -62,28 +65,29 @@ type object struct {
 
 func (o *object) region() region { return region(o.id << leafBits) }
 
-// objects holds a design's objects, and finds the one that already stands for something.
+// objects holds a design's objects. Its maps ensure that each variable, literal, function and type
+// gets only one.
 type objects struct {
-	all       []*object
-	births    map[*ir.Block]*object // the blocks at whose start a new instance begins
-	sumeFrame *object               // the sume.Frame of a frame top
-	owners    map[*ir.Memory]*object
-	globals   map[*ssa.Global]*object
-	statics   map[*image.Object]*object
-	literals  map[string]*object
-	functions map[*ssa.Function]*object
-	locals    map[localKey]*object
-	tags      map[string]*object
-	otherTags *typeutil.Map // of the types that have no shape.TagName
-	builtTags *typeutil.Map
-	crcTables map[constKey]*object
-	unusables map[string]*object
-	presets   map[bool]*object // by whether the value wraps another error
+	all            []*object
+	lifetimeStarts map[*ir.Block]*object // the blocks at whose start a new instance begins
+	sumeFrame      *object               // the sume.Frame of a frame top
+	owners         map[*ir.Memory]*object
+	globals        map[*ssa.Global]*object
+	statics        map[*image.Object]*object
+	literals       map[string]*object
+	functions      map[*ssa.Function]*object
+	locals         map[localKey]*object
+	tags           map[string]*object
+	otherTags      *typeutil.Map // of the types that have no shape.TagName
+	builtTags      *typeutil.Map
+	crcTables      map[constKey]*object
+	unusables      map[string]*object
+	presets        map[bool]*object // by whether the value wraps another error
 }
 
 func newObjects() objects {
 	return objects{
-		all: []*object{nil}, births: map[*ir.Block]*object{}, owners: map[*ir.Memory]*object{}, globals: map[*ssa.Global]*object{},
+		all: []*object{nil}, lifetimeStarts: map[*ir.Block]*object{}, owners: map[*ir.Memory]*object{}, globals: map[*ssa.Global]*object{},
 		statics: map[*image.Object]*object{}, literals: map[string]*object{}, functions: map[*ssa.Function]*object{},
 		locals: map[localKey]*object{}, tags: map[string]*object{}, otherTags: new(typeutil.Map),
 		builtTags: new(typeutil.Map), crcTables: map[constKey]*object{},
@@ -211,9 +215,9 @@ func (b *builder) memory(r region) *ir.Memory {
 	m := b.f.AddMemory(&ir.Memory{Name: o.name + leaf.Path, Class: o.class, Width: leaf.Width, Len: max(leaf.Len, 1), Pos: o.pos})
 	o.mems[r.leaf()], b.owners[m] = m, o
 	if m.Len > maxMemoryBits/m.Width {
-		b.forbid(m, tooLarge(m.Name))
+		b.turnIntoMarker(m, tooLarge(m.Name))
 	} else if o.unreadable != nil {
-		b.forbid(m, *o.unreadable)
+		b.turnIntoMarker(m, *o.unreadable)
 	} else if o.initial != nil {
 		b.initialiseMemory(m, leaf, o.initial.Leaves[r.leaf()])
 	}
@@ -241,7 +245,7 @@ func (b *builder) initialiseMemory(m *ir.Memory, leaf shape.Leaf, words []uint64
 			b.addTarget(b.targetsIn(m), r)
 		}
 	}
-	m.Init = m.Init[:min(len(words), m.Len)] // an assumed leaf lists all that it may hold
+	m.Init = m.Init[:min(len(words), m.Len)] // image.Assume lists every possible target, which may be more than m.Len
 }
 
 func (b *builder) presetTag(wraps bool) *object {

@@ -68,7 +68,7 @@ func (r *reachable) initialise(take snapshot) (err error) {
 			return r.fixed[g] != nil || r.program.Renamed(g) || !inInit.mayInitialise(g)
 		})
 		if r.image, err = take(image.Needs{Globals: set, Boxed: r.dynamic}); err != nil {
-			return r.locate(err)
+			return r.asRefusal(err)
 		}
 		for _, ref := range r.image.Refs {
 			if ref.Func != nil {
@@ -79,8 +79,9 @@ func (r *reachable) initialise(take snapshot) (err error) {
 	return nil
 }
 
-// locate makes a refusal, at the variable's declaration, of a value that hardware cannot hold.
-func (r *reachable) locate(err error) error {
+// asRefusal turns an image.ValueError into a refusal at the variable's declaration, or at the top
+// if the variable is a library's. It returns any other error unchanged.
+func (r *reachable) asRefusal(err error) error {
 	bad, ok := errors.AsType[*image.ValueError](err)
 	if !ok {
 		return err
@@ -94,8 +95,9 @@ func (r *reachable) locate(err error) error {
 	return Refusals{{Pos: own, Cause: bad.Cause, Instead: bad.Instead, own: own}}
 }
 
-// findFixed finds the booleans and integers that are declared with a constant
-// value, if any, and then only read, by initialisation and by the top.
+// findFixed finds the program's boolean and integer variables that can be treated as constants:
+// their initialiser is a constant or is absent, and neither initialisation nor the top does
+// anything but read them.
 func (r *reachable) findFixed(inInit *walk) {
 	r.fixed = map[*ssa.Global]*ssa.Const{}
 	for _, g := range r.globals {
@@ -128,6 +130,6 @@ func initWalk(p *source.Program) *walk {
 func (w *walk) mayInitialise(g *ssa.Global) bool {
 	t := shape.Elem(g.Type())
 	_, slice := t.Underlying().(*types.Slice)
-	linked := slice || shape.Is(t, types.IsString) || shape.TagName(t) == "embed.FS" // by go:embed or -X
+	linked := slice || shape.Is(t, types.IsString) || shape.TagName(t) == "embed.FS" // go:embed or the linker's -X flag may set it
 	return w.named[g] || linked || w.program.OwnAssembly || !w.program.Own(g.Pkg.Pkg.Path())
 }

@@ -20,7 +20,7 @@ type Refusal struct {
 	Cause, Instead string
 	// own is the innermost part of Pos that is in the program's own module.
 	own     *ir.Pos
-	library *libraryCall // that it is within, if any
+	library *libraryCall // the library call that contains the construct, if any
 }
 
 // Message explains r to a reader who is looking at one of the positions in r.Pos.
@@ -52,8 +52,10 @@ func (all Refusals) Error() string {
 	return strings.Join(lines, "\n")
 }
 
-// refusals holds the markers. A marker is a memory that no pass may see
-// through, and any use of it that is left after optimisation is refused.
+// refusals holds the markers. Unsupported code is built as an access to a marker, which is a
+// memory that the passes must assume the controller reads and writes. They can therefore remove
+// the access only by proving it unreachable or its result unused. Any access that survives
+// optimisation is refused.
 type refusals struct {
 	markers map[*ir.Memory]*Refusal
 	// unknowns is a memory whose contents no pass can know.
@@ -77,15 +79,16 @@ func (b *builder) stop(p problem) {
 	b.Block = b.void
 }
 
-// forbid makes m a marker. Its length is cut, since the passes may still look at each element.
-func (b *builder) forbid(m *ir.Memory, p problem) {
-	m.Class, m.Visible, m.Settable, m.Len = ir.Global, true, true, min(m.Len, 1<<10)
+// turnIntoMarker makes m a marker for the problem p.
+func (b *builder) turnIntoMarker(m *ir.Memory, p problem) {
+	const maxMarkerLen = 1 << 10 // m may be huge, and some passes take time for each element
+	m.Class, m.Visible, m.Settable, m.Len = ir.Global, true, true, min(m.Len, maxMarkerLen)
 	b.markers[m] = b.refusal(p)
 }
 
 func (b *builder) newMarker(p problem) *ir.Memory {
 	m := b.newRegister("refused", shape.IntBits)
-	b.forbid(m, p)
+	b.turnIntoMarker(m, p)
 	return m
 }
 
@@ -122,6 +125,8 @@ func (b *builder) unknown(leaves []shape.Leaf) value {
 	return v
 }
 
+// unknownBits reads the next element of b.unknowns, so that the passes cannot merge it with the
+// reads just before it.
 func (b *builder) unknownBits(width int) *ir.Value {
 	if b.unknowns == nil {
 		b.unknowns = b.f.AddMemory(&ir.Memory{Name: "unknown", Class: ir.Global, Width: shape.IntBits, Len: 64, Visible: true, Settable: true})
@@ -177,8 +182,8 @@ func (b *builder) checkMarkers() error {
 	return nil
 }
 
-// hideGlobals keeps the passes from using the values of package-level
-// variables, which Check may not have, so that it and Top agree.
+// hideGlobals keeps the passes from using the initial values of package-level variables. Check may
+// not know those values, and it must refuse the same designs as Top.
 func (b *builder) hideGlobals() (restore func()) {
 	var hidden []*ir.Memory
 	var before []ir.Memory

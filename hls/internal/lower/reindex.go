@@ -11,8 +11,8 @@ import (
 // evaluates i before x. That breaks Go's order when both make calls, as in
 // row()[next()], so the instructions of i are moved to after those of x.
 
-// orderIndexes puts that right in d.all. It returns the indexings for which it
-// cannot, because i has branches.
+// orderIndexes makes that move in d.all for each such x[i] within root. It returns the index
+// instructions for which it cannot, because i has branches.
 func (d *reorderer) orderIndexes(root ast.Node) (misordered map[ssa.Instruction]bool) {
 	misordered = map[ssa.Instruction]bool{}
 	ast.Inspect(root, func(n ast.Node) bool {

@@ -2,8 +2,10 @@ package lower
 
 import "github.com/phd-hls/phd/hls/internal/ir"
 
-// repairDominance passes through a register each value that lives across a
-// shared call, since its definition no longer lies on every path to its uses.
+// repairDominance restores SSA form after functions have been shared. A shared body returns to all
+// its callers, so a value that is defined before one call may no longer dominate its uses after
+// that call. Each such value is stored in a register where it is defined, and loaded where it is
+// used.
 func (b *builder) repairDominance() {
 	if len(b.shared) == 0 {
 		return

@@ -11,12 +11,12 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
-// A function of at least leastShared instructions, its callees' included, is
-// shared if its copies would come to more than copyBudget. Sharing saves area and
+// A function of at least minSharedSize instructions, its callees' included, is
+// shared if its copies would total more than copyBudget instructions. Sharing saves area and
 // compile time. It costs a cycle or two a call, and the folding of constant arguments.
 const (
-	leastShared = 100
-	copyBudget  = 1500
+	minSharedSize = 100
+	copyBudget    = 1500
 	// In a frame top sharing also costs rate: the body loses its constant offsets
 	// into the frame, and two calls on one path make a loop around it.
 	frameCopyBudget = 20 * copyBudget
@@ -35,7 +35,7 @@ func newSharing() sharing {
 type summary struct {
 	size     int
 	indirect bool // it calls a function value, which might lead back into its own shared body
-	directed bool
+	directed bool // it calls runtime/phd, so it has a site or a directed local
 	// ownFaults is set if a fault in it is reported at its own line, and not at the line of the call.
 	ownFaults bool
 	copies    int // inlined so far
@@ -84,14 +84,14 @@ func callsIndirectly(instr ssa.Instruction) bool {
 	return !builtin && call.Common().StaticCallee() == nil
 }
 
-// worthSharing decides for one call of fn. A shared body has one chain of
-// callers for all its calls, so nothing may depend on that chain: not a
-// backtrace, the callers' locals or their deferred calls. A fault in a library is
-// reported at the line of the call, so a shared library function returns its faults to the caller.
+// worthSharing reports whether one call of fn should use a shared body. A shared body has one
+// chain of callers for all its calls, so nothing may depend on that chain: not a backtrace, the
+// callers' locals or their deferred calls. A fault in a library is reported at the line of the
+// call, so a shared library function returns its faults to the caller.
 func (b *builder) worthSharing(fn *ssa.Function) bool {
 	s := b.summarise(fn)
 	seesCallers := b.layout.Backtrace > 0 || slices.ContainsFunc(b.layout.Vars, func(v layout.Var) bool { return v.Func != layout.None })
-	if !b.tactics.share || s.size < leastShared || s.indirect || s.directed && seesCallers || s.ownFaults && b.layout.Catcher() != layout.None {
+	if !b.tactics.share || s.size < minSharedSize || s.indirect || s.directed && seesCallers || s.ownFaults && b.layout.Catcher() != layout.None {
 		return false
 	}
 	if s.ownFaults && (b.frame.unwind != nil || !b.program.Own(pathOf(fn))) {
@@ -105,7 +105,11 @@ func (b *builder) worthSharing(fn *ssa.Function) bool {
 	return copies > 1 && copies*s.size > copyBudget
 }
 
-// sharedBody is a function that is built once. Each call passes a number, by which it returns.
+// sharedBody is a function that is built once for all its calls. Each call jumps to entry with its
+// arguments and a number of its own. After the body, a chain of tests on that number leads back to
+// the call, and each new call adds a test to the chain. The body is never entered while it is
+// running, so it needs no stack. repairDominance deals with the values that are live across a
+// call.
 type sharedBody struct {
 	entry   join
 	caller  *ir.Value
@@ -117,6 +121,7 @@ type sharedBody struct {
 	faulted  [layout.Causes]*ir.Block
 }
 
+// callerBits is the width of the number that identifies a call.
 const callerBits = 16
 
 func (b *builder) callShared(fn *ssa.Function, args []value) value {

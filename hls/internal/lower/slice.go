@@ -96,7 +96,8 @@ func (b *builder) makeSlice(v *ssa.MakeSlice) value {
 	return b.newArray(shape.Elem(v.Type()), length, int(capacity.Aux))
 }
 
-// eachLeaf calls do with each leaf of elem, and a function that gives where a slice starts in it.
+// eachLeaf calls do for each leaf of elem that has elements. The function start gives the index,
+// in that leaf's memory, of a slice's first element.
 func (b *builder) eachLeaf(elem types.Type, do func(i region, leaf shape.Leaf, start func(value) *ir.Value)) {
 	form := b.shapes.Of(elem)
 	for i, leaf := range form.Leaves {
@@ -126,20 +127,22 @@ func (b *builder) clearElements(s value, elem types.Type) {
 	})
 }
 
-// appendElements works within the capacity. Growing is refused, unless it is proved not to happen.
+// appendElements builds an append that stays within the capacity of s. The design is refused
+// unless the optimiser proves that the elements always fit.
 func (b *builder) appendElements(s, more value, elem types.Type) value {
 	if n := more.len(); s.cap().IsConst(0) && n.Op == ir.Const && n.Aux > 0 {
 		return b.appendToNothing(more, elem)
 	}
-	if nameOf(b.frame.fn) != "slices.Delete" { // which appends what it has cut out of s
+	if nameOf(b.frame.fn) != "slices.Delete" { // its append always fits, since it has just shortened s
 		b.when(b.outgrows(s, more.len()), func() { b.refuse(noAppend) })
 	}
 	b.copyElements(b.elementAddr(s, elem, s.len()), more, more.len(), elem)
 	return value{s.to(), s.at(), b.bounded(b.Binary(ir.Add, s.len(), more.len()), s.to()), s.cap()}
 }
 
-// appendToNothing copies a constant number of elements to a new array, as in
-// h.Sum(nil). Go chooses the capacity as it likes, so any use of that is refused.
+// appendToNothing appends a constant number of elements to a slice with no capacity, as in
+// h.Sum(nil), by copying them to a new array. Go does not specify the capacity of the result, so
+// any use of that capacity is refused.
 func (b *builder) appendToNothing(more value, elem types.Type) value {
 	s := b.newArray(elem, more.len(), int(more.len().Aux))
 	b.copyElements(s, more, more.len(), elem)

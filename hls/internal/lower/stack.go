@@ -10,30 +10,30 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// halving lists the library's recursive functions that at least halve their
-// input at each level, so that a small stack is always deep enough. They return
-// nothing, and keep no variable in memory. Their source must be run, because
-// only it says how a sort orders equal elements.
-var halving = []string{"slices.pdqsortCmpFunc", "slices.symMergeCmpFunc", "sort.pdqsort", "sort.symMerge"}
+// recursiveSorts lists the library's recursive functions that at least halve their input at each
+// level, so that a small stack is always deep enough. They return nothing, and keep no variable in
+// memory. No other sort can replace them, because they alone decide the order of equal elements.
+var recursiveSorts = []string{"slices.pdqsortCmpFunc", "slices.symMergeCmpFunc", "sort.pdqsort", "sort.symMerge"}
 
-// stackDepth is enough to halve the longest array that hardware can hold.
+// stackDepth is the length of each of a stack's memories. It is the smallest power of two that
+// lets the longest array, of maxMemoryBits elements, be halved down to one.
 const stackDepth = 32
 
 // stack lets a function call itself by jumping to its own start. The values
 // that must outlast such a call are kept in memories, indexed by the depth.
 type stack struct {
 	depth   *ir.Memory
-	columns map[ssa.Value]*object
-	callers *ir.Memory  // at each depth, the call to return to
-	returns []*ir.Block // where each call goes on
+	saved   map[ssa.Value]*object // for each value that outlasts a call, an array with an element for each depth
+	callers *ir.Memory            // at each depth, the call to return to
+	returns []*ir.Block           // the block that follows each recursive call
 }
 
-// column returns the memories that hold v, or nil if it is an ordinary value.
-func (s *stack) column(v ssa.Value) *object {
+// savedIn returns the memories that hold v, or nil if it is an ordinary value.
+func (s *stack) savedIn(v ssa.Value) *object {
 	if s == nil {
 		return nil
 	}
-	return s.columns[v]
+	return s.saved[v]
 }
 
 func (b *builder) stackSlot(o *object) value {
@@ -42,28 +42,28 @@ func (b *builder) stackSlot(o *object) value {
 
 func (b *builder) depth() *ir.Value { return b.ZExt(b.Load(b.frame.stack.depth, b.int(0)), 64) }
 
-func (b *builder) deepen(by int) {
+func (b *builder) addDepth(by int) {
 	depth := b.frame.stack.depth
 	b.Store(depth, b.int(0), b.WithConst(ir.Add, b.Load(depth, b.int(0)), uint64(by)))
 }
 
 func (b *builder) prepareStack() {
 	fn := b.frame.fn
-	if fn.Signature.Results().Len() > 0 || !slices.Contains(halving, nameOf(fn)) {
+	if fn.Signature.Results().Len() > 0 || !slices.Contains(recursiveSorts, nameOf(fn)) {
 		return
 	}
 	if b.wantsStack = true; !b.tactics.stack {
 		return
 	}
-	column := func(name string, t types.Type) *object {
+	newStackArray := func(name string, t types.Type) *object {
 		return b.newObject(name, ir.Local, b.shapes.Of(types.NewArray(t, stackDepth)))
 	}
 	s := &stack{
-		depth: b.newRegister("depth", bits.Len(stackDepth-1)), columns: map[ssa.Value]*object{},
-		callers: b.memory(column("caller", types.Typ[types.Uint8]).region()),
+		depth: b.newRegister("depth", bits.Len(stackDepth-1)), saved: map[ssa.Value]*object{},
+		callers: b.memory(newStackArray("caller", types.Typ[types.Uint8]).region()),
 	}
 	for _, v := range liveAcrossCalls(fn) {
-		s.columns[v] = column(v.Name(), v.Type())
+		s.saved[v] = newStackArray(v.Name(), v.Type())
 	}
 	b.frame.stack = s
 	b.Store(s.depth, b.int(0), b.Const(s.depth.Width, 0))
@@ -122,13 +122,14 @@ func liveAfter(v ssa.Value, instr ssa.Instruction) bool {
 	return live(instr.Block(), slices.Index(instr.Block().Instrs, instr)+1)
 }
 
-// recurse is a call of the current function.
+// recurse builds a call of the current function by itself: it pushes the call's number and
+// arguments, and jumps to the function's start.
 func (b *builder) recurse(args []value) {
 	f, s := b.frame, b.frame.stack
 	b.Store(s.callers, b.depth(), b.Const(s.callers.Width, uint64(len(s.returns))))
-	b.deepen(1)
+	b.addDepth(1)
 	for i, param := range f.fn.Params {
-		if s.columns[param] != nil {
+		if s.saved[param] != nil {
 			b.define(param, args[i])
 		}
 	}
@@ -137,7 +138,8 @@ func (b *builder) recurse(args []value) {
 	s.returns = append(s.returns, b.Block)
 }
 
-// buildReturns sends each return to the call that it belongs to, or out.
+// buildReturns makes a return of a function with a stack go back to the recursive call that it
+// came from, or leave the function if the depth is zero.
 func (b *builder) buildReturns() {
 	f, s := b.frame, b.frame.stack
 	if s == nil {
@@ -149,7 +151,7 @@ func (b *builder) buildReturns() {
 	b.Block = outermost
 	b.arrive(&f.exit, nil)
 	b.Block = inner
-	b.deepen(-1)
+	b.addDepth(-1)
 	caller := b.Load(s.callers, b.depth())
 	for i, back := range s.returns {
 		rest := b.void

@@ -15,8 +15,9 @@ import (
 
 // storing tells the program's stores from those that only set up a variable or a frame.
 type storing struct {
-	// assigned has the position of each instruction that may store. It is true where a debug
-	// function assigns, and false in other functions, whose stores count only if they change something.
+	// assigned has a key for the position of each instruction that may store. Its value is true for an
+	// assignment in a debug function. It is false for any other store, which a director reports only
+	// if it changes the value.
 	assigned map[*ir.Pos]bool
 }
 
@@ -58,8 +59,9 @@ func (b *builder) reportedBuiltin(fn *ssa.Function, args []value) value {
 	return value{n}
 }
 
-// showStores numbers the memories that can be watched, and puts a point before each store
-// to one. The first window cell follows directory. It lists the numbers as one more window.
+// showStores numbers the memories that can be watched, and puts a point before each store to one.
+// It also adds a window that gives the memory's number for each cell. directory is the cell of the
+// windows' directory, which the windows' own cells follow.
 func (b *builder) showStores(directory int) {
 	if b.assigned == nil {
 		return
@@ -118,8 +120,8 @@ func (b *builder) showStoresIn(block *ir.Block, watchable map[*ir.Memory]bool, v
 	}
 }
 
-// neighbours returns how many effects, from the store that values begin with, are stores
-// of one instruction to consecutive elements, as for a short array.
+// neighbours counts the stores, starting with values[0], that one instruction makes to consecutive
+// elements with no other effect between them. Assigning a short array makes such a run.
 func neighbours(values []*ir.Value) int {
 	effects := slices.DeleteFunc(slices.Clone(values), func(v *ir.Value) bool { return !v.Op.Effect() })
 	base, offset := splitIndex(effects[0].Args[0])

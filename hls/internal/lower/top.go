@@ -23,7 +23,8 @@ const (
 	frameTime
 )
 
-// enterTop builds the whole design, but for what waits on the targets of pointers.
+// enterTop builds the whole design, except for the code that waits for the targets of pointers,
+// which solve adds.
 func (b *builder) enterTop() error {
 	sig := b.top.Signature
 	frame := b.takesFrame()

@@ -10,7 +10,7 @@ import (
 	"github.com/phd-hls/phd/hls/internal/shape"
 )
 
-// This file is errors.Is and errors.Unwrap, and the search that errors.As shares
+// This file builds errors.Is and errors.Unwrap, and the search that errors.As shares
 // with them (as.go). An error can wrap others in three ways: it is a built error
 // (errors.go), its type has methods that say so, or initialisation made it with the
 // standard library, and the image lists its chain.
@@ -21,7 +21,7 @@ const maxNesting = 3
 
 // errorSearch says what to look for among an error and those that it wraps.
 type errorSearch struct {
-	// matches tests err and the built errors within it, down to inner, which is b.innermost(err).
+	// matches tests err and each error that it wraps, down to inner, which is b.innermost(err).
 	matches func(err, inner value) *ir.Value
 	// method is called with argument on each error that has it, and may report a match too.
 	method   *types.Func

@@ -16,8 +16,9 @@ import (
 // and the index at which it starts. A nil region stands for a leaf of zeros.
 type value []*ir.Value
 
-// maxShort is the length of the longest short leaf. The elements of a short leaf
-// are separate values, which fold well but are all copied at each use.
+// maxShort is the length of the longest short leaf. The elements of a short leaf are separate
+// values, so constants fold through them and a copy needs no loop. A higher value costs more
+// registers, and a wider multiplexer for each index that is not constant.
 const maxShort = 16
 
 func long(leaf shape.Leaf) bool { return leaf.Len > maxShort }
@@ -88,7 +89,7 @@ func (b *builder) get(operand ssa.Value) value {
 	case *ssa.Builtin:
 		return nil
 	}
-	if o := b.frame.stack.column(operand); o != nil {
+	if o := b.frame.stack.savedIn(operand); o != nil {
 		return b.load(b.stackSlot(o), b.shapes.Of(operand.Type()))
 	}
 	return b.frame.values[operand]
@@ -96,7 +97,7 @@ func (b *builder) get(operand ssa.Value) value {
 
 // define gives a parameter or an instruction of the current call its value.
 func (b *builder) define(name ssa.Value, v value) {
-	if o := b.frame.stack.column(name); o != nil {
+	if o := b.frame.stack.savedIn(name); o != nil {
 		b.store(b.stackSlot(o), b.shapes.Of(name.Type()), v)
 	}
 	b.frame.values[name] = v

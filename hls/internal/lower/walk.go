@@ -10,14 +10,16 @@ import (
 	"github.com/phd-hls/phd/hls/internal/source"
 )
 
-// walk visits functions and all that they mention.
+// walk finds the functions and package-level variables that some code may reach. It resolves
+// interface calls by rapid type analysis: a method is reached if it is called through some
+// interface, and its type is put in some interface.
 type walk struct {
 	program *source.Program
 	// anyMethod is set when walking initialisation. It may use reflection, so any
 	// method of a value that it puts in an interface may be called.
 	anyMethod bool
 
-	mentions map[*ssa.Function]int
+	mentions map[*ssa.Function]int // how often each function is called or used as a value
 	named    map[*ssa.Global]bool
 	globals  []*ssa.Global
 	declared map[*ssa.Global]*ssa.Const // the variables that have a constant initialiser

@@ -28,10 +28,11 @@ type windowCell struct {
 	memory *ir.Memory // nil for a leaf that hardware does not have
 }
 
-// align returns, for each leaf of t, the place of the same leaf in form, or -1.
-// The layout leaves out fields that were not asked for, and hardware those that it cannot hold.
+// align returns, for each leaf of t, the index of the same leaf in form, or -1. The two lists can
+// differ: the layout leaves out the fields that were not asked for, and hardware those that it
+// cannot hold.
 func align(t layout.Type, form []shape.Leaf) []int {
-	var places []int
+	var leafNumbers []int
 	next := 0
 	for _, leaf := range t.Leaves() {
 		i := slices.IndexFunc(form[next:], func(own shape.Leaf) bool { return own.Path == leaf.Path && own.Width == leaf.Type.Bits })
@@ -40,13 +41,14 @@ func align(t layout.Type, form []shape.Leaf) []int {
 		} else {
 			i = -1
 		}
-		places = append(places, i)
+		leafNumbers = append(leafNumbers, i)
 	}
-	return places
+	return leafNumbers
 }
 
-// follow opens a window on each target of a leaf that begins a reference.
-func (b *builder) follow(leaf layout.Leaf, own shape.Leaf, possible func() *targets) {
+// openWindows opens a window on each target of a leaf, if it is the first leaf of a pointer,
+// slice, string or interface. possible returns the leaf's points-to set.
+func (b *builder) openWindows(leaf layout.Leaf, own shape.Leaf, possible func() *targets) {
 	switch {
 	case leaf.Of == nil:
 	case leaf.Of.Ref == layout.Interface:
@@ -74,12 +76,12 @@ func (b *builder) openWindow(r region, target int, t types.Type) {
 		return
 	}
 	leaves := b.layout.Types[target].Leaves()
-	for i, place := range align(b.layout.Types[target], form) {
+	for i, leafNumber := range align(b.layout.Types[target], form) {
 		cell := windowCell{Window: layout.Window{Bits: leaves[i].Type.Bits, Len: maxMemoryBits}}
-		if place >= 0 {
-			m := b.memory(r + region(place))
+		if leafNumber >= 0 {
+			m := b.memory(r + region(leafNumber))
 			m.Visible, cell.Len, cell.memory = true, m.Len, m
-			b.follow(leaves[i], form[place], func() *targets { return b.targetsIn(m) })
+			b.openWindows(leaves[i], form[leafNumber], func() *targets { return b.targetsIn(m) })
 		}
 		b.windows.cells = append(b.windows.cells, cell)
 	}

@@ -27,7 +27,8 @@ func (t *Table[T]) Set(i int, x T) {
 // Mark returns the argument with which Restore comes back to this state.
 func (t *Table[T]) Mark() int { return len(t.undo) }
 
-// Since returns the indexes that have been set since a Mark, in order.
+// Since returns the indexes that have been set since a Mark, in ascending order and without
+// repeats.
 func (t *Table[T]) Since(mark int) []int {
 	indexes := make([]int, len(t.undo)-mark)
 	for i, c := range t.undo[mark:] {

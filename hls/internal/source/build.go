@@ -24,8 +24,8 @@ const PortablePath = "phd:portable"
 // defaultGoVersion is the language version that the go command gives a module with no go line.
 const defaultGoVersion = "1.16"
 
-// build type-checks the wanted packages, dependencies first. Export data read
-// along the way therefore finds them in known, and shares their types.
+// build type-checks the wanted packages and builds their SSA. It takes dependencies first, so that
+// export data which mentions a package with source finds it in known, and uses the same types.
 func (p *Program) build() error {
 	p.SSA = ssa.NewProgram(p.Fset, ssa.InstantiateGenerics)
 	p.Sources, p.infos = nil, map[*ssa.Package]*types.Info{}

@@ -45,7 +45,8 @@ type Program struct {
 	SSA      *ssa.Program
 	Sources  []*ssa.Package // those that have bodies, dependencies first
 	Portable *ssa.Package
-	// LastProbe is kept by package image, so that a program's tops need not each work out its build again.
+	// LastProbe is the binary that package image last built. It is kept so that the program's other
+	// tops can use it without looking in the cache.
 	LastProbe ProbeBuild
 
 	wanted   map[string]bool

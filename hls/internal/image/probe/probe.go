@@ -21,9 +21,9 @@ type Question uint8
 
 // The questions.
 const (
-	Address        Question = iota // of global number Addr
+	Address        Question = iota // the address of the global whose index is Addr
 	Memory                         // the Len bytes at Addr
-	Function                       // that the func value Addr calls
+	Function                       // the code that the func value Addr calls
 	Interface                      // the non-nil interface value at Addr
 	EmptyInterface                 // likewise, for one without methods
 )
@@ -245,7 +245,8 @@ func (s *server) describe(t reflect.Type) Type {
 	return described
 }
 
-// name returns what shape.TagName does, and notes the parts of t in whole.
+// name returns the same name for t as shape.TagName does, and adds the defined types within t to
+// whole.Parts.
 func (s *server) name(t reflect.Type, whole *Type) string {
 	switch {
 	case t.Name() != "" && t.PkgPath() == "":

@@ -7,10 +7,9 @@ import (
 	"slices"
 )
 
-// leaves reports whether control never runs off the end of s. That is so of
-// Go's terminating statements, after which a function may have nothing more,
-// and of break, continue and fallthrough.
-func (c *checker) leaves(s ast.Stmt) bool {
+// terminates reports whether control never runs off the end of s. That is true of the terminating
+// statements of Go's specification, and also of break, continue and fallthrough.
+func (c *checker) terminates(s ast.Stmt) bool {
 	inner := unlabel(s)
 	switch inner := inner.(type) {
 	case *ast.ReturnStmt, *ast.BranchStmt:
@@ -21,32 +20,32 @@ func (c *checker) leaves(s ast.Stmt) bool {
 			return ok && c.TypesInfo.Uses[id] == types.Universe.Lookup("panic")
 		}
 	case *ast.BlockStmt:
-		return c.endsByLeaving(inner)
+		return c.listTerminates(inner)
 	case *ast.IfStmt:
-		return inner.Else != nil && c.leaves(inner.Body) && c.leaves(inner.Else)
+		return inner.Else != nil && c.terminates(inner.Body) && c.terminates(inner.Else)
 	case *ast.ForStmt:
 		return inner.Cond == nil && !c.brokenOutOf(s, inner.Body)
 	case *ast.SwitchStmt:
-		return hasDefault(inner.Body) && c.clausesLeave(s, inner.Body)
+		return hasDefault(inner.Body) && c.clausesTerminate(s, inner.Body)
 	case *ast.TypeSwitchStmt:
-		return hasDefault(inner.Body) && c.clausesLeave(s, inner.Body)
+		return hasDefault(inner.Body) && c.clausesTerminate(s, inner.Body)
 	case *ast.SelectStmt:
-		return c.clausesLeave(s, inner.Body)
+		return c.clausesTerminate(s, inner.Body)
 	}
 	return false
 }
 
-func (c *checker) endsByLeaving(list ast.Node) bool {
+func (c *checker) listTerminates(list ast.Node) bool {
 	for _, s := range slices.Backward(statements(list)) {
 		if _, empty := s.(*ast.EmptyStmt); !empty {
-			return c.leaves(s)
+			return c.terminates(s)
 		}
 	}
 	return false
 }
 
-func (c *checker) clausesLeave(s ast.Stmt, body *ast.BlockStmt) bool {
-	stays := func(clause ast.Stmt) bool { return !c.endsByLeaving(clause) }
+func (c *checker) clausesTerminate(s ast.Stmt, body *ast.BlockStmt) bool {
+	stays := func(clause ast.Stmt) bool { return !c.listTerminates(clause) }
 	return !slices.ContainsFunc(body.List, stays) && !c.brokenOutOf(s, body)
 }
 
@@ -54,7 +53,8 @@ func hasDefault(body *ast.BlockStmt) bool {
 	return slices.ContainsFunc(body.List, func(s ast.Stmt) bool { return s.(*ast.CaseClause).List == nil })
 }
 
-// brokenOutOf reports whether a break in body ends s, which includes its labels.
+// brokenOutOf reports whether a break in body leaves s. The caller passes s with its labels, which
+// such a break may name.
 func (c *checker) brokenOutOf(s ast.Stmt, body *ast.BlockStmt) bool {
 	found := false
 	ast.PreorderStack(body, nil, func(n ast.Node, stack []ast.Node) bool {
