@@ -49,7 +49,7 @@ type Instance struct {
 	close  func() error
 }
 
-// ErrClosed is the error of a method that [Instance.Close] came before or cut short.
+// ErrClosed is returned by a method that is called after [Instance.Close], or is cut short by it.
 var ErrClosed = errors.New("the connection to the instance has been closed")
 
 // Attach connects to the instance at an address: unix:PATH, udp:HOST:PORT,
@@ -119,7 +119,7 @@ func (in *Instance) Set(ctx context.Context, name string, v any) error {
 // lock is a lock whose waiters give up when their context ends.
 type lock chan struct{}
 
-// withLock runs f once it has t, with a context that also ends when in is closed.
+// withLock runs f while it holds the lock t. The context that f gets also ends when in is closed.
 func (in *Instance) withLock(ctx context.Context, t lock, f func(context.Context) error) error {
 	if in.closed.Err() != nil {
 		return ErrClosed
@@ -143,6 +143,7 @@ func (in *Instance) withSession(ctx context.Context, f func(context.Context) err
 
 // While it waits for the program, a director asks at intervals that double from
 // the shortest to the longest, and lets other goroutines use the session between.
+// Shorter pauses notice a result sooner, and longer ones put fewer requests on the link.
 const (
 	shortestPause = 100 * time.Microsecond
 	longestPause  = 10 * time.Millisecond

@@ -31,8 +31,8 @@ func (in *Instance) findProbe(kind Probe, name string) (int, error) {
 }
 
 // Arm arms a probe with no condition, and keeps what it has recorded. A trace
-// then holds its latest entries, and never stops the program. A count stops it
-// at the event after 2³²−1.
+// then holds its latest entries, and never stops the program. A count stops the
+// program only when it would pass 2³²−1.
 func (in *Instance) Arm(ctx context.Context, kind Probe, name string) error {
 	id, err := in.findProbe(kind, name)
 	if err != nil {

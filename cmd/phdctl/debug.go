@@ -65,8 +65,8 @@ armed stays armed, and a stopped program stays stopped.`,
 	return cmd
 }
 
-// interact runs the prompt on the session that open makes. Ctrl-C ends phdctl
-// only until the prompt is up.
+// interact runs the prompt on the session that open makes. Ctrl-C ends phdctl while the
+// session is being opened. After that the prompt takes Ctrl-C, to interrupt the program.
 func interact(ctx context.Context, open func(context.Context) (*session.Session, error)) error {
 	ctx, stop := untilSignal(ctx)
 	defer stop()

@@ -75,8 +75,8 @@ func oneArgument(what string) cobra.PositionalArgs {
 	}
 }
 
-// untilSignal returns a context that ends when phdctl is told to, so that it
-// can end its instances first. A second signal ends phdctl at once.
+// untilSignal returns a context that ends at SIGTERM, SIGHUP or any signal in more, so that
+// phdctl can end its instances before it exits. A second signal ends phdctl at once.
 func untilSignal(ctx context.Context, more ...os.Signal) (context.Context, context.CancelFunc) {
 	return interrupt.Context(ctx, exitError, append(more, syscall.SIGTERM, syscall.SIGHUP)...)
 }

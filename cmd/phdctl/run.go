@@ -137,8 +137,8 @@ func (r *run) script(ctx context.Context, path string) error {
 	return s.Run(ctx, r.instances, r.report)
 }
 
-// prepare generates the script's program, unless an attached instance is to say
-// what that is, and returns the kinds of instance to start.
+// prepare generates the script's program, and returns the kinds of instance to start. It
+// generates nothing if the only instance is an attached one whose manifest is found otherwise.
 func (r *run) prepare(ctx context.Context, s *script.Script) (target *launch.Target, kinds []string, err error) {
 	if !r.fresh && (s.Program == "" || r.manifest != "") {
 		return nil, nil, nil

@@ -61,7 +61,7 @@ func pointToHelp(flags *flag.FlagSet) error {
 	return errUsage
 }
 
-// parsePorts turns a list of 10G ports into a set of sume.Ports, where they are the even bits.
+// parsePorts turns a list of 10G ports, such as 0,2, into a set of sume.Ports. Port n is bit 2n.
 func parsePorts(list string) (set uint8, err error) {
 	if list == "all" {
 		list = "0,1,2,3"

@@ -43,7 +43,8 @@ func vet(args []string) {
 	multichecker.Main(analyzer.Analyzer, subset)
 }
 
-// tagsFlag returns the -tags among args, as a flag for the go command. The driver accepts it, and ignores it.
+// tagsFlag returns the -tags among args, as a flag for the go command. It is needed
+// because the analysis driver accepts -tags but ignores it.
 func tagsFlag(args []string) (flags []string) {
 	for i, arg := range args {
 		name, value, joined := strings.Cut(arg, "=")

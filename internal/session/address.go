@@ -8,8 +8,8 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/wire"
 )
 
-// splitAddresses returns c with each comparison of an array or a struct and an
-// address made into comparisons of scalars, which an instance can test by itself.
+// splitAddresses rewrites each comparison in c of an array or a struct with an address, such as
+// key.Addr == 10.0.0.2. It becomes one comparison for each scalar, which an instance can test by itself.
 func (p *Program) splitAddresses(probe int, c Condition) Condition {
 	each := func(parts []Condition) (split []Condition) {
 		for _, part := range parts {
@@ -36,7 +36,8 @@ func (p *Program) splitAddresses(probe int, c Condition) Condition {
 	return c
 }
 
-// addressIn returns the fields or elements of an address if name is a place that can hold it.
+// addressIn returns name in parentheses, and the fields or elements that it would have if it held
+// address. The value is nil unless name is a place that can hold that address.
 func (p *Program) addressIn(probe int, name, address string) (string, value.Value) {
 	x, err := expr.Parse(name)
 	if err != nil {

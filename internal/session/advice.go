@@ -77,7 +77,8 @@ func adviceAt(use Use, name, where string) string {
 	return fmt.Sprintf("add //phd:%s %s by its declaration at %s, and rebuild", use, name, where)
 }
 
-// declaredIn returns the declaration that holds a function, which is itself unless it is a literal.
+// declaredIn returns the declared function that encloses a function literal. For any other
+// function it returns the function itself.
 func (p *Program) declaredIn(function int) layout.Func {
 	outer := p.Funcs[function]
 	for _, f := range p.Funcs {
@@ -110,7 +111,7 @@ func (p *Program) countCallsAdvice(function int) string {
 	return adviceAt(UseOf(layout.CountCalls), name, p.Where(f.Pos))
 }
 
-// readOnlyAdvice names the first variable that code may write and should not.
+// readOnlyAdvice says how to make settable the first read-only variable that code writes, if there is one.
 func (p *Program) readOnlyAdvice(code []wire.Instr) string {
 	for _, in := range code {
 		if !in.Op.Writes() {
@@ -123,9 +124,9 @@ func (p *Program) readOnlyAdvice(code []wire.Instr) string {
 	return ""
 }
 
-// extent says where a local is in scope, and what its function's other locals
+// describeScope says where a local is in scope, and what its function's other locals
 // of that name are called.
-func (p *Program) extent(id int) string {
+func (p *Program) describeScope(id int) string {
 	v := p.Vars[id]
 	text := fmt.Sprintf("between %s and line %d", p.Where(v.Pos), v.End)
 	for _, other := range p.Vars {
@@ -137,7 +138,8 @@ func (p *Program) extent(id int) string {
 	return text
 }
 
-// undirected explains a name that no directive mentions, as it is read at a line, if any.
+// undirected returns the error for a name that no directive mentions, with the directive to add.
+// If several declarations have the name, it prefers the one that is in scope at here.
 func (p *Program) undirected(text string, use Use, here layout.Pos) error {
 	function, name := p.splitLocal(text)
 	root, rest, _ := strings.Cut(name, ".")

@@ -56,8 +56,8 @@ func (s *Session) Arm(ctx context.Context, id int, set Settings) error {
 	return s.do(ctx, append(programs, s.assign(id, layout.On, 1))...)
 }
 
-// setEach returns what sets the layout.Each variable of a probe. That is nothing unless
-// it must change, because a store to a variable has to wait for the program to come to a site.
+// setEach returns the program that sets the layout.Each variable of a probe. It returns none if the
+// value is right already, because a store to a variable has to wait for the program to come to a site.
 func (s *Session) setEach(ctx context.Context, id int, each bool) ([]casp.Program, error) {
 	if s.Probes[id].Each == 0 {
 		return nil, nil
@@ -89,8 +89,9 @@ func (s *Session) checkTraceOwner(ctx context.Context, id int, t Test) error {
 	return nil
 }
 
-// armWords arms the traces of an array or a struct together, so that they stay in step.
-// It runs first before it arms any.
+// armWords arms the trace of an array or a struct, which is one probe for the index and one for
+// each 64-bit word of an entry. It holds the program meanwhile, so that they all record the same
+// writes. The programs in first run before any of the probes is armed.
 func (s *Session) armWords(ctx context.Context, id int, set Settings, first []casp.Program) error {
 	tests := append([]Test{set.Test}, set.Test.words...)
 	return s.whileHeld(ctx, func() error {
@@ -124,8 +125,8 @@ func (p *Program) traceSettings(id int, set Settings) []casp.Program {
 		casp.If{Cond: casp.Compare{Op: casp.Gt, X: p.ref(id, layout.Count), Y: casp.Uint(set.Max)}, Then: p.assign(id, layout.Count, set.Max)})
 }
 
-// armWatch also gives the watch the old value for its first stop. A local has
-// one only while the program is stopped in its scope.
+// armWatch runs install and arms a watch. It first copies the variable to the watch's Old cell, for
+// the first stop to show. A local can be copied only while the program is stopped in its scope.
 func (s *Session) armWatch(ctx context.Context, id int, install []casp.Program) error {
 	v := s.Probes[id].Var
 	arm := casp.Seq(append(install, s.assign(id, layout.On, 1)))

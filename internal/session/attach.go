@@ -15,8 +15,8 @@ import (
 type Remote struct {
 	Address string
 	Top     string // needed only where there are several, and the link does not say
-	// Its manifest and its module's directory come from Known if that is set, or
-	// else are found from Manifest, as by manifest.Find.
+	// Known, if set, returns the instance's manifest and its module's directory. Otherwise
+	// manifest.Find looks for them, starting from Manifest.
 	Known    func(hash uint64) (*manifest.Manifest, string)
 	Manifest string
 	Key      *auth.Key // signs the session, if set
@@ -58,8 +58,9 @@ func Attach(ctx context.Context, r Remote) (*Session, error) {
 		return nil, fmt.Errorf("cannot attach to %s: %w", r.Address, err)
 	}
 	if lossless {
-		// The address is right, and copies of a request would only keep a slow simulator from answering the next.
-		s.client.timeouts = local
+		// The dial has proved the address and a stream loses nothing, so early resends would only
+		// take up the time of a slow simulator.
+		s.client.timeouts = localTimeouts
 	}
 	return s, nil
 }

@@ -7,8 +7,8 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
-// A stopped program keeps the frame that it has, and at least so many blocks of
-// frames behind it. docs/sume.md states the rule.
+// Behind the frame that it is working on, a program can queue at least queueBlocks blocks of
+// frames. Each frame takes a whole number of blocks. docs/sume.md states the rule.
 const (
 	queueBlocks = 128
 	blockBytes  = 32

@@ -136,10 +136,10 @@ type Batch struct {
 	Results []value.List
 
 	ticket  uint64 // what the mailbox's Owner holds while it is this batch's
-	owns    bool
-	posted  int  // calls
-	part    int  // of the next call's arguments
-	waiting bool // the mailbox was in use, so only look at it until that changes
+	owns    bool   // the mailbox holds the ticket
+	posted  int    // how many of Calls have been handed to the instance
+	part    int    // which part of the next call's arguments is to be stored next
+	waiting bool   // the mailbox was in use, so only look at it until that changes
 
 	peeked value.List // the results of the running call, if a request cannot carry them
 
@@ -162,8 +162,8 @@ var ErrCallFaulted = errors.New("the call faulted")
 
 var errResultsLost = errors.New("the results of the call are lost: the instance was reset, or this director left them unread for too long; check whether the call took effect")
 
-// refusal is why a request left the mailbox as it was. It travels as a value
-// below the least int64, which no result can be.
+// refusal is why a request did not go ahead with its batch. The request returns it as its
+// value, a negative number below the least int64, which cannot be mistaken for a call's result.
 type refusal uint64
 
 const (
@@ -250,7 +250,7 @@ func (s *Session) peek(ctx context.Context, b *Batch) (bool, error) {
 	}
 	switch owner, pending := cells[0], cells[1] != 0; {
 	case b.owns && owner != b.ticket:
-		return true, nil // to be refused
+		return true, nil // the request will be refused, which tells the batch that it has lost the mailbox
 	case pending:
 		b.otherTicket = 0
 		return false, nil
@@ -315,7 +315,8 @@ func (p *Program) request(b *Batch) (code []wire.Instr) {
 	return append(code, wire.Instr{Op: wire.Load, Arg: last})
 }
 
-// abandonWait bounds the one request by which a director gives the mailbox up.
+// abandonWait bounds the one request by which a director gives the mailbox up. A longer wait
+// delays a cancelled call, and a shorter one more often leaves others to wait for abandonedAfter.
 const abandonWait = 500 * time.Millisecond
 
 // Abandon frees the mailbox if b may hold it. A call that has been posted still

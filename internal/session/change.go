@@ -29,10 +29,12 @@ type ChangedEntry struct {
 	HasOld   bool
 }
 
-// maxChangedEntries is how many entries a stop describes. Each costs a simulator a request.
+// maxChangedEntries is how many entries a stop describes. More would show more of a statement
+// that writes many, but each costs a request, which is slow in a simulator.
 const maxChangedEntries = 4
 
-// changes returns what the watches have seen by a stop before a statement, or nil, and arms them for what comes next.
+// changes is called at a stop before a statement. It returns what the watches with no directive
+// have seen since the last such stop, or nil, and arms them again.
 func (s *Session) changes(ctx context.Context, snap snapshot) (first *Change, err error) {
 	if s.storesPending {
 		s.storesPending = false

@@ -12,25 +12,31 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/wire"
 )
 
-// timeouts say when a client sends a request again, and when it gives up.
+// timeouts say how long a client waits before it sends a request again, and how long a silence
+// makes it give up. An early resend recovers sooner from a loss, but loads a slow instance with
+// copies. A long silence tolerates a slow instance, but is late to report a wrong address.
 type timeouts struct {
 	resend, silence time.Duration
 }
 
 var (
-	// A link loses packets, and may lead nowhere.
-	remote = timeouts{resend: 10 * time.Millisecond, silence: 4 * time.Second}
-	// A serial line spaces the copies out by itself, and so needs longer for as many.
-	serial = timeouts{resend: remote.resend, silence: 12 * time.Second}
+	// A network loses packets, and its address may lead nowhere.
+	remoteTimeouts = timeouts{resend: 10 * time.Millisecond, silence: 4 * time.Second}
+	// A serial line is slow to carry each copy, so it needs longer to make as many attempts.
+	serialTimeouts = timeouts{resend: remoteTimeouts.resend, silence: 12 * time.Second}
 	// A child process or a Unix socket loses none, but a simulator on a busy machine is slow.
-	local = timeouts{resend: time.Second, silence: time.Minute}
+	localTimeouts = timeouts{resend: time.Second, silence: time.Minute}
 )
 
 const (
-	maxBackoff = 25 // times timeouts.resend
+	// maxBackoff caps the wait between resends, as a multiple of timeouts.resend. A higher cap
+	// sends fewer copies, and so has fewer chances on a lossy link before the client gives up.
+	maxBackoff = 25
 	// busyWait is how long a request is repeated while the program does not come to a site.
+	// A longer wait suits programs with few sites, but is late to report one that is blocked.
 	busyWait = 2 * time.Second
-	// slotTrust is how long after its last run a client assumes that no other director has taken its slot.
+	// slotTrust is how long after its last run a client assumes that no other director has taken its
+	// slot. A longer time saves the request that tests the slot, but risks a run whose effect is unknown.
 	slotTrust = time.Second
 )
 
@@ -40,7 +46,13 @@ var (
 )
 
 // client turns a link that loses, repeats and reorders packets into requests
-// that take effect exactly once.
+// that take effect exactly once. docs/protocol.md gives the instance's side.
+//
+// A query changes nothing, so it is simply resent until it is answered. For runs, the client
+// attaches to a slot, in which the instance keeps the sequence number and the result of the
+// last run. The instance executes only the number after that one, and answers a repeat with the
+// stored result. So the client has one run in flight at a time, and resends it unchanged.
+// Whenever it is unsure of the number that its slot holds, it attaches again.
 type client struct {
 	inst     instance.Instance
 	timeouts timeouts

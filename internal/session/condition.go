@@ -56,9 +56,10 @@ var operators = map[wire.Relation]casp.Op{
 	wire.Less | wire.Equal: casp.Le, wire.Less | wire.Greater: casp.Ne, wire.Greater | wire.Equal: casp.Ge,
 }
 
-// NewTest compiles a condition for a probe. One comparison of a scalar
-// variable with a constant is done by the probe's built-in comparator, which
-// costs hardware a cycle at most. Anything else becomes a stored procedure.
+// NewTest compiles a condition for a probe. One comparison of a scalar variable with a
+// constant is done by the probe's built-in comparator, which costs hardware a cycle at most.
+// Other comparisons become a stored procedure. An [Expression] that is more than comparisons,
+// or is too long for a procedure, is left to the director.
 func (p *Program) NewTest(probe int, c Condition) (Test, error) {
 	if e, ok := c.(Expression); ok {
 		return p.expressionTest(probe, expr.Expr(e))
@@ -186,9 +187,9 @@ type testBuilder struct {
 	ifs   int
 }
 
-// guard returns a program that runs then() if c holds. An Any has a copy of
-// then() for each part, which is sound because a copy that does not break has
-// no effect.
+// guard returns a program that runs then() if c holds. An All nests its parts, and an Any puts
+// them one after another, with a copy of then() for each. That is sound because then() only
+// tests and stops: a copy either ends the procedure or has no effect.
 func (b *testBuilder) guard(c Condition, then func() (casp.Program, error)) (casp.Program, error) {
 	switch c := c.(type) {
 	case All:

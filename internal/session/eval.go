@@ -25,7 +25,7 @@ type evaluator struct {
 	ctx     context.Context
 
 	use        Use    // which directive a missing variable needs
-	calls      []Call // at the stop, from the one whose names count outwards
+	calls      []Call // at the stop, from the selected one outwards
 	probe      int    // at whose sites names are read, or layout.None
 	deferrable bool   // a check may end with errDeferred
 
@@ -42,13 +42,13 @@ type operand struct {
 	isNil   bool
 
 	// A slice or a string that has been followed is a place whose type is an array.
-	room int // its capacity
-	text bool
+	capacity int  // of that slice or string
+	text     bool // it is shown as a string
 }
 
 // View says how an expression is read.
 type View struct {
-	// Calls are those of the stop, from the one whose names count outwards.
+	// Calls are those of the stop, starting with the one in whose scope names are looked up, and going outwards.
 	Calls []Call
 	// Limit, if it is not 0, is the most elements of each array, slice and string to read.
 	Limit int
@@ -58,7 +58,7 @@ type View struct {
 type Evaluated struct {
 	Value value.Value
 	Type  layout.Type // an array, for a slice
-	// Varies says that instances may give different values, as only software knows all of it.
+	// Varies says that instances may give different values, because hardware cannot show some part of it.
 	Varies bool
 }
 
@@ -248,14 +248,14 @@ func (e *evaluator) follow(o operand) (operand, error) {
 			place.Type = layout.Type{Len: maxElements, Elem: new(place.Type)}
 		}
 		place.starts = make([]element, len(place.Type.Leaves()))
-		return operand{typ: place.Type, place: &place, room: maxElements, text: o.typ.Ref == layout.String}, nil
+		return operand{typ: place.Type, place: &place, capacity: maxElements, text: o.typ.Ref == layout.String}, nil
 	}
 	words, err := e.session.scalars(e.ctx, *o.place)
 	if err != nil {
 		return o, err
 	}
-	place, room, err := e.session.target(e.ctx, *o.place, words)
-	return operand{typ: place.Type, place: &place, room: room, text: o.typ.Ref == layout.String}, err
+	place, capacity, err := e.session.target(e.ctx, *o.place, words)
+	return operand{typ: place.Type, place: &place, capacity: capacity, text: o.typ.Ref == layout.String}, err
 }
 
 // elements evaluates an array, a pointer to one, a slice or a string, as an array.
@@ -267,11 +267,12 @@ func (e *evaluator) elements(x ast.Expr) (operand, error) {
 	if err == nil && o.typ.Elem == nil {
 		err = fmt.Errorf("%s is not an array: its type is %s", exprText(x), value.TypeName(o.typ))
 	}
-	o.room = max(o.room, o.typ.Len)
+	o.capacity = max(o.capacity, o.typ.Len)
 	return o, err
 }
 
-// bound evaluates an index of array that is at most limit. It returns -1 for one that is not known yet.
+// bound evaluates an index or a slice bound of array, and checks that it is from 0 to limit.
+// It returns -1 if the expression is only being checked and the value is not known.
 func (e *evaluator) bound(x ast.Expr, array operand, limit int) (int, operand, error) {
 	o, err := e.eval(x)
 	if err != nil {
@@ -316,8 +317,8 @@ func (e *evaluator) slice(x *ast.SliceExpr) (operand, error) {
 	if err != nil {
 		return array, err
 	}
-	computed, limit := false, array.room
-	bounds := []int{0, array.typ.Len, array.room}
+	computed, limit := false, array.capacity
+	bounds := []int{0, array.typ.Len, array.capacity}
 	for i, index := range slices.Backward([]ast.Expr{x.Low, x.High, x.Max}) {
 		if index != nil {
 			n, _, err := e.bound(index, array, limit)
@@ -332,7 +333,7 @@ func (e *evaluator) slice(x *ast.SliceExpr) (operand, error) {
 	}
 	place := array.place.slice(bounds[0], max(bounds[0], bounds[1]))
 	place.computed = place.computed || computed
-	return operand{typ: place.Type, place: &place, room: bounds[2] - bounds[0], text: array.text}, nil
+	return operand{typ: place.Type, place: &place, capacity: bounds[2] - bounds[0], text: array.text}, nil
 }
 
 func (e *evaluator) call(x *ast.CallExpr) (operand, error) {
@@ -381,7 +382,7 @@ func (e *evaluator) length(x ast.Expr, capacity bool) (operand, error) {
 		return operand{typ: intType, known: constant.MakeUnknown()}, err
 	}
 	if capacity {
-		o.typ.Len = o.room
+		o.typ.Len = o.capacity
 	}
 	return operand{typ: intType, known: constant.MakeInt64(int64(o.typ.Len))}, nil
 }

@@ -54,13 +54,15 @@ func namesElements(condition ast.Expr) bool {
 // ElementCondition returns the condition under which a probe of an array sees the writes of one element.
 func (p *Program) ElementCondition(probe int, index string) string {
 	whole := func(site layout.Site) bool { return site.Paths[p.Probes[probe].Var] == "" }
-	if slices.ContainsFunc(p.sitesOf(probe), whole) { // a core from before layout.Each shows it no elements there
+	if slices.ContainsFunc(p.sitesOf(probe), whole) {
+		// A core that was built without layout.Each reports an assignment of the whole array as index -1.
 		return fmt.Sprintf("(%s == %s || %[1]s < 0)", indexName, index)
 	}
 	return indexName + " == " + index
 }
 
-// forWord returns the test of the trace of an index as one for the trace of a word.
+// forWord adapts the test of the probe that traces an array's index for a probe that traces a
+// word of its entries. That probe's own variable is the word, so the test must name the index.
 func (t Test) forWord(p *Program, index int) Test {
 	op, compares := operators[wire.Relation(t.when)]
 	if !compares || t.procedure != nil {

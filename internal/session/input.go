@@ -11,7 +11,8 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
-// MaxFrames bounds the frames that a session remembers; older ones are forgotten.
+// MaxFrames is the most output frames that a session holds for its next report, and half of the
+// most that it holds for a capture. Older ones are forgotten, so a long session's memory is bounded.
 const MaxFrames = 1 << 17
 
 // traffic is a session's record of the inputs that it gave, and what came of them.
@@ -151,7 +152,9 @@ func (s *Session) noteFinished(snap snapshot) {
 	}
 }
 
-// gapWait is how long a session waits for the program to be idle after its input, while others keep it busy.
+// gapWait is how long a session waits for a shared program to be idle, once enough inputs have
+// finished to include its own. Some of them may have been other people's, so a longer wait is
+// surer to see the session's replies. But it delays each command while others keep the program busy.
 const gapWait = 100 * time.Millisecond
 
 func (s *Session) finished(f *pendingInput, snap snapshot) bool {

@@ -52,8 +52,8 @@ func (s *Session) Pause(ctx context.Context) error {
 	return err
 }
 
-// collect records how the call that Invoke started has ended, if it has.
-func (s *Session) collect(ctx context.Context) error {
+// collectResults records how the call that Invoke started has ended, if it has.
+func (s *Session) collectResults(ctx context.Context) error {
 	f := s.pending
 	if f == nil || f.batch == nil || !f.awaited {
 		return nil
@@ -73,8 +73,8 @@ func (s *Session) collect(ctx context.Context) error {
 	return nil
 }
 
-// Advance moves the program's time on, which makes its timers due. The time of
-// a program that reads none is not kept.
+// Advance moves the program's clock on, which may make its timers due. It does nothing to a
+// program that has no clock.
 func (s *Session) Advance(ctx context.Context, d time.Duration) error {
 	snap, err := s.prepareInput(ctx)
 	if err != nil || s.Layout.Clock == nil {

@@ -44,7 +44,7 @@ func TestTheKeyIsNotSentOverAnUntrustedLink(t *testing.T) {
 		t.Fatal(err)
 	}
 	g := &gated{link: auth.Network}
-	s := &Session{client: client{inst: g, timeouts: local}}
+	s := &Session{client: client{inst: g, timeouts: localTimeouts}}
 	if err := s.InstallKey(t.Context(), key); err == nil || !strings.Contains(err.Error(), "takes no key over this link") || g.longest > wire.HeaderLen {
 		t.Errorf("over a network: got %v, after sending %d bytes", err, g.longest)
 	}

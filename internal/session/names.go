@@ -106,7 +106,10 @@ func (p *Program) ShortName(id int) string {
 	return p.VarName(id)
 }
 
-// resolve returns what a chain of names such as a.b.c begins with, and the names that are left.
+// resolve returns the variable or constant that a chain of names such as a.b.c begins with, and
+// the names that are left, which select its fields. It first follows Go's scopes, at the stop or
+// at the probe's sites. Failing that it searches the whole program, and tries the longest prefix
+// first, because a.b may be a local of function a, a variable of package a, or a directed field.
 func (e *evaluator) resolve(names []string) (operand, []string, error) {
 	if o, n, err := e.inScope(names); n > 0 || err != nil {
 		return o, names[n:], err
@@ -217,7 +220,8 @@ func (p *Program) commonScope(probe int) (locals []int) {
 	return locals
 }
 
-// inFile reads a name as one of the package that a debug function lies in.
+// inFile looks a name up among the variables and constants of the package in which names are
+// being read. It finds nothing unless they are being read in a debug function.
 func (e *evaluator) inFile(names []string) (o operand, used int, err error) {
 	here := e.here()
 	if function := e.FuncAt(here); here.Line == 0 || function == layout.None || e.Funcs[function].Debug == nil {
@@ -268,7 +272,7 @@ func (e *evaluator) anywhere(name string) (o operand, found bool, err error) {
 			return o, false, e.notInScope(name, ids[0]) // the instance cannot tell at a fault
 		}
 		if e.probe != layout.None && e.neverInScope(ids[0], e.probe) {
-			return o, false, fmt.Errorf("%s is not in scope where the condition is tested: it exists only %s", name, e.extent(ids[0]))
+			return o, false, fmt.Errorf("%s is not in scope where the condition is tested: it exists only %s", name, e.describeScope(ids[0]))
 		}
 		return e.variable(ids[0], name, Call{}), true, nil
 	}
@@ -283,7 +287,9 @@ func (e *evaluator) anywhere(name string) (o operand, found bool, err error) {
 func (e *evaluator) variable(id int, name string, call Call) operand {
 	place := e.whole(id, name)
 	if call.skip > 0 && e.Vars[id].Func == call.Func && e.session != nil {
-		// Hardware has no recursion, and a loop over an iterator is one call twice on the stack.
+		// An outer call of a recursion has its locals in a window. There is none in hardware, which has
+		// no recursion, or where a loop over an iterator puts one call on the stack twice. The
+		// variable's own cells are then the right ones.
 		if outer, err := e.session.openWindow(e.ctx, place, window{region: layout.OuterLocal(id, call.skip)}, 0); err == nil {
 			place = outer
 		}

@@ -31,7 +31,8 @@ type Place struct {
 // element is one scalar of the controller's memory.
 type element struct{ cell, index int }
 
-// isArray reports whether a cell is an array, as all that follow the layout's are.
+// isArray reports whether a cell is an array. The directory and the windows are numbered after
+// the layout's cells, and all of them are arrays.
 func (p *Program) isArray(cell int) bool { return cell >= len(p.cells) || p.cells[cell].Array }
 
 func (p *Program) elementRef(e element) casp.Ref {

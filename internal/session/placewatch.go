@@ -227,10 +227,11 @@ func (s *Session) reopen(ctx context.Context, place *Place) error {
 	return nil
 }
 
-// renewWatches arms afresh the comparisons in windows that software may have moved while the program stood.
+// renewWatches arms again each watch whose condition reads a window, if software has moved that
+// window to other cells while the program was stopped.
 func (s *Session) renewWatches(ctx context.Context) error {
 	for _, w := range s.watches {
-		if w.probe == layout.None || w.place().window == nil || len(s.listed) > 0 {
+		if w.probe == layout.None || w.place().window == nil || len(s.windows) > 0 {
 			continue
 		}
 		was := w.place().window.first

@@ -16,14 +16,20 @@ import (
 )
 
 const (
-	// maxElements bounds the scalars that one command reads.
+	// maxElements bounds the scalars that one command reads, and so its time and memory.
+	// A larger value must be printed in parts.
 	maxElements = 1 << 22
 	// maxUncut is the size, in scalars, up to which a value is read whole even if only a part will be
 	// shown. That takes two requests at most, which is fewer than reading it by parts.
 	maxUncut = 2 * wire.MaxValues
 	// maxDepth is how many references are followed one through another, as a list may have no end.
+	// Each further level shows more of a linked structure, and costs requests for every reference in it.
 	maxDepth = 4
 )
+
+// BriefElements is how much of each array is read for a person who has not asked for all of it.
+// It covers a frame's headers or a screen or two of a table. More would cost more requests.
+const BriefElements = 64
 
 // ErrOutOfScope is wrapped by the error for a local that does not exist now.
 var ErrOutOfScope = errors.New("not in scope")
@@ -40,7 +46,7 @@ func (p *Program) notInScope(name string, id int) error {
 	if p.Vars[id].Func == layout.None {
 		return fmt.Errorf("%s is %w: the program's process has ended", name, ErrOutOfScope)
 	}
-	return fmt.Errorf("%s is %w: it exists only while the program is stopped %s", name, ErrOutOfScope, p.extent(id))
+	return fmt.Errorf("%s is %w: it exists only while the program is stopped %s", name, ErrOutOfScope, p.describeScope(id))
 }
 
 // ReadVar returns the value of a whole variable.
@@ -101,7 +107,7 @@ func (r *reader) operand(o operand) (value.Value, error) {
 	return r.scalar(o.typ, n.Bits()), nil
 }
 
-// scalar also names a constant that the program declares away from its type.
+// scalar is like value.Scalar, but also knows the names of constants of type t that other packages declare.
 func (p *Program) scalar(t layout.Type, raw uint64) value.Value {
 	if t.Name != "" && predeclared[t.Name].Bits == 0 {
 		t = p.withConstants(t, false)
@@ -145,7 +151,8 @@ func columns(t layout.Type, raw []uint64) (split [][]uint64) {
 	return split
 }
 
-// compose builds an array or a struct from its parts. It tells read the first leaf of each.
+// compose builds an array or a struct by calling read for each element or field. It passes read
+// the index of the part's first leaf among the leaves of place.
 func (r *reader) compose(place Place, read func(part Place, leaf int) (value.Value, error)) (value.Value, error) {
 	t := place.Type
 	if t.Elem != nil {

@@ -9,8 +9,8 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
-// eagerPolls is how often a session asks again at once, before it lets the
-// instance run undisturbed between questions. Most inputs end within them.
+// eagerPolls is how many snapshots a session takes back to back, before it lets the instance run
+// undisturbed between them. Most inputs end within these, and more would only slow a long one.
 const eagerPolls = 3
 
 // until feeds the program its frames until it stops, exits, or done says so.
@@ -112,8 +112,8 @@ func (s *Session) Resume(ctx context.Context) error {
 	return err
 }
 
-// resume runs first, and continues, in one request. It reports whether the
-// program was stopped.
+// resume runs the programs in first and, if the program is stopped, continues it in the same
+// request. It reports whether the program was stopped.
 func (s *Session) resume(ctx context.Context, first ...casp.Program) (bool, error) {
 	snap, err := s.snapshot(ctx)
 	if err != nil || snap.state == layout.Exited {
@@ -154,7 +154,8 @@ func (s *Session) RequestStop(ctx context.Context) error {
 	return ignore(s.do(ctx, casp.Break{}), errExited)
 }
 
-// holdWait is how long a program has to reach a site before it counts as blocked.
+// holdWait is how long a program has to reach a site before it counts as blocked. A longer wait
+// suits programs with few sites, but delays each command that must hold a blocked one.
 const holdWait = 500 * time.Millisecond
 
 // whileHeld runs f with the program stopped, and lets the program go on afterwards unless

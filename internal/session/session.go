@@ -1,7 +1,8 @@
 // Package session directs one instance. A [Program] resolves the names that
 // users type against a manifest, and a [Session] turns each operation into CASP
-// requests. All that is armed or recorded lives in the instance, so any number
-// of sessions may come and go.
+// requests. What is armed or recorded lives in the instance, so any number of sessions
+// may come and go. The exceptions are conditions that the instance cannot test (stop.go)
+// and watches that have no directive (placewatch.go), which end with their session.
 package session
 
 import (
@@ -47,7 +48,7 @@ type Options struct {
 	Period float64
 	// Restart starts the instance anew. It is nil for one that is shared.
 	Restart func(context.Context) (instance.Instance, error)
-	// Program describes the instance that reports hash.
+	// Program returns the description of the program, given the hash that the instance reports.
 	Program func(hash uint64) (*Program, error)
 }
 
@@ -76,9 +77,9 @@ func Open(ctx context.Context, inst instance.Instance, o Options) (*Session, err
 	s := &Session{Clock: o.Clock, Period: cmp.Or(o.Period, CyclePeriod), shared: o.Shared, restart: o.Restart}
 	s.reset(inst)
 	if o.Serial {
-		s.client.timeouts = serial
+		s.client.timeouts = serialTimeouts
 	} else if o.Shared {
-		s.client.timeouts = remote
+		s.client.timeouts = remoteTimeouts
 	}
 	if o.Key != nil {
 		s.client.signer = auth.NewSigner(o.Key)
@@ -92,7 +93,7 @@ func Open(ctx context.Context, inst instance.Instance, o Options) (*Session, err
 
 // reset forgets all about any instance, and takes over inst.
 func (s *Session) reset(inst instance.Instance) {
-	s.client = client{inst: inst, timeouts: local, observe: s.observe}
+	s.client = client{inst: inst, timeouts: localTimeouts, observe: s.observe}
 	s.last, s.reported, s.traffic, s.directorState = snapshot{probe: layout.None, site: layout.None}, snapshot{}, traffic{}, newDirectorState()
 }
 
@@ -118,13 +119,18 @@ func (s *Session) open(ctx context.Context, o Options) (err error) {
 	return err
 }
 
-// Close ends an instance that was started for the session, and leaves any other as it is.
+// releaseWait bounds the requests by which Close disarms probes. A longer wait cleans up over
+// slower links, but delays the exit when the instance has gone.
+const releaseWait = time.Second
+
+// Close ends an instance that was started for the session. A shared instance goes on, but
+// Close first frees its mailbox and disarms the probes that need this director.
 func (s *Session) Close() error {
 	if s.shared && s.pending != nil && s.pending.batch != nil {
 		s.Abandon(s.pending.batch)
 	}
 	if s.shared && s.NeedsDirector() {
-		ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+		ctx, cancel := context.WithTimeout(context.Background(), releaseWait)
 		defer cancel()
 		s.release(ctx)
 	}

@@ -21,7 +21,7 @@ type snapshot struct {
 	pos      layout.Pos
 	function int          // that pos is in
 	cause    layout.Cause // of the fault that comes next
-	returned bool         // the innermost call has, so pos is its caller's
+	returned bool         // the innermost call has returned, so pos is in its caller
 	change   *Change
 	written  Written
 	problem  string // with a condition that the director tests
@@ -34,7 +34,7 @@ func (snap snapshot) taken() uint64 { return snap.Inputs + snap.Dropped }
 
 // snapshot asks the instance where it stands.
 func (s *Session) snapshot(ctx context.Context) (snapshot, error) {
-	if err := s.collect(ctx); err != nil && !errors.Is(err, errExited) {
+	if err := s.collectResults(ctx); err != nil && !errors.Is(err, errExited) {
 		return snapshot{}, err
 	}
 	c, err := s.counters(ctx, layout.None, layout.State, layout.StopProbe, layout.StopSite, layout.StopError,
@@ -82,8 +82,8 @@ func (s *Session) latestFault(ctx context.Context, faults uint64, pos layout.Pos
 	return layout.Fault{Pos: layout.Unpack(uint32(c[0])), Cause: layout.Cause(c[1])}, nil
 }
 
-// report describes snap. Once the program is done with its input, that takes
-// the input's outcome and the frames that have not been reported.
+// report returns the State for snap. If the program has finished its input, the State includes the
+// input's outcome and the frames that have come out, and the session then forgets those.
 func (s *Session) report(snap snapshot) State {
 	st := State{Phase: Running, Func: layout.None, Probe: snap.probe, Error: snap.err, Totals: snap.Totals}
 	switch {

@@ -22,7 +22,7 @@ type parsedFile struct {
 
 func (f parsedFile) line(pos token.Pos) int { return f.fset.PositionFor(pos, false).Line }
 
-// parseFile parses a file if it can be read and holds some text.
+// parseFile parses a file if it can be read and contains the string holding.
 func (p *Program) parseFile(file int, holding string) (parsedFile, bool) {
 	text, err := p.Source(file)
 	if err != nil || !strings.Contains(text, holding) {
@@ -37,7 +37,8 @@ func (p *Program) parseFile(file int, holding string) (parsedFile, bool) {
 type sourceVar struct {
 	pos layout.Pos
 	end int // the last line of a local's scope, or 0 at package level
-	// body is set where a directive cannot stand above the declaration, to what it must begin instead.
+	// body is set if a directive cannot stand above the declaration. It names the block, such as
+	// "the function literal", whose first line the directive must be.
 	body string
 }
 
@@ -103,7 +104,7 @@ func (p *Program) parameters(pos layout.Pos) (names []string) {
 	return names
 }
 
-// bodyFor returns sourceVar.body for what the last of some nested nodes declares.
+// bodyFor takes the path from a file down to a declaration, and returns its sourceVar.body.
 func bodyFor(nested []ast.Node) string {
 	node := nested[len(nested)-1]
 	if _, ok := node.(*ast.FuncLit); ok {
@@ -115,7 +116,8 @@ func bodyFor(nested []ast.Node) string {
 	return ""
 }
 
-// scopeEnd returns where the scope of what the last of some nested nodes declares ends, or NoPos at package level.
+// scopeEnd takes the path from a file down to a declaration, and returns where the declaration's
+// scope ends, or NoPos at package level.
 func scopeEnd(nested []ast.Node) token.Pos {
 	for _, node := range slices.Backward(nested) {
 		switch node.(type) {
@@ -169,7 +171,8 @@ func fieldNames(lists ...*ast.FieldList) (names []*ast.Ident) {
 	return names
 }
 
-// addressTaken finds a & that takes the address of the variable or field that d declares and name names, or of a part of it.
+// addressTaken finds where the source takes the address of name, of a part of it, or of a struct
+// that holds it. The name is a variable or a field of one, and d is that variable's declaration.
 func (p *Program) addressTaken(name string, d sourceVar) (at layout.Pos, found bool) {
 	root, _, _ := strings.Cut(name, ".")
 	for file := range p.Files {

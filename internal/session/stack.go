@@ -17,7 +17,7 @@ type Call struct {
 	Pos layout.Pos
 
 	locals []int // the variables that may be in scope in it
-	skip   int   // how many calls of the same function it has made, in a recursion
+	skip   int   // how many calls of the same function lie between it and the stop, in a recursion
 }
 
 // Calls returns the calls that are live at a stop, innermost first. Without a

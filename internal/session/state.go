@@ -40,7 +40,7 @@ type State struct {
 	Written Written
 
 	Results value.List // of the top or, after StepOut, of the call that has returned
-	// ResultsVary says that instances may give different Results, as only software knows all of them.
+	// ResultsVary says that instances may give different Results, because hardware cannot show some part of them.
 	ResultsVary bool
 
 	Frames value.List // nil where the state does not report frames

@@ -9,9 +9,9 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/wire"
 )
 
-// Step runs to just before the next statement that has a site of probe, the
-// program's Step. A step off the end of an input is over; one that is made
-// between inputs waits for the next.
+// Step runs to just before the next statement that has a site of probe, which is the program's
+// Step probe. If the input ends first, the step ends with it. A step that begins between inputs
+// stays armed, and stops the next input.
 func (s *Session) Step(ctx context.Context, probe int) (State, error) {
 	wasStopped, err := s.resume(ctx, s.assign(probe, layout.On, 1))
 	if err != nil {
@@ -56,12 +56,9 @@ func (s *Session) StepOut(ctx context.Context) (State, error) {
 	return s.stepWithin(ctx, calls[1:], false)
 }
 
-// resultElements is how much of each array in a result is read. One may point to a whole table.
-const resultElements = 64
-
 // addResults gives st the results of the debug function at whose exit the program is stopped.
 func (s *Session) addResults(ctx context.Context, st *State, function int) error {
-	r := &reader{Session: s, ctx: ctx, limit: resultElements}
+	r := &reader{Session: s, ctx: ctx, limit: BriefElements}
 	for _, id := range s.Funcs[function].Debug.Results {
 		v, err := r.place(s.whole(id, s.Ident(id)), 0)
 		if err != nil {
@@ -73,8 +70,12 @@ func (s *Session) addResults(ctx context.Context, st *State, function int) error
 	return nil
 }
 
-// stepWithin runs until one of calls comes to a statement or, if exit is set, to its
-// exit. Only their functions' probes are armed, so the rest run at full speed.
+// stepWithin runs until one of calls comes to a statement or, if exit is set, to its exit.
+//
+// Each debug function has a Stepping probe, with a site at every statement and one at its exit.
+// Only the probes of the functions in calls are armed, so other functions run at full speed. Each
+// gets a stored condition that passes over the wrong kind of site, other goroutines, and deeper
+// calls of a recursion. They are all disarmed again however the step ends.
 func (s *Session) stepWithin(ctx context.Context, calls []Call, exit bool) (st State, err error) {
 	guard, err := s.sameCallGuard(ctx)
 	if err != nil {

@@ -24,11 +24,11 @@ type directorState struct {
 	conditions map[int]expr.Expr    // by probe
 	entries    map[int][][]uint64   // of a trace with such a condition: a value and its words
 	procedures map[int][]wire.Instr // that this session has placed, by probe
-	listed     map[uint64]int       // the instance's directory, once it is read
+	windows    map[uint64]int       // the result of windowTable, once it is read
 
 	watches       []*placeWatch
 	watchesStores bool // the session has armed the Store probe, so the stops there are its own
-	storesPending bool // some have been noted, so the first Change probe stops at the next statement
+	storesPending bool // stores to a watched place have been noted, so the first Change probe stops at the next statement
 
 	stepping     int  // the Step probe while it is armed, or layout.None
 	interrupting bool // a stop has been asked for
@@ -87,8 +87,9 @@ func (s *Session) reviewStop(ctx context.Context, snap snapshot) (snapshot, erro
 	return reviewed, nil
 }
 
-// passStore deals with a stop before a store, which is in the middle of a statement and so
-// is never reported. It returns what must run before the program goes on.
+// passStore deals with a stop before a store, which is in the middle of a statement and so is never
+// reported. It returns the programs that must run before the program goes on. They renew an interrupt
+// that this stop used up and, if the store is to a watched place, ask for a stop at the next statement.
 func (s *Session) passStore(ctx context.Context, snap snapshot) (programs []casp.Program, err error) {
 	if snap.probe == layout.None || s.interrupting {
 		programs = append(programs, s.assign(layout.None, layout.Interrupt, 1))
@@ -157,6 +158,11 @@ func (s *Session) showReturn(ctx context.Context, snap *snapshot) error {
 
 // findReason runs the watches and conditions that the director keeps for the site of a
 // stop. It puts in snap the first probe that wants the stop, and reports whether there is one.
+//
+// The instance names only the first probe that stopped it, and that probe's condition may turn out
+// to be false. So the later probes of the site are tested too, or their stops would be lost. Every
+// probe whose condition the director tests is run, even once a reason is found, since it may
+// have to count or record the event. A pending interrupt is the reason of last resort.
 func (s *Session) findReason(ctx context.Context, snap *snapshot) (wanted bool, err error) {
 	reported := *snap
 	name := func(id int) {

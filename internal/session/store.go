@@ -36,6 +36,7 @@ type store struct {
 
 const (
 	// maxEntry is the most scalars in an entry. Anything larger is shown by its elements or fields.
+	// Larger entries show more around a write, but take longer to read before each store.
 	maxEntry = 64
 	// maxOldEntries is how many entries' old values are read when a statement assigns many,
 	// as clear does. More would make such a statement slow in a simulator.
@@ -88,7 +89,7 @@ func (s *Session) memoryNumbers(ctx context.Context, place Place) ([]uint64, err
 	if s.StoreProbe() == layout.None || place.Type.Size() == 0 || place.window == nil && !s.Numbered(place.Var) {
 		return nil, nil
 	}
-	directory, err := s.listing(ctx)
+	directory, err := s.windowTable(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -227,8 +228,10 @@ func entriesOf(place Place, stores []store) iter.Seq[entry] {
 	}
 }
 
-// visitEntries yields e, or if it must be split the entries in it, as far as stores touch
-// them. The first leaf of e is leaf in the watched place. It reports whether to go on.
+// visitEntries yields the entries within e that stores touch, and reports whether to go on. It
+// yields e itself if that is small enough and split is not set. Otherwise it descends into each
+// field, or into only those elements that a store covers, so its work does not grow with the array.
+// The argument leaf is the index of e's first leaf among the leaves of the watched place.
 func visitEntries(e entry, leaf int, stores []store, split bool, yield func(entry) bool) bool {
 	leaves := e.Type.Leaves()
 	var touching []store

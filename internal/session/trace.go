@@ -109,8 +109,10 @@ func (p *Program) traceProbes(id int) []int {
 	return ids
 }
 
-// unpack returns the entries of an array or a struct, from its indexes and its words.
-// An array's is {index, value}, or null in both where a core from before layout.Each assigned the whole array.
+// unpack returns the entries of a traced array or struct. The indexes are in recorded[0], and the
+// rest of recorded holds the 64-bit words into which each entry's scalars are packed, lowest bits first.
+// An array's entry is {index, value}. Both are null where a core that was built without layout.Each
+// recorded an assignment of the whole array.
 func (s *Session) unpack(v int, recorded [][]uint64) (value.List, []Column) {
 	t, list := s.Vars[v].Type, value.List{}
 	var scalars []Column

@@ -30,15 +30,16 @@ type window struct {
 
 func sameReference(a, b []uint64) bool { return a[0] == 0 && b[0] == 0 || slices.Equal(a, b) }
 
-// directory reads elements of the directory.
+// directory reads n elements of the directory, which is the cell that says where each window lies.
 func (s *Session) directory(ctx context.Context, first, n int) ([]uint64, error) {
 	return s.elements(ctx, 0, span{element{len(s.cells), first}, n})
 }
 
-// listing returns the first cell of each window that hardware lists, by its entry without that cell. Software lists none.
-func (s *Session) listing(ctx context.Context) (map[uint64]int, error) {
-	if s.listed != nil {
-		return s.listed, nil
+// windowTable returns the windows that a core lists in its directory. A key is a directory entry with
+// its cell set to 0, and the value is the window's first cell. The table is empty for software.
+func (s *Session) windowTable(ctx context.Context) (map[uint64]int, error) {
+	if s.windows != nil {
+		return s.windows, nil
 	}
 	count, err := s.directory(ctx, layout.DirectoryEntries, 1)
 	if err != nil {
@@ -48,16 +49,16 @@ func (s *Session) listing(ctx context.Context) (map[uint64]int, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.listed = map[uint64]int{}
+	s.windows = map[uint64]int{}
 	for _, entry := range entries {
-		s.listed[entry&^0xffff] = int(entry & 0xffff)
+		s.windows[entry&^0xffff] = int(entry & 0xffff)
 	}
-	return s.listed, nil
+	return s.windows, nil
 }
 
 // findWindow returns the first cell of a window, or 0 if there is none.
 func (s *Session) findWindow(ctx context.Context, w window) (int, error) {
-	if listed, err := s.listing(ctx); err != nil || len(listed) > 0 {
+	if listed, err := s.windowTable(ctx); err != nil || len(listed) > 0 {
 		return listed[layout.DirectoryEntry(w.region, w.target, 0)], err
 	}
 	cell, err := s.directory(ctx, int(w.region), 1)
@@ -75,8 +76,8 @@ func ignore(err, target error) error {
 	return err
 }
 
-// openWindow returns a place with its cells set to those of a window. at counts the values
-// before it there, of its type with every level of array stripped.
+// openWindow returns place with its cells set to those of a window. The window holds an array of
+// values of the place's type, with every level of array stripped, and the place begins at index at.
 func (s *Session) openWindow(ctx context.Context, place Place, w window, at int) (Place, error) {
 	var err error
 	if w.first, err = s.findWindow(ctx, w); w.first == 0 {
@@ -96,14 +97,14 @@ func (s *Session) openWindow(ctx context.Context, place Place, w window, at int)
 	return place, nil
 }
 
-// target returns what a reference leads to, given its words. That of a slice or a
-// string is an array, and room is then its capacity.
-func (s *Session) target(ctx context.Context, ref Place, words []uint64) (place Place, room int, err error) {
+// target returns the place that a reference leads to, given the reference's words. For a slice
+// or a string the place is an array, and target also returns its capacity.
+func (s *Session) target(ctx context.Context, ref Place, words []uint64) (place Place, capacity int, err error) {
 	place = Place{Name: ref.Name, Var: ref.Var, Type: s.Types[ref.Type.Target]}
 	if ref.Type.Ref != layout.Pointer {
 		extent := func(word int) int { return int(min(words[min(word, len(words)-1)], 1<<30)) }
-		place.Type, room = layout.Type{Name: ref.Type.Name, Len: extent(wordLen), Elem: new(place.Type)}, extent(wordCap)
-		if room == 0 || words[wordTo] == 0 {
+		place.Type, capacity = layout.Type{Name: ref.Type.Name, Len: extent(wordLen), Elem: new(place.Type)}, extent(wordCap)
+		if capacity == 0 || words[wordTo] == 0 {
 			place.Type.Len, place.starts = 0, make([]element, len(place.Type.Leaves()))
 			return place, 0, nil
 		}
@@ -112,10 +113,10 @@ func (s *Session) target(ctx context.Context, ref Place, words []uint64) (place 
 		return place, 0, fmt.Errorf("%s is nil", ref.Name)
 	}
 	if len(place.Type.Leaves()) == 0 {
-		return place, room, nil
+		return place, capacity, nil
 	}
 	place, err = s.openWindow(ctx, place, window{region: uint32(words[wordTo]), target: ref.Type.Target}, int(uint32(words[wordAt])))
-	return place, room, err
+	return place, capacity, err
 }
 
 // windowText returns the text that a region holds, or "" if the instance has none.

@@ -150,7 +150,8 @@ func numeral(n value.Int) casp.Num { return casp.Num{Negative: n.Negative, Abs: 
 // storesPerRequest fit in a request at an Index, a Load and a Store each.
 const storesPerRequest = wire.MaxProgram / (6 + 10 + 4 + 4)
 
-// Write assigns, reading names as the first of calls does. The program never sees a part of the assignment.
+// Write carries out an assignment, looking names up in the first of calls. The program never
+// sees it half done: if it takes several requests, the program is held meanwhile.
 func (s *Session) Write(ctx context.Context, w Write, calls ...Call) error {
 	place, all, err := s.evaluator(ctx, calls).assignment(w)
 	if err != nil {

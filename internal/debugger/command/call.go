@@ -14,9 +14,9 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
-// parseCall reads a call of the top, which is given its arguments on its own
-// ports, or of a //phd:call function, which is given them by direction packets.
-// A top that has //phd:call takes them that way where the link has no other.
+// parseCall reads a call of the top or of a //phd:call function. The top gets its arguments
+// on its own ports, and a //phd:call function gets them by direction packets. A top that also
+// has //phd:call falls back on direction packets if the link cannot reach its ports.
 func parseCall(p *parser) action {
 	background := p.background()
 	name := p.name("a function")
@@ -35,7 +35,7 @@ func parseCall(p *parser) action {
 		words := p.topArguments(args)
 		byPorts = func(s *session.Session, ctx context.Context) error { return s.Call(ctx, words) }
 	}
-	if err == nil && p.counted(p.Signature(callee), args) {
+	if err == nil && p.checkArity(p.Signature(callee), args) {
 		inv, err := p.NewInvocation(callee, args)
 		p.fail(err)
 		byPackets = func(s *session.Session, ctx context.Context) error { return s.Invoke(ctx, inv) }
@@ -72,7 +72,7 @@ func (p *parser) uncallable(name string, otherwise error) error {
 // argumentPattern matches a character, an IPv6 address and port, or any other scalar or address.
 var argumentPattern = regexp.MustCompile(`^('(\\.|[^'\\])+'|\[[\w:.]+\]:\d+|[^\s,()\[\]{}]+)`)
 
-// arguments reads them as 12 18, or as (12, 18). An array is [1, 2] and a struct {a: 1}.
+// arguments reads a call's arguments, written as 12 18 or as (12, 18). An array is [1, 2] and a struct {a: 1}.
 func (p *parser) arguments() (args []value.Value) {
 	bracketed := p.symbol("(")
 	for p.more() && !strings.HasPrefix(p.text, ")") {
@@ -112,8 +112,9 @@ func closingBracket(text string) int {
 	return 0
 }
 
-// counted reports whether there is an argument for each parameter of f.
-func (p *parser) counted(f layout.Top, args []value.Value) bool {
+// checkArity fails the line unless there is one argument for each parameter of f.
+// It reports whether the line is still free of errors.
+func (p *parser) checkArity(f layout.Top, args []value.Value) bool {
 	if len(args) != len(f.Params) {
 		p.fail(fmt.Errorf("%s takes %s, not %d", signature(&f), plural(len(f.Params), "argument"), len(args)))
 	}
@@ -121,7 +122,7 @@ func (p *parser) counted(f layout.Top, args []value.Value) bool {
 }
 
 func (p *parser) topArguments(args []value.Value) []uint64 {
-	if !p.counted(*p.Top, args) {
+	if !p.checkArity(*p.Top, args) {
 		return nil
 	}
 	words := make([]uint64, len(args))

@@ -44,13 +44,13 @@ type Result struct {
 	Value value.Value
 	// Varies says that Value, a time for example, need not be the same on every instance.
 	Varies bool
-	// State is set by the commands whose Value is one.
+	// State is set by the commands that give the program's state as their Value.
 	State *session.State
 
 	// Hex says that Value's integers were asked for in hexadecimal.
 	Hex bool
 
-	// The rest is for people.
+	// The other fields affect only how Show prints the result.
 	name  string // of the variable that has Value
 	note  string // in place of Value
 	shown bool   // the command has written its own output
@@ -67,7 +67,7 @@ type Shell struct {
 	Tag string
 	// Brief, if it is not 0, is the most elements of each array that print reads unless it is told to read all.
 	Brief int
-	// Selected is the call at the stop whose names count, from 0 for the innermost.
+	// Selected is the call of the backtrace in whose scope names are looked up. The innermost is 0.
 	Selected int
 
 	here     layout.Pos // where that call stands
@@ -80,11 +80,11 @@ type Shell struct {
 type Statement struct {
 	// Repeats says that an empty line at the prompt should run it again.
 	Repeats bool
-	// Waits says that it lets the program run, so that Ctrl-C is for the program.
+	// Waits says that it lets the program run, so Ctrl-C should interrupt the program.
 	Waits bool
 
 	run   action
-	state bool          // its value is one
+	state bool          // its value is the program's state
 	limit time.Duration // its own time limit, if it has one
 }
 
@@ -100,7 +100,7 @@ func Parse(line string, program *session.Program, dir string) (*Statement, error
 	return (&parser{Program: program, dir: dir, sourced: new(int)}).statement(line)
 }
 
-// Parse is like the function, but its advice names the declarations that are in scope at the stop.
+// Parse is like the function [Parse], but its errors name the declarations that are in scope at the stop.
 func (sh *Shell) Parse(line string) (*Statement, error) { return Parse(line, sh.At(sh.here), ".") }
 
 func (p *parser) statement(line string) (*Statement, error) {
@@ -160,7 +160,8 @@ func (s *Statement) CheckExpected(want value.Value) error {
 	return nil
 }
 
-// DefaultLimit is the time that a command may take where nobody can press Ctrl-C.
+// DefaultLimit is the time that a command may take where nobody can press Ctrl-C. A longer
+// limit allows for slower simulations, and a shorter one reports a hang sooner.
 const DefaultLimit = time.Minute
 
 // Run carries out a statement within its own time limit, or else within limit
@@ -183,7 +184,7 @@ func (sh *Shell) Run(ctx context.Context, s *Statement, limit time.Duration) (Re
 // style returns how the shell prints values.
 func (sh *Shell) style() value.Style { return value.Style{Hex: sh.hex, Names: true} }
 
-// text returns the result of a command that only has something to read.
+// text returns a result that is only some lines for people to read.
 func text(lines ...string) Result {
 	return Result{Value: value.Text(strings.Join(lines, "\n"))}
 }

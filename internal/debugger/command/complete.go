@@ -28,7 +28,7 @@ func Complete(line string, p *session.Program) (start int, words []string) {
 	return start, slices.Compact(words)
 }
 
-// completer returns the words that may follow a command's name and the words before.
+// completer returns the words that may come next, given those typed since the command's name.
 type completer func(p *session.Program, before []string) []string
 
 // first completes only a command's first argument.

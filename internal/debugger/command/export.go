@@ -52,7 +52,7 @@ func parseExport(p *parser) action {
 	}
 }
 
-// traces takes the names of some traces. None means all.
+// traces takes the names of some traces. If the line names none, it returns all of the program's.
 func (p *parser) traces() (ids []int) {
 	for p.more() {
 		ids = append(ids, p.probe(layout.Trace))

@@ -39,7 +39,7 @@ func port(bits uint64) string { return fmt.Sprintf("0x%02x", bits) }
 
 // Traffic returns a line for each of the first frames that a state gives, and one for those that were dropped.
 func Traffic(st session.State) []string {
-	const most = 10
+	const most = 10 // a long capture would otherwise scroll the state off the screen
 	var lines []string
 	for i, frame := range st.Frames[:min(len(st.Frames), most)] {
 		lines = append(lines, fmt.Sprintf("sent to %s: %s", port(st.Ports[i].(value.Int).Abs), packet.Summary(frame.(value.Bytes))))

@@ -16,7 +16,7 @@ import (
 
 var infoTopics = []string{"variables", "locals", "args", "functions", "probes", "breakpoints", "watchpoints", "traces", "counts", "cells"}
 
-// bareTopics gives the topic for each of Delve's commands that is one.
+// bareTopics maps those of Delve's commands that are short for an info topic to that topic.
 var bareTopics = map[string]string{"vars": "variables", "locals": "locals", "args": "args", "funcs": "functions", "breakpoints": "breakpoints", "bp": "breakpoints"}
 
 // topicKinds gives the probes that a topic lists.
@@ -149,7 +149,7 @@ func (sh *Shell) locals(ctx context.Context, calls []session.Call, keep func(id 
 
 // brief returns a variable's value on one line, or "" if it is not in scope.
 func (sh *Shell) brief(ctx context.Context, name string, calls []session.Call) string {
-	const elements = 8
+	const elements = 8 // of each array, so that the value fits on a line of a table
 	e, err := expr.Parse(name)
 	if err != nil {
 		return ""

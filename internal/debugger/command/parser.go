@@ -68,7 +68,7 @@ func (p *parser) keyword(words ...string) string {
 	return ""
 }
 
-// choice is keyword where one of words must come.
+// choice is like keyword, but fails the line if none of words comes next.
 func (p *parser) choice(words ...string) string {
 	word := p.keyword(words...)
 	if word == "" {
@@ -109,7 +109,7 @@ func (p *parser) cut(what string, cut func(string) (expr.Expr, string, error)) e
 	return e
 }
 
-// word takes all up to the next space, or what is in quotes.
+// word takes the text up to the next space, or a whole quoted string.
 func (p *parser) word(what string) string {
 	word := p.match(wordPattern)
 	if word == "" {

@@ -15,9 +15,10 @@ import (
 )
 
 var (
-	// A point is FILE:LINE, a method as (*T).M, a label, a function or LINE.
+	// pointPattern matches where to break: FILE:LINE, a method as (*T).M, a label, a function or LINE.
 	pointPattern = regexp.MustCompile(`^([^=<>(]*?:\d+\b|(\w+\.)?\(\*?\w+\)\.\w+|[^\s(]+)`)
-	// The paper gives a limit as a bare number, which no operator follows.
+	// bareLimitPattern matches a limit with no "max" before it, as the PhD paper writes one.
+	// A number that an operator follows begins a condition instead.
 	bareLimitPattern = regexp.MustCompile(`^\d\w*($|\s+\pL)`)
 )
 
@@ -42,8 +43,8 @@ func (p *parser) probe(kind layout.Kind) int {
 	return id
 }
 
-// settings reads what may follow a probe's name: a condition and those of the
-// options that are allowed, each by its keyword or, as in the paper, by its place.
+// settings reads what may follow a probe's name: a condition, and any of options. As in
+// the PhD paper, the keywords "if" and "max" may be left out.
 func (p *parser) settings(probe int, options ...string) session.Settings {
 	if p.err != nil {
 		return session.Settings{}
@@ -128,8 +129,8 @@ func arm(id int, set session.Settings) action {
 	}
 }
 
-// turn switches probes on or off.
-func turn(on bool, ids ...int) action {
+// switchProbes returns the action that arms or disarms some probes.
+func switchProbes(on bool, ids ...int) action {
 	return func(ctx context.Context, sh *Shell) (Result, error) {
 		var notes []string
 		for _, id := range ids {
@@ -154,18 +155,18 @@ func parseBreak(p *parser) action {
 	return arm(id, p.settings(id))
 }
 
-func parseUnbreak(p *parser) action { return turn(false, p.probe(layout.Break)) }
+func parseUnbreak(p *parser) action { return switchProbes(false, p.probe(layout.Break)) }
 
 func parseAssert(p *parser) action {
 	on := p.choice("on", "off") == "on"
 	if p.more() {
-		return turn(on, p.probe(layout.Assert))
+		return switchProbes(on, p.probe(layout.Assert))
 	}
 	ids := p.ProbesOf(layout.Assert)
 	if len(ids) == 0 {
 		p.fail(errors.New("the program has no assert; add //phd:assert COND before a statement, and rebuild"))
 	}
-	return turn(on, ids...)
+	return switchProbes(on, ids...)
 }
 
 // verbs are what can be done to a trace or a count.
@@ -183,10 +184,10 @@ func parseTrace(p *parser) action {
 			return Result{Value: t.Values()}, err
 		}
 	}
-	return manage(verb, id)
+	return commonVerb(verb, id)
 }
 
-// countKinds has the paper's singulars too.
+// countKinds maps the word after count to a kind of probe. The singular forms are the PhD paper's.
 var countKinds = map[string]layout.Kind{
 	"reads": layout.CountReads, "writes": layout.CountWrites, "calls": layout.CountCalls,
 	"read": layout.CountReads, "write": layout.CountWrites, "call": layout.CountCalls,
@@ -208,7 +209,7 @@ func parseCount(p *parser) action {
 			return Result{Value: value.Unsigned(n)}, err
 		}
 	}
-	return manage(verb, id)
+	return commonVerb(verb, id)
 }
 
 // countVerb takes the optional verb of a count. A verb that no name follows is taken
@@ -226,11 +227,11 @@ func (p *parser) countVerb() string {
 	return "start"
 }
 
-// manage returns the action of a verb that traces and counts have in common.
-func manage(verb string, id int) action {
+// commonVerb returns the action of stop, clear or full, which are the same for traces and counts.
+func commonVerb(verb string, id int) action {
 	switch verb {
 	case "stop":
-		return turn(false, id)
+		return switchProbes(false, id)
 	case "clear":
 		return func(ctx context.Context, sh *Shell) (Result, error) {
 			return Result{note: title(sh.Program, id) + " is empty"}, sh.Clear(ctx, id)

@@ -14,7 +14,7 @@ func (sh *Shell) StateResult(st session.State) Result {
 	return Result{Value: sh.StateValue(st), State: &st, Varies: st.ResultsVary}
 }
 
-// stateOf returns the action that gives the state from an operation of the session.
+// stateOf returns the action that runs an operation of the session, and gives the state that it returns.
 func stateOf(operation func(*session.Session, context.Context) (session.State, error)) action {
 	return func(ctx context.Context, sh *Shell) (Result, error) {
 		st, err := operation(sh.Session, ctx)
@@ -50,12 +50,12 @@ func parseWait(p *parser) action {
 }
 
 func parseStep(p *parser) action {
-	id := p.only(layout.Step)
+	id := p.soleProbe(layout.Step)
 	return stateOf(func(s *session.Session, ctx context.Context) (session.State, error) { return s.Step(ctx, id) })
 }
 
 func parseNext(p *parser) action {
-	id := p.only(layout.Step)
+	id := p.soleProbe(layout.Step)
 	return stateOf(func(s *session.Session, ctx context.Context) (session.State, error) { return s.Next(ctx, id) })
 }
 

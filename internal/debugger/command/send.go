@@ -28,13 +28,13 @@ var sendOptionPattern = regexp.MustCompile(`(?i)\s+(?:(from|to|src|seq|ack)\s+([
 // and what lies beyond it is refused as part of the frame.
 const maxSendOptions = 16
 
-// envelope is how the frames of a send arrive.
+// envelope holds the options of a send: the port on which its frames arrive, and their header fields.
 type envelope struct {
 	port    uint8
 	src, to frames.Host
 	frames.Segment
-	addressed bool // it has an option of built frames
-	forTCP    bool // it has an option of send tcp
+	addressed bool // an option was given that only send udp, tcp and dns take
+	forTCP    bool // an option was given that only send tcp takes
 }
 
 func parseSend(p *parser) action {

@@ -13,7 +13,7 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/wire"
 )
 
-// colour is a terminal's code for one.
+// colour is the ANSI code for a colour or a weight of text.
 type colour string
 
 const (
@@ -34,7 +34,8 @@ func (sh *Shell) paint(c colour, s string) string {
 // ShowError returns the line by which the prompt reports err.
 func (sh *Shell) ShowError(err error) string { return sh.paint(red, "error:") + " " + err.Error() }
 
-// Show writes a result for people. For a stop it asks the instance for more.
+// Show writes a result for people. If it is a stop, Show also reads the stop's details
+// and the displayed expressions from the instance.
 func (sh *Shell) Show(ctx context.Context, r Result) (err error) {
 	var lines []string
 	switch {

@@ -10,7 +10,8 @@ import (
 	"github.com/phd-hls/phd/internal/session/value"
 )
 
-// The limits on files of commands, which may source one another.
+// Files of commands may source one another. These limits are far above ordinary use, and make
+// a cycle of files an error before it exhausts the stack or the memory.
 const (
 	maxSourceDepth = 8
 	maxSourced     = 100_000

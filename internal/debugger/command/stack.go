@@ -55,7 +55,7 @@ func parseMove(direction int) func(*parser) action {
 	}
 }
 
-// selectCall returns the action that chooses the call whose names count.
+// selectCall returns the action that chooses the call in whose scope names are looked up.
 func (p *parser) selectCall(choose func(selected int) int) action {
 	p.needBacktrace()
 	return func(ctx context.Context, sh *Shell) (Result, error) {

@@ -11,8 +11,9 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
-// only returns the one probe of a kind whose directive belongs on a function.
-func (p *parser) only(kind layout.Kind) int {
+// soleProbe returns the probe of a kind of which a program has at most one, such as its
+// watchdog. It fails the line if the program has none.
+func (p *parser) soleProbe(kind layout.Kind) int {
 	ids := p.ProbesOf(kind)
 	if len(ids) == 0 {
 		p.fail(p.NotBuiltFor(string(kind), string(kind)))
@@ -24,12 +25,12 @@ func (p *parser) only(kind layout.Kind) int {
 // parseTiming returns the parser of watchdog or deadline.
 func parseTiming(kind layout.Kind) func(*parser) action {
 	return func(p *parser) action {
-		id := p.only(kind)
+		id := p.soleProbe(kind)
 		switch p.keyword("on", "off", "print") {
 		case "on":
-			return turn(true, id)
+			return switchProbes(true, id)
 		case "off":
-			return turn(false, id)
+			return switchProbes(false, id)
 		case "print":
 			return func(ctx context.Context, sh *Shell) (Result, error) {
 				n, err := sh.Counter(ctx, id, layout.Elapsed)

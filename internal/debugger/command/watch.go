@@ -81,7 +81,7 @@ func parseUnwatch(p *parser) action {
 		return unwatchPlace(target.Text)
 	}
 	p.fail(err)
-	return turn(false, id)
+	return switchProbes(false, id)
 }
 
 func unwatchPlace(name string) action {
@@ -100,7 +100,7 @@ func parseDelete(p *parser) action {
 		(slices.Contains(p.Subjects(layout.Watch), name) || p.HasDebug() && p.CheckExpr(target) == nil) {
 		return parseUnwatch(p)
 	}
-	return turn(false, p.probe(layout.Break))
+	return switchProbes(false, p.probe(layout.Break))
 }
 
 func lineNumber(e expr.Expr) bool {
@@ -113,7 +113,7 @@ func deleteAll(ctx context.Context, sh *Shell) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	r, err := turn(false, armed...)(ctx, sh)
+	r, err := switchProbes(false, armed...)(ctx, sh)
 	if err != nil {
 		return r, err
 	}

@@ -106,7 +106,7 @@ func (s *server) setBreakpoints(ctx context.Context, a dap.SetBreakpointsArgumen
 	return &dap.SetBreakpointsResponse{Body: dap.SetBreakpointsResponseBody{Breakpoints: results}}, s.disarm(ctx, replaced)
 }
 
-// programPath returns the program's own name for one of the client's files, which may reach it through a link.
+// programPath returns the program's own name for one of the client's files, whose path may go through a symbolic link.
 func (s *server) programPath(path string) string {
 	dir, errDir := filepath.EvalSymlinks(s.shell.Dir)
 	file, errFile := filepath.EvalSymlinks(path)
@@ -150,7 +150,7 @@ func verified(err error) dap.Breakpoint {
 	return dap.Breakpoint{Verified: true}
 }
 
-// do runs a command that does not let the program run, reading names as one of the calls does.
+// do runs a command that does not let the program run. Its names are looked up in a call of the backtrace.
 func (s *server) do(ctx context.Context, line string, call int) error {
 	statement, err := command.Parse(line, s.shell.Program, s.dir)
 	if err == nil {
@@ -160,7 +160,7 @@ func (s *server) do(ctx context.Context, line string, call int) error {
 	return err
 }
 
-// A data breakpoint's ID is the number of a call, a space, and an expression.
+// splitDataID splits a data breakpoint's ID, which is the number of a call, a space, and an expression.
 func splitDataID(id string) (call int, name string) {
 	number, name, _ := strings.Cut(id, " ")
 	call, _ = strconv.Atoi(number)
@@ -183,7 +183,8 @@ func (s *server) dataBreakpointInfo(a dap.DataBreakpointInfoArguments) (dap.Resp
 	return &dap.DataBreakpointInfoResponse{Body: body}, nil
 }
 
-// setDataBreakpoints leaves alone those that stay, since their expressions may no longer be in scope.
+// setDataBreakpoints replaces the set of watches. It does not arm again a watch that stays
+// in the set, since its expression may no longer be in scope.
 func (s *server) setDataBreakpoints(ctx context.Context, a dap.SetDataBreakpointsArguments) (dap.ResponseMessage, error) {
 	for w := range s.watches {
 		if !slices.Contains(a.Breakpoints, w) {

@@ -36,7 +36,7 @@ func (s *server) begin(ctx context.Context) {
 		return
 	}
 	switch s.configured, s.running = true, true; {
-	case s.shell.Shared(): // polling finds one that is stopped
+	case s.shell.Shared(): // if it is stopped already, the first poll reports that
 	case s.stopOnEntry:
 		st, err := s.shell.Interrupt(ctx)
 		s.report(ctx, s.shell.StateResult(st), err)
@@ -102,10 +102,10 @@ func (s *server) answerWaiting(ctx context.Context) {
 	}
 }
 
-// pause asks for a stop, which the command that waits, or else polling, then reports.
+// pause asks the program to stop. The stop is reported by the command that is waiting or, if none is, by a poll.
 func (s *server) pause(ctx context.Context) {
 	if !s.running {
-		s.announce(ctx, s.stop)
+		s.reportStop(ctx, s.stop)
 		return
 	}
 	if err := s.shell.RequestStop(ctx); err != nil {
@@ -114,8 +114,8 @@ func (s *server) pause(ctx context.Context) {
 	s.stop = session.State{Phase: session.Running}
 }
 
-// due returns a channel that fires when the program should be polled, or nil.
-func (s *server) due() <-chan time.Time {
+// pollTimer returns a channel that fires when the program should be polled, or nil if it need not be.
+func (s *server) pollTimer() <-chan time.Time {
 	switch {
 	case !s.configured || s.lost:
 		return nil
@@ -163,7 +163,7 @@ func (s *server) report(ctx context.Context, r command.Result, err error) {
 		s.output("stderr", s.shell.ShowError(err)+"\n")
 		st, _ := s.shell.Stop(ctx) // the client takes the program to be running, and it may not be
 		if s.stop = st; st.Phase == session.Stopped {
-			s.announce(ctx, st)
+			s.reportStop(ctx, st)
 		}
 		return
 	}
@@ -180,7 +180,7 @@ func (s *server) reportResult(ctx context.Context, r command.Result) {
 	}
 	switch s.stop = *r.State; s.stop.Phase {
 	case session.Stopped:
-		s.announce(ctx, s.stop)
+		s.reportStop(ctx, s.stop)
 	case session.Exited:
 		s.event("exited", &dap.ExitedEvent{Body: dap.ExitedEventBody{ExitCode: s.stop.Code}})
 		s.finish()
@@ -205,8 +205,8 @@ var reasons = map[string]string{
 	"fault": "exception", "assert": "exception", "hang": "exception", "deadline": "exception",
 }
 
-// announce tells the client of a stop.
-func (s *server) announce(ctx context.Context, st session.State) {
+// reportStop tells the client of a stop.
+func (s *server) reportStop(ctx context.Context, st session.State) {
 	body := dap.StoppedEventBody{Reason: "breakpoint", ThreadId: thread, AllThreadsStopped: true, HitBreakpointIds: s.hit(st)}
 	if reason, ok := reasons[s.shell.Reason(st)]; ok {
 		body.Reason = reason

@@ -1,7 +1,8 @@
 // Package dap serves the Debug Adapter Protocol, over the session and the commands that the prompt uses.
 //
-// One goroutine owns the session and answers every request. While it waits for
-// the program, the session calls back, and it answers the requests that have come.
+// One goroutine owns the session and answers every request. While a command waits for the
+// program, the session calls its WhileWaiting hook, and the same goroutine answers from there
+// the requests that have come. That is how a pause reaches a program that is running.
 package dap
 
 import (
@@ -18,7 +19,9 @@ import (
 	"github.com/phd-hls/phd/internal/debugger/command"
 )
 
-// How often an idle adapter asks what the program has done. A simulator runs only while it is asked.
+// The adapter polls the program while no command waits for it. Shorter intervals report a stop
+// sooner, and cost more requests. An attached instance is polled at sharedPoll. A launched
+// one is polled at ownPoll, because a simulator advances only while it is polled.
 const (
 	sharedPoll = 50 * time.Millisecond
 	ownPoll    = 2 * time.Millisecond
@@ -34,7 +37,7 @@ type server struct {
 	requests <-chan dap.RequestMessage
 	end      context.CancelCauseFunc
 
-	mu  sync.Mutex // for what follows, which the program's output shares
+	mu  sync.Mutex // guards out and seq, which the goroutines that copy the program's output use too
 	out io.Writer
 	seq int
 
@@ -42,7 +45,7 @@ type server struct {
 	shell                  *command.Shell // nil before launch or attach
 	execution
 	breakpoints
-	handles []handle // a reference is 1 more than its index
+	handles []handle // a variablesReference of the protocol is an index here, plus 1
 }
 
 // Serve answers a client until it disconnects or ctx ends. It then ends an instance
@@ -57,7 +60,7 @@ func Serve(ctx context.Context, in io.Reader, out io.Writer) error {
 		select {
 		case request := <-requests:
 			s.answer(ctx, request)
-		case <-s.due():
+		case <-s.pollTimer():
 			s.poll(ctx)
 		case <-ctx.Done():
 		}

@@ -148,11 +148,8 @@ func unmarshal[T any](raw json.RawMessage, arguments *T) error {
 	return nil
 }
 
-// consoleElements is how much of an array the console prints.
-const consoleElements = 64
-
 func (s *server) adopt(opened *session.Session) {
-	s.shell = &command.Shell{Session: opened, Out: io.Discard, Brief: consoleElements}
+	s.shell = &command.Shell{Session: opened, Out: io.Discard, Brief: session.BriefElements}
 	opened.WhileWaiting = s.answerWaiting
 	s.event("initialized", &dap.InitializedEvent{})
 }
@@ -164,13 +161,17 @@ func (s *server) threadName() string {
 	return "main"
 }
 
+// releaseWait bounds the requests of release. A longer wait cleans up over slower links, but
+// delays the editor's disconnect when the instance has gone.
+const releaseWait = 2 * time.Second
+
 // release takes the client's breakpoints off an attached instance, and lets it go on.
 func (s *server) release(ctx context.Context) {
 	if s.shell == nil || !s.shell.Shared() || s.released {
 		return
 	}
 	s.released = true
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*time.Second)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), releaseWait)
 	defer cancel()
 	if err := errors.Join(s.disarmAll(ctx), s.shell.Resume(ctx)); err != nil {
 		s.output("important", fmt.Sprintln("The instance may still be stopped, or have breakpoints:", err))

@@ -20,9 +20,11 @@ import (
 )
 
 const (
-	// summaryElements is how much of an array is shown beside its name.
+	// summaryElements is how much of an array is shown beside its name. It is read for every
+	// visible variable at every stop, so more would slow stepping.
 	summaryElements = 16
-	// maxChildren bounds one response to a client that does not ask for pages.
+	// maxChildren bounds the elements in one response. A client that does not ask for pages
+	// sees no more than these, but does not wait while a huge array is read.
 	maxChildren = 1 << 11
 )
 
@@ -216,7 +218,8 @@ func (s *server) variables(ctx context.Context, a dap.VariablesArguments) (dap.R
 	return &dap.VariablesResponse{Body: dap.VariablesResponseBody{Variables: list}}, nil
 }
 
-// results returns what the call that a step out has left returned, if h is the scope that it returned to.
+// results returns the values that a call returned, after a step out of it. It returns none
+// unless h is the locals of the caller.
 func (s *server) results(h handle, style value.Style) []dap.Variable {
 	list := []dap.Variable{}
 	if h.expression != "" || h.globals || h.call != 0 || s.stop.Phase != session.Stopped {
@@ -274,7 +277,8 @@ func (s *server) setVariable(ctx context.Context, a dap.SetVariableArguments) (d
 	}}, err
 }
 
-// evaluate gives the value of an expression. In the console, a line that has none is a command.
+// evaluate gives the value of an expression. In the debug console, a line that cannot be
+// evaluated is run as a command.
 func (s *server) evaluate(ctx context.Context, a dap.EvaluateArguments) (dap.ResponseMessage, func(), error) {
 	r, err := s.reading(ctx, handle{call: callOf(a.FrameId)}, a.Format)
 	if err != nil {

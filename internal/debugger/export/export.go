@@ -37,7 +37,7 @@ func CSV(r Recording) []byte {
 		}
 	}
 	var b bytes.Buffer
-	csv.NewWriter(&b).WriteAll(rows) // a buffer takes all
+	csv.NewWriter(&b).WriteAll(rows) // writing to a buffer cannot fail
 	return b.Bytes()
 }
 
@@ -65,7 +65,7 @@ func JSON(r Recording) []byte {
 // Pcap returns a capture file.
 func Pcap(frames []session.Captured) []byte {
 	const snapshotLen = 1 << 16
-	var b bytes.Buffer // it takes all, and the lengths agree, so nothing fails
+	var b bytes.Buffer // writing to it cannot fail, and the lengths below agree, so errors are ignored
 	w := pcapgo.NewWriter(&b)
 	w.WriteFileHeader(snapshotLen, layers.LinkTypeEthernet)
 	for _, f := range frames {

@@ -10,6 +10,7 @@ import (
 	"github.com/phd-hls/phd/internal/session/value"
 )
 
+// The size of a plot, in characters. With the labels of a 64-bit value it still fits 80 columns.
 const (
 	plotWidth  = 56
 	plotHeight = 8

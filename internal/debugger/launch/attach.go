@@ -13,8 +13,8 @@ import (
 type Remote struct {
 	Address string
 	Top     string // needed only where there are several, and the link does not say
-	// Its manifest is Target's if that is set, or else is found from Manifest,
-	// as by manifest.Find.
+	// The instance's manifest is that of Target, if Target is set. Otherwise manifest.Find
+	// looks for it, starting from Manifest.
 	Target   *Target
 	Manifest string
 	Key      *auth.Key // signs the session, if set
@@ -37,8 +37,9 @@ func Attach(ctx context.Context, r Remote) (*session.Session, error) {
 	return session.Attach(ctx, remote)
 }
 
-// match makes t the program as it is generated for a serial link, if that is the one
-// with this hash. Its fresh instances then number their cells as the attached one does.
+// match handles an attached instance that was generated for a serial link, and so has another
+// hash than t. If generating t in that way gives the hash, match replaces t with the result.
+// Fresh instances of t then number their cells as the attached one does.
 func (t *Target) match(ctx context.Context, hash uint64) {
 	if t.Generated.Manifest.Layout.Hash == hash {
 		return
@@ -50,8 +51,8 @@ func (t *Target) match(ctx context.Context, hash uint64) {
 	}
 }
 
-// earlierBuild returns the stored manifest with a hash that is not t's, if it was made
-// from the same source, as by an earlier release that built in other probes. Otherwise it returns nil.
+// earlierBuild returns the stored manifest that has hash, if it differs from t's but was made
+// from the same source. That happens when an earlier release built in other probes. Otherwise it returns nil.
 func (t *Target) earlierBuild(hash uint64) *manifest.Manifest {
 	own := t.Generated.Manifest
 	if own.Layout.Hash == hash {

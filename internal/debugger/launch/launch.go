@@ -150,10 +150,14 @@ func (t *Target) Direct(ctx context.Context, kind string) (*session.Session, err
 	return session.Open(ctx, inst, o)
 }
 
-// announce says what is going on if it is not done soon.
+// progressDelay is how long work may take in silence. A shorter delay would print progress
+// for cached builds too, and a longer one would make phdctl seem to hang.
+const progressDelay = time.Second
+
+// announce prints what is going on, unless done is called within progressDelay.
 func announce(w io.Writer, what string) (done func()) {
 	said := make(chan struct{})
-	timer := time.AfterFunc(time.Second, func() {
+	timer := time.AfterFunc(progressDelay, func() {
 		fmt.Fprintf(w, "phdctl: %s...\n", what)
 		close(said)
 	})

@@ -2,9 +2,9 @@ package metrics
 
 // counter follows a register of limited width with a total that only rises.
 //
-// A reading below the last means that the register has wrapped, or was cleared.
-// It is read often enough to move by under half its range in between, so a fall
-// from the upper half to the lower is taken for a wrap, and any other for a clear.
+// A reading below the last means that the register has wrapped, or was cleared. It is read
+// often enough to rise by under half its range in between. So a fall is taken for a wrap
+// if a rise of under half the range would explain it, and otherwise for a clear.
 type counter struct {
 	last  uint64
 	total float64

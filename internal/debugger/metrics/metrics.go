@@ -25,8 +25,9 @@ type Options struct {
 	Log      *log.Logger // hears when an instance goes down or comes back
 }
 
-// readInterval is how often instances are read between scrapes. At an event a
-// cycle and 200 MHz, a register moves by half its range in 10.7 seconds.
+// readInterval is how often instances are read between scrapes. A longer interval costs fewer
+// requests, but must stay under 10.7 seconds, or a wrap could be missed. That is how long
+// a 32-bit register takes to rise by half its range, at one event a cycle and 200 MHz.
 const readInterval = 5 * time.Second
 
 // Serve answers requests for /metrics on l, which it closes, until ctx ends.
@@ -39,7 +40,7 @@ func Serve(ctx context.Context, l net.Listener, o Options) error {
 	c := collector{ctx: ctx}
 	for _, remote := range o.Remotes {
 		remote.RepliesOnly = true
-		t := &target{remote: remote, promoted: o.Counters, log: o.Log, counters: map[series]*counter{}}
+		t := &target{remote: remote, counterVars: o.Counters, log: o.Log, counters: map[series]*counter{}}
 		c.targets = append(c.targets, t)
 		background.Go(func() { t.follow(ctx) })
 	}

@@ -39,9 +39,9 @@ const answerWait = 3 * time.Second
 
 // target is one instance.
 type target struct {
-	remote   session.Remote
-	promoted []string // variables that are counters
-	log      *log.Logger
+	remote      session.Remote
+	counterVars []string // variables that are counters
+	log         *log.Logger
 
 	mu       sync.Mutex
 	session  *session.Session // nil while it is down
@@ -91,7 +91,7 @@ func (t *target) sample(ctx context.Context) (sample session.Sample, err error) 
 	if t.session, err = session.Attach(ctx, t.remote); err != nil {
 		return sample, err
 	}
-	for _, name := range t.promoted {
+	for _, name := range t.counterVars {
 		if !slices.ContainsFunc(t.session.Scalars(), func(p session.Place) bool { return p.Name == name && !p.Type.Signed }) {
 			t.log.Printf("%s has no unsigned package-level variable %s with a directive, so --counter does nothing for it", t.remote.Address, name)
 		}
@@ -130,7 +130,7 @@ func (t *target) record(s session.Sample) {
 	}
 	for _, v := range s.Scalars {
 		t.gauge(gaugeDesc, number(v.Value), v.Name)
-		if slices.Contains(t.promoted, v.Name) && !v.Type.Signed {
+		if slices.Contains(t.counterVars, v.Name) && !v.Type.Signed {
 			t.count(series{desc: totalDesc, name: v.Name}, v.Value.Abs, v.Type.Bits, v.Name)
 		}
 	}

@@ -70,19 +70,19 @@ func describe(layer gopacket.Layer, network gopacket.NetworkLayer) (name string,
 			With("checksum_ok", sumsToOnes(l.Contents, l.Payload))
 	case *layers.ICMPv6:
 		return "icmp6", m.With("type", number(l.TypeCode.Type())).With("code", number(l.TypeCode.Code())).
-			With("checksum_ok", intact(network, layers.IPProtocolICMPv6, l))
+			With("checksum_ok", checksumOK(network, layers.IPProtocolICMPv6, l))
 	case *layers.UDP:
 		return "udp", m.With("src", number(l.SrcPort)).With("dst", number(l.DstPort)).With("len", number(l.Length)).
-			With("checksum_ok", l.Checksum == 0 || intact(network, layers.IPProtocolUDP, l))
+			With("checksum_ok", l.Checksum == 0 || checksumOK(network, layers.IPProtocolUDP, l))
 	case *layers.TCP:
 		return "tcp", m.With("src", number(l.SrcPort)).With("dst", number(l.DstPort)).With("flags", value.Text(tcpFlags(l))).
-			With("seq", number(l.Seq)).With("ack", number(l.Ack)).With("window", number(l.Window)).With("checksum_ok", intact(network, layers.IPProtocolTCP, l))
+			With("seq", number(l.Seq)).With("ack", number(l.Ack)).With("window", number(l.Window)).With("checksum_ok", checksumOK(network, layers.IPProtocolTCP, l))
 	}
 	return "", nil
 }
 
-// intact checks a segment's checksum, which covers a pseudo-header too.
-func intact(network gopacket.NetworkLayer, protocol layers.IPProtocol, segment gopacket.Layer) value.Bool {
+// checksumOK checks a segment's checksum, which covers a pseudo-header too.
+func checksumOK(network gopacket.NetworkLayer, protocol layers.IPProtocol, segment gopacket.Layer) value.Bool {
 	if network == nil {
 		return false
 	}
@@ -123,7 +123,8 @@ func describeDNS(message *dns.Msg) value.Map {
 	return m.With("answers", answers)
 }
 
-// Expand returns got with each frame decoded for which want has a map.
+// Expand returns got with some frames decoded into their fields, so that it can be matched with
+// want. A frame is decoded if want has a map in the same position.
 func Expand(want, got value.Value) value.Value {
 	fields, _ := want.(value.Map)
 	switch got := got.(type) {

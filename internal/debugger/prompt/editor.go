@@ -15,7 +15,7 @@ import (
 
 const (
 	ctrlC     = 0x03
-	clearLine = "\x05\x15" // to the end, and erase all before
+	clearLine = "\x05\x15" // Ctrl-E moves to the end of the line, and Ctrl-U erases all before it
 )
 
 // editor is a console on a terminal. The terminal is raw only while a line is
@@ -70,7 +70,7 @@ func (e *editor) restore() {
 	}
 }
 
-// complete answers Tab with as much as the candidates share, or else lists them.
+// complete answers Tab with the longest prefix that the candidates share. If that adds nothing, it lists them.
 func (e *editor) complete(line string, pos int, key rune) (string, int, bool) {
 	if key != '\t' {
 		return "", 0, false

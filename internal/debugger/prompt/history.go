@@ -9,10 +9,12 @@ import (
 	"github.com/phd-hls/phd/internal/base/cache"
 )
 
+// maxHistory is how many lines are kept when the history is trimmed. More would reach further
+// back, and slow each start. Trimming waits for twice as many, so the file is seldom rewritten.
 const maxHistory = 1000
 
-// history is the lines of this session and of earlier ones, oldest first. It
-// does without its file if that cannot be had.
+// history is the lines of this session and of earlier ones, oldest first. If its file
+// cannot be read or written, it holds only those of this session.
 type history struct {
 	path  string
 	lines []string

@@ -18,18 +18,21 @@ import (
 	"github.com/phd-hls/phd/internal/session"
 )
 
-// How often the prompt polls the program while it waits for a line. A
-// simulator runs only while it is asked.
+// The prompt polls the program while it waits for a line. Shorter intervals show a stop sooner,
+// and cost more requests. An instance that phdctl started is polled at ownPoll while it
+// runs, because a simulator advances only while it is polled. Otherwise sharedPoll applies.
 const (
 	sharedPoll = 200 * time.Millisecond
 	ownPoll    = 2 * time.Millisecond
 )
 
-// shownElements is how much of an array print shows: a frame's headers, or a screen or two of a table.
-const shownElements = 64
-
-// pointWait is how long an interrupt may take before the user is told why.
+// pointWait is how long an interrupt may take before the user is told why. A shorter wait
+// would print the explanation for a simulator that is only slow.
 const pointWait = time.Second
+
+// leaveWait is how long quit waits to learn whether it leaves the program stopped. A longer
+// wait gives the warning on slower links, but delays quitting when the link is dead.
+const leaveWait = time.Second
 
 var errInterrupted = errors.New("interrupted")
 
@@ -54,13 +57,13 @@ type prompt struct {
 
 // Run reads and runs commands until quit, the end of in, or the end of ctx. A
 // command's error is shown, and does not end it.
-func Run(ctx context.Context, session *session.Session, in, out, errs *os.File) error {
-	p := &prompt{Shell: &command.Shell{Session: session, Brief: shownElements}, interrupts: make(chan os.Signal, 1)}
+func Run(ctx context.Context, s *session.Session, in, out, errs *os.File) error {
+	p := &prompt{Shell: &command.Shell{Session: s, Brief: session.BriefElements}, interrupts: make(chan os.Signal, 1)}
 	signal.Notify(p.interrupts, os.Interrupt)
 	defer signal.Stop(p.interrupts)
 
 	if p.terminal = term.IsTerminal(int(in.Fd())) && term.IsTerminal(int(out.Fd())); p.terminal {
-		p.console = newEditor(in, out, session.Program, p.interrupts)
+		p.console = newEditor(in, out, s.Program, p.interrupts)
 		p.errs, p.Colour = p.console, os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
 	} else {
 		p.console, p.errs = newPipe(in, out), errs
@@ -217,12 +220,12 @@ func (p *prompt) showError(err error) {
 	}
 }
 
-// warnOnLeaving says what the end of the session leaves a shared program with.
+// warnOnLeaving warns if the end of the session disarms something in a shared program, or leaves it stopped.
 func (p *prompt) warnOnLeaving(ctx context.Context) {
 	if !p.Shared() {
 		return
 	}
-	ctx, cancel := context.WithTimeout(ctx, time.Second)
+	ctx, cancel := context.WithTimeout(ctx, leaveWait)
 	defer cancel()
 	if p.NeedsDirector() {
 		fmt.Fprintln(p.errs, "The watches and conditions that phdctl was testing are disarmed.")

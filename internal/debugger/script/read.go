@@ -101,7 +101,8 @@ func (r *reader) syntaxError(err error, text string) {
 
 const quoteAdvice = `a command with ": " in it needs quotes`
 
-// hiddenCause names what pasting puts into a line, and is hard to see there.
+// hiddenCause describes a mistake that pasting text leaves in a line and that is hard to
+// see, such as a tab. It returns "" if the line has none.
 func hiddenCause(line string) string {
 	switch {
 	case command.IsBlank(line):
@@ -141,7 +142,7 @@ func (r *reader) script(root *yaml.Node) {
 	}
 }
 
-// length returns how many commands steps run, or any number above maxRun.
+// length returns how many commands steps run, counting repeats. It stops counting at maxRun+1.
 func length(steps []*step) (n int64) {
 	for _, st := range steps {
 		n = min(n+int64(st.repeat)*max(length(st.steps), 1), maxRun+1)

@@ -85,7 +85,7 @@ type problem struct {
 // Add records the outcomes of a step.
 func (j *JUnit) Add(outcomes []Outcome) {
 	for _, o := range outcomes {
-		j.add(fmt.Sprintf("step %d: %s", o.Step, clip(o.Command, 80)), o)
+		j.add(fmt.Sprintf("step %d: %s", o.Step, clip(o.Command, maxCommandShown)), o)
 	}
 }
 

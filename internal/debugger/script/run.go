@@ -105,7 +105,8 @@ func (r *runner) step(ctx context.Context, st *step, limit time.Duration) error 
 	return verdict(outcomes)
 }
 
-// verdict joins the first verdict and those that say something else.
+// verdict joins the verdicts of a step. If the first instance failed, it leaves out those of
+// instances that gave the same value, which would only repeat the message.
 func verdict(outcomes []Outcome) error {
 	var verdicts []error
 	for i, o := range outcomes {
@@ -179,7 +180,7 @@ func (r *runner) compare(a, b Outcome) error {
 }
 
 func (r *runner) heading(o Outcome) string {
-	return fmt.Sprintf("%s:%d: step %d (%s)", r.Path, o.Line, o.Step, clip(o.Command, 80))
+	return fmt.Sprintf("%s:%d: step %d (%s)", r.Path, o.Line, o.Step, clip(o.Command, maxCommandShown))
 }
 
 func explain(diff *value.Difference, leftName string, left value.Value, rightName string, right value.Value) string {
@@ -195,8 +196,12 @@ func sideBySide(leftName, left, rightName, right string) string {
 	return fmt.Sprintf("  %-*s %s\n  %-*s %s", width, leftName+":", left, width, rightName+":", right)
 }
 
-// maxShown is how much of a value a failure shows: a frame of ordinary size.
+// maxShown is how many bytes of a value a failure shows. That is enough for a frame of
+// ordinary size in hex, and keeps a large table from burying the message.
 const maxShown = 600
+
+// maxCommandShown is how many bytes of a command go into a heading, which should stay about a line long.
+const maxCommandShown = 80
 
 func brief(v value.Value) string { return clip(value.Format(v), maxShown) }
 

@@ -15,7 +15,8 @@ import (
 	"github.com/phd-hls/phd/internal/session/value"
 )
 
-// The limits on a script, beside textfile.MaxSize and value.MaxDepth.
+// These limit a script, as do textfile.MaxSize and value.MaxDepth. The first four are far above
+// ordinary use, and keep aliases and repeats in a small file from taking unbounded time or memory.
 const (
 	maxNesting  = 16         // of steps within steps
 	maxWritten  = 100_000    // steps, with aliases written out

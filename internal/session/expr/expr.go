@@ -24,7 +24,8 @@ type Expr struct {
 	Text string
 }
 
-// maxNesting bounds the brackets and prefixes around an operand, and maxOperands the whole.
+// maxNesting bounds the brackets and prefixes around an operand, and maxOperands the size of the
+// whole expression. Both are above what anyone types, and bound the recursion on hostile input.
 const (
 	maxNesting  = 16
 	maxOperands = 1000
@@ -97,7 +98,7 @@ func (p *parser) match(pattern *regexp.Regexp) string {
 	return found
 }
 
-// binaries lists the operators, each before any that it begins with.
+// binaries lists the binary operators. One such as <= comes before its prefix <, so the longest matches.
 var binaries = []token.Token{
 	token.LOR, token.LAND, token.EQL, token.NEQ, token.LEQ, token.GEQ, token.SHL, token.SHR, token.AND_NOT, token.ASSIGN,
 	token.LSS, token.GTR, token.ADD, token.SUB, token.OR, token.XOR, token.MUL, token.QUO, token.REM, token.AND,

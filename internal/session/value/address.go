@@ -66,7 +66,8 @@ func isAddr(t layout.Type) bool {
 	return len(t.Fields) == 2 && t.Fields[1].Type.Name == layout.AddressFamily
 }
 
-// wrapsAddr reports whether t is a netip.Addr and then one field of that name.
+// wrapsAddr reports whether t is a struct of a netip.Addr and one more field, which has the given
+// name. That is the shape of a netip.Prefix and of a netip.AddrPort.
 func wrapsAddr(t layout.Type, field string) bool {
 	return len(t.Fields) == 2 && t.Fields[0].Name == "ip" && isAddr(t.Fields[0].Type) && t.Fields[1].Name == field
 }

@@ -10,7 +10,7 @@ import (
 // otherwise with a line for each field, or for each run of elements after its index.
 func (s Style) Lay(v Value, width int) string { return s.lay(v, "", width, width) }
 
-// lay has room for the first line, and width for the rest.
+// lay is Lay for a nested value. Its first line may take room columns, and any later line width.
 func (s Style) lay(v Value, indent string, room, width int) string {
 	line := s.Format(v)
 	if len(line) <= room {

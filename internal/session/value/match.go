@@ -18,8 +18,8 @@ type Difference struct {
 // absent stands for the entry that one side lacks.
 const absent = "nothing"
 
-// Match returns nil if got is what a script wants: a map matches on the keys
-// that it gives, and a [Literal] is read as whatever it meets.
+// Match returns nil if got is what a script wants. A map in want need not have all of got's keys,
+// and a [Literal] is read as the kind of value that it is compared with.
 func Match(want, got Value) *Difference { return differ{partial: true}.values("", want, got) }
 
 // Diff returns nil if a and b are equal.

@@ -8,7 +8,8 @@ import (
 	"gopkg.in/yaml.v3"
 )
 
-// The limits on a value written in YAML. Aliases can make a short text vast.
+// These limit a value written in YAML, where aliases can make a short text vast. Higher limits
+// would allow larger tables in scripts, and let such a text take more memory before it is refused.
 const (
 	MaxDepth = 32
 	MaxNodes = 1 << 21
