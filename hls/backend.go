@@ -24,14 +24,14 @@ type backEnd struct {
 	top    layout.Top
 	layout *layout.Layout
 	source *positions
-	watch  *watcher
+	dumper *dumper
 }
 
 // plan optimises and schedules the top, and cuts it into stages. An error is the compiler's own fault.
 func (b *backEnd) plan(ctx context.Context) (*stages.Pipeline, error) {
 	after := func(step string, f *ir.Func) {
 		interrupt.Check(ctx)
-		b.watch.after(step, f)
+		b.dumper.after(step, f)
 	}
 	after(lowered, b.f)
 	overlap := b.Stages != 1
@@ -46,7 +46,7 @@ func (b *backEnd) plan(ctx context.Context) (*stages.Pipeline, error) {
 	pipeline := stages.Cut(schedule, stages.Options{
 		Frame: b.top.Frame, Most: b.Stages, Interval: leastBeats(b.Width), Probes: len(b.layout.Probes) > 0,
 	})
-	b.watch.scheduled(pipeline)
+	b.dumper.scheduled(pipeline)
 	return pipeline, nil
 }
 
@@ -96,7 +96,7 @@ func verify(s *sched.Schedule) error {
 	return sched.Verify(s)
 }
 
-// extensionSites marks the sites that only an extension point and its label's break are at.
+// extensionSites marks the sites whose only probes are an extension point and the breakpoint on its label.
 func extensionSites(l *layout.Layout) []bool {
 	marked := make([]bool, len(l.Sites))
 	for id, site := range l.Sites {

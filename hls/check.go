@@ -116,7 +116,7 @@ func report(ctx context.Context, pass *analysis.Pass, top *ast.FuncDecl, err err
 		pass.Reportf(top.Name.Pos(), "cannot check that %s is synthesisable: %v", top.Name, err)
 	}
 	for _, r := range refusals {
-		if !r.Signature() { // which is the other analyzer's finding
+		if !r.Signature() { // package analyzer reports a wrong signature
 			reportRefusal(pass, top, r)
 		}
 	}

@@ -59,7 +59,7 @@ type Options struct {
 	AuthPorts uint8
 	// UART makes a function top take direction on a serial line. It implies Controller.
 	UART bool
-	// Dump names the stage after which the design is written to DumpTo: one of
+	// Dump names the compiler's step after which the design is written to DumpTo: one of
 	// [Stages], or "all".
 	Dump   string
 	DumpTo io.Writer
@@ -81,7 +81,7 @@ func (p *Program) Compile(ctx context.Context, top layout.Top, l *layout.Layout,
 		return nil, fmt.Errorf("a core cannot have %d stages; give 1 or more", o.Stages)
 	}
 	source := newPositions(p.root, l)
-	watch, err := newWatcher(o, source)
+	dumper, err := newDumper(o, source)
 	if err != nil {
 		return nil, err
 	}
@@ -94,7 +94,7 @@ func (p *Program) Compile(ctx context.Context, top layout.Top, l *layout.Layout,
 	if err != nil {
 		return nil, err
 	}
-	b := &backEnd{Options: o, f: f, top: top, layout: l, source: source, watch: watch}
+	b := &backEnd{Options: o, f: f, top: top, layout: l, source: source, dumper: dumper}
 	return interrupt.Run(ctx, func() (*Design, error) {
 		pipeline, err := b.plan(ctx)
 		if err != nil {

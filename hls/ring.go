@@ -3,10 +3,12 @@ package hls
 import "github.com/phd-hls/phd/hls/internal/stages"
 
 const (
-	leastFrame = 60 // bytes
-	// shortLoop is the fewest cycles that a loop's stage is taken to need. A core with
-	// one is slower than its bus, so it has fewer frames inside.
+	leastFrame = 60 // the bytes of the shortest Ethernet frame, without its check sequence
+	// shortLoop is the fewest cycles that a loop's stage is taken to need. A core with a loop
+	// is slower than its bus, so it holds fewer frames. A smaller guess gives it more slots.
 	shortLoop = 4
+	// minSlots is as many as the smallest block RAMs hold at the default width, so fewer would save nothing.
+	minSlots = 8
 	// maxSlots bounds the block RAM of each copy of the ring. Only a core of very many
 	// stages, on a bus that brings a frame a cycle, could use more.
 	maxSlots = 32
@@ -25,7 +27,9 @@ func ringSlots(p *stages.Pipeline, beats int) int {
 		return 2
 	}
 	most := maxSlots
-	interval, held := beats, 2*beats+2 // coming in, going out, and changing hands
+	// Besides its time in the stages, a frame holds its slot while it arrives, while it
+	// is sent, and for two cycles of handing over.
+	interval, held := beats, 2*beats+2
 	for _, stage := range p.Stages {
 		cycles := stage.Cycles
 		if cycles == 0 {
@@ -33,7 +37,7 @@ func ringSlots(p *stages.Pipeline, beats int) int {
 		}
 		interval, held = max(interval, cycles), held+cycles
 	}
-	slots := 8 // as many as the smallest block RAMs hold at the default width
+	slots := minSlots
 	for slots < most && slots*interval < held {
 		slots *= 2
 	}

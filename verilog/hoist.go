@@ -18,7 +18,8 @@ import (
 // is evaluated less often there. So does whatever reads a memory, which synthesis
 // must see beside its register.
 
-// leastHoisted is the fewest operands for which a wire saves more time than it takes to elaborate.
+// leastHoisted is the fewest operands for which an expression gets a wire. With fewer, the
+// wire would cost a simulator more time to elaborate than it saves in the run.
 const leastHoisted = 3
 
 // hoisted returns a copy of m in that form.
@@ -39,7 +40,7 @@ type hoister struct {
 	wires map[string]*Signal // by the text of their values
 }
 
-// statements returns a body that runs at most edges, with its logic on wires.
+// statements moves to wires the logic of a body that is evaluated on most clock edges.
 func (h hoister) statements(body []Stmt) (result []Stmt) {
 	for _, s := range mergeBranches(body) {
 		switch s := s.(type) {

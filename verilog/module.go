@@ -170,7 +170,7 @@ func (m *Module) Contents(memory *Signal, words []Expr) {
 	m.items = append(m.items, contents{memory: memory, words: words, index: m.names.fresh(memory.Name + "_i")})
 }
 
-// Blank zeroes a memory in simulators only, where that keeps X out. It is for
+// Blank zeroes a memory in simulators only, so that they read no X. It is for
 // memories that are written before it matters what they hold: Yosys spends
 // seconds on each few thousand initial words.
 func (m *Module) Blank(memory *Signal) {

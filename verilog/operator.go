@@ -28,23 +28,27 @@ func And(terms ...Expr) Expr { return fold("&", terms, True) }
 // Or joins its terms bit by bit. With none it is False.
 func Or(terms ...Expr) Expr { return fold("|", terms, False) }
 
-// fold joins terms with op, whose identity is unit. A one-bit constant is left out, or decides the result.
-func fold(op string, terms []Expr, unit Expr) Expr {
+// fold joins terms with op, whose identity is given. A one-bit constant is left out, or decides the result.
+func fold(op string, terms []Expr, identity Expr) Expr {
 	var kept []Expr
 	for _, term := range terms {
 		c, constant := Constant(term)
 		switch {
 		case !constant || term.Width() > 1:
 			kept = append(kept, term)
-		case !is(unit, c):
+		case !is(identity, c):
 			return term
 		}
 	}
 	if len(kept) == 0 {
-		return unit
+		return identity
 	}
 	return balance(op, kept)
 }
+
+// maxChain is the most terms that are joined as a chain. It trades easy reading against the
+// depth to which tools recurse, and does not change the logic.
+const maxChain = 16
 
 // balance joins a short list as a chain, which prints without parentheses, and a long one
 // as a balanced tree, since tools recurse once for each level.
@@ -53,7 +57,7 @@ func balance(op string, terms []Expr) Expr {
 		return terms[0]
 	}
 	half := len(terms) - 1
-	if len(terms) > 16 {
+	if len(terms) > maxChain {
 		half = len(terms) / 2
 	}
 	return arithmetic(op, balance(op, terms[:half]), balance(op, terms[half:]))

@@ -167,9 +167,12 @@ func (a always) print(p *printer) {
 	p.block(a.body)
 }
 
+// maxInitialWords is the most words that one initial block sets. Yosys takes quadratic time
+// over a long block, and short ones make the file longer.
+const maxInitialWords = 128
+
 func (c contents) print(p *printer) {
-	// Yosys takes quadratic time over one long initial block.
-	chunk := 128
+	chunk := maxInitialWords
 	if c.blank {
 		chunk = c.memory.words
 		p.line("`ifndef SYNTHESIS")

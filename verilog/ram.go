@@ -114,7 +114,8 @@ func (r *RAM) Read(enable, row Expr) Expr {
 	return word
 }
 
-// ReadFresh is Read, but returns the row as it is now. It comes after Write.
+// ReadFresh is like Read, but its result includes every write so far, even one on the edge
+// that took the row number. Write must have been called first.
 func (r *RAM) ReadFresh(enable, row Expr) Expr {
 	if r.rom != nil {
 		return r.rom.Read(enable, row)
@@ -164,7 +165,7 @@ func (r *RAM) Write(row, data, mask Expr) {
 }
 
 // split divides a row number into the row within a page, and the page. The page is nil if the RAM has only one.
-func (r *RAM) split(row Expr) (place, page Expr) {
+func (r *RAM) split(row Expr) (rowInPage, page Expr) {
 	rows := r.pages[0][0].words
 	if row.Width() != BitsFor(rows*len(r.pages)) {
 		panic(fmt.Sprintf("verilog: %s is no row of %s", Text(row), r.name))

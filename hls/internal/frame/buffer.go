@@ -15,7 +15,8 @@ import (
 //	frame  | written |  unchanged ...... |            the tail is read from here
 //
 // The head covers every other write to the buffer, and every byte whose source in the
-// frame may be written before the tail is read. It is short, and so becomes values.
+// frame may be written before the tail is read. It is short, so later passes turn
+// its bytes into SSA values.
 
 // buffer is a local array that one long Move, save, fills from the frame.
 type buffer struct {
@@ -82,7 +83,7 @@ func findBuffer(f *ir.Func, m *ir.Memory) *buffer {
 	return u
 }
 
-// noteWrite reports whether a buffer can have the write v.
+// noteWrite records the write v, and reports whether the buffer can still be shortened.
 func (u *buffer) noteWrite(v *ir.Value, known *bounds.Result) bool {
 	switch end := extentWritten(v, known).end; {
 	case end <= ir.MaxHeader:
@@ -97,7 +98,7 @@ func (u *buffer) noteWrite(v *ir.Value, known *bounds.Result) bool {
 	return true
 }
 
-// noteRead reports whether a buffer can have the read v.
+// noteRead records the read v, and reports whether the buffer can still be shortened.
 func (u *buffer) noteRead(v *ir.Value, known *bounds.Result) bool {
 	switch end := extentRead(v, known).end; {
 	case end <= ir.MaxHeader:
@@ -112,7 +113,8 @@ func (u *buffer) noteRead(v *ir.Value, known *bounds.Result) bool {
 
 func isHeaderOffset(index *ir.Value) bool { return index.Op == ir.Const && index.Aux <= ir.MaxHeader }
 
-// neverExceeds is atMost, but also looks into a minimum, as the count of a copy is.
+// neverExceeds reports whether x <= limit is sure. Unlike atMost, it also handles an x that
+// is the minimum of two values, as the count of a copy is: either one may be within the limit.
 func neverExceeds(x, limit bounds.Linear, known *bounds.Result) bool {
 	choice := x.Terms[0].Value
 	if x.Terms.Len() != 1 || x.Terms[0].Factor != 1 || choice.Op != ir.Select || atMost(x, limit) {

@@ -84,10 +84,11 @@ func beforeCarry(next, total *ir.Value) *ir.Value {
 	return c.wide
 }
 
-// maxCarryOps bounds the ops that are tried for every sum.
+// maxCarryOps bounds the size of the expression that beforeCarry evaluates, some 130,000
+// times over. It trades compile time for recognising longer ways to write the carry.
 const maxCarryOps = 16
 
-// carryFold is an expression in one value, wide, as steps that each follow their operands.
+// carryFold is an expression whose only input is wide, flattened into steps that each follow their operands.
 type carryFold struct {
 	total, wide *ir.Value
 	steps       []carryStep

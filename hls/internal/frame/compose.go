@@ -21,7 +21,8 @@ import (
 // one wrote. And it must write at least as far, unless nothing reads or sends the bytes
 // between the two ends.
 
-// maxTotalShifts is the most distances that copies on one path may add up to.
+// maxTotalShifts is the most different distances that the copies on one path may add up to.
+// Each is an input of the sender's shifter. With more, the earlier copies use the slot's write port.
 const maxTotalShifts = 2 * maxShifts
 
 // composeSplices works out each splice's seam and total distances, and h.shifts.

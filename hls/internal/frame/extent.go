@@ -69,10 +69,11 @@ func (e extent) precedes(other extent) bool {
 // atMost reports whether x <= y is sure, because they differ only by a constant.
 func atMost(x, y bounds.Linear) bool { return x.Terms == y.Terms && x.Offset <= y.Offset }
 
-// Limits on the search for the few constants that a value can be.
+// These limit the search for the few constants that a value can be. They trade compile time
+// for the accesses at run-time offsets that can do without a port.
 const (
 	maxChoices     = 32 // enough for every IPv4 header length, behind a tag or not, or for a field of TCP or UDP
-	maxChoiceDepth = 12
+	maxChoiceDepth = 12 // the longest chain of operands that is followed
 )
 
 // possibleValues returns in order the few values that argument i of v can have, or nil.
@@ -82,10 +83,11 @@ func possibleValues(v *ir.Value, i int, known *bounds.Result) []int64 {
 
 type enumerator struct {
 	known *bounds.Result
-	found map[*ir.Value][]int64 // by structure; nil while v is being examined
+	found map[*ir.Value][]int64 // the results of byStructure; nil while a value is being examined
 }
 
-// within returns the values of v that lie in s, read as bounds.Linear reads them.
+// within returns the values that v can have in the span s, or nil if there are too many.
+// The values are signed or unsigned as in a bounds.Linear.
 func (c enumerator) within(v *ir.Value, s bounds.Span, depth int) []int64 {
 	set, seen := c.found[v]
 	if !seen && depth > 0 {
@@ -99,6 +101,7 @@ func (c enumerator) within(v *ir.Value, s bounds.Span, depth int) []int64 {
 	return smallSet(slices.DeleteFunc(slices.Clone(set), func(x int64) bool { return !s.Has(uint64(x)) }))
 }
 
+// byStructure works out the values that v can have from those of its operands, or returns nil.
 func (c enumerator) byStructure(v *ir.Value, depth int) (set []int64) {
 	arg := func(i int) []int64 { return c.within(v.Args[i], c.known.Arg(v, i), depth) }
 	switch v.Op {
@@ -128,7 +131,7 @@ func (c enumerator) byStructure(v *ir.Value, depth int) (set []int64) {
 	return smallSet(set)
 }
 
-// members lists a span that is small.
+// members returns the values in a span, or nil if it is empty or has too many.
 func members(s bounds.Span) (set []int64) {
 	const maxScanned = 256
 	lo, hi := s.Numbers()

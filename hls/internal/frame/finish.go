@@ -59,7 +59,8 @@ func resolvePhi(phi *ir.Value, dom *ir.DomTree, loops *ir.Forest) *ir.Value {
 	return nil
 }
 
-// maxHoisted bounds the ops that are made to run early for one patch.
+// maxHoisted bounds the ops that are moved above a branch for one patch. Moving them saves
+// the patch a multiplexer, but paths that do not use them may then wait for them.
 const maxHoisted = 64
 
 // hoist moves v to the end of a block, with the ops that it needs, unless one of
@@ -95,8 +96,9 @@ func hoist(v *ir.Value, to *ir.Block, dom *ir.DomTree, loops *ir.Forest) bool {
 
 func dropUnusedResults(f *ir.Func) {
 	returns := slices.DeleteFunc(slices.Clone(f.Blocks), func(b *ir.Block) bool { return b.Kind != ir.Return })
-	// dropUnless removes n results from the first, unless the second of them is ever other than 0.
-	dropUnless := func(first, n int) bool {
+	// dropIfUnused removes n results from index first, if the second of them is 0 wherever a frame
+	// is sent. That result is a patch's enable, or the splice's length.
+	dropIfUnused := func(first, n int) bool {
 		if slices.ContainsFunc(returns, func(b *ir.Block) bool { return !b.Controls[first+1].IsConst(0) && !dropsFrame(b) }) {
 			return false
 		}
@@ -107,11 +109,11 @@ func dropUnusedResults(f *ir.Func) {
 		return true
 	}
 	first := len(f.Results) - len(resultWidths(f))
-	if f.Shifts != nil && dropUnless(first+2*len(f.Patches), 3) {
+	if f.Shifts != nil && dropIfUnused(first+2*len(f.Patches), 3) {
 		f.Shifts = nil
 	}
 	for i := len(f.Patches) - 1; i >= 0; i-- {
-		if dropUnless(first+2*i, 2) {
+		if dropIfUnused(first+2*i, 2) {
 			f.Patches = slices.Delete(f.Patches, i, i+1)
 		}
 	}

@@ -12,8 +12,8 @@
 // Load, Store and Sum that remains refers to the slot alone.
 //
 // The exported functions are steps of package opt, which runs them in this order
-// and tidies up after each: [FlattenCarries], [RecognizeLoops], [MergeOddBytes],
-// [ShortenBuffers], [SplitDrops], [DropUnsentWrites], [ExpandShortSums], [Lower] and [Finish].
+// among its own: [FlattenCarries], [RecognizeLoops], [MergeOddBytes], [ExpandShortSums],
+// [ShortenBuffers], [SplitDrops], [DropUnsentWrites], [ExpandShortSums] again, [Lower] and [Finish].
 package frame
 
 import (

@@ -14,9 +14,10 @@ import (
 type version struct {
 	write *write
 	join  *ir.Block
-	// from has a version for each predecessor of a join. After a write it has the
-	// older version and, for a splice, the source's version for each distance.
-	// With neither write nor join, it has a patch and its base, which are made one patch.
+	// from holds the versions that this one is made of. For a join, there is one for each
+	// predecessor. For a write, there is the older version and, if the write is a splice, the
+	// source byte's version for each distance. If neither is set, this version is a patch that
+	// is always enabled, and from holds the older patch and the byte under it.
 	from []*version
 	// selects counts the writes to the slot that a read must allow for.
 	selects int
@@ -69,7 +70,7 @@ type history struct {
 	*plan
 	before map[*ir.Value]*state
 	atEnd  []*state // by block ID
-	shifts []int    // that the sender may need, in order and without 0
+	shifts []int    // the splice distances that the sender may need, in order and without 0
 }
 
 // newHistory walks the blocks in reverse postorder. At a loop's header it makes a join for
@@ -147,7 +148,7 @@ func merge(b *ir.Block, states []*state, of func(*state) *version) *version {
 // openLoop changes s, the state at l's header, for the loop's own writes. Each patch that
 // the loop may change becomes a join, and each base byte unknown.
 func (h *history) openLoop(l *ir.Loop, s *state) {
-	// What enters an irreducible loop from the side comes round it as well.
+	// An irreducible loop has other entries, so writes from outside it can reach the header along a back edge.
 	if slices.ContainsFunc(l.Blocks, func(b *ir.Block) bool { return h.loops.Of(b).Irreducible }) {
 		h.openIrreducible(l.Header, s)
 		return
@@ -205,7 +206,8 @@ func (h *history) closeLoop(header *ir.Block, s *state) {
 	}
 }
 
-// flushed returns the bytes whose patches must go into the slot before v, which reads it in bulk.
+// flushed returns the bytes whose patches must be stored to the slot before v, because v
+// reads the slot directly: it is a Move that is no splice, or a Point that shows the frame.
 func (p *plan) flushed(v *ir.Value) extent {
 	switch w := p.writes[v]; {
 	case isExposedAt(v, p.mem):
@@ -234,7 +236,7 @@ func (w *write) mayWrite(offset int) bool {
 	})
 }
 
-// after returns the state that v makes of old.
+// after returns the state that follows v, given the state old before it.
 func (h *history) after(v *ir.Value, old *state) *state {
 	w, flushed := h.writes[v], old.patched(h.flushed(v))
 	if w == nil && flushed == nil {
@@ -278,6 +280,8 @@ func (s *state) apply(w *write) {
 	}
 }
 
+// applySplice notes a Move to the splice. Each patch and header byte that it may cover gets
+// a version that chooses between the old byte and the byte's sources.
 func (s *state) applySplice(w *write, old *state) {
 	s.splice = &version{write: w, from: []*version{old.splice}}
 	sources := func(at func(int) *version, offset int) []*version {

@@ -34,7 +34,8 @@ func (t *laterCode) has(match func(*ir.Value) bool) bool {
 		slices.ContainsFunc(t.blocks[1:], func(b *ir.Block) bool { return slices.ContainsFunc(b.Values, match) })
 }
 
-// maxJoins bounds how far back always follows a value.
+// maxJoins is the most phis in a row through which holdsOnAllPaths follows a value. It trades
+// compile time, which can grow exponentially with it, for proofs across more branches.
 const maxJoins = 4
 
 // holdsOnAllPaths reports whether a sum that is computed later satisfies holds on every

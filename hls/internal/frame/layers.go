@@ -6,7 +6,10 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// layers builds the logic that gives a version's value, at the end of its Builder's block.
+// layers builds the logic that gives a version's value, on demand and at the end of its
+// Builder's block. The logic for a write is built again in each block that needs it. A join
+// becomes one phi, whose arguments completePhis builds last, so that a loop cannot make get
+// recurse for ever.
 type layers struct {
 	*history
 	ir.Builder
@@ -88,6 +91,7 @@ func (l *layers) get(v *version, f field, offset int) *ir.Value {
 	return l.built[p]
 }
 
+// initial returns the value of a field on entry: no patch is enabled, and the splice is empty.
 func (l *layers) initial(f field, offset int) *ir.Value {
 	switch f {
 	case patchValue:
@@ -145,6 +149,8 @@ func (l *layers) distance(w *write) *ir.Value {
 	return l.Binary(ir.Sub, l.ZExt(w.op.Args[0], 64), l.ZExt(w.op.Args[1], 64))
 }
 
+// spliceField builds a field of the splice after a Move. If the Move may follow another, the
+// splice begins at their seam and has the sum of their distances; see compose.go.
 func (l *layers) spliceField(p versionField) *ir.Value {
 	w := p.write
 	at, count, distance := l.ZExt(w.op.Args[0], 64), l.ZExt(w.op.Args[2], 64), l.distance(w)
@@ -226,7 +232,8 @@ func (l *layers) byteWritten(w *write, offset int) *ir.Value {
 	return x
 }
 
-// laneAt returns which lane of a Store falls at an offset. Offsets a word apart share it.
+// laneAt returns which lane of a Store falls at an offset. Offsets that are a word apart give
+// the same expression, and so share its logic.
 func (l *layers) laneAt(store *ir.Value, offset int) *ir.Value {
 	return l.Binary(ir.Sub, l.Const(3, uint64(offset)), l.ZExt(store.Args[0], 3))
 }

@@ -82,7 +82,7 @@ func (c *countedLoop) isTruncationOf(low, phi *ir.Value) bool {
 	return true
 }
 
-// linear returns v as a sum, in terms of the pointers themselves.
+// linear returns v as a sum. If its one term is a truncated pointer, the pointer's phi takes its place.
 func (c *countedLoop) linear(v *ir.Value) bounds.Linear {
 	sum := c.known.Linear(v)
 	if pointer := c.pointers[sum.Terms[0].Value]; pointer != nil && sum.Terms.Len() == 1 {
@@ -111,7 +111,7 @@ func (c *countedLoop) margin(cond *ir.Value, holds bool) (bounds.Linear, bool) {
 		return difference, false // The margin might not fit 64 bits.
 	}
 	if cond.Op == ir.Eq {
-		// Inequality is an order, if the two sides are never the other way round.
+		// x != y is the same as x > y if x is never below y, and as x < y if x is never above y.
 		xMin, xMax := x.Numbers()
 		yMin, yMax := y.Numbers()
 		switch {
@@ -134,7 +134,8 @@ func (c *countedLoop) invariant(v *ir.Value, depth int) bool {
 		!slices.ContainsFunc(v.Args, func(a *ir.Value) bool { return !c.invariant(a, depth-1) })
 }
 
-// maxInvariantDepth bounds the search through a value's operands.
+// maxInvariantDepth bounds the search through a value's operands. It trades compile time for
+// recognising loops that recompute a longer invariant in each turn.
 const maxInvariantDepth = 6
 
 // step returns what a turn adds to a sum, if that is constant.
@@ -191,7 +192,7 @@ func (c *countedLoop) tripCount(b *ir.Builder) (least *ir.Value) {
 		least = b.Select(b.Binary(ir.Ult, n, least), n, least)
 	}
 	for _, e := range c.exits {
-		if e.step >= 0 { // It is taken at once or never.
+		if e.step >= 0 { // A margin that never falls ends the loop in its first turn or not at all.
 			least = b.Select(b.Binary(ir.Slt, zero, c.sumAtEntry(b, e.margin)), least, zero)
 		}
 	}

@@ -41,8 +41,8 @@ func Lower(f *ir.Func) {
 	h.mem.Head = 0
 }
 
-// planUntilFeasible plans f. While the plan has splices that cannot be composed, or Sums
-// that cannot have a unit, it sends those to the slot or makes loops of them, and plans again.
+// planUntilFeasible plans f. Splices that cannot be composed are then sent to the slot, and
+// Sums that cannot have a unit become loops. It plans again until there are none of either.
 func planUntilFeasible(f *ir.Func) *history {
 	barred := map[*ir.Value]bool{}
 	for {

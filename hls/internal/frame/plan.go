@@ -12,9 +12,10 @@ const (
 	// A store at a run-time offset needs a multiplexer input for each of its
 	// bytes at each of its offsets. Past this many, the write port is smaller.
 	maxPatchInputs = 128
-	// Likewise for the bytes that a Fill may reach.
+	// A Fill needs a patch for each byte that it may reach. Past this many, the write port is smaller.
 	maxPatchedFill = 48
-	// The sender needs a shifter input for each distance of a splice.
+	// The sender needs a shifter input for each distance of a splice. A Move with more
+	// distances than this is done in the slot, which is smaller but takes cycles.
 	maxShifts = 4
 )
 
@@ -37,7 +38,8 @@ type write struct {
 	// The rest are for a Move to the splice.
 	shifts []int // the distances that it can have
 	totals []int // those, plus the distances of the splices before it
-	// composite says that it may follow another splice. It then makes patches of the bytes in front.
+	// composite says that it may follow another splice. The bytes before their seam, which
+	// front gives, then become patches.
 	composite bool
 	front     extent
 }
@@ -56,7 +58,7 @@ type plan struct {
 	reach   int
 }
 
-// newPlan makes no splice of the Moves that are barred.
+// newPlan chooses the layer of each write of f. A Move in barred never becomes a splice.
 func newPlan(f *ir.Func, barred map[*ir.Value]bool) *plan {
 	f.Blocks = f.ReversePostorder()
 	p := &plan{f: f, mem: memoryOf(f), known: analyze(f), dom: ir.Dominators(f), loops: ir.Loops(f), sums: sumsOf(f), writes: map[*ir.Value]*write{}}

@@ -7,10 +7,10 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// RecognizeLoops replaces a loop that sums, fills or moves bytes of the frame by
-// one op. That op does the work of every turn that would come round, and the
-// counters advance to match. The old body then runs once, and leaves as it always
-// did, by a failed check if need be.
+// RecognizeLoops replaces a loop that sums, fills or moves bytes of the frame by one op.
+// That op does the work of every turn that would take the back edge, and the counters
+// advance to match. The old body then runs once, as the last turn, so the loop leaves by
+// the same exit as before, even if that exit is a failed bounds check.
 //
 //	for ; i+1 < n; i += 2 { s += word(i) }
 //
@@ -53,8 +53,8 @@ type idiom struct {
 	index  bounds.Linear // of the first byte that a turn writes or adds
 	source bounds.Linear // of a Move
 	last   *ir.Value     // the Store, or the addition that ends a turn
-	// coversLastTurn says that the last turn reaches last too, so that the op can replace
-	// last and do that turn's work as well.
+	// coversLastTurn says that the final turn runs the op in the field last too. The new op can
+	// then take that one's place, and do the final turn's work as well.
 	coversLastTurn bool
 	carries        bool // each turn of a Sum adds its carry back
 }
@@ -169,10 +169,11 @@ func addends(v, base *ir.Value) (terms []weighted, ok bool) {
 	return terms, walk(v, maxAddends/2) && bases == 1
 }
 
-// maxAddends is the most bytes that one turn of a recognised loop adds.
+// maxAddends is the most bytes that one turn of a recognised loop adds. It trades compile
+// time for recognising loops that are unrolled further.
 const maxAddends = 32
 
-// bytesOf returns v as a sum of bytes that does not overflow.
+// bytesOf returns v as a sum of multiples of frame bytes, if it is one and cannot overflow.
 func bytesOf(v *ir.Value, depth int) (terms []weighted, ok bool) {
 	switch {
 	case v.IsConst(0):

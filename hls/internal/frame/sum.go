@@ -8,7 +8,8 @@ import (
 
 const (
 	sumBits = 32 // of a Sum's result
-	// maxSumUnits is the most Sums that stay. Each has a copy of the ring and an adder for a row of it.
+	// maxSumUnits is the most Sums that get a unit, each with a copy of the ring and an adder for
+	// a row of it. The rest become loops, which are smaller but add only a word in each turn.
 	maxSumUnits = 4
 	// maxExpandedSum is the most header bytes that are added up directly. That
 	// takes about as many adders as a unit has, and no memory.
@@ -165,8 +166,9 @@ func (l *layers) sum(v *ir.Value, s *state) *ir.Value {
 	if patched == nil {
 		return total
 	}
-	// weigh adds up a byte for each patch that counts, each in its half of a word.
-	weigh := func(byteAt func(offset int) *ir.Value) *ir.Value {
+	// sumPatched adds up byteAt for each enabled patch within the unit's range. A byte is the high
+	// half of a word if it lies an even distance from start, and otherwise the low half.
+	sumPatched := func(byteAt func(offset int) *ir.Value) *ir.Value {
 		counted := func(offset int) *ir.Value {
 			if !slices.Contains(patched, offset) {
 				return l.Const(8, 0)
@@ -181,8 +183,8 @@ func (l *layers) sum(v *ir.Value, s *state) *ir.Value {
 		}
 		return sum
 	}
-	added := weigh(func(i int) *ir.Value { return l.get(s.patches[i], patchValue, i) })
-	hidden := weigh(func(i int) *ir.Value { return l.baseByte(s, i) })
+	added := sumPatched(func(i int) *ir.Value { return l.get(s.patches[i], patchValue, i) })
+	hidden := sumPatched(func(i int) *ir.Value { return l.baseByte(s, i) })
 	// The result fits these bits, which range analysis cannot see past a subtraction.
 	const resultBits = ir.FrameBits - 1 + 16
 	return l.ZExt(l.Extract(l.Binary(ir.Add, total, l.Binary(ir.Sub, added, hidden)), 0, resultBits), sumBits)

@@ -67,6 +67,7 @@ func DropUnsentWrites(f *ir.Func) {
 	}
 	known, loops := analyze(f), ir.Loops(f)
 	// The search takes time in proportion to the function, so only the last few writes are tried.
+	// An earlier one that is never sent stays, and may cost the write port.
 	const maxTried = 16
 	for _, v := range slices.Backward(candidates[max(0, len(candidates)-maxTried):]) {
 		if loops.Of(v.Block) == nil && isUnsent(v, known) {

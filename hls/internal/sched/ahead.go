@@ -15,7 +15,8 @@ func runAhead(f *ir.Func, splits map[int]loopSplit, o Options) {
 			splitHeader(l, s.early, delayed, o)
 		}
 	}
-	// The early values are now in their loop's header. Every other use gets the phi that holds the last turn's.
+	// The header now computes the early values one turn ahead. So each use of one, other than
+	// by the header's own early work, is given the phi that holds the previous turn's value.
 	for _, b := range f.Blocks {
 		for _, v := range b.Values {
 			for i, arg := range v.Args {
@@ -134,15 +135,15 @@ func (s *splitter) addPrimingTurn() {
 
 // Bounds on the logic that a prologue may add, at about a LUT a bit.
 const (
-	// maxPrologueBits buys one cycle each time that the loop is entered. The kernels
-	// gain nothing above 64, and the loops that parse frames nothing above this.
+	// maxPrologueBits trades that logic for one cycle each time that the loop is entered. The
+	// benchmark kernels gain nothing above 64, and loops that parse frames nothing above 128.
 	maxPrologueBits = 128
-	// maxWriterPrologueBits is for a pipeline's loop that writes the frame. An idle turn
-	// of it would keep the write port from the loader, and so cost rate too.
+	// maxWriterPrologueBits applies instead to a loop that writes the frame, where frames overlap.
+	// An extra turn of that loop keeps the write port from the shell's loader, so it costs rate too.
 	maxWriterPrologueBits = 1024
 )
 
-// prologueFits reports whether the loop has little early work.
+// prologueFits reports whether the early work is small enough to be copied before the loop.
 func (s *splitter) prologueFits() bool {
 	bits := 0
 	for _, v := range s.values {
@@ -156,7 +157,8 @@ func (s *splitter) prologueFits() bool {
 	return bits <= s.prologueBits
 }
 
-// mergeEntries makes the ways into the loop meet before its header, and returns the one edge that is left.
+// mergeEntries makes all the edges that enter the loop meet in one block before its header.
+// It returns the index, among the header's predecessors, of the one entry that is left.
 func (s *splitter) mergeEntries() (entry int) {
 	entries := slices.DeleteFunc(slices.Clone(s.head.Preds), func(b *ir.Block) bool { return s.inside[b] })
 	if len(entries) == 1 {
@@ -182,8 +184,8 @@ func (s *splitter) mergeEntries() (entry int) {
 	return len(s.head.Preds) - 1
 }
 
-// prologue does the first iteration's early work on the way in, where it can
-// overlap what comes before the loop.
+// prologue copies the first iteration's early work onto the loop's entry edge, where it can
+// overlap what comes before the loop. It returns the copy of each early value.
 func (s *splitter) prologue(entry int) renaming {
 	pred := s.head.Preds[entry]
 	b := ir.Builder{Block: s.head.Func.NewBlock(ir.Jump, s.head.Pos)}

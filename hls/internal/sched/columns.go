@@ -8,8 +8,8 @@ import (
 // inColumns is the Aux of a Load that splitRotations has made.
 const inColumns = 1
 
-// InColumns reports whether a Load gives ir.MaxLanes elements as they lie in its
-// memory: element i of the memory is in lane i modulo ir.MaxLanes.
+// InColumns reports whether a Load gives its ir.MaxLanes elements unrotated, as they lie
+// in the memory's columns: element i of the memory is in lane i modulo ir.MaxLanes.
 func InColumns(load *ir.Value) bool { return load.Aux == inColumns }
 
 // splitRotations takes apart each load that is slower than the period because it
@@ -36,6 +36,8 @@ func splitRotations(f *ir.Func, o Options) {
 	}
 }
 
+// loadInColumns returns the result of load, built from an unrotated Load and a barrel
+// shifter that rotates by 4, 2 and 1 bytes under the low three bits of the index.
 func loadInColumns(b *ir.Builder, load *ir.Value) *ir.Value {
 	const wordBits = 8 * ir.MaxLanes
 	word := b.Block.Append(load.Pos, ir.Load, wordBits, load.Args[0])

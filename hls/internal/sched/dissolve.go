@@ -7,7 +7,8 @@ import (
 	"github.com/phd-hls/phd/hls/internal/opt"
 )
 
-// maxCopiedEffects bounds the effects of a dissolved block, times its copies.
+// maxCopiedEffects bounds the effects of a dissolved block, times its copies. Each copy
+// needs a predicate of its own, so this trades logic for the cycle that the join would take.
 const maxCopiedEffects = 32
 
 // dissolveJoins gives each path its own copy of a join that would spend a cycle and
@@ -24,7 +25,7 @@ func dissolveJoins(f *ir.Func, o Options) {
 	splitAfterFirstPoint(f)
 	for range maxRounds {
 		s, dom, escapes := schedule(f, o), ir.Dominators(f), escaping(f)
-		changed := map[*ir.Block]bool{} // their schedule no longer says what they hold
+		changed := map[*ir.Block]bool{} // the blocks that this round alters, whose schedule is out of date
 		gone := map[*ir.Block]bool{}
 		var joins []*ir.Block
 		for _, st := range s.States {
@@ -95,7 +96,8 @@ func escaping(f *ir.Func) []bool {
 	return escapes
 }
 
-// hoist moves to a dominator the values of b that run before b's state anyway.
+// hoist moves to a dominator of b those of its values that are scheduled before its first
+// state, so that they are not copied with b.
 func (s *Schedule) hoist(b, to *ir.Block) {
 	b.Values = slices.DeleteFunc(b.Values, func(v *ir.Value) bool {
 		if s.Depth(v) >= s.first[b.ID].State.depth {

@@ -52,7 +52,7 @@ func doubleLoops(f *ir.Func, o Options) {
 // guessLoopCycles guesses how long a frame stays in each loop, if every loop takes a few turns.
 func (s *scheduler) guessLoopCycles() map[*ir.Loop]int {
 	const (
-		turns = 4
+		turns = 4       // a larger guess favours nested loops when the budget cannot double them all
 		most  = 1 << 20 // keeps a deep nest from overflowing
 	)
 	cycles := map[*ir.Loop]int{}
@@ -79,7 +79,7 @@ func copyCost(l *ir.Loop, written map[*ir.Memory]bool) (bits int, ok bool) {
 	return bits, true
 }
 
-// alternate returns a bit that differs from each input to the next.
+// alternate adds a register that toggles with each input, and returns its value.
 func alternate(f *ir.Func) *ir.Value {
 	b := &ir.Builder{Block: f.Entry(), Pos: f.Entry().Pos}
 	m := f.AddMemory(&ir.Memory{Name: "odd_frame", Class: ir.Global, Width: 1, Len: 1, Pos: b.Pos})

@@ -32,6 +32,8 @@ func (s *scheduler) scheduleValue(v *ir.Value) {
 	}
 }
 
+// unitFor returns the unit that must compute v, or NoUnit. It counts each multiplication
+// that gets a circuit of its own, so it must be called only once for each value.
 func (s *scheduler) unitFor(v *ir.Value) Unit {
 	oneDSP := delay.Product(delay.DSPWide, delay.DSPNarrow) // the unit's own step is no faster
 	switch {
@@ -78,7 +80,8 @@ func (s *scheduler) readableFrom(v *ir.Value) int {
 		least = max(least, s.segments[0].State.depth)
 	}
 	if s.inJob[v.Block] {
-		least = max(least, s.first[s.jobEntry.ID].State.depth+1) // so that no frame presents its address
+		// A load's address is presented in the state before its own, which must be one that frames never run.
+		least = max(least, s.first[s.jobEntry.ID].State.depth+1)
 	}
 	switch b := s.alias.Barrier(v); {
 	case b.After != nil:
@@ -134,10 +137,13 @@ func (s *scheduler) firstSegment(v *ir.Value, least int, free func(*Segment) boo
 	}
 }
 
-// maxOrdered is how many earlier accesses of its block an effect is compared with.
-// Past that it waits for them all, which costs a cycle and keeps scheduling linear.
+// maxOrdered is how many earlier accesses of its block an effect is compared with. Past
+// that it waits for them all, which costs a cycle and keeps compile time linear. The other
+// searches through pairs of accesses, in recurrence.go and verify.go, stop at the same number.
 const maxOrdered = 2000
 
+// scheduleEffect puts a Store or a Point in the first segment of its block that keeps it
+// in order with the block's earlier accesses, and that has room and time for it.
 func (s *scheduler) scheduleEffect(v *ir.Value) {
 	if len(s.ordered) > maxOrdered {
 		s.floor, s.ordered = len(s.path), s.ordered[:0]
@@ -214,15 +220,16 @@ func (s *scheduler) scheduleSum(v *ir.Value) {
 // scheduleOnUnit starts a unit under the block's predicate, as starting it stalls
 // the machine. The result is there in the block's next cycle.
 func (s *scheduler) scheduleOnUnit(v *ir.Value, unit Unit) {
-	job := unitOperation{v.Block, unit, v.Args[0], v.Args[1]} // one division gives both its results
-	seg := s.started[job]
+	key := unitOperation{v.Block, unit, v.Args[0], v.Args[1]} // one division gives both its results
+	seg := s.started[key]
 	if seg == nil {
 		seg = s.firstSegment(v, 0, func(seg *Segment) bool { return !seg.State.starts[unit] })
-		seg.State.starts[unit], s.started[job] = true, seg
+		seg.State.starts[unit], s.started[key] = true, seg
 	}
 	s.assign(v, slot{depth: s.stateAt(seg.State.depth + 1).depth, unit: unit})
 }
 
+// unitOperation identifies one run of a unit. The ops of a block that have the same key share that run.
 type unitOperation struct {
 	block *ir.Block
 	unit  Unit

@@ -9,11 +9,11 @@ import (
 )
 
 const (
-	// harmlessRecurrence is the longest that is not worth shortening: the shortest
-	// frame takes as many cycles on the default bus.
+	// harmlessRecurrence is the longest recurrence, in cycles, that is not worth the latency
+	// of padding. The shortest frame takes as many cycles to arrive on the default bus.
 	harmlessRecurrence = 2
-	// maxPaddings is how many recurrences are tried, the longest first. Each trial
-	// schedules the function up to four times.
+	// maxPaddings is how many recurrences are tried, the longest first. It trades compile
+	// time for rate: each trial schedules the function up to four times.
 	maxPaddings = 8
 )
 
@@ -47,24 +47,24 @@ func (s *scheduler) shortenRecurrences() {
 			return
 		}
 		// The fields and banks of a table move together.
-		var opening []*ir.Value
+		var accesses []*ir.Value
 		for _, r := range all {
 			if r.first == long.first && r.last == long.last {
-				opening = append(opening, r.firstAccesses...)
+				accesses = append(accesses, r.firstAccesses...)
 			}
 		}
-		for _, v := range opening {
+		for _, v := range accesses {
 			tried[v] = true
 		}
-		padding = s.tryPadding(padding, opening, long.cycles()-1)
+		padding = s.tryPadding(padding, accesses, long.cycles()-1)
 	}
 }
 
-// tryPadding delays some accesses by up to some cycles, if that shortens the
-// recurrences. It leaves the schedule of the padding that it returns.
+// tryPadding delays accesses by at most the given cycles, if that shortens the recurrences.
+// It returns the padding to keep, new or old, and leaves in s the schedule that goes with it.
 func (s *scheduler) tryPadding(padding map[*ir.Value]int, accesses []*ir.Value, cycles int) map[*ir.Value]int {
 	before, length := s.Schedule, s.length()
-	excess := s.recurrenceCost()
+	cost := s.recurrenceCost()
 	delayed := func(cycles int) map[*ir.Value]int {
 		trial := maps.Clone(padding)
 		for _, v := range accesses {
@@ -74,14 +74,14 @@ func (s *scheduler) tryPadding(padding map[*ir.Value]int, accesses []*ir.Value, 
 		return trial
 	}
 	full := delayed(cycles)
-	if s.recurrenceCost() >= excess {
+	if s.recurrenceCost() >= cost {
 		s.Schedule = before
 		return padding
 	}
 	// Any cycles by which the whole schedule has grown did not shorten the recurrence, so try without them.
-	padded, excess := s.Schedule, s.recurrenceCost()
+	padded, cost := s.Schedule, s.recurrenceCost()
 	if needed := cycles - (s.length() - length); needed > 0 && needed < cycles {
-		if trimmed := delayed(needed); s.recurrenceCost() <= excess {
+		if trimmed := delayed(needed); s.recurrenceCost() <= cost {
 			return trimmed
 		}
 	}
@@ -89,7 +89,8 @@ func (s *scheduler) tryPadding(padding map[*ir.Value]int, accesses []*ir.Value, 
 	return full
 }
 
-// runPadded schedules the function, with a least depth for some accesses.
+// runPadded schedules the function with each access in padding at its given depth or later.
+// It does so twice: the first schedule shows how late each load can be, and the second puts it there.
 func (s *scheduler) runPadded(padding map[*ir.Value]int) {
 	s.earliestDepth = padding
 	s.run()
@@ -100,7 +101,7 @@ func (s *scheduler) runPadded(padding map[*ir.Value]int) {
 	s.run()
 }
 
-// cycles returns, by state ID, the most cycles that can come before the state, if no loop goes round.
+// cycles returns, by state ID, the most cycles that can come before the state, if no loop repeats.
 func (s *Schedule) cycles() []int { return s.longestPaths(func(*State) int { return 1 }) }
 
 // longestPaths returns, by state ID, the greatest weight of the states on a way to the
@@ -150,6 +151,8 @@ func (s *scheduler) recurrences() (all []recurrence) {
 	return all
 }
 
+// recurrenceOf returns the recurrence of the accesses to one location. It has no
+// firstAccesses if the location is never written, or is first accessed in a loop.
 func (s *scheduler) recurrenceOf(accesses []*ir.Value, cycle, loopStatesBefore []int) recurrence {
 	if !slices.ContainsFunc(accesses, func(v *ir.Value) bool { return v.Op == ir.Store }) {
 		return recurrence{}

@@ -46,16 +46,17 @@ type loopSplit struct {
 	interval int          // before the change
 }
 
-// splits returns, by header, a loopSplit for the innermost loops that have one.
+// splits returns a loopSplit for each loop that has early work, by the ID of its header.
+// A loop is left for a later round if one inside it is split in this round.
 func (s *Schedule) splits(rejected map[int]bool) map[int]loopSplit {
-	splits, waits := map[int]loopSplit{}, map[*ir.Loop]bool{}
+	splits, containsSplit := map[int]loopSplit{}, map[*ir.Loop]bool{}
 	for _, l := range slices.Backward(ir.Loops(s.Func).Loops) {
-		if !waits[l] && !rejected[l.Header.ID] && !l.Irreducible && s.interval(l) > 1 {
+		if !containsSplit[l] && !rejected[l.Header.ID] && !l.Irreducible && s.interval(l) > 1 {
 			if early := s.earlyValues(l); early != nil {
-				splits[l.Header.ID], waits[l] = loopSplit{early, s.interval(l)}, true
+				splits[l.Header.ID], containsSplit[l] = loopSplit{early, s.interval(l)}, true
 			}
 		}
-		waits[l.Parent] = waits[l.Parent] || waits[l]
+		containsSplit[l.Parent] = containsSplit[l.Parent] || containsSplit[l]
 	}
 	return splits
 }

@@ -70,8 +70,10 @@ func (s *scheduler) scatteredUpdates() map[*ir.Block]bool {
 // delayedLoads returns, for each load that a store follows, the greatest depth that
 // it can have without delaying any branch or effect of the present schedule.
 //
-// It is an as-late-as-possible pass over the values. A deadline is a time from the
-// start of the input, in which each state before the value's counts as one budget.
+// It is an as-late-as-possible pass. Branches, effects and the starts of units stay where
+// they are, and set deadlines for their operands. The pass then visits users before operands,
+// and takes each op's delay off its deadline. A deadline is in ns from the start of the
+// input: time t in a state of depth d is d*budget + t.
 func (s *scheduler) delayedLoads() map[*ir.Value]int {
 	deadlines := slices.Repeat([]float64{math.Inf(1)}, s.Func.NumValues())
 	at := func(depth int, time float64) float64 { return float64(depth)*s.budget + min(max(time, 0), s.budget) }

@@ -17,7 +17,7 @@ type Options struct {
 	// Overlap says that the states will be cut into stages, so that what limits the
 	// rate is the number of cycles between the accesses to a shared variable.
 	Overlap bool
-	// SpareStages says that the number of stages has no limit, so that a loop may be given two.
+	// SpareStages says that the user has not limited the number of stages, so that a loop may be given two.
 	SpareStages bool
 	// Extension marks, by site, the extension points. They are mostly idle, so one may
 	// share the cycle of the point before it, and take a cycle of its own only when in use.
@@ -39,6 +39,7 @@ var passes = []struct {
 }
 
 // maxRounds bounds how often a pass schedules the function to see what it has left to do.
+// It trades compile time for the cycles that later rounds would save in deeply nested code.
 const maxRounds = 6
 
 // Passes returns the names of the passes that Run makes before it schedules.
@@ -98,6 +99,14 @@ func (s *scheduler) run() {
 	}
 }
 
+// scheduler is an as-soon-as-possible scheduler that chains operations within a cycle. It
+// visits the blocks in reverse postorder and their values in program order, and never moves
+// what it has scheduled. The states form a dominator tree, and a value goes into the first
+// state on the way to its block that has its operands, a free port and enough time. If there
+// is none, the block grows by a state.
+//
+// So when a value is visited, its operands already have their slots, unless it is a phi.
+// When a block is visited, so have the values of all its predecessors, except along back edges.
 type scheduler struct {
 	*Schedule
 	*timing
@@ -105,8 +114,8 @@ type scheduler struct {
 
 	jobEntry      *ir.Block          // where calls and timers begin, if there are any
 	inJob         map[*ir.Block]bool // the blocks that only they reach
-	isolated      map[*ir.Block]bool // the blocks that must begin a state, and keep their loads
-	earliestDepth map[*ir.Value]int  // of the accesses that are to wait for later ones
+	isolated      map[*ir.Block]bool // the blocks that must begin a state, and whose loads may not run before it
+	earliestDepth map[*ir.Value]int  // the least depth of each access that is delayed to shorten a recurrence
 
 	// path holds the states that dominate the end of the current block, by
 	// depth. Every value that the block can name is ready in one of them.
@@ -145,7 +154,7 @@ func (s *scheduler) enter(b *ir.Block) {
 	joins := above != nil && !slices.ContainsFunc(b.Preds, func(pred *ir.Block) bool {
 		return s.last[pred.ID] == nil || s.last[pred.ID].State != above
 	})
-	// The idle state has no time for muxes.
+	// A join may not lie in the idle state, which has no time for the multiplexers of its phis.
 	if !joins || above.depth == 0 && len(b.Preds) > 1 || b == s.jobEntry || s.isolated[b] {
 		s.first[b.ID] = s.addSegment(b, s.addState(above))
 		for _, phi := range b.Phis() {
@@ -237,7 +246,8 @@ func (s *scheduler) canLeave(b *ir.Block) bool {
 	decided := s.exitGuard(seg).time()
 	end := decided + delay.Choice(2)
 	if b.Kind == ir.Return {
-		end = max(s.arrival(st.depth, b.Controls...), decided) + delay.Choice(4) + delay.Choice(2) // among the returns, and then into a register or a port
+		// A result passes a multiplexer among the returns, and another into a register or a port.
+		end = max(s.arrival(st.depth, b.Controls...), decided) + delay.Choice(4) + delay.Choice(2)
 	}
 	operands := b.Controls
 	for _, next := range b.Succs {
@@ -251,8 +261,9 @@ func (s *scheduler) canLeave(b *ir.Block) bool {
 	return s.deepest(operands) <= st.depth && (st.depth == 0 && start == 0 || s.fits(st.depth, start, end))
 }
 
-// readsTooSoon reports whether seg goes round a loop to a read of the frame on the
-// very edge that writes it. The frame's ports show a write only on later edges.
+// readsTooSoon reports whether seg writes the frame and then takes a back edge to a state
+// that reads it. The read's address would go in on the same clock edge as the write, and
+// the frame's ports show a write only on later edges.
 func (s *scheduler) readsTooSoon(seg *Segment) bool {
 	for _, next := range seg.Block.Succs {
 		if head := s.first[next.ID]; head != nil {
@@ -286,8 +297,9 @@ func (s *scheduler) arrival(depth int, values ...*ir.Value) float64 {
 	return time
 }
 
-// fits reports whether logic that runs from start to end, in ns, may lie at a depth, and if
-// so records its delay. Logic that starts with the cycle always may, since a later cycle would be no longer.
+// fits reports whether logic that runs from start to end, in ns, may lie at a depth, and if so
+// records its delay. Logic that starts with the cycle fits however slow it is, since a later
+// cycle would be no longer. Only a frame top may have logic in the idle state.
 func (s *scheduler) fits(depth int, start, end float64) bool {
 	if depth == 0 && !s.options.Frame || start > 0 && end > s.budget {
 		return false

@@ -24,7 +24,7 @@ import (
 type Schedule struct {
 	Func   *ir.Func
 	Plan   storage.Plan
-	States []*State // the first is idle: it takes the arguments, and has no branch and no access but to store them
+	States []*State // the first is idle; it has no branch, and its only accesses store the arguments
 
 	options     Options
 	slots       []slot     // by value ID
@@ -81,7 +81,7 @@ const (
 type slot struct {
 	state   *State  // its home
 	depth   int     // of its home
-	time    float64 // after the registers' outputs
+	time    float64 // in ns, from when the registers' outputs are ready
 	onEntry bool    // known on the edge that enters the state, as a head phi is
 	port    int
 	unit    Unit

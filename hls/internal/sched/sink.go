@@ -64,8 +64,8 @@ func sinkValues(f *ir.Func, o Options) {
 	}
 }
 
-// maxSinkBlocks is the most blocks that a load sinks past. More would shorten the
-// recurrences of huge functions, whose compile time would grow faster than they do.
+// maxSinkBlocks is the most blocks that a load sinks past. More would shorten the recurrences
+// of huge functions, but make compile time quadratic. [Verify] follows a hoisted load as far.
 const maxSinkBlocks = 256
 
 // mayChangeBefore reports whether what a load reads may change between the load

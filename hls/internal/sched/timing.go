@@ -15,10 +15,10 @@ type timing struct {
 	budget    float64            // for logic, in each cycle
 	overlap   bool               // each stage has read ports of its own
 	rollsBack bool               // the core may have to restore its registers
-	loads     map[*ir.Memory]int // through its ports
-	writers   map[element]int    // of each register
-	// addresses holds the phis from which a port's address is wired, each with the time
-	// that the port needs of its arguments.
+	loads     map[*ir.Memory]int // how many loads use each memory's ports
+	writers   map[element]int    // how many stores write each register
+	// addresses holds the values that reach a read port's address through wiring alone. Each
+	// maps to the setup time that the port needs of its arguments, if the value is a phi.
 	addresses map[*ir.Value]float64
 	// sharedAddresses holds those of them whose memory has several loads.
 	sharedAddresses map[*ir.Value]float64
@@ -142,7 +142,8 @@ func (t *timing) addressSetup(m *ir.Memory) float64 {
 // predicateSetup is the setup time of the predicate of an effect, which only enables it.
 func (t *timing) predicateSetup(v *ir.Value) float64 {
 	if v.Op == ir.Point || v.Op == ir.Store && t.plan[v.Mem].Kind == storage.Registers && v.Args[0].Op == ir.Const {
-		return delay.Choice(2) + t.rollbackDelay(v) // as for the next state, so that a point fits wherever a jump does
+		// This is the setup time of the next state's register, so a point fits wherever a jump does.
+		return delay.Choice(2) + t.rollbackDelay(v)
 	}
 	return delay.Choice(4) + delay.Choice(2)
 }
@@ -184,7 +185,7 @@ func (t *timing) storesToRegister(v *ir.Value) int {
 // addressPhiSetup is the setup time of an argument of a phi that is the address of a load.
 func (t *timing) addressPhiSetup(load *ir.Value) float64 {
 	l, ns := t.plan[load.Mem], delay.Choice(8)
-	if l.Block || l.Kind == storage.Frame { // its setup time
+	if l.Block || l.Kind == storage.Frame { // the block RAM's own setup time
 		ns += delay.Of(delay.Select, 1)
 	}
 	if load.Lanes() > 1 && (l.Banked || l.Kind == storage.Frame) { // some lanes are in the next row
@@ -216,11 +217,12 @@ type guard float64
 
 func gateDelay() float64 { return delay.Of(delay.All, 2) }
 
+// and adds a condition that is ready at the given time.
 func (g guard) and(ready float64) guard {
 	return max(g, 1) + guard(math.Exp2(min(ready/gateDelay(), maxLevels)))
 }
 
-// or joins two paths, which share most of their conditions.
+// or joins two paths. They share most of their conditions, so the smaller counts only by half.
 func (g guard) or(h guard) guard { return min(max(g, h)+min(g, h)/2, guard(math.Exp2(maxLevels))) }
 
 func (g guard) time() float64 { return gateDelay() * math.Log2(float64(max(g, 1))) }

@@ -165,7 +165,7 @@ func (c *verifier) checkHoistedLoad(load *ir.Value) {
 	}
 }
 
-// checkPair checks two accesses or Points, of which the program runs before first.
+// checkPair checks the cycles of two accesses or Points, where before precedes v in the program.
 func (c *verifier) checkPair(before, v *ir.Value) {
 	start := c.Depth(v)
 	if v.Op == ir.Sum {

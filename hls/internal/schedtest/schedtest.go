@@ -35,7 +35,7 @@ func (d *Design) Set(m *ir.Memory, x *ir.Value) *ir.Value { return d.Store(m, d.
 // Increment adds 1 to a variable of one word, and returns the store.
 func (d *Design) Increment(m *ir.Memory) *ir.Value { return d.Set(m, d.WithConst(ir.Add, d.Get(m), 1)) }
 
-// Slow returns a function of x that takes so many cycles at a period of 5 ns.
+// Slow returns a function of x that takes the given cycles at a period of 5 ns.
 func (d *Design) Slow(x *ir.Value, cycles int) *ir.Value {
 	for range cycles {
 		low := d.ZExt(d.Extract(x, 0, 16), 32)

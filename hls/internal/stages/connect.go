@@ -109,12 +109,13 @@ func (p *Pipeline) routeOf(e sched.Edge, target int) route {
 	return route{target, e.From.State.Job, string(text)}
 }
 
-// findStageCycles finds the Cycles of each stage.
+// findStageCycles sets the Cycles of each stage to the longest path that a frame can take
+// through its nodes. A stage with a loop or a unit keeps 0.
 func (p *Pipeline) findStageCycles(g *graph, stageOf []int) {
-	slow := make([]bool, len(p.Stages))
+	variableLength := make([]bool, len(p.Stages))
 	for v, stage := range stageOf {
 		if g.variableLength[g.component[v]] {
-			slow[stage] = true
+			variableLength[stage] = true
 		}
 	}
 	remaining := map[*Node]int{}
@@ -132,7 +133,7 @@ func (p *Pipeline) findStageCycles(g *graph, stageOf []int) {
 	}
 	for i, stage := range p.Stages {
 		for _, n := range stage.Nodes {
-			if !slow[i] {
+			if !variableLength[i] {
 				stage.Cycles = max(stage.Cycles, cyclesFrom(n))
 			}
 		}

@@ -9,9 +9,9 @@ import (
 	"github.com/phd-hls/phd/hls/internal/storage"
 )
 
-// Interlock holds the frame in a node for as long as an older frame is in any of
-// some nodes of later stages. From those, that frame may yet write what this one
-// reads, or touch what it writes. Only older frames hold a frame, so none waits for ever.
+// Interlock holds the frame in Node for as long as an older frame is in one of the nodes
+// that Older lists, all of later stages. From there the older frame may yet write what this
+// one reads, or touch what it writes. A frame waits only for older ones, so there is no deadlock.
 type Interlock struct {
 	Node   *Node
 	Access *ir.Value // the Load or Store that must wait
@@ -25,8 +25,8 @@ type Hazard struct {
 	// is about, and are in the registers of Node's stage. There is no hazard if the
 	// store is to another element or is not enabled.
 	Index, Enable *ir.Value
-	// Branch, if it has a Condition, must go its way for the frame to reach the access.
-	// The condition is in those registers too.
+	// Branch, if it has a Condition, is one that the older frame must take to reach its access.
+	// The condition is in those registers too, and there is no hazard if it goes the other way.
 	Branch Branch
 }
 
@@ -45,10 +45,16 @@ type Recurrence struct {
 	ByBranch    bool // it holds up only a frame behind one that branches to the last access
 }
 
-// maxComparedStores is the most later accesses to one RAM that an interlock tells
-// apart. Each costs a comparator in every stage of the recurrence.
+// maxComparedStores is the most later accesses to one memory that an interlock tells apart.
+// Each costs a comparator in every stage of the recurrence. With more, a frame waits for
+// every older one that may reach any of them, which costs rate instead.
 const maxComparedStores = 4
 
+// findHazards adds the interlocks that keep the accesses of different frames in the order
+// of a sequential run. Frames never overtake, so an older frame is always in a later stage.
+// An access can therefore go wrong only against a conflicting access in a later stage, and
+// it waits while any later stage holds a frame that can still reach that one. Where this
+// would cost rate, refine lets it go ahead if the older frame's registers rule the conflict out.
 func (p *Pipeline) findHazards() {
 	if len(p.Stages) == 1 {
 		return
@@ -133,8 +139,8 @@ func (r Recurrence) sameAs(other Recurrence) bool {
 	return r.Cycles == other.Cycles && r.ByIndex == other.ByIndex && sameLine(r.First.Pos, other.First.Pos) && sameLine(r.Last.Pos, other.Last.Pos)
 }
 
-// shortRecurrence is the longest recurrence that is not worth comparators: it still
-// allows the smallest frames of four 10G ports, which come every 3.4 cycles.
+// shortRecurrence is the longest recurrence, in cycles, that is not worth comparators. It still
+// keeps up with the smallest frames of four 10G ports, which at 200 MHz come every 3.4 cycles.
 const shortRecurrence = 3
 
 // distance estimates the cycles from one node to another in a later stage.
@@ -149,7 +155,8 @@ func (p *Pipeline) distance(from, to *Node) int {
 	return cycles
 }
 
-// leadingTo returns the nodes past a stage in which a frame makes one of some accesses, or may do so later.
+// leadingTo returns the nodes, in the stages later than after, in which a frame makes one of
+// the accesses or can still reach one.
 func (p *Pipeline) leadingTo(after int, accesses ...*ir.Value) (nodes []*Node) {
 	seen := map[*Node]bool{}
 	add := func(n *Node) {

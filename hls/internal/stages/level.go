@@ -34,6 +34,8 @@ func (g *graph) levels() []int {
 	return g.earliestLevels(least)
 }
 
+// earliestLevels gives each component the lowest level that is above its predecessors' and
+// no lower than its entry in least. No two components of variable length share a level.
 func (g *graph) earliestLevels(least []int) []int {
 	level, highest, hasLoop := slices.Clone(least), 0, map[int]bool{}
 	level[g.component[0]] = -1
@@ -59,6 +61,7 @@ func (g *graph) earliestLevels(least []int) []int {
 	return level
 }
 
+// latestLevels gives each component the highest level that it can have without raising that of the exit.
 func (g *graph) latestLevels(exit int) []int {
 	level := slices.Repeat([]int{exit - 1}, len(g.components))
 	level[g.component[g.exit]] = exit
@@ -75,7 +78,7 @@ func (g *graph) latestLevels(exit int) []int {
 }
 
 // outsideRecurrences marks the states that do not lie between two accesses to one
-// variable on any path. To delay one of them lengthens no recurrence.
+// variable on any path. Delaying one of them lengthens no recurrence.
 func (g *graph) outsideRecurrences() []bool {
 	users := map[sched.ElementRange][]int{}
 	for v, accesses := range g.accesses {

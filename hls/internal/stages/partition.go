@@ -12,10 +12,11 @@ import (
 )
 
 const (
-	// maxStages bounds the chain of handshakes, which must fit a cycle, and the
-	// registers and compile time, which grow with the stages times the live values.
+	// maxStages trades the rate of very long programs against the chain of handshakes, which must
+	// fit a cycle, and against registers and compile time, which grow as stages times live values.
 	maxStages = 64
-	// loopWeight is how many levels of straight code a loop counts as when stages must be merged.
+	// loopWeight is how many extra cycles a loop is taken to need when stages must be merged.
+	// The greater it is, the more straight code is merged before a loop has to share its stage.
 	loopWeight = 8
 	// ReplayStages is how many stages a core that rolls back has after its last point.
 	// A frame's logged sites are read in the first, compared in the second, and acted on in the third.
@@ -23,6 +24,12 @@ const (
 )
 
 // partition returns the stage of each vertex, and whether the core must be able to roll back.
+//
+// It starts with one stage for each level, and only ever merges neighbours, so no edge can
+// come to lead backwards. The merges that the hardware needs come first: those for rollback,
+// and those for a memory's ports. Then come the merges that cost no rate, and last those that
+// bring the count within its limit. With probes, ReplayStages more stages follow, which take
+// the exit and up to two of the last levels.
 func (g *graph) partition(o Options) (stageOf []int, replay bool) {
 	stageOf = make([]int, g.exit+1)
 	stageOf[0] = -1
@@ -59,7 +66,8 @@ func (g *graph) partition(o Options) (stageOf []int, replay bool) {
 	c.joined = c.joined[:levels]
 	c.mergeUpToInterval(max(1, o.Interval))
 	if !o.Probes && c.start(levels-1) == 0 {
-		c.joined[levels-1] = false // a stage on its own spends a cycle between two inputs
+		// Keep the exit in a second stage, since a core of one stage idles for a cycle between two inputs.
+		c.joined[levels-1] = false
 	}
 	c.limitStages(most)
 
@@ -166,7 +174,8 @@ func Points(st *sched.State) (points []*ir.Value) {
 	return points
 }
 
-// limitPorts merges the closest stages that read a memory, until it has ports enough for them all.
+// limitPorts merges the closest two stages that read a memory, until the memory has enough
+// read ports to give each such stage its own.
 func (c *cutter) limitPorts() {
 	for _, accesses := range c.Func.Accesses() {
 		portsAt := map[int]int{} // by level
@@ -214,17 +223,18 @@ func (c *cutter) end(level int) int {
 
 // cycles estimates how long a frame would stay in a stage made of a range of levels.
 func (c *cutter) cycles(first, last int) (cycles int) {
-	for _, slow := range c.variableLength[first : last+1] {
-		if cycles++; slow {
+	for _, variable := range c.variableLength[first : last+1] {
+		if cycles++; variable {
 			cycles += loopWeight
 		}
 	}
 	return cycles
 }
 
-// mergeUpToInterval merges stages wherever that costs no rate: up to the interval, and a loop
-// with the level after it, since a frame needs a cycle to leave a loop in any case. Straight
-// stages with points stay apart, since the controller is shown only one site of a stage at a time.
+// mergeUpToInterval merges stages wherever that costs no rate. Straight stages merge while
+// together they take no longer than the interval, unless both have points, since the controller
+// is shown only one site of a stage at a time. A loop merges with the level after it, since a
+// frame needs a cycle to leave a loop in any case.
 func (c *cutter) mergeUpToInterval(interval int) {
 	for next := 1; next < len(c.joined); next++ {
 		if c.joined[next] {

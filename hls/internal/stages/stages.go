@@ -28,9 +28,10 @@ import (
 type Options struct {
 	// Frame says that results go to the shell of a frame top, which may make them wait.
 	Frame bool
-	// Most is the greatest number of stages; 0 sets no limit.
+	// Most is the greatest number of stages; 0 stands for the package's own limit, maxStages.
 	Most int
-	// Interval is the fewest cycles between two inputs. More stages than that needs would only cost registers.
+	// Interval is the fewest cycles between two inputs. A stage may take that many cycles,
+	// since shorter stages would cost registers and gain no rate.
 	Interval int
 	// Probes says that a controller must see the frames pass their sites in order.
 	Probes bool
@@ -45,8 +46,8 @@ type Pipeline struct {
 
 	// Replay says that the core logs the sites that frames pass, and rolls back to
 	// stop at one. The last ReplayStages then have no Point and no inner edge, and only
-	// the first of them may have an effect. The frames' stores to each register lie in one
-	// stage, unless it is only for display.
+	// the first of them may have an effect. All the stores that frames make to one register
+	// lie in one stage, unless that register is only for display.
 	Replay bool
 	// Interval is the fewest cycles between two inputs.
 	Interval int
@@ -122,7 +123,8 @@ func (n *Node) Job() bool {
 // Faults reports whether e ends the input with a fault.
 func Faults(e sched.Edge) bool { return e.To == nil && e.From.Block.Kind == ir.Fault }
 
-// Result returns result i of the input that e ends, or nil if nobody will look at it.
+// Result returns result i of the input that e ends. It returns nil if the shell will ignore that
+// result: after a fault, for a dropped frame, and for a patch or splice that is not in use.
 func (p *Pipeline) Result(e sched.Edge, i int) *ir.Value {
 	if Faults(e) {
 		return nil
@@ -134,9 +136,9 @@ func (p *Pipeline) Result(e sched.Edge, i int) *ir.Value {
 	switch {
 	case i != dst && zero(dst):
 		return nil
-	case i >= firstPatch && i < splice && (i-firstPatch)%2 == 0 && zero(i+1): // a patch's value, before its enable
+	case i >= firstPatch && i < splice && (i-firstPatch)%2 == 0 && zero(i+1): // a patch's value, whose enable is the next result
 		return nil
-	case len(p.Func.Shifts) > 0 && i >= splice && i != splice+1 && zero(splice+1): // either side of the splice's length
+	case len(p.Func.Shifts) > 0 && i >= splice && i != splice+1 && zero(splice+1): // the offset or distance of a splice of length 0
 		return nil
 	}
 	return results[i]

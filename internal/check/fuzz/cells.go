@@ -40,7 +40,8 @@ func mustFind[T any](list []T, what string, match func(T) bool) int {
 	return i
 }
 
-// cell returns the first cell with a role that belongs to a probe, a variable, or with layout.None the controller.
+// cell returns the first cell that has the given role and owner. The owner is a probe, a
+// variable, or layout.None for the controller itself.
 func (t cellTable) cell(owner int, role layout.Role) element {
 	id := mustFind(t.cells, fmt.Sprint("cell ", role, " of ", owner), func(c layout.Cell) bool { return c.Owner == owner && c.Role == role })
 	return element{id, layout.None}

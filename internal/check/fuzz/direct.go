@@ -30,11 +30,12 @@ func (d *driver) attach(ctx context.Context) (*director, error) {
 	var programs []casp.Program
 	for _, probe := range d.probes {
 		id := dir.probe(probe)
-		if dir.ids = append(dir.ids, id); probe.Kind != layout.Assert { // which is armed from reset
+		if dir.ids = append(dir.ids, id); probe.Kind != layout.Assert { // an assert is armed from reset
 			programs = append(programs, dir.arm(id, probe)...)
 		}
 	}
-	// An assignment takes at most 14 bytes, and the few stored conditions not many more.
+	// This many programs fit one packet: an assignment takes at most 14 bytes, and the few
+	// stored conditions not many more.
 	for part := range slices.Chunk(programs, 32) {
 		if err := dir.do(ctx, part...); err != nil {
 			return nil, fmt.Errorf("arming %+v: %w", d.probes, err)
@@ -186,15 +187,17 @@ func (d *director) finish(ctx context.Context, n int) error {
 	switch {
 	case n == len(d.Inputs):
 		return d.expect(ctx, layout.Idle, n, d.expectations(n, d.armed.Final))
-	case d.owed(n) > d.owed(n-1): // the last output says when they have finished
+	case d.outputsDue(n) > d.outputsDue(n-1): // the last output says when they have finished
 		return d.awaitOutputs(ctx, n)
 	}
 	return d.expect(ctx, layout.Idle, n, nil)
 }
 
-// expect waits until the core is in a state with just so many inputs finished, and then compares
+// expect waits until the core is in a state with exactly that many inputs finished, and then compares
 // the elements of list. Asking is slow, so it first waits for the outputs that come before.
 func (d *director) expect(ctx context.Context, state uint64, inputs int, list []expectation) error {
+	// The core is asked once its outputs have come, or none has for quietEdges, and settlingEdges
+	// later still. Longer waits simulate idle cycles, and shorter ones waste queries.
 	const quietEdges, settlingEdges = 400, 20
 	progress := []expectation{
 		{d.cell(layout.None, layout.Inputs), "the count of inputs", uint64(inputs)},
@@ -203,7 +206,7 @@ func (d *director) expect(ctx context.Context, state uint64, inputs int, list []
 	list = slices.Concat(progress, list)
 	var finished uint64
 	for deadline, asked := d.sim.Now()+maxEdges, list; ; {
-		_, err := d.await(ctx, quietEdges, func() bool { return d.outputs >= d.owed(inputs) })
+		_, err := d.await(ctx, quietEdges, func() bool { return d.outputs >= d.outputsDue(inputs) })
 		if err == nil {
 			err = d.run(ctx, settlingEdges)
 		}
@@ -231,8 +234,8 @@ func (d *director) expect(ctx context.Context, state uint64, inputs int, list []
 }
 
 func (d *director) compareOutputCount(inputs int) error {
-	if d.outputs != d.owed(inputs) {
-		return fmt.Errorf("it %w: %d inputs have given %d outputs, not %d", errDiffers, inputs, d.outputs, d.owed(inputs))
+	if d.outputs != d.outputsDue(inputs) {
+		return fmt.Errorf("it %w: %d inputs have given %d outputs, not %d", errDiffers, inputs, d.outputs, d.outputsDue(inputs))
 	}
 	return nil
 }

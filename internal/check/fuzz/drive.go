@@ -74,7 +74,7 @@ func (d *driver) runUntilReset(ctx context.Context) error {
 		return err
 	}
 	// The reset comes soon after some output, and so finds the core at work however fast it is.
-	outputs := d.random.IntN(1 + d.owed(len(burst)))
+	outputs := d.random.IntN(1 + d.outputsDue(len(burst)))
 	if _, err := d.await(ctx, 100, func() bool { return d.outputs >= outputs }); err != nil {
 		return err
 	}
@@ -103,9 +103,9 @@ func (d *driver) runAll(ctx context.Context) error {
 
 // awaitOutputs waits for the outputs of the first n inputs.
 func (d *driver) awaitOutputs(ctx context.Context, n int) error {
-	all, err := d.await(ctx, maxEdges, func() bool { return d.outputs >= d.owed(n) })
+	all, err := d.await(ctx, maxEdges, func() bool { return d.outputs >= d.outputsDue(n) })
 	if err == nil && !all {
-		err = fmt.Errorf("it %w: %d of %d outputs came", errDiffers, d.outputs, d.owed(n))
+		err = fmt.Errorf("it %w: %d of %d outputs came", errDiffers, d.outputs, d.outputsDue(n))
 	}
 	return err
 }
@@ -127,13 +127,13 @@ func (d *driver) offer(ctx context.Context, inputs []oracle.Input) (err error) {
 	return nil
 }
 
-// owed returns how many outputs the first n inputs give.
-func (d *driver) owed(n int) int {
+// outputsDue returns how many outputs the first n inputs give.
+func (d *driver) outputsDue(n int) int {
 	count, _ := slices.BinarySearch(d.answered, n)
 	return count
 }
 
-// await runs until done holds, or until so many edges have passed without an output. It reports whether done holds.
+// await runs until done holds, or until the given edges have passed without an output. It reports whether done holds.
 func (d *driver) await(ctx context.Context, edges uint64, done func() bool) (bool, error) {
 	for deadline := d.sim.Now() + edges; !done(); {
 		before := d.outputs

@@ -129,7 +129,8 @@ func (c Campaign) try(ctx context.Context, programs []program.Program) (verdicts
 	return verdicts, nil
 }
 
-// shrink keeps a difference a difference, a refusal a refusal, and a crash a crash.
+// shrink returns the verdict on a smaller program that fails in the same way as v's: with a
+// difference from native Go, a refusal or a crash.
 func (c Campaign) shrink(ctx context.Context, v Verdict) (Verdict, error) {
 	checker, err := program.NewChecker(ctx, c.Checkout)
 	if err != nil {

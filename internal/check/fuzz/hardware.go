@@ -46,7 +46,8 @@ func (h Hardware) Run(ctx context.Context, cases []*Case) error {
 			return err
 		}
 	}
-	// Verilator's cost is mostly per build. Icarus's is per design, and grows faster than the build does.
+	// Most of Verilator's cost is per build, so designs share one. Icarus's cost grows faster
+	// than the number of designs in a build, so each gets its own.
 	perBuild := 1
 	if h.Simulator == sim.Verilator {
 		perBuild = 25
@@ -66,7 +67,8 @@ func (h Hardware) compile(ctx context.Context, checker *program.Checker, dir str
 	}
 	source := hls.Source{Dir: dir, Pattern: ".", Overlay: overlay, Root: root, CacheDir: filepath.Join(root, "_cache")}
 	if cases[0].Library == "" {
-		// This build runs only the initialisation. Just linked programs depend on how gc optimises that.
+		// This build only runs the initialisation, so it need not be optimised. Programs of the kind
+		// Linked are the exception, since they test what gc's inlining does to it.
 		source.BuildFlags = []string{"-gcflags=-N -l -dwarf=false"}
 	}
 	loaded, err := hls.Load(ctx, source)

@@ -46,7 +46,7 @@ func (c *Case) chooseSettings() {
 	}
 }
 
-// drawSettings returns random settings for a probe whose events are samples, with at most so many comparisons.
+// drawSettings returns random settings for a probe whose events are samples, with at most the given number of comparisons.
 func drawSettings(random *rand.Rand, old oracle.Probe, samples []oracle.Sample, comparisons int) oracle.Probe {
 	p, conditional := oracle.Probe{Kind: old.Kind, Name: old.Name}, random.IntN(3) == 0
 	switch p.Kind {

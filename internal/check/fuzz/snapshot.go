@@ -15,12 +15,12 @@ import (
 // trade the cycles that a stop costs against how soon a wrong element is seen. One
 // that is passed over can still show at a later stop, or in a frame.
 const (
-	mostChanging = 12 // elements of one array that the program changes at some time
-	mostConstant = 1  // and that it never does
+	mostChanging = 12 // the most elements read of one array, among those that the program ever changes
+	mostConstant = 1  // the most read among those that it never changes
 )
 
 // expectations returns what a director should read in a snapshot, once some inputs have finished.
-// It leaves room in a reply for where the core stands.
+// It leaves room in the reply for three more values: the count of inputs, the state and the probe that stopped it.
 func (d *director) expectations(inputs int, s oracle.Snapshot) []expectation {
 	list := append(d.totals(inputs), d.variables(s)...)
 	for i, state := range s.Probes {

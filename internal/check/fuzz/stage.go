@@ -111,15 +111,15 @@ func runNatively(ctx context.Context, dir string, cases []*Case) error {
 }
 
 func ask(ctx context.Context, exe string, requests []oracle.Request) (records []oracle.Record, err error) {
-	var request, complaints bytes.Buffer
+	var request, stderr bytes.Buffer
 	if err := gob.NewEncoder(&request).Encode(requests); err != nil {
 		return nil, err
 	}
 	cmd := exec.CommandContext(ctx, exe)
-	cmd.Stdin, cmd.Stderr = &request, &complaints
+	cmd.Stdin, cmd.Stderr = &request, &stderr
 	reply, err := cmd.Output()
 	if err != nil {
-		return nil, fmt.Errorf("running the programs natively: %w\n%s", err, &complaints)
+		return nil, fmt.Errorf("running the programs natively: %w\n%s", err, &stderr)
 	}
 	err = gob.NewDecoder(bytes.NewReader(reply)).Decode(&records)
 	return records, err

@@ -106,7 +106,7 @@ type Director struct {
 	random     *rand.Rand
 	probes     []probeState
 	everywhere string // as in Request
-	mostStops  int    // after which it disarms the probes that stop
+	mostStops  int    // at the last of this many stops, it disarms the probes that can stop the program
 }
 
 type variable struct {

@@ -25,8 +25,8 @@ type burst struct {
 	*generator
 	repertoire []func()        // the steps that it draws on
 	depth      int             // of the blocks around the present step
-	state      []place         // within the package-level variables
-	values     []place         // the locals that hold what was read
+	state      []lvalue        // within the package-level variables
+	values     []lvalue        // the locals that hold what was read
 	headers    []string        // the locals that hold where a header begins
 	calls      []string        // the helpers, each a func(uint32) uint32
 	tables     strings.Builder // the declarations that steps have asked for
@@ -67,8 +67,8 @@ func (b *burst) chooseRepertoire(timed bool) {
 	}
 }
 
-// code writes a template, in which each name of pairs stands for the text after it, and LOCAL for
-// the local. The text may hold names that come later.
+// code writes a template. pairs alternates placeholders and their texts, which are replaced in
+// order, so a text may hold later placeholders. LOCAL always stands for the top's followed variable.
 func (b *burst) code(template string, pairs ...string) {
 	pairs = append(pairs, "LOCAL", local, "\t", "")
 	for pair := range slices.Chunk(pairs, 2) {
@@ -113,12 +113,12 @@ func (b *burst) handler() {
 		b.direct(local, 15, traceDirective, countDirective)
 	}
 	b.line("key := [$]byte(f.Data[:])\n_ = key", fmt.Sprint(keyBytes))
-	b.values = []place{{text: local, elem: uint32Type}}
+	b.values = []lvalue{{text: local, elem: uint32Type}}
 	b.scope = append(b.scope, b.values...)
 	b.code("OTHER := uint16(f.Len)", "OTHER", otherLocal)
 	b.direct(otherLocal, 15, "print $", "set $", watchDirective, traceDirective)
 	b.line("_ = $", otherLocal)
-	b.values = append(b.values, place{text: otherLocal, elem: integer{"uint16", 16, false}})
+	b.values = append(b.values, lvalue{text: otherLocal, elem: integer{"uint16", 16, false}})
 	b.declare("f.Data", b.array(byteType, 96).prefix())
 	// Half the handlers read an element before all their steps and write it after them.
 	p, writeBack := pick(b, b.state...), func() {}
@@ -202,7 +202,7 @@ func (b *burst) mix(x string) {
 func (b *burst) read(x string, t integer) string {
 	name := b.name("v")
 	b.line("$ := $", name, x)
-	b.values = append(b.values, place{text: name, elem: t})
+	b.values = append(b.values, lvalue{text: name, elem: t})
 	b.mix(name)
 	return name
 }

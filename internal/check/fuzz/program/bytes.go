@@ -4,7 +4,8 @@ import "fmt"
 
 // The statements here have the shapes that packet code has, and that passes look for.
 
-// guarded indexes behind a test that is right, or nearly so. It is for the proofs that remove checks.
+// guarded writes an index behind a bounds test that is right, or off by one. It exercises the
+// proofs that remove Go's checks.
 func (g *generator) guarded() {
 	s, n, t := g.name("s"), g.name("n"), g.integer()
 	ahead, slack := g.IntN(3), 0
@@ -33,7 +34,7 @@ func (g *generator) cursor(depth int) {
 	s, least := g.name("s"), pick(g, 1, 2, 3, 4, 8)
 	step := pick(g, fmt.Sprint(least), fmt.Sprintf("1+int(%s[0])%%%d", s, least), fmt.Sprintf("min(len(%s), 1+int(%[1]s[0]&7))", s))
 	g.line("for $ := $; len($) >= $; $ = $[$:] {", s, g.bytes(pick(g, 1, 8)), s, fmt.Sprint(least), s, s, step)
-	g.scope = append(g.scope, place{text: s + "[" + hole + "]", dims: []int{least}, elem: byteType})
+	g.scope = append(g.scope, lvalue{text: s + "[" + hole + "]", dims: []int{least}, elem: byteType})
 	g.statements(1+g.IntN(2), depth)
 	g.line("}")
 }

@@ -9,12 +9,12 @@ import (
 // compiler cannot object to overflow.
 func (g *generator) expr(t integer, depth int) string {
 	if depth <= 0 {
-		p := g.anyPlace()
+		p := g.anyLvalue()
 		return convert(t, p.elem, g.fill(p, 0))
 	}
 	switch roll := g.IntN(100); {
 	case roll < 15:
-		p := g.anyPlace()
+		p := g.anyLvalue()
 		return convert(t, p.elem, g.fill(p, depth))
 	case roll < 50:
 		return g.binary(t, pick(g, "+", "+", "-", "-", "&", "&", "|", "^", "^", "&^"), g.operand(t, depth-1), depth)
@@ -107,7 +107,8 @@ func (g *generator) library(t integer, depth int) string {
 	return convert(t, intType, fmt.Sprintf("bits.%s%d(%s)", pick(g, "Len", "LeadingZeros", "TrailingZeros", "OnesCount"), size, x))
 }
 
-// budget bounds the statements that a call may run, to keep simulation short.
+// budget bounds the statements that one call may run. It trades the time to simulate a
+// program against how deeply its loops and calls can nest.
 const budget = 150
 
 // call returns a call of a helper and the types of its results, or no types.

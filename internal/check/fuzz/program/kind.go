@@ -64,7 +64,7 @@ type Mix []Share
 
 // ParseMix reads a list such as "burst=3,jobs", in which a kind without a count has 1.
 func ParseMix(text string) (m Mix, err error) {
-	const mostPerRound = 999 // a full round is then shorter than its stride
+	const mostPerRound = 999 // keeps a round shorter than the prime stride in Generate, so that every slot is reached
 	for item := range strings.SplitSeq(text, ",") {
 		name, number, _ := strings.Cut(item, "=")
 		count, err := strconv.Atoi(cmp.Or(number, "1"))

@@ -4,8 +4,8 @@ import "fmt"
 
 // This file has the steps in which a burst program loops over the frame's bytes.
 
-// span writes a template, inside a block in which b is a part of the frame. That
-// is at most longest bytes, or with longest 0 may be all the rest.
+// span writes a template inside a block that declares b, a slice of the frame. The slice has
+// at most longest bytes; if longest is 0, it may run to the frame's end.
 func (b *burst) span(longest int, template string, pairs ...string) {
 	from := fmt.Sprint(pick(b, 14, 14, 23, 34))
 	if len(b.headers) > 0 && b.chance(50) {

@@ -94,8 +94,8 @@ type generator struct {
 	out   strings.Builder
 	names int
 
-	scope    []place // the integers that a statement can name
-	wholes   []whole // the variables that it can copy, compare, slice or point to
+	scope    []lvalue // the integers that a statement can name
+	wholes   []whole  // the variables that it can copy, compare, slice or point to
 	helpers  []helper
 	record   []field // of the program's struct type
 	frame    bool
@@ -195,7 +195,7 @@ func (g *generator) globals() {
 	g.basics()
 	for _, directive := range []string{traceDirective, countDirective, watchDirective} {
 		name, t := g.name("g")+Suffix, g.integer()
-		g.scope = append(g.scope, place{text: name, elem: t})
+		g.scope = append(g.scope, lvalue{text: name, elem: t})
 		if g.directed && g.chance(70) {
 			g.line("//phd:"+directive, name)
 		}
@@ -231,7 +231,7 @@ func (g *generator) integers(least, most int) (types []integer) {
 func (g *generator) variables(prefix string, types []integer) (list []string) {
 	for _, t := range types {
 		name := g.name(prefix)
-		g.scope = append(g.scope, place{text: name, elem: t})
+		g.scope = append(g.scope, lvalue{text: name, elem: t})
 		list = append(list, name+" "+t.name)
 	}
 	return list
@@ -268,7 +268,7 @@ func (g *generator) helper() {
 // dumpPort is the source of the frame that asks for a digest of the program's state.
 const dumpPort = 0x40
 
-func (g *generator) top(globals []place) []oracle.Input {
+func (g *generator) top(globals []lvalue) []oracle.Input {
 	params := g.integers(1, 3)
 	g.function = function{repeats: 1}
 	if g.directed && g.chance(20) {
@@ -284,7 +284,7 @@ func (g *generator) top(globals []place) []oracle.Input {
 		// Two views, so that both the head of the frame and the rest are busy.
 		g.declare("f.Data", g.array(byteType, 64).prefix())
 		g.declare("f.Data", g.array(byteType, 160).prefix())
-		g.scope = append(g.scope, place{text: "f.Data[f.Len-60+int(" + hole + ")]", dims: []int{70}, elem: byteType})
+		g.scope = append(g.scope, lvalue{text: "f.Data[f.Len-60+int(" + hole + ")]", dims: []int{70}, elem: byteType})
 	} else {
 		g.results = append([]integer{wordType}, g.integers(0, 2)...)
 		g.line("func $(dump bool, $) ($) {", Top, strings.Join(g.variables("a", params), ", "), strings.Join(g.variables("r", g.results), ", "))
@@ -295,7 +295,7 @@ func (g *generator) top(globals []place) []oracle.Input {
 	if name, t := local, g.integer(); g.directed {
 		g.line("$ := $", name, g.expr(t, 2))
 		g.line("//phd:$\n//phd:$ $\n_ = $", strings.Replace(pick(g, traceDirective, watchDirective, watchDirective), "$", name, 1), pick(g, "print", "set"), name, name)
-		g.scope = append(g.scope, place{text: name, elem: t})
+		g.scope = append(g.scope, lvalue{text: name, elem: t})
 	}
 	g.statements(3+g.IntN(8), 3)
 	if g.frame && g.chance(50) {
@@ -307,7 +307,7 @@ func (g *generator) top(globals []place) []oracle.Input {
 }
 
 // each writes the loops over all of p's elements, around body.
-func (g *generator) each(p place, body func(element string)) {
+func (g *generator) each(p lvalue, body func(element string)) {
 	text := p.text
 	for i, n := range p.dims {
 		g.line("for $ := range $ {", fmt.Sprint("k", i), fmt.Sprint(n))
@@ -318,7 +318,7 @@ func (g *generator) each(p place, body func(element string)) {
 }
 
 // fillArrays fills most arrays during initialisation, since zeros hide faults.
-func (g *generator) fillArrays(globals []place) {
+func (g *generator) fillArrays(globals []lvalue) {
 	g.line("func init() {")
 	for _, p := range globals {
 		if len(p.dims) > 0 && g.chance(75) {
@@ -332,7 +332,7 @@ func (g *generator) fillArrays(globals []place) {
 }
 
 // digest mixes every integer of the package-level variables into the sum.
-func (g *generator) digest(globals []place) {
+func (g *generator) digest(globals []lvalue) {
 	for _, p := range globals {
 		g.each(p, g.observe)
 	}

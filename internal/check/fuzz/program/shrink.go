@@ -28,10 +28,12 @@ func apply(source string, edits ...edit) string {
 	return source
 }
 
-// Shrink returns a small variant of p that still fails. fails is given many
-// programs at once, since a build costs more than a program does.
+// Shrink returns a small variant of p that still fails. It is greedy: each round tries the
+// largest untried edits one by one, and then applies together as many of the successful ones
+// as still fail. Every edit shortens the source and type-checks, so the search ends.
+// fails is given many programs at once, since a build costs more than a program does.
 func (c *Checker) Shrink(p Program, fails func([]Program) []bool) Program {
-	const batch = 16
+	const batch = 16 // edits a round; more save builds, but try edits that a larger one would have made needless
 	useless := map[string]bool{}
 	for {
 		edits := c.edits(p, useless, batch)

@@ -85,7 +85,7 @@ func (b *burst) declareJobs() {
 }
 
 // element returns p's text, with indexes that are made from key.
-func (b *burst) element(p place, key func() string) string {
+func (b *burst) element(p lvalue, key func() string) string {
 	return p.with(func(n int) string {
 		if b.chance(15) {
 			return fmt.Sprint(b.IntN(min(n, 4)))
@@ -145,7 +145,7 @@ func (b *burst) probeSlots() {
 	p, key := pick(b, b.state...), b.key()
 	if b.chance(50) {
 		t, slots := b.integer(), pick(b, 32, 64, 128)
-		p = place{text: b.table(arrayType([]int{slots}, t.name)) + "[" + hole + "]", dims: []int{slots}, elem: t}
+		p = lvalue{text: b.table(arrayType([]int{slots}, t.name)) + "[" + hole + "]", dims: []int{slots}, elem: t}
 		key += pick(b, "", "-2") // so that the run wraps round
 	}
 	element := p.with(func(n int) string { return fmt.Sprintf("(uint(%s)+probe)%%%d", key, n) })

@@ -220,7 +220,7 @@ func (g *generator) loop(depth int) {
 	case ranges:
 		element := g.name("e")
 		g.line("for $, $ := range $ {\n_ = $", i, element, w.name+pick(g, "", "[:]"), element)
-		g.scope, t = append(g.scope, place{text: element, elem: w.elem}), intType
+		g.scope, t = append(g.scope, lvalue{text: element, elem: w.elem}), intType
 	case form == 0:
 		g.line("for $ := range $ {", i, bound)
 	case form == 1:
@@ -228,7 +228,7 @@ func (g *generator) loop(depth int) {
 	default:
 		g.line("for $ := $(0); $ < $; $ += $ {", i, t.name, i, bound, i, pick(g, "1", "1", "2", "3"))
 	}
-	g.scope = append(g.scope, place{text: i, elem: t, counter: true})
+	g.scope = append(g.scope, lvalue{text: i, elem: t, counter: true})
 	g.loops = append(g.loops, label)
 	g.expose(i)
 	g.line("_ = $", i)

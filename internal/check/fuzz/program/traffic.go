@@ -25,7 +25,8 @@ func (b *burst) frames(p Program) (inputs []oracle.Input) {
 	}
 	inputs[count-1].Src = dumpPort
 
-	// A burst may have only one job. Moving the time on would change that of frames that wait, so none does.
+	// A burst may have only one job. The core drains before the timer's, since moving the time on
+	// would change the Time of any frame that was still waiting.
 	middle := count / 2
 	if p.HasTimer() {
 		inputs[middle-1].Drain = true

@@ -39,13 +39,13 @@ func (g *generator) constant(t integer) string {
 	return fmt.Sprint(x)
 }
 
-// hole stands for an index in the text of a place.
+// hole stands for an index in the text of an lvalue.
 const hole = "#"
 
-// place is a way to name an integer variable.
-type place struct {
+// lvalue is the text of an integer variable, field or element, with a hole for each index.
+type lvalue struct {
 	text string
-	dims []int // for each hole; a slice's is its least length
+	dims []int // the length for each hole, which for a slice is its least length
 	elem integer
 	// counter is set for a loop's counter, which must not be written.
 	counter bool
@@ -137,12 +137,12 @@ func (g *generator) declare(name string, w whole) {
 	g.wholes = append(g.wholes, w)
 	name += strings.Repeat("["+hole+"]", len(w.dims))
 	if w.elem.name != "" {
-		g.scope = append(g.scope, place{text: name, dims: w.dims, elem: w.elem})
+		g.scope = append(g.scope, lvalue{text: name, dims: w.dims, elem: w.elem})
 		return
 	}
 	for _, f := range g.record {
 		text := name + "." + f.name + strings.Repeat("["+hole+"]", len(f.dims))
-		g.scope = append(g.scope, place{text: text, dims: slices.Concat(w.dims, f.dims), elem: f.elem})
+		g.scope = append(g.scope, lvalue{text: text, dims: slices.Concat(w.dims, f.dims), elem: f.elem})
 	}
 }
 
@@ -235,12 +235,12 @@ func (g *generator) index(n, depth int) string {
 }
 
 // fill returns p's text, with random indexes.
-func (g *generator) fill(p place, depth int) string {
+func (g *generator) fill(p lvalue, depth int) string {
 	return p.with(func(n int) string { return g.index(n, depth) })
 }
 
 // with returns p's text, with an index for each of its dimensions.
-func (p place) with(index func(n int) string) string {
+func (p lvalue) with(index func(n int) string) string {
 	text := p.text
 	for _, n := range p.dims {
 		text = strings.Replace(text, hole, index(n), 1)
@@ -248,14 +248,14 @@ func (p place) with(index func(n int) string) string {
 	return text
 }
 
-// anyPlace favours what was declared last.
-func (g *generator) anyPlace() place {
+// anyLvalue favours what was declared last.
+func (g *generator) anyLvalue() lvalue {
 	return g.scope[max(g.IntN(len(g.scope)), g.IntN(len(g.scope)))]
 }
 
 func (g *generator) target() (string, integer) {
 	for {
-		if p := g.anyPlace(); !p.counter {
+		if p := g.anyLvalue(); !p.counter {
 			return g.fill(p, 2), p.elem
 		}
 	}
