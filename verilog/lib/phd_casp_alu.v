@@ -12,11 +12,11 @@
 // Only negate, sub and inc can need more than one pass.
 //
 // A rotating cell is a shift register of four bytes, which needs no multiplexer of
-// its own width. In the second half of a pass it is shifted six times, because
-// two registers here are part of the loop. It comes back as it was, or else holds the sum.
+// its own width. It is shifted six times in a pass, because rotated and operand_byte
+// are part of the loop. It comes back as it was or, if it is written, holds the sum.
 module phd_casp_alu #(
     parameter [63:0] HASH = 64'd1,
-    parameter SMALL_LUTS = 0,
+    parameter SMALL_LUTS = 0,           // see phd_counter
     parameter INDEX_BITS = 4            // enough for the length of the longest array
 ) (
     input  wire        clk,
@@ -39,8 +39,8 @@ module phd_casp_alu #(
     input  wire [7:0]  rotate_out,      // the highest byte of a rotating cell
     output wire [7:0]  rotate_in,
     output wire        will_rotate,     // it is to shift in the next cycle
-    output wire        will_frame,      // the next cycle is the one before those shifts, or the one after
-    output wire        keeps_cell,      // no probe may act in the next cycle; the last of these lets their flags recover
+    output wire        will_exchange,   // the next cycle comes just before those shifts, or just after
+    output wire        keeps_cell,      // in the next cycle it may be out of place, or its probe's flags out of date
 
     output reg  [63:0] acc = 0,
     output reg         negative = 0,    // its 65th bit
@@ -58,10 +58,10 @@ module phd_casp_alu #(
     reg       adding = 0;               // and a cycle later, added
     reg       pass_ended = 0;
     reg       first_pass = 0, inverts = 0;
-    reg [2:0] chosen = 0;               // the bytes that have been
+    reg [2:0] chosen = 0;               // how many bytes have been chosen in this pass
     reg [7:0] carries = 0;              // into the bytes to come, and out of those that have gone by
-    reg       still = 1;                // no operand is leaving a rotating cell
-    reg [7:0] rotated = 0;              // the byte that has just left one, or else 0
+    reg       no_rotated = 1;           // rotate_out is not a byte of the operand
+    reg [7:0] rotated = 0;              // such a byte, a cycle later; else 0
     reg       less = 0, greater = 0;
 
     wire [2:0] step = ~chosen;          // the byte that is being chosen
@@ -79,18 +79,18 @@ module phd_casp_alu #(
     wire [8:0] sum     = {1'b0, acc[63:56]} + {1'b0, operand_byte} + {8'd0, carries[7]};
     wire       carried = op != BRANCH && op != SEEK && carries[6:0] != 0;
 
-    assign computed    = pass_ended && !carried;
-    assign relation    = {greater, !greater && !less, less};
-    assign rotate_in   = writes ? sum[7:0] : operand_byte ^ {8{subtracts}};
-    assign will_rotate = is_rotating && fetching && step[2:1] != 3 && (first_pass || writes);
-    assign will_frame  = fetching ? step == 6 : adding;
-    assign keeps_cell  = is_rotating && (fetching || adding || pass_ended);
+    assign computed      = pass_ended && !carried;
+    assign relation      = {greater, !greater && !less, less};
+    assign rotate_in     = writes ? sum[7:0] : operand_byte ^ {8{subtracts}};
+    assign will_rotate   = is_rotating && fetching && step[2:1] != 3 && (first_pass || writes);  // in steps 5 to 0
+    assign will_exchange = fetching ? step == 6 : adding;
+    assign keeps_cell    = is_rotating && (fetching || adding || pass_ended);
 
     always @(posedge clk) begin
         fetching   <= compute || pass_ended && carried || fetching && step != 0;
         adding     <= fetching;
         pass_ended <= adding && !fetching;
-        chosen <= chosen + {2'd0, fetching};
+        chosen     <= chosen + {2'd0, fetching};
 
         // A constant's leading zeros are not in the program.
         if (compute) {first_pass, takes_code, inverts} <= {!no_operand, !is_id && size[3], subtracts};
@@ -98,8 +98,8 @@ module phd_casp_alu #(
         else if (first_pass && !is_id && step == size[2:0]) takes_code <= 1;
 
         operand_byte <= {8{inverts}} ^ ({8{takes_code || recall}} & code | {8{first_pass && is_id}} & cell_byte | rotated);
-        still        <= !(will_rotate && first_pass && step[2:1] != 0);
-        rotated      <= still ? 8'd0 : rotate_out;
+        no_rotated   <= !(will_rotate && first_pass && step[2:1] != 0);
+        rotated      <= no_rotated ? 8'd0 : rotate_out;
         append       <= recall || fetching && op == EMIT;
 
         if (!rst_n) begin

@@ -11,7 +11,7 @@
 // the program is well formed and whether it must park.
 module phd_casp_sequencer #(
     parameter ID_BITS    = 5,
-    parameter SMALL_LUTS = 0
+    parameter SMALL_LUTS = 0  // see phd_counter
 ) (
     input  wire               clk,
     input  wire               rst_n,

@@ -65,7 +65,7 @@ module phd_controller #(
     input  wire                  probe_placeable,
     input  wire                  probe_extends,
 
-    // Reading and writing that cell. select is high a cycle before read or store, and with store.
+    // Reading and writing that cell. select is high in the two cycles before read, and throughout a store.
     output wire                  select,
     output wire                  read,
     input  wire [64:0]           cell_value,      // from the cycle after read; 0 for the hash and a rotating cell
@@ -75,7 +75,7 @@ module phd_controller #(
     input  wire [7:0]            rotate_out,      // phd_casp_alu explains these four
     output wire [7:0]            rotate_in,
     output wire                  will_rotate,
-    output wire                  will_frame,
+    output wire                  will_exchange,
     input  wire                  wiping,          // the probes' tables are being reset, and data must be 0
     output wire                  clearing,
     output wire [FAST_BITS-1:0]  read_fast,
@@ -179,7 +179,7 @@ module phd_controller #(
         .take_slot(take_slot), .keep_request(keep_request),
         .seek_header(seek_header), .seek_body(start_request), .next(next && (checking || executing) || recording),
         .fetched(body_byte), .past_end(past_end),
-        .terminate(checking), .drop_values(drop_values), .append(append), .value_byte(value_byte), .skip(tick), .reply_full(reply_full),
+        .terminate(checking), .drop_values(drop_values), .append(append), .value_byte(value_byte), .pad(tick), .reply_full(reply_full),
         .answer(answer), .status(status), .negative(negative)
     );
 
@@ -224,7 +224,7 @@ module phd_controller #(
         .clk(clk), .rst_n(rst_n), .clear(start),
         .compute(compute), .op(op), .is_id(is_id), .size(size), .cell_value(cell_value),
         .is_hash(cell_hash), .is_rotating(cell_rotates), .is_array(cell_array),
-        .rotate_out(rotate_out), .rotate_in(rotate_in), .will_rotate(will_rotate), .will_frame(will_frame), .keeps_cell(keeps_cell),
+        .rotate_out(rotate_out), .rotate_in(rotate_in), .will_rotate(will_rotate), .will_exchange(will_exchange), .keeps_cell(keeps_cell),
         .code(code), .takes_code(takes_code), .computed(computed), .relation(relation),
         .acc(acc), .negative(acc_negative), .shift_acc(writes_value), .index(serial_index), .index_overflow(serial_overflow),
         .recall(recall), .append(append), .operand_byte(value_byte)

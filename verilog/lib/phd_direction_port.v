@@ -7,12 +7,15 @@
 //   0        32                     1024                  2047
 //   header   the reply's values ...   the request's body
 //
-// The header starts as that of a reply. A request's is compared with it, and
-// changes only the fields that the reply repeats. The last four of 128 values
-// lie over the start of the body, which by then has been run.
+// The header is kept as that of a reply. A request's header is compared with it, and
+// changes only the fields that the reply repeats. The last four of 128 values overwrite
+// the start of the body, which is safe because 124 instructions have run by then.
+//
+// Each byte that passes rx or tx takes two steps. In the first, its place in the memory
+// is read, and the at_* flags say which field that is. In the second it is checked, or sent.
 module phd_direction_port #(
     parameter [63:0] HASH = 64'd1,
-    parameter SMALL_LUTS  = 0
+    parameter SMALL_LUTS  = 0  // see phd_counter
 ) (
     input  wire        clk,
     input  wire        rst_n,
@@ -40,7 +43,7 @@ module phd_direction_port #(
     input  wire        keep_request,     // it is in use even after a reset, so take no packet
 
     // Reading it.
-    input  wire        seek_header,
+    input  wire        seek_header,      // these two move the read pointer
     input  wire        seek_body,
     input  wire        next,             // reads a byte into fetched, and the one before into tx_data, as if for a reply
     output reg  [7:0]  fetched = 0,
@@ -48,10 +51,10 @@ module phd_direction_port #(
 
     // Its reply.
     input  wire        terminate,        // stores a zero after the body
-    input  wire        drop_values,
+    input  wire        drop_values,      // empties the reply
     input  wire        append,           // adds value_byte to the values
     input  wire [7:0]  value_byte,
-    input  wire        skip,             // adds a byte to them that is not written
+    input  wire        pad,              // lengthens them by a byte, and writes nothing
     output wire        reply_full,
     input  wire        answer,
     input  wire [3:0]  status,           // these two stay as they are while the reply is sent
@@ -74,16 +77,21 @@ module phd_direction_port #(
 `endif
     end
 
-    wire [10:0] from;                     // while a body arrives, this is its end
-    reg  [10:0] to = 0;
-    reg         in_body = 0;              // from has passed the fields that are told by their place
+    wire [10:0] from;                     // the read pointer; while a body arrives, where that must end
+    reg  [10:0] to = 0;                   // the write pointer
+    reg         in_body = 0;              // the first byte of the length has been read, so from names no field
     reg  [7:0]  incoming = 0;             // the byte to write, or else 0
-    reg         taken = 0, appended = 0;  // it has come from rx, or is a value's
+    reg         taken = 0, appended = 0;  // it has come from rx, or is part of a value
 
+    // A packet's phases, in order. The session has it between request and answer.
     reg receiving = 1, ended = 0, received = 0, answered = 0, sending = 0;
     reg is_reply = 0;
 
+    // The field to which fetched belongs.
+    reg at_version = 0, at_kind = 0, at_flags = 0, at_slot = 0, at_hash = 0, at_scheme = 0, at_length = 0, at_last = 0;
+
     wire [4:0] field = from[4:0];
+
     wire take     = rx_valid && rx_ready;
     wire give     = sending && !tx_valid;
     wire fetch    = take || answered || give || next;
@@ -93,7 +101,7 @@ module phd_direction_port #(
 
     assign rx_ready   = receiving && !keep_request;
     assign tx_last    = past_end;
-    assign reply_full = (to & BODY + VALUES) == BODY + VALUES;
+    assign reply_full = (to & (BODY + VALUES)) == BODY + VALUES;
 
     // A packet that ends within its header is ignored, and so is a reply.
     always @(posedge clk) begin
@@ -108,8 +116,6 @@ module phd_direction_port #(
         if (!rst_n) {ended, request, answered, tx_valid, taken, appended} <= 0;
     end
 
-    // The field that fetched is of.
-    reg at_version = 0, at_kind = 0, at_flags = 0, at_slot = 0, at_hash = 0, at_scheme = 0, at_length = 0, at_last = 0;
     always @(posedge clk) begin
         if (fetch) begin
             fetched    <= memory[from];
@@ -129,11 +135,11 @@ module phd_direction_port #(
 
     // A request's length is shifted in as its two bytes are taken. At other times incoming
     // is 0, and the same load jumps to the body, or from a reply's header to its values.
-    wire        measures = taken && (at_length || at_last);
-    wire        jumps    = seek_body || measures || sending && at_length;
-    wire [10:0] target   = {1'b0, measures ? from[1:0] : 2'd0, incoming} | (sending ? VALUES : BODY);
+    wire        of_length = taken && (at_length || at_last);
+    wire        jumps     = seek_body || of_length || sending && at_length;
+    wire [10:0] target    = {1'b0, of_length ? from[1:0] : 2'd0, incoming} | (sending ? VALUES : BODY);
     phd_counter #(.WIDTH(11), .SMALL_LUTS(SMALL_LUTS)) reader (
-        .clk(clk), .clear(restarts), .enable(seek_body || measures || fetch && !(receiving && in_body)),
+        .clk(clk), .clear(restarts), .enable(seek_body || of_length || fetch && !(receiving && in_body)),
         .load(jumps), .value(target), .count(from));
 
     // Of the header, only the kind, the slot and the sequence number are written.
@@ -146,7 +152,7 @@ module phd_direction_port #(
         if (reopens) to <= 0;
         else if (drop_values) to <= VALUES;
         else if (taken && at_last) to <= BODY;
-        else if (taken && !(to[10] && at_end) || appended || skip) to <= to + 1'b1;
+        else if (taken && !(to[10] && at_end) || appended || pad) to <= to + 1'b1;
     end
 
     reg [1:0] kind = 0, flags = 0;
@@ -159,9 +165,9 @@ module phd_direction_port #(
     assign park   = flags[1];
 
     // The memory's output is slow, so its comparison has a cycle to itself.
-    reg        unexpected = 0, had_version = 0, had_hash = 0;
-    wire       bad_field = at_kind && (incoming[6:2] != 0 || incoming[1:0] == 0) || (at_flags || at_length) && incoming[7:2] != 0 ||
-                           at_slot && incoming[7:5] != 0 || at_scheme && incoming != 0;
+    reg  unexpected = 0, had_version = 0, had_hash = 0;
+    wire bad_field = at_kind && (incoming[6:2] != 0 || incoming[1:0] == 0) || (at_flags || at_length) && incoming[7:2] != 0 ||
+                     at_slot && incoming[7:5] != 0 || at_scheme && incoming != 0;
     always @(posedge clk) begin
         {unexpected, had_version, had_hash} <= {incoming != fetched, taken && at_version, taken && at_hash};
         if (had_version) {bad_version, wrong_hash} <= {unexpected, 1'b0};
@@ -177,7 +183,7 @@ module phd_direction_port #(
         next_slot <= next_slot + {4'd0, take_slot};
     end
 
-    // The length is to less VALUES. As gates that takes 7 LUTs fewer than as a subtraction.
+    // The reply's length is to - VALUES. As a carry chain, that would take six inverters more.
     wire [10:0] borrows = {to[9:5] == 0, to[8:5] == 0, to[7:5] == 0, to[6:5] == 0, to[5] == 0, VALUES[5:0]};
     wire [10:0] length  = {to[10:3], 3'd0} ^ borrows;
 

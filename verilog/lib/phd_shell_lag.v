@@ -17,7 +17,7 @@ module phd_shell_lag #(
     output wire                    write,
     output wire [ADDRESS_BITS-1:0] write_address
 );
-    // The reset of the first keeps synthesis from spending a LUT on each bit, as a shift register.
+    // Without the reset of the first, Yosys makes shift registers of these, at a LUT for each bit.
     reg [ADDRESS_BITS-1:0] after1 = 0, after2 = 0, after3 = 0;
     always @(posedge clk) {after3, after2, after1} <= {after2, after1, load ? load_address : {ADDRESS_BITS{1'b0}}};
 

@@ -117,7 +117,7 @@ module phd_shell_mailbox #(
     wire [8*CHUNK-1:0] swapped = {chunk[8*CHUNK-1:96], chunk[47:0], chunk[95:48]};
 
     // Each word has a register that is reset unless it is picked, so an OR merges
-    // them. At 256 bits, a multiplexer would take 40 LUTs more.
+    // them. At 256 bits, a multiplexer would take 32 LUTs more.
     reg [8*CHUNK-1:0] picked = 0;
     integer w;
     always @(posedge clk) for (w = 0; w < WORDS; w = w + 1) picked[32*w +: 32] <= unpicked[w] ? 32'd0 : swapped[32*w +: 32];

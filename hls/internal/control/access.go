@@ -8,11 +8,12 @@ import (
 	v "github.com/phd-hls/phd/verilog"
 )
 
-// access is how the CASP machine reaches a cell. It takes three cycles:
+// access is how the CASP machine reaches a cell. It takes four cycles:
 //
 //	1  tables of constants turn the ID into a source, a row and a type
 //	2  the row replaces the probes' own, if the source must be borrowed
-//	3  the value is read into a register
+//	3  a block RAM reads that row
+//	4  the value is read into a register
 //
 // A cell that rotates is read later, a byte at a time, and is borrowed again for that.
 type access struct {
@@ -21,7 +22,7 @@ type access struct {
 	nextRow  *v.Signal // likewise
 	shape    *v.Signal // likewise: an index into shapes
 	row      *v.Signal // from the second
-	borrowed *v.Signal // the tables show row, and no probe that has one may act
+	borrowed *v.Signal // the tables show row, or a cell is rotating, so no probe that has one may act
 	subject  *v.Signal // the comparator's variable is the one in row
 	wiping   *v.Signal // after a reset, row sweeps the tables
 	shapes   []shape

@@ -11,7 +11,7 @@ import (
 type bus struct {
 	stopping, anySite, act, frozen, error *v.Signal
 	id, selects, read, index, store       *v.Signal
-	willRotate, willFrame, rotateIn       *v.Signal
+	willRotate, willExchange, rotateIn    *v.Signal
 	clearing, readFast                    *v.Signal
 	executing, running, interrupting      *v.Signal
 	placing, placed                       *v.Signal
@@ -37,7 +37,7 @@ func (b *builder) declareBus() {
 	s.id, s.selects, s.read, s.store = take("id", idBits), take("select", 1), take("read", 1), take("store", 1)
 	s.index, s.clearing = take("index", bits.Len(uint(longest))), take("clearing", 1)
 	s.willRotate, s.rotateIn = take("will_rotate", 1), take("rotate_in", 8)
-	s.willFrame = take("will_frame", 1)
+	s.willExchange = take("will_exchange", 1)
 	s.readFast = take("read_fast", v.BitsFor(1+len(b.fastCells())))
 	s.executing, s.running, s.interrupting = take("executing", 1), take("running", 1), take("interrupting", 1)
 	s.placing, s.placed = take("placing", 1), take("placed", 1)

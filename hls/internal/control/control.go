@@ -10,6 +10,7 @@
 // (table.go), and one adder serves the row of whichever probe is at the site.
 // A further probe costs a row, and a few flip-flops that say how it is armed.
 // Comparisons are in condition.go and turns.go, and hold.go says when the program waits.
+// The CASP machine reads most cells through read.go, and the 32-bit ones through rotate.go.
 package control
 
 import (

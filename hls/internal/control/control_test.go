@@ -51,7 +51,9 @@ func TestVerilator(t *testing.T) {
 			"small": testSmallProcedures,
 			"slow":  testSlowConditions,
 		}},
-		{variant{"count and trace small", oneVariable(traceOf(0, 8, false), onVar(layout.CountWrites, 0)), small}, nil},
+		{variant{"count and trace small", oneVariable(traceOf(0, 8, false), onVar(layout.CountWrites, 0)), small}, map[string]func(*testing.T, *bench){
+			"inputs": testInputCounts,
+		}},
 		{variant{"shared ahead", sharedLayout(), lookahead}, map[string]func(*testing.T, *bench){
 			"costs": func(t *testing.T, b *bench) { testCosts(t, b, []uint64{0}, "+pipelined") },
 		}},
@@ -161,6 +163,31 @@ func testCosts(t *testing.T, b *bench, comparison []uint64, options ...string) {
 		if counted := last(log).Values[0]; counted < 100 {
 			t.Errorf("after %s, only %d writes were counted", program, counted)
 		}
+	}
+}
+
+// testInputCounts ends inputs as fast as a function top can, during the slowest
+// queries that there are, and wants each to see the counts as of its own start.
+func testInputCounts(t *testing.T, b *bench) {
+	s := newScript(t, b.layout, 1)
+	emit := func(role layout.Role) wire.Instr {
+		return wire.Instr{Op: wire.Emit, Arg: wire.ID(slices.IndexFunc(s.cells, func(c layout.Cell) bool { return c.Role == role }))}
+	}
+	slow := slices.Repeat([]wire.Instr{{Op: wire.Negate}}, 507) // -0 carries through every byte
+	for range 8 {
+		program := slices.Concat([]wire.Instr{emit(layout.Inputs)}, slow, []wire.Instr{emit(layout.Inputs), emit(layout.Faults)})
+		s.send(s.encode(wire.Request{Kind: wire.Query, Program: program}))
+	}
+	log := b.run(t, s, "+hurries")
+	starts := slices.DeleteFunc(slices.Clone(log), func(e event) bool { return e.name != "execute" })
+	for i, r := range replies(log)[1:] {
+		const mostLag = 2 // inputs that have ended, but have not reached the cell yet
+		if want := starts[i].args[1]; len(r.Values) != 3 || want-r.Values[0] > mostLag || len(slices.Compact(slices.Clone(r.Values))) != 1 {
+			t.Errorf("query %d began after %d inputs, and read %v", i, want, r.Values)
+		}
+	}
+	if inputs := last(log).Values[0]; inputs < 1<<17 {
+		t.Errorf("only %d inputs ended", inputs)
 	}
 }
 

@@ -108,9 +108,6 @@ func (b *builder) readPath() v.Expr {
 		width = max(width, values[i].Width())
 	}
 	value := b.Let("value", v.Or(each(values, func(e v.Expr) v.Expr { return v.Resize(e, width) })...))
-	if !b.SmallLUTs && !b.layout.Extended() { // the serial machine has a cycle to spare, and a register here saves 20 LUTs
-		value = b.delay("value_read", value)
-	}
 
 	readable := slices.DeleteFunc(slices.Clone(b.cells), func(c *cell) bool { return c.source == nil })
 	sourceWidth := func(c *cell) int { return c.source.value.Width() }

@@ -60,7 +60,7 @@ func (t *table) drivePair(name string, counter, parameter *column) (p pair) {
 		return p
 	}
 	name = t.name + "_" + name
-	p.coming = t.Let(name+"_will_exchange", v.And(t.core.rstN, t.bus.willFrame, counter.source.selected))
+	p.coming = t.Let(name+"_will_exchange", v.And(t.core.rstN, t.bus.willExchange, counter.source.selected))
 	p.overridden, p.value, counter.source.host = t.delay(name+"_exchanges", p.coming), parameter.value, parameter.source
 	parameter.clock(v.Or(p.overridden, counter.loads(), parameter.loads()), parameter.invert(v.Mux(p.overridden, counter.value, parameter.data())))
 	return p
