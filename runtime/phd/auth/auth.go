@@ -18,6 +18,7 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/phd-hls/phd/runtime/phd/internal/header"
 	"github.com/phd-hls/phd/runtime/phd/wire"
 )
 
@@ -29,15 +30,6 @@ const (
 
 // installs is the flag of a keying packet that carries a key.
 const installs = 1
-
-// The offsets of a header's fields.
-const (
-	atKind   = 1
-	atDetail = 2 // a request's flags, or a reply's status
-	atSeq    = 4
-	atScheme = 16
-	atLength = 18
-)
 
 const (
 	nonceLen = 16
@@ -62,23 +54,25 @@ func (n nonce) append(b []byte) []byte {
 
 // schemeOf returns 0 for what is not a packet of this version.
 func schemeOf(packet []byte) uint16 {
-	if len(packet) < wire.HeaderLen || packet[0] != wire.Version {
+	if len(packet) < wire.HeaderLen || packet[header.Version] != wire.Version {
 		return 0
 	}
-	return binary.BigEndian.Uint16(packet[atScheme:])
+	return binary.BigEndian.Uint16(packet[header.Scheme:])
 }
 
 func withScheme(packet []byte, scheme uint16) []byte {
 	packet = slices.Clone(packet)
-	binary.BigEndian.PutUint16(packet[atScheme:], scheme)
+	binary.BigEndian.PutUint16(packet[header.Scheme:], scheme)
 	return packet
 }
 
-func isReply(packet []byte) bool { return len(packet) > atKind && packet[atKind]&0x80 != 0 }
+func isReply(packet []byte) bool {
+	return len(packet) > header.Kind && packet[header.Kind]&header.ReplyBit != 0
+}
 
 // bodyEnd returns where the authenticator starts, which may be past the packet's end.
 func bodyEnd(packet []byte) int {
-	return wire.HeaderLen + int(binary.BigEndian.Uint16(packet[atLength:]))
+	return wire.HeaderLen + int(binary.BigEndian.Uint16(packet[header.Length:]))
 }
 
 // sign returns the signed form of a packet that has no padding.
@@ -106,7 +100,7 @@ func Offer(request []byte) []byte { return withScheme(request, keying) }
 // Install turns a request with no body into one that installs k, with a new epoch.
 func (k *Key) Install(request []byte) []byte {
 	packet := Offer(request)
-	packet[atDetail] = installs
+	packet[header.Detail] = installs
 	return newNonce().append(append(packet, k.secret[:]...))
 }
 

@@ -168,3 +168,31 @@ func TestADistantDirectorIsNotShutOut(t *testing.T) {
 		}
 	}
 }
+
+func TestAKeyThatIsCutShortLeavesTheGateClosed(t *testing.T) {
+	request, err := wire.Request{Kind: wire.Query}.Encode()
+	check(t, err)
+	install := countingKey.Install(request)
+	for name, giveKey := range map[string]func(*Gate){
+		"set":       func(g *Gate) { g.SetKey(countingKey) },
+		"installed": func(g *Gate) { g.Admit(install, Host) },
+	} {
+		g := new(Gate)
+		admits := func(packet []byte, from Link) bool {
+			_, admitted := g.Admit(packet, from)
+			return admitted
+		}
+		if !admits(request, Network) {
+			t.Error("a gate that never had a key refused the network")
+		}
+		giveKey(g)
+		g.Admit(install[:len(install)-1], Host)
+		signed := NewSigner(countingKey).Sign(request)
+		if admits(request, Network) || admits(signed, Network) || !admits(request, Host) {
+			t.Errorf("%s: the gate should obey only the host", name)
+		}
+		if g.Admit(install, Host); admits(request, Network) || !admits(signed, Network) {
+			t.Errorf("%s: with a key again, the gate should admit only signed requests", name)
+		}
+	}
+}

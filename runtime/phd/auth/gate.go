@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/phd-hls/phd/runtime/phd/internal/header"
 	"github.com/phd-hls/phd/runtime/phd/wire"
 )
 
@@ -11,6 +12,7 @@ import (
 type Gate struct {
 	mu     sync.Mutex
 	key    *Key
+	keyed  bool  // it has had a key, so it refuses unsigned requests from the network even if key is nil
 	latest nonce // of the latest signed request that was obeyed
 }
 
@@ -19,6 +21,7 @@ func (g *Gate) SetKey(k *Key) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	g.key, g.latest = k, newNonce()
+	g.keyed = g.keyed || k != nil
 }
 
 // Link says how far the sender of a packet is trusted.
@@ -28,7 +31,7 @@ type Link int
 const (
 	// Host may direct without the key, and may install one.
 	Host Link = iota
-	// Network may direct without the key only while there is none.
+	// Network may direct without the key only until the gate has had one.
 	Network
 )
 
@@ -53,9 +56,9 @@ func (g *Gate) Admit(packet []byte, from Link) (p Passage, admitted bool) {
 	case scheme == signed && !isReply(packet):
 		return g.admitSigned(packet)
 	case scheme == keying && from == Host && !isReply(packet):
-		return Passage{Request: refusable(packet), keying: packet[atDetail]&installs == 0 || g.install(packet)}, true
+		return Passage{Request: refusable(packet), keying: packet[header.Detail]&installs == 0 || g.install(packet)}, true
 	}
-	return Passage{Request: packet}, from == Host || g.key == nil
+	return Passage{Request: packet}, from == Host || !g.keyed
 }
 
 func (g *Gate) admitSigned(packet []byte) (Passage, bool) {
@@ -78,7 +81,8 @@ func (g *Gate) admitSigned(packet []byte) (Passage, bool) {
 func refusable(request []byte) []byte { return withScheme(request[:wire.HeaderLen], 0xffff) }
 
 // install takes the key and the nonce that follow a packet's body, and reports whether both
-// were whole. If they were not, the gate is left with no key.
+// were whole. If they were not, the gate is left with no key. One that has had a key then obeys
+// nobody on the network until the host installs another.
 func (g *Gate) install(packet []byte) bool {
 	secrets := packet[min(bodyEnd(packet), len(packet)):]
 	if len(secrets) < keyLen+nonceLen {
@@ -86,6 +90,7 @@ func (g *Gate) install(packet []byte) bool {
 		return false
 	}
 	g.key, g.latest = &Key{new([keyLen]byte(secrets))}, readNonce(secrets[keyLen:])
+	g.keyed = true
 	return true
 }
 
@@ -97,9 +102,9 @@ func (p Passage) Reply(reply []byte) []byte {
 	reply = slices.Clone(reply[:bodyEnd(reply)])
 	switch {
 	case p.Replayed:
-		reply[atDetail] = byte(wire.Replayed)
+		reply[header.Detail] = byte(wire.Replayed)
 	case p.keying:
-		reply[atDetail] = byte(wire.OK)
+		reply[header.Detail] = byte(wire.OK)
 	}
 	if p.key == nil {
 		return reply

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"math/rand/v2"
 
+	"github.com/phd-hls/phd/runtime/phd/internal/header"
 	"github.com/phd-hls/phd/runtime/phd/wire"
 )
 
@@ -52,11 +53,11 @@ const (
 // Check judges a packet from the instance, and returns the reply in it.
 func (s *Signer) Check(packet []byte) (reply []byte, v Verdict) {
 	reply, n, ok := s.key.open(packet)
-	if !ok || !isReply(reply) || s.request == nil || !bytes.Equal(reply[atSeq:][:4], s.request[atSeq:][:4]) {
+	if !ok || !isReply(reply) || s.request == nil || !bytes.Equal(reply[header.Seq:][:4], s.request[header.Seq:][:4]) {
 		return nil, Ignore
 	}
 	sameEpoch := n.epoch == s.latest.epoch
-	switch replayed := reply[atDetail] == byte(wire.Replayed); {
+	switch replayed := reply[header.Detail] == byte(wire.Replayed); {
 	case !replayed && sameEpoch && s.first <= n.counter && n.counter <= s.latest.counter:
 		return reply, Answered
 	case !replayed || sameEpoch && n.counter < s.latest.counter:

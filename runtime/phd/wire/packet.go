@@ -9,6 +9,8 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+
+	"github.com/phd-hls/phd/runtime/phd/internal/header"
 )
 
 // The protocol's constants.
@@ -21,6 +23,9 @@ const (
 	MaxValues  = 128  // values in a reply
 	Slots      = 32   // sessions that a controller remembers
 )
+
+// DefaultBaud is the speed of a serial line, if its board or its address gives none.
+const DefaultBaud = 115200
 
 // Kind says what a request asks for.
 type Kind uint8
@@ -48,10 +53,7 @@ const (
 	Park
 )
 
-const (
-	replyBit    = 0x80 // in the kind
-	negativeBit = 0x80 // in the status
-)
+const negativeBit = 0x80 // in the status
 
 // Request is a packet from a director.
 type Request struct {
@@ -89,17 +91,17 @@ func (r Request) Answer(hash uint64, status Status) Reply {
 }
 
 func packet(kind, detail, slot byte, seq uint32, hash uint64, body []byte) []byte {
-	b := append(make([]byte, 0, HeaderLen+len(body)), Version, kind, detail, slot)
-	b = binary.BigEndian.AppendUint32(b, seq)
-	b = binary.BigEndian.AppendUint64(b, hash)
-	b = binary.BigEndian.AppendUint16(b, 0) // no authenticator
-	b = binary.BigEndian.AppendUint16(b, uint16(len(body)))
+	b := make([]byte, HeaderLen, HeaderLen+len(body))
+	b[header.Version], b[header.Kind], b[header.Detail], b[header.Slot] = Version, kind, detail, slot
+	binary.BigEndian.PutUint32(b[header.Seq:], seq)
+	binary.BigEndian.PutUint64(b[header.Hash:], hash)
+	binary.BigEndian.PutUint16(b[header.Length:], uint16(len(body)))
 	return append(b, body...)
 }
 
 // cutBody returns the body of a packet whose header is whole, without padding.
 func cutBody(b []byte) (body []byte, ok bool) {
-	scheme, size := binary.BigEndian.Uint16(b[16:]), int(binary.BigEndian.Uint16(b[18:]))
+	scheme, size := binary.BigEndian.Uint16(b[header.Scheme:]), int(binary.BigEndian.Uint16(b[header.Length:]))
 	if scheme != 0 || size > len(b)-HeaderLen {
 		return nil, false
 	}
@@ -129,15 +131,15 @@ func (r Request) Encode() ([]byte, error) {
 // hash. If answer is false the packet gets no reply. Otherwise a status other
 // than OK refuses it, and the reply is r.Answer(hash, status).
 func DecodeRequest(b []byte, hash uint64) (r Request, status Status, answer bool) {
-	if len(b) < HeaderLen || b[1]&replyBit != 0 {
+	if len(b) < HeaderLen || b[header.Kind]&header.ReplyBit != 0 {
 		return r, Malformed, false
 	}
 	r = Request{
-		Kind: Kind(b[1]), Flags: Flags(b[2]), Slot: b[3],
-		Seq: binary.BigEndian.Uint32(b[4:]), Hash: binary.BigEndian.Uint64(b[8:]),
+		Kind: Kind(b[header.Kind]), Flags: Flags(b[header.Detail]), Slot: b[header.Slot],
+		Seq: binary.BigEndian.Uint32(b[header.Seq:]), Hash: binary.BigEndian.Uint64(b[header.Hash:]),
 	}
 	switch {
-	case b[0] != Version:
+	case b[header.Version] != Version:
 		return r, BadVersion, true
 	case r.Hash != hash:
 		return r, WrongHash, true
@@ -165,7 +167,7 @@ func (r Reply) Encode() []byte {
 	for _, v := range r.Values {
 		body = binary.BigEndian.AppendUint64(body, v)
 	}
-	return packet(byte(r.Kind)|replyBit, detail, r.Slot, r.Seq, r.Hash, body)
+	return packet(byte(r.Kind)|header.ReplyBit, detail, r.Slot, r.Seq, r.Hash, body)
 }
 
 // ErrNotReply is returned for a packet that a director should ignore.
@@ -173,19 +175,19 @@ var ErrNotReply = errors.New("not a direction reply")
 
 // DecodeReply parses a reply. The error is ErrNotReply, or wraps BadVersion.
 func DecodeReply(b []byte) (Reply, error) {
-	if len(b) < HeaderLen || b[1]&replyBit == 0 {
+	if len(b) < HeaderLen || b[header.Kind]&header.ReplyBit == 0 {
 		return Reply{}, ErrNotReply
 	}
-	if b[0] != Version {
-		return Reply{}, fmt.Errorf("%w: version %d, not %d", BadVersion, b[0], Version)
+	if b[header.Version] != Version {
+		return Reply{}, fmt.Errorf("%w: version %d, not %d", BadVersion, b[header.Version], Version)
 	}
 	body, ok := cutBody(b)
 	if !ok || len(body)%8 != 0 {
 		return Reply{}, ErrNotReply
 	}
 	r := Reply{
-		Kind: Kind(b[1] &^ replyBit), Status: Status(b[2] &^ negativeBit), Negative: b[2]&negativeBit != 0,
-		Slot: b[3], Seq: binary.BigEndian.Uint32(b[4:]), Hash: binary.BigEndian.Uint64(b[8:]),
+		Kind: Kind(b[header.Kind] &^ header.ReplyBit), Status: Status(b[header.Detail] &^ negativeBit), Negative: b[header.Detail]&negativeBit != 0,
+		Slot: b[header.Slot], Seq: binary.BigEndian.Uint32(b[header.Seq:]), Hash: binary.BigEndian.Uint64(b[header.Hash:]),
 	}
 	for ; len(body) > 0; body = body[8:] {
 		r.Values = append(r.Values, binary.BigEndian.Uint64(body))
