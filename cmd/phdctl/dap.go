@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/phd-hls/phd/internal/debugger/dap"
+	"github.com/phd-hls/phd/runtime/phd/transport"
 )
 
 func newDAPCommand() *cobra.Command {
@@ -45,11 +46,7 @@ listens only on loopback.`,
 
 func listenOnLoopback(address string) (net.Listener, error) {
 	if path, ok := strings.CutPrefix(address, "unix:"); ok {
-		listener, err := net.Listen("unix", path)
-		if err == nil {
-			err = os.Chmod(path, 0o600)
-		}
-		return listener, err
+		return transport.ListenUnix(path)
 	}
 	tcp, err := net.ResolveTCPAddr("tcp", strings.TrimPrefix(address, "tcp:"))
 	switch {

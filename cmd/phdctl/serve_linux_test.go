@@ -218,3 +218,21 @@ func inOwnNetwork(t *testing.T) bool {
 	}
 	return false
 }
+
+func TestTheAdaptersSocketIsPrivate(t *testing.T) {
+	t.Chdir(t.TempDir())
+	listener, err := listenOnLoopback("unix:dap.sock")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if info, err := os.Stat("dap.sock"); err != nil || info.Mode().Perm() != 0o600 {
+		t.Errorf("the socket is %v, %v", info, err)
+	}
+	listener.Close()
+	if _, err := os.Stat("dap.sock"); err == nil {
+		t.Error("the socket outlives its listener")
+	}
+	if _, err := listenOnLoopback("unix:@phd-dap-test"); err == nil || !strings.Contains(err.Error(), "abstract socket") {
+		t.Errorf("an abstract socket gave %v", err)
+	}
+}

@@ -44,7 +44,7 @@ func (s *Server) Listen(address string, remote bool) (string, error) {
 		return "", err
 	}
 	if path, ok := strings.CutPrefix(address, "unix:"); ok {
-		return address, cannotListen(address, s.listenUnix(path))
+		return address, s.listenUnix(path)
 	}
 	bound, err := s.listenUDP(strings.TrimPrefix(address, "udp:"), remote)
 	return bound, cannotListen(address, err)
@@ -77,14 +77,25 @@ func (s *Server) listenUDP(hostPort string, remote bool) (string, error) {
 	return "udp:" + conn.LocalAddr().String(), nil
 }
 
-func (s *Server) listenUnix(path string) error {
+// ListenUnix opens a socket that only its owner can connect to, from the moment that it exists.
+func ListenUnix(path string) (net.Listener, error) {
+	address := "unix:" + path
+	if err := Check(address, false); err != nil {
+		return nil, err
+	}
 	if err := removeStale(path); err != nil {
-		return err
+		return nil, cannotListen(address, err)
 	}
 	l, err := listenPrivate(path)
 	if err != nil && len(path) > MaxSocketPath {
-		return fmt.Errorf("%w; keep a socket's path within %d bytes", err, MaxSocketPath)
-	} else if err != nil {
+		err = fmt.Errorf("%w; keep a socket's path within %d bytes", err, MaxSocketPath)
+	}
+	return l, cannotListen(address, err)
+}
+
+func (s *Server) listenUnix(path string) error {
+	l, err := ListenUnix(path)
+	if err != nil {
 		return err
 	}
 	s.addListener(l)
