@@ -48,8 +48,9 @@ PHD_LISTEN, or on a board. ADDR is unix:PATH, udp:HOST:PORT, eth:IFACE/MAC or
 serial:PATH[@BAUD].
 
 The instance says which manifest it was built with. Attach looks for that in
-./_phd, then among all that you have generated. Leaving changes nothing: what is
-armed stays armed, and a stopped program stays stopped.`,
+./_phd, then among all that you have generated. When you leave, a stopped program
+stays stopped and probes stay armed, except those that need phdctl: a probe whose
+condition phdctl tests, and a watch with no directive.`,
 		Example: `  phdctl attach unix:/tmp/dns.sock
   phdctl attach eth:nf0/02:00:00:00:00:0a --manifest _phd/manifest.json`,
 		Args:              oneArgument("one address"),

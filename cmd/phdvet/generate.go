@@ -26,7 +26,7 @@ func runGenerate(ctx context.Context, args []string) error {
 	flags := flag.NewFlagSet("generate", flag.ContinueOnError)
 	flags.StringVar(&o.OutDir, "o", "", "write to `dir` instead of _phd")
 	compileFlags(flags, &o)
-	flags.BoolVar(&o.Plain, "plain", false, "ignore every directive but top")
+	flags.BoolVar(&o.Plain, "plain", false, "ignore all directives but //phd:top and //phd:every")
 	flags.BoolVar(&o.SkipHardware, "software", false, "compile no top")
 	flags.BoolVar(&o.Force, "force", false, "compile the tops even if no source has changed")
 	flags.StringVar(&o.HLS.Dump, "dump", "", "print the IR after `pass`, after all, or the schedule")

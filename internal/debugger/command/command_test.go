@@ -122,6 +122,9 @@ func TestComplete(t *testing.T) {
 	for line, want := range map[string]string{
 		"un":                      "0 [unbreak uncatch undisplay unwatch]",
 		"p t":                     "2 [table total]",
+		"p/x t":                   "4 [table total]",
+		"print/a t":               "8 [table total]",
+		"print/xa t":              "9 [table total]",
 		"set c":                   "4 []",
 		"b ":                      "2 [Done Loop]",
 		"b Loop if total>1&&b":    "19 [big by]",

@@ -16,8 +16,11 @@ func Complete(line string, p *session.Program) (start int, words []string) {
 	var candidates []string
 	if len(before) == 0 {
 		candidates = commandNames()
-	} else if c := lookup(strings.TrimSuffix(before[0], "/x")); c != nil && c.complete != nil {
-		candidates = c.complete(p, before[1:])
+	} else {
+		name, _, _ := strings.Cut(before[0], "/") // a format may follow, as in print/x
+		if c := lookup(name); c != nil && c.complete != nil {
+			candidates = c.complete(p, before[1:])
+		}
 	}
 	for _, word := range candidates {
 		if strings.HasPrefix(word, line[start:]) {

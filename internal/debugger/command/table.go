@@ -259,6 +259,6 @@ func sessionCommands() []*command {
 	}, {
 		name: "quit", aliases: []string{"q", "exit", "detach"}, parse: parseQuit,
 		forms: []form{{"quit", "Ends the session"}},
-		help:  "An instance that `phdctl` started ends too. An attached one stays as it is, stopped or not, with its probes armed.",
+		help:  "An instance that `phdctl` started ends too. An attached one stays as it is, stopped or not. Its probes stay armed, except those that need `phdctl`: a probe whose condition `phdctl` tests, and a watch with no directive.",
 	}}
 }
