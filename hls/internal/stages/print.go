@@ -20,7 +20,7 @@ func (p *Pipeline) Print(w io.Writer, where func(*ir.Pos) string) {
 		switch {
 		case len(p.Stages) == 1:
 		case stage.Cycles == 0:
-			fmt.Fprintf(w, "stage %d, as long as its loops take\n", i)
+			fmt.Fprintf(w, "stage %d, cycles: variable\n", i)
 		default:
 			fmt.Fprintf(w, "stage %d, cycles: %d\n", i, stage.Cycles)
 		}

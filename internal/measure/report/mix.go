@@ -8,11 +8,12 @@ import (
 	"github.com/phd-hls/phd/internal/instance"
 	"github.com/phd-hls/phd/internal/instance/frames"
 	"github.com/phd-hls/phd/internal/session"
+	"github.com/phd-hls/phd/runtime/sume"
 )
 
 const (
-	maxFrame     = 1514 // bytes of the longest Ethernet frame, without its check sequence
-	wireOverhead = 24   // bytes that the wire adds to each frame: the check sequence, a preamble and a gap
+	maxFrame     = len(sume.Frame{}.Data) // bytes of the longest frame that a core takes, without its check sequence
+	wireOverhead = 24                     // bytes that the wire adds to each frame: the check sequence, a preamble and a gap
 )
 
 // Mix is traffic whose frames are sent back to back, and measured together.

@@ -43,7 +43,7 @@ type Cause string
 // The causes.
 const (
 	Bus        Cause = "bus"        // the beats of the frames that come in or go out
-	Loop       Cause = "loop"       // the turns of a stage's loops
+	Loop       Cause = "loop"       // a stage whose length varies: its loops, or a division or long multiplication
 	Recurrence Cause = "recurrence" // a wait for a variable that the previous frame is still using
 	Unit       Cause = "unit"       // a divider, a multiplier, a checksum or the frame's write port
 	Pause      Cause = "pause"      // see [Rate]
@@ -63,7 +63,7 @@ type Limit struct {
 // Stage is a part of the core that works on one frame at a time.
 type Stage struct {
 	Lines []Line `json:"lines"` // the line that each of its states is charged to
-	Loops bool   `json:"loops"` // its cycles depend on the frame
+	Loops bool   `json:"loops"` // its cycles depend on the frame, through a loop, a division or a long multiplication
 }
 
 func (b *Build) describeStages() {
@@ -154,8 +154,8 @@ func (b *Build) limit(r burstResult, rate *Rate) Limit {
 		l.Advice = "Raise --stages, or leave it out."
 	case stage.Cycles == 0:
 		l.Cause, l.Lines = Loop, b.busiestLines(r, stage)
-		l.Reason = fmt.Sprintf("Stage %d holds a loop, in which a frame spends %s cycles.", slowest, number(use.cycles()))
-		l.Advice = "Give the loop a constant length of at most 256, and it is unrolled. Or take a word in each turn, as binary.BigEndian.Uint64 does, or split it into loops that follow one another."
+		l.Reason = fmt.Sprintf("Stage %d takes %s cycles, because it holds a loop, a division or a long multiplication.", slowest, number(use.cycles()))
+		l.Advice = "Give a loop a constant length of at most 256, and it is unrolled. Or take a word in each turn, as binary.BigEndian.Uint64 does, or split it into loops that follow one another. Divide only by constants, and multiply narrower numbers."
 	default:
 		l.Cause, l.Lines = Length, b.busiestLines(r, stage)
 		l.Reason = fmt.Sprintf("Stage %d takes %s cycles, because its steps share a variable or a memory's port.", slowest, number(use.cycles()))

@@ -48,7 +48,7 @@ func TestRateIsExplained(t *testing.T) {
 		text     string
 	}{
 		"Filter": {cause: Bus, text: "79.7 56.1 56.8 140% the bus"},
-		"Walk":   {cause: Loop, line: 27, text: "Give the loop a constant length"},
+		"Walk":   {cause: Loop, line: 27, text: "Give a loop a constant length"},
 		"Chain":  {cause: Recurrence, variable: "state", line: 38, text: "has finished with state."},
 	} {
 		t.Run(top, func(t *testing.T) {
@@ -65,7 +65,7 @@ func TestRateIsExplained(t *testing.T) {
 }
 
 func TestBadMixes(t *testing.T) {
-	for want, lengths := range map[string][]int{"holds no frame": nil, "frame 2 has 9000 bytes": {60, 9000}} {
+	for want, lengths := range map[string][]int{"holds no frame": nil, "frame 3 has 1537 bytes": {1518, 1536, 1537}} {
 		if _, err := capture(t, lengths...); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got the error %v, want %q", err, want)
 		}

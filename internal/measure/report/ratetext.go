@@ -85,7 +85,7 @@ func (b *Build) writeStages(w io.Writer, list []rated) {
 			positions = append(positions, fmt.Sprint(path.Base(line.File), ":", line.Line))
 		}
 		if stage.Loops {
-			positions = slices.Insert(positions, 0, "(loops)")
+			positions = slices.Insert(positions, 0, "(varies)")
 		}
 		fmt.Fprintln(w, shorten(strings.Join(positions, " ")))
 	}
