@@ -53,9 +53,7 @@ type step struct {
 
 func (b *Board) steps(module string) []step {
 	return []step{
-		// An iCE40 has no distributed RAM, so the attribute that may ask for it is removed.
-		{"synthesising", []string{"yosys", "-q", "-p",
-			fmt.Sprintf("read_verilog %s; hierarchy -top %s; setattr -unset ram_style; synth_ice40 -top %[2]s -json %s", sourceFile, module, netlistFile)}},
+		{"synthesising", []string{"yosys", "-q", "-p", "read_verilog " + sourceFile + "; " + tool.ICE40Script(module, netlistFile)}},
 		{"placing and routing", []string{"nextpnr-ice40", "--quiet", "--" + b.Device, "--package", b.Package, "--freq", fmt.Sprint(b.Clock.MHz),
 			"--timing-allow-fail", "--seed", "1", "--pcf", pinFile, "--json", netlistFile, "--asc", routedFile, "--log", logFile}},
 		{"packing", []string{"icepack", routedFile, bitsFile}},

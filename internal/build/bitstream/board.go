@@ -16,6 +16,7 @@ import (
 
 	"github.com/phd-hls/phd/internal/base/spell"
 	"github.com/phd-hls/phd/internal/base/textfile"
+	"github.com/phd-hls/phd/runtime/phd/wire"
 )
 
 // Board describes an iCE40 board. docs/boards.md gives the file that it is read from.
@@ -71,13 +72,10 @@ func FindBoard(name string) (*Board, error) {
 	return b, nil
 }
 
-// DefaultBaud is the speed of a board, or of a serial address, that gives none.
-const DefaultBaud = 115200
-
 var unknownField = regexp.MustCompile(`field (\S+) not found in type \S+`)
 
 func parseBoard(name, text string) (*Board, error) {
-	b := &Board{Name: name, UART: UART{Baud: DefaultBaud}}
+	b := &Board{Name: name, UART: UART{Baud: wire.DefaultBaud}}
 	decoder := yaml.NewDecoder(strings.NewReader(text))
 	decoder.KnownFields(true)
 	if err := decoder.Decode(b); err != nil && err != io.EOF {
@@ -133,7 +131,7 @@ func (b *Board) clocksPerBit() int { return int(math.Round(b.Clock.MHz * 1e6 / f
 
 // Address returns the board's usual address, for phdctl attach.
 func (b *Board) Address() string {
-	if b.UART.Baud == DefaultBaud {
+	if b.UART.Baud == wire.DefaultBaud {
 		return "serial:" + b.Port
 	}
 	return fmt.Sprintf("serial:%s@%d", b.Port, b.UART.Baud)

@@ -13,17 +13,16 @@ import (
 	"time"
 
 	"go.bug.st/serial"
+
+	"github.com/phd-hls/phd/runtime/phd/wire"
 )
 
-// DefaultBaud is the speed of a serial line whose address gives none.
-const DefaultBaud = 115200
-
 func dialSerial(target string) (*packets, error) {
-	path, baud := target, DefaultBaud
+	path, baud := target, wire.DefaultBaud
 	if i := strings.LastIndex(target, "@"); i >= 0 && !strings.ContainsAny(target[i:], `/\`) {
 		n, err := strconv.Atoi(target[i+1:])
 		if path, baud = target[:i], n; err != nil || baud <= 0 {
-			return nil, fmt.Errorf("%q is not a baud rate; write serial:PATH or serial:PATH@%d", target[i+1:], DefaultBaud)
+			return nil, fmt.Errorf("%q is not a baud rate; write serial:PATH or serial:PATH@%d", target[i+1:], wire.DefaultBaud)
 		}
 	}
 	port, err := serial.Open(path, &serial.Mode{BaudRate: baud})

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/phd-hls/phd/internal/base/testenv"
+	"github.com/phd-hls/phd/runtime/phd/wire"
 )
 
 func TestSerialCarriesEveryByte(t *testing.T) {
@@ -54,7 +55,7 @@ func TestCopiesWaitUntilTheReplyIsOverdue(t *testing.T) {
 	for _, delay := range []time.Duration{5 * time.Millisecond, 200 * time.Millisecond, 2 * time.Second} {
 		synctest.Test(t, func(t *testing.T) {
 			port := new(recordedPort)
-			l := newSerialLine(port, DefaultBaud)
+			l := newSerialLine(port, wire.DefaultBaud)
 			// copies offers a request as often as a director does, and counts what is sent.
 			copies := func(n byte, wait time.Duration) int {
 				port.Reset()

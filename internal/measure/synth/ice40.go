@@ -5,6 +5,8 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+
+	"github.com/phd-hls/phd/internal/base/tool"
 )
 
 // Routed is what placing and routing on an iCE40 HX8K gives.
@@ -17,8 +19,7 @@ type Routed struct {
 // ICE40 places and routes a design with one clock, whose ports all become pins.
 func ICE40(ctx context.Context, d Design) (*Routed, error) {
 	files, err := d.run(ctx, [][]string{
-		// An iCE40 has no distributed RAM, so the attributes that may ask for it are removed.
-		yosys(d.read() + "; hierarchy -top " + d.Top + "; setattr -unset ram_style -unset rom_style; synth_ice40 -json netlist.json -top " + d.Top),
+		yosys(d.read() + "; " + tool.ICE40Script(d.Top, "netlist.json")),
 		{"nextpnr-ice40", "--quiet", "--hx8k", "--package", "ct256", "--seed", "1", "--timing-allow-fail", "--json", "netlist.json", "--report", "report.json"},
 	}, "report.json")
 	if err != nil {
