@@ -18,7 +18,7 @@ type inbox struct {
 
 	mu        sync.Mutex
 	events    []instance.Event
-	solicited int   // the inputs that this end has sent; each raises the limit on events by one
+	solicited int   // the inputs that this end has sent, less the answers polled since; each raises the limit on events by one
 	err       error // why no more will come
 }
 
@@ -83,6 +83,12 @@ func (b *inbox) take() ([]instance.Event, error) {
 	events := b.events
 	if b.events = nil; len(events) == 0 {
 		return nil, b.err
+	}
+	// A frame does not say whose input it answers, so any frame counts as an answer.
+	for _, e := range events {
+		if e.Kind != instance.Reply && !e.Foreign && b.solicited > 0 {
+			b.solicited--
+		}
 	}
 	return events, nil
 }

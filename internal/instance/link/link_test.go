@@ -132,3 +132,20 @@ func TestStrangersAreRefused(t *testing.T) {
 		t.Errorf("a bad address: %v", err)
 	}
 }
+
+func TestAnAnswerGivesBackItsRoom(t *testing.T) {
+	b := newInbox()
+	kept := func(e instance.Event) int {
+		for range maxUnsolicited + 10 {
+			b.put(e)
+		}
+		events, err := b.Poll(t.Context())
+		check(t, err)
+		return len(events) - maxUnsolicited
+	}
+	b.expect()
+	foreign, own := instance.Event{Kind: instance.Returned, Foreign: true}, instance.Event{Kind: instance.Returned}
+	if got := []int{kept(foreign), kept(own), kept(own)}; !slices.Equal(got, []int{1, 1, 0}) {
+		t.Errorf("the room beyond the limit was %v", got)
+	}
+}
