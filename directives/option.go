@@ -16,6 +16,9 @@ type option struct {
 	set               func(*Options, uint64)
 }
 
+// MaxBacktrace is the greatest depth that //phd:backtrace takes, and the depth of a debug build's backtrace.
+const MaxBacktrace = 256
+
 // noLimit is the largest time that the controllers count.
 const noLimit = 1<<48 - 1
 
@@ -25,7 +28,7 @@ var (
 	on         = option{name: "on", set: func(o *Options, n uint64) { o.On = n != 0 }}
 	stamp      = option{name: "stamp", set: func(o *Options, n uint64) { o.Stamp = n != 0 }}
 	traceDepth = option{"depth", 1, 1 << 20, 256, func(o *Options, n uint64) { o.Depth = int(n) }}
-	stackDepth = option{"depth", 1, 256, 16, func(o *Options, n uint64) { o.Depth = int(n) }}
+	stackDepth = option{"depth", 1, MaxBacktrace, 16, func(o *Options, n uint64) { o.Depth = int(n) }}
 	counters   = option{"counters", 0, 64, 0, func(o *Options, n uint64) { o.Counters = int(n) }}
 	array      = option{"array", 0, 1 << 16, 0, func(o *Options, n uint64) { o.Array = int(n) }}
 	limit      = option{"limit", 1, noLimit, noLimit, func(o *Options, n uint64) { o.Limit = n }}

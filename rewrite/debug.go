@@ -14,13 +14,9 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
-const (
-	// changeProbes is how many small locals, or parts of them, can be watched at once with no
-	// directive. Each of these probes is at every statement, so more would slow a simulation.
-	changeProbes = 4
-	// debugDepth is the depth of a debug build's backtrace, which is the most that //phd:backtrace takes.
-	debugDepth = 256
-)
+// changeProbes is how many small locals, or parts of them, can be watched at once with no
+// directive. Each of these probes is at every statement, so more would slow a simulation.
+const changeProbes = 4
 
 // withDebug analyses the program again, as if its functions had //phd:debug. If a director
 // can run only the program's tops and jobs, the functions that they cannot reach are left out.
@@ -61,7 +57,7 @@ func (p *program) addHiddenVars() {
 			for _, result := range analyzer.Results(u.TypesInfo, fn) {
 				debug.Results = append(debug.Results, p.vars[keyOf(u.wholeVar(result))])
 			}
-			l.Funcs[p.funcs[fn]].Debug, l.Backtrace = debug, debugDepth
+			l.Funcs[p.funcs[fn]].Debug, l.Backtrace = debug, directives.MaxBacktrace
 		}
 		seesFrame = seesFrame || slices.ContainsFunc(u.plan.Vars, func(v *analyzer.Var) bool {
 			return v.Through == nil && types.TypeString(v.Type, nil) == "*"+sumePath+".Frame"

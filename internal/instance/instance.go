@@ -36,6 +36,10 @@ type Frame struct {
 // MinFrameLen is the length of the shortest Ethernet frame, without its check sequence.
 const MinFrameLen = 60
 
+// QueueBytes is the least room that a program has for frames behind the one that it is working on.
+// docs/sume.md states the rule.
+const QueueBytes = 4096
+
 // Pad returns a copy of a frame, lengthened with zeros to MinFrameLen as a network card would.
 func Pad(frame []byte) []byte {
 	padded := make([]byte, max(len(frame), MinFrameLen))

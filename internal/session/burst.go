@@ -7,11 +7,10 @@ import (
 	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
-// Behind the frame that it is working on, a program can queue at least queueBlocks blocks of
-// frames. Each frame takes a whole number of blocks. docs/sume.md states the rule.
+// Each frame takes a whole number of blocks in a program's queue.
 const (
-	queueBlocks = 128
 	blockBytes  = 32
+	queueBlocks = instance.QueueBytes / blockBytes
 )
 
 // burstLength returns how many of some frames can be handed over at once, so

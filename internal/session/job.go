@@ -43,11 +43,11 @@ func (s *Session) awaitMailbox(ctx context.Context, b *Batch) error {
 	if err != nil {
 		return err
 	}
-	return s.Pause(ctx)
+	return s.pause(ctx)
 }
 
-// Pause lets the instance run for a moment.
-func (s *Session) Pause(ctx context.Context) error {
+// pause lets the instance run for a moment.
+func (s *Session) pause(ctx context.Context) error {
 	_, err := s.client.poll(ctx)
 	return err
 }

@@ -31,8 +31,9 @@ const (
 	Nanoseconds Clock = "ns"
 )
 
-// CyclePeriod is the nanoseconds that a cycle stands for, at SUME's 200 MHz.
-const CyclePeriod = 5
+// OwnPoll is how often a debugger polls a running instance that it started, while no command waits
+// for it. It is short because a simulator advances only while it is polled.
+const OwnPoll = 2 * time.Millisecond
 
 // Options describe an instance.
 type Options struct {
@@ -44,7 +45,7 @@ type Options struct {
 	// Key, if set, signs each request and checks each reply.
 	Key   *auth.Key
 	Clock Clock
-	// Period is the nanoseconds that a cycle stands for, or 0 for CyclePeriod.
+	// Period is the nanoseconds that a cycle stands for, or 0 for layout.DefaultPeriod.
 	Period float64
 	// Restart starts the instance anew. It is nil for one that is shared.
 	Restart func(context.Context) (instance.Instance, error)
@@ -74,7 +75,7 @@ type Session struct {
 
 // Open takes over inst, which it closes if it fails.
 func Open(ctx context.Context, inst instance.Instance, o Options) (*Session, error) {
-	s := &Session{Clock: o.Clock, Period: cmp.Or(o.Period, CyclePeriod), shared: o.Shared, restart: o.Restart}
+	s := &Session{Clock: o.Clock, Period: cmp.Or(o.Period, layout.DefaultPeriod), shared: o.Shared, restart: o.Restart}
 	s.reset(inst)
 	if o.Serial {
 		s.client.timeouts = serialTimeouts

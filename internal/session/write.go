@@ -147,7 +147,9 @@ func constNames(t layout.Type) []string {
 
 func numeral(n value.Int) casp.Num { return casp.Num{Negative: n.Negative, Abs: n.Abs} }
 
-// storesPerRequest fit in a request at an Index, a Load and a Store each.
+// storesPerRequest is how many assignments surely fit in a request. The terms are the most bytes of
+// an Index, a Load of a constant, a Store, and the Load that reads the cell back. Only a request's
+// last assignment has that second Load, but each is given room for it.
 const storesPerRequest = wire.MaxProgram / (6 + 10 + 4 + 4)
 
 // Write carries out an assignment, looking names up in the first of calls. The program never

@@ -122,7 +122,7 @@ func (s *server) pollTimer() <-chan time.Time {
 	case s.shell.Shared():
 		return time.After(sharedPoll)
 	case s.running && s.stop.Phase == session.Running:
-		return time.After(ownPoll)
+		return time.After(session.OwnPoll)
 	}
 	return nil
 }

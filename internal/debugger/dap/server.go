@@ -19,13 +19,9 @@ import (
 	"github.com/phd-hls/phd/internal/debugger/command"
 )
 
-// The adapter polls the program while no command waits for it. Shorter intervals report a stop
-// sooner, and cost more requests. An attached instance is polled at sharedPoll. A launched
-// one is polled at ownPoll, because a simulator advances only while it is polled.
-const (
-	sharedPoll = 50 * time.Millisecond
-	ownPoll    = 2 * time.Millisecond
-)
+// sharedPoll is how often the adapter polls an attached instance while no command waits for it.
+// A shorter interval reports a stop sooner, and costs more requests.
+const sharedPoll = 50 * time.Millisecond
 
 // thread is the one thread that a client is shown.
 const thread = 1

@@ -10,6 +10,7 @@ import (
 	"unicode"
 
 	"github.com/phd-hls/phd/internal/session"
+	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
 // change is one line of a VCD's body.
@@ -27,7 +28,7 @@ func VCD(r Recording) []byte {
 	case !stamped:
 		unit = "there are no time stamps: entry N of each trace is at N ns"
 	case r.Clock == session.Cycles:
-		period := cmp.Or(r.Period, session.CyclePeriod)
+		period := cmp.Or(r.Period, layout.DefaultPeriod)
 		step, unit = uint64(period), fmt.Sprintf("times are cycles since reset, at %.4g MHz", 1000/period)
 		if float64(step) != period {
 			step, scale = uint64(math.Round(1000*period)), "1ps"

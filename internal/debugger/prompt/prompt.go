@@ -18,13 +18,9 @@ import (
 	"github.com/phd-hls/phd/internal/session"
 )
 
-// The prompt polls the program while it waits for a line. Shorter intervals show a stop sooner,
-// and cost more requests. An instance that phdctl started is polled at ownPoll while it
-// runs, because a simulator advances only while it is polled. Otherwise sharedPoll applies.
-const (
-	sharedPoll = 200 * time.Millisecond
-	ownPoll    = 2 * time.Millisecond
-)
+// sharedPoll is how often the prompt polls the program while it waits for a line, unless
+// [session.OwnPoll] applies. A shorter interval shows a stop sooner, and costs more requests.
+const sharedPoll = 200 * time.Millisecond
 
 // pointWait is how long an interrupt may take before the user is told why. A shorter wait
 // would print the explanation for a simulator that is only slow.
@@ -106,7 +102,7 @@ func (p *prompt) next(ctx context.Context) (string, error) {
 	for watching := p.terminal; ; {
 		var due <-chan time.Time
 		if watching && p.running && !p.Shared() {
-			due = time.After(ownPoll)
+			due = time.After(session.OwnPoll)
 		} else if watching {
 			due = time.After(sharedPoll)
 		}

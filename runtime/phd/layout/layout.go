@@ -8,6 +8,9 @@ package layout
 
 import "slices"
 
+// DefaultPeriod is the clock period if none is given, in ns. It is that of the NetFPGA SUME's 200 MHz.
+const DefaultPeriod = 5.0
+
 // Layout describes one program. An ID is an index into one of its tables.
 type Layout struct {
 	// Hash identifies the manifest that holds this layout.

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/phd-hls/phd/internal/check/fuzz/oracle"
+	"github.com/phd-hls/phd/internal/instance"
 )
 
 // frames returns a burst program's inputs. The last is a frame that the handler always answers.
@@ -72,11 +73,11 @@ func (b *burst) randomFrame(length int, keys []byte) []byte {
 
 // fitQueue cuts inputs into bursts that a stopped core can hold, since it drops what its queue cannot.
 func fitQueue(inputs []oracle.Input) {
-	const queueBytes, beatBytes = 4096, 128 // the widest bus rounds a frame up to this
+	const beatBytes = 128 // the widest bus rounds a frame up to this
 	queued := 0
 	for i, in := range inputs {
 		size := max(1, (len(in.Frame)+beatBytes-1)/beatBytes) * beatBytes
-		if queued += size; queued > queueBytes {
+		if queued += size; queued > instance.QueueBytes {
 			inputs[i-1].Drain, queued = true, size
 		}
 		if in.Drain {
