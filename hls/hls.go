@@ -27,7 +27,7 @@ import (
 
 // The clock periods that Compile takes, in ns.
 const (
-	DefaultPeriod = 5.0
+	DefaultPeriod = layout.DefaultPeriod
 	MinPeriod     = 1.0
 	MaxPeriod     = 1000.0
 )

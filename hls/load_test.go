@@ -114,3 +114,21 @@ func TestCompileEndsWithItsContext(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAUsersFolderIsNotTheRuntime(t *testing.T) {
+	p := loadFiles(t, map[string]string{
+		"go.mod":            "module example.com/p\ngo 1.26\n",
+		"p.go":              "package p\nimport \"example.com/p/runtime/sume\"\nfunc Top(x int) int { return sume.Square(x) }\n",
+		"runtime/sume/s.go": "package sume\nfunc Square(x int) int { return x * x }\n",
+	}, nil)
+	f, err := p.lower(t.Context(), layout.Top{Name: "Top"}, &layout.Layout{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for v := range f.Values() {
+		if v.Pos != nil && v.Pos.Func == "sume.Square" && !v.Pos.InRuntime() {
+			return
+		}
+	}
+	t.Error("no line of Square counts as the user's")
+}

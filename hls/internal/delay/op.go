@@ -2,9 +2,6 @@ package delay
 
 import "github.com/phd-hls/phd/hls/internal/ir"
 
-// DefaultPeriod is the clock period to aim for if none is given, in ns.
-const DefaultPeriod = 5.0
-
 // margin is the share of the period that is left for what synthesis does differently from
 // the measured circuits. A larger one makes timing safer, and costs more states.
 const margin = 0.04

@@ -23,22 +23,6 @@ func replaceUses(f *ir.Func, with map[*ir.Value]*ir.Value) {
 	}
 }
 
-// useCounts returns how often each value is used.
-func useCounts(f *ir.Func) map[*ir.Value]int {
-	uses := map[*ir.Value]int{}
-	for _, b := range f.Blocks {
-		for _, v := range b.Values {
-			for _, a := range v.Args {
-				uses[a]++
-			}
-		}
-		for _, a := range b.Controls {
-			uses[a]++
-		}
-	}
-	return uses
-}
-
 // rebuild removes v, and calls build to add other ops where it was. If build adds
 // blocks, the ops that followed v go into the block in which build ends.
 func rebuild(v *ir.Value, build func(b *ir.Builder)) {

@@ -23,14 +23,7 @@ import (
 	"github.com/phd-hls/phd/hls/internal/ir"
 )
 
-// The first results of a frame top.
-const (
-	resultLen = iota
-	resultDst
-	plainResults
-)
-
-var plainWidths = []int{resultLen: ir.FrameBits, resultDst: 8}
+var plainWidths = []int{ir.ResultLen: ir.FrameBits, ir.ResultDst: 8}
 
 // memoryOf returns the frame of f, or nil if it has none.
 func memoryOf(f *ir.Func) *ir.Memory {

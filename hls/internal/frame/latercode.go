@@ -65,6 +65,6 @@ func (t *laterCode) holdsOnAllPaths(sum bounds.Linear, holds func(bounds.Linear)
 // allSentLengths reports whether every frame that is sent has a length that satisfies short.
 func (t *laterCode) allSentLengths(short func(length bounds.Linear) bool) bool {
 	return sendsFrame(t.op.Block.Func) && !slices.ContainsFunc(t.blocks, func(b *ir.Block) bool {
-		return b.Kind == ir.Return && !dropsFrame(b) && !t.holdsOnAllPaths(t.known.Linear(b.Controls[resultLen]), short)
+		return b.Kind == ir.Return && !dropsFrame(b) && !t.holdsOnAllPaths(t.known.Linear(b.Controls[ir.ResultLen]), short)
 	})
 }

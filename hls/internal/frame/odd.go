@@ -17,7 +17,7 @@ func MergeOddBytes(f *ir.Func) {
 	if sums == nil {
 		return
 	}
-	known, uses, replaced := analyze(f), useCounts(f), map[*ir.Value]*ir.Value{}
+	known, uses, replaced := analyze(f), f.UseCounts(), map[*ir.Value]*ir.Value{}
 	for _, sum := range sums {
 		w, ok := wholeWords(sum, known)
 		if !ok {
@@ -55,7 +55,7 @@ func wholeWords(sum *ir.Value, known *bounds.Result) (w wordSum, ok bool) {
 }
 
 // oddByte finds a phi that chooses between the total with the odd byte and without it, and returns those two.
-func (w wordSum) oddByte(uses map[*ir.Value]int) (with, without *ir.Value) {
+func (w wordSum) oddByte(uses []int) (with, without *ir.Value) {
 	fork := w.sum.Block
 	if fork.Kind != ir.If || slices.ContainsFunc(fork.Values[slices.Index(fork.Values, w.sum):], writes) {
 		return nil, nil
@@ -69,7 +69,7 @@ func (w wordSum) oddByte(uses map[*ir.Value]int) (with, without *ir.Value) {
 			with, without := phi.Args[slices.Index(join.Preds, arm)], phi.Args[slices.Index(join.Preds, fork)]
 			terms, ok := addends(with, without)
 			if ok && len(terms) == 1 && terms[0].weight == weightAt(0) && terms[0].load.Block == arm && w.loadsOddByte(terms[0].load) &&
-				with.Block == arm && slices.Contains(with.Args, without) && uses[with] == 1 && uses[without] == 2 && w.isAddend(without, uses) {
+				with.Block == arm && slices.Contains(with.Args, without) && uses[with.ID] == 1 && uses[without.ID] == 2 && w.isAddend(without, uses) {
 				return with, without
 			}
 		}
@@ -129,12 +129,12 @@ func (w wordSum) loadsOddByte(load *ir.Value) bool {
 }
 
 // isAddend reports whether the Sum's only use is to be added into v.
-func (w wordSum) isAddend(v *ir.Value, uses map[*ir.Value]int) bool {
+func (w wordSum) isAddend(v *ir.Value, uses []int) bool {
 	switch {
 	case v == w.sum:
 		return true
 	case v.Op == ir.ZExt, v.Op == ir.Extract && v.Aux == 0:
-		return v.Args[0] == w.sum && uses[w.sum] == 1
+		return v.Args[0] == w.sum && uses[w.sum.ID] == 1
 	}
-	return v.Op == ir.Add && slices.ContainsFunc(v.Args, func(a *ir.Value) bool { return uses[a] == 1 && w.isAddend(a, uses) })
+	return v.Op == ir.Add && slices.ContainsFunc(v.Args, func(a *ir.Value) bool { return uses[a.ID] == 1 && w.isAddend(a, uses) })
 }

@@ -25,7 +25,7 @@ func RecognizeLoops(f *ir.Func) {
 	if len(loops.Loops) == 0 {
 		return
 	}
-	known, uses := analyze(f), useCounts(f)
+	known, uses := analyze(f), f.UseCounts()
 	var found []*idiom
 	for _, l := range loops.Loops {
 		if c := asCountedLoop(l, loops, known); c != nil {
@@ -59,7 +59,7 @@ type idiom struct {
 	carries        bool // each turn of a Sum adds its carry back
 }
 
-func (id *idiom) match(uses map[*ir.Value]int) bool {
+func (id *idiom) match(uses []int) bool {
 	var stores []*ir.Value
 	for _, b := range id.Blocks {
 		for _, v := range b.Values {
@@ -84,7 +84,7 @@ func (id *idiom) match(uses map[*ir.Value]int) bool {
 
 func isByte(v *ir.Value, op ir.Op) bool { return v.Op == op && isFrame(v.Mem) && v.Lanes() == 1 }
 
-func (id *idiom) matchWrite(store *ir.Value, uses map[*ir.Value]int) bool {
+func (id *idiom) matchWrite(store *ir.Value, uses []int) bool {
 	if !isByte(store, ir.Store) || len(store.Args) != 2 {
 		return false
 	}
@@ -94,7 +94,7 @@ func (id *idiom) matchWrite(store *ir.Value, uses map[*ir.Value]int) bool {
 	}
 	data := store.Args[1]
 	for _, b := range id.Blocks {
-		if slices.ContainsFunc(b.Values, func(v *ir.Value) bool { return reads(v) && (v != data || uses[v] > 1) }) {
+		if slices.ContainsFunc(b.Values, func(v *ir.Value) bool { return reads(v) && (v != data || uses[v.ID] > 1) }) {
 			return false
 		}
 	}
@@ -115,7 +115,7 @@ func (id *idiom) matchWrite(store *ir.Value, uses map[*ir.Value]int) bool {
 	return upperBound(behind, id.known) <= 0
 }
 
-func (id *idiom) matchSum(total *ir.Value, uses map[*ir.Value]int) bool {
+func (id *idiom) matchSum(total *ir.Value, uses []int) bool {
 	id.op, id.last = ir.Sum, id.next(total)
 	if wide := beforeCarry(id.last, total); wide != nil {
 		if !startsAsWord(total, func(edge int) bool { return id.Header.Preds[edge] == id.latch() }, id.known) {
@@ -127,7 +127,7 @@ func (id *idiom) matchSum(total *ir.Value, uses map[*ir.Value]int) bool {
 	if !ok || len(terms) == 0 || !id.contains(id.last.Block) {
 		return false
 	}
-	id.coversLastTurn = !id.carries && uses[total] == 1 && !id.leavesBefore(id.last) && isOnlyAdded(id.last, total, uses)
+	id.coversLastTurn = !id.carries && uses[total.ID] == 1 && !id.leavesBefore(id.last) && isOnlyAdded(id.last, total, uses)
 	offset := func(t weighted) int64 { return id.linear(t.load.Args[0]).Offset }
 	slices.SortFunc(terms, func(x, y weighted) int { return int(offset(x) - offset(y)) })
 	id.index = id.linear(terms[0].load.Args[0])
@@ -200,9 +200,9 @@ func bytesOf(v *ir.Value, depth int) (terms []weighted, ok bool) {
 }
 
 // isOnlyAdded reports whether base reaches v by additions that have no other use.
-func isOnlyAdded(v, base *ir.Value, uses map[*ir.Value]int) bool {
+func isOnlyAdded(v, base *ir.Value, uses []int) bool {
 	return v.Op == ir.Add && slices.ContainsFunc(v.Args, func(a *ir.Value) bool {
-		return uses[a] == 1 && (a == base || isOnlyAdded(a, base, uses))
+		return uses[a.ID] == 1 && (a == base || isOnlyAdded(a, base, uses))
 	})
 }
 

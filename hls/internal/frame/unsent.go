@@ -10,7 +10,7 @@ import (
 // dropsFrame reports whether b is a Return that surely sends nothing.
 func dropsFrame(b *ir.Block) bool {
 	widths := b.Func.Results
-	return b.Kind == ir.Return && len(widths) >= plainResults && slices.Equal(widths[:plainResults], plainWidths) && b.Controls[resultDst].IsConst(0)
+	return b.Kind == ir.Return && len(widths) >= ir.PlainResults && slices.Equal(widths[:ir.PlainResults], plainWidths) && b.Controls[ir.ResultDst].IsConst(0)
 }
 
 // SplitDrops gives the paths that end with Dst zero a Return of their own. The patches
@@ -24,7 +24,7 @@ func SplitDrops(f *ir.Func) {
 		if b.Kind != ir.Return {
 			continue
 		}
-		for _, empty := range detachDrops(b, b.Controls[resultDst]) {
+		for _, empty := range detachDrops(b, b.Controls[ir.ResultDst]) {
 			if drop == nil {
 				drop = f.NewBlock(ir.Return, b.Pos)
 				drop.Controls = []*ir.Value{drop.Append(b.Pos, ir.Const, ir.FrameBits), drop.Append(b.Pos, ir.Const, 8)}

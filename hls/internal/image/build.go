@@ -24,7 +24,9 @@ import (
 //go:embed probe/probe.go
 var probeSource []byte
 
-func symbol(g *ssa.Global) string { return source.Symbol(shape.LinkPath(g.Pkg.Pkg), g.Name()) }
+func symbol(g *ssa.Global) string {
+	return source.Symbol(shape.LinkPath(g.Pkg.Pkg.Name(), g.Pkg.Pkg.Path()), g.Name())
+}
 
 // symbols returns the sorted linker names of globals. It adds every variable of the program's own
 // packages, so that one build serves all its tops.

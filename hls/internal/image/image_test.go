@@ -82,3 +82,13 @@ func TestInitialisationRunsAfreshEachTime(t *testing.T) {
 		t.Errorf("a hang gave %v", err)
 	}
 }
+
+func TestEachLimitOnSizeIsNamed(t *testing.T) {
+	table := &span{root: new(ssa.Global)}
+	for size, want := range map[uint64]string{MaxBytes + 1: "more than 64 MB in", 1: "more than 512 MB in all"} {
+		r := &reader{total: maxTotalBytes}
+		if r.read(table, 0, size); r.err == nil || !strings.Contains(r.err.(*ValueError).Cause, want) {
+			t.Errorf("%d more bytes gave %v, want %q", size, r.err, want)
+		}
+	}
+}

@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
+	"github.com/phd-hls/phd/hls/internal/shape"
 	"github.com/phd-hls/phd/hls/internal/source"
 )
 
@@ -89,7 +90,7 @@ func (m *marks) markPackage(pkg *packages.Package) error {
 	}
 	if helpers != "" || shadowedTypes != "" {
 		edits[host] = append(edits[host], insertion{files[host].FileEnd, fmt.Sprintf(witnessSource, shadowedTypes) + helpers})
-		m.lists = append(m.lists, source.Symbol(m.program.LinkPath(pkg), witnessList))
+		m.lists = append(m.lists, source.Symbol(shape.LinkPath(pkg.Name, pkg.PkgPath), witnessList))
 	}
 	for i, file := range files {
 		if err := m.apply(file, edits[i]); err != nil {
@@ -112,7 +113,7 @@ func (m *marks) shadowedTypes(pkg *packages.Package) (list string, err error) {
 		}
 		if _, isInterface := spec.Type.(*ast.InterfaceType); !isInterface { // an interface may be a constraint, which can have no values
 			list += typeWitness(name)
-			m.witnessed[m.program.LinkPath(pkg)+"."+name] = true
+			m.witnessed[shape.LinkPath(pkg.Name, pkg.PkgPath)+"."+name] = true
 		}
 	}
 	return list, nil

@@ -73,8 +73,12 @@ const maxTotalBytes = 8 * MaxBytes
 // read returns size bytes of the child's memory at addr. If that passes a limit, the error blames
 // the variable from which s was reached.
 func (r *reader) read(s *span, addr, size uint64) []byte {
-	if r.total += size; r.err == nil && (size > MaxBytes || r.total > maxTotalBytes) {
+	switch r.total += size; {
+	case r.err != nil:
+	case size > MaxBytes:
 		r.err = &ValueError{s.root, fmt.Sprintf("initialisation leaves more than %d MB in %s for the hardware to hold", MaxBytes>>20, s.root.Name()), "make it smaller"}
+	case r.total > maxTotalBytes:
+		r.err = &ValueError{s.root, fmt.Sprintf("initialisation leaves more than %d MB in all for the hardware to hold, counting %s", maxTotalBytes>>20, s.root.Name()), "make the largest variables smaller"}
 	}
 	return r.ask(probe.Request{Question: probe.Memory, Addr: addr, Len: size}).Memory
 }

@@ -5,9 +5,7 @@ package ir
 import (
 	"fmt"
 	"iter"
-	"path/filepath"
 	"slices"
-	"strings"
 )
 
 // Func is a function. Once lowering ends, one Func is the whole design.
@@ -82,20 +80,28 @@ type Value struct {
 	Name  string // the Go variable that it came from, if any
 }
 
+// The indexes of a frame top's first results.
+const (
+	ResultLen = iota
+	ResultDst
+	PlainResults // the number of those; the results of [Func.Patches] start here
+)
+
 // Pos is a place in the original source, with the calls that led there.
 type Pos struct {
-	File   string // absolute
-	Line   int
-	Col    int
-	Func   string
-	Caller *Pos  // where this function was inlined; nil in the top
-	Cause  uint8 // in the Pos of a Fault block, its layout.Cause
-	Shared bool  // it is the first of several calls that share one body, and stands for them all
+	File    string // absolute
+	Line    int
+	Col     int
+	Func    string
+	Caller  *Pos  // where this function was inlined; nil in the top
+	Cause   uint8 // in the Pos of a Fault block, its layout.Cause
+	Shared  bool  // it is the first of several calls that share one body, and stands for them all
+	Runtime bool  // see InRuntime
 }
 
 // InRuntime reports whether p lies in PhD's own packages, such as inet. They are
 // not the user's lines even where they are in the same module.
-func (p *Pos) InRuntime() bool { return strings.Contains(filepath.ToSlash(p.File), "/runtime/sume/") }
+func (p *Pos) InRuntime() bool { return p.Runtime }
 
 // Class says how long a memory's contents last.
 type Class uint8
@@ -194,6 +200,22 @@ func (f *Func) Values() iter.Seq[*Value] {
 			}
 		}
 	}
+}
+
+// UseCounts returns how often each value is an argument or a control, by ID.
+func (f *Func) UseCounts() []int {
+	uses := make([]int, f.NumValues())
+	for _, b := range f.Blocks {
+		for _, v := range b.Values {
+			for _, a := range v.Args {
+				uses[a.ID]++
+			}
+		}
+		for _, a := range b.Controls {
+			uses[a.ID]++
+		}
+	}
+	return uses
 }
 
 // Accesses returns the ops that name each memory, by its ID.

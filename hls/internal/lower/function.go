@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"go/token"
 	"slices"
+	"strings"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -162,5 +163,8 @@ func (b *builder) moveTo(pos token.Pos) {
 
 func (b *builder) position(fn *ssa.Function, pos token.Pos, caller *ir.Pos) *ir.Pos {
 	at := b.program.Fset.Position(pos)
-	return &ir.Pos{File: at.Filename, Line: at.Line, Col: at.Column, Func: b.cachedFuncName(fn), Caller: caller}
+	return &ir.Pos{File: at.Filename, Line: at.Line, Col: at.Column, Func: b.cachedFuncName(fn), Caller: caller, Runtime: isRuntime(pathOf(fn))}
 }
+
+// isRuntime reports whether the package at path is sume, or one below it.
+func isRuntime(path string) bool { return strings.HasPrefix(path+"/", sumePath+"/") }

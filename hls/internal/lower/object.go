@@ -144,6 +144,7 @@ func (b *builder) global(g *ssa.Global) *object {
 			o.unreadable = new(noLinkname(g.Name()))
 		}
 		o.pos = b.position(b.top, g.Pos(), nil)
+		o.pos.Runtime = isRuntime(g.Pkg.Pkg.Path())
 		return o
 	})
 }

@@ -104,7 +104,7 @@ func (b *builder) showStoresIn(block *ir.Block, watchable map[*ir.Memory]bool, v
 			shown--
 		default:
 			// One point without callers serves every inlined copy, which keeps the backtrace's logic small.
-			b.Pos = &ir.Pos{File: v.Pos.File, Line: v.Pos.Line, Func: v.Pos.Func}
+			b.Pos = &ir.Pos{File: v.Pos.File, Line: v.Pos.Line, Func: v.Pos.Func, Runtime: v.Pos.Runtime}
 			first, count := b.ZExt(v.Args[0], shape.IntBits), v.Args[len(v.Args)-1]
 			if v.Op == ir.Store {
 				shown = neighbours(values[i:]) - 1

@@ -10,7 +10,8 @@ import (
 )
 
 const (
-	frameType = "github.com/phd-hls/phd/runtime/sume.Frame"
+	sumePath  = "github.com/phd-hls/phd/runtime/sume"
+	frameType = sumePath + ".Frame"
 	portBits  = 8
 )
 

@@ -39,7 +39,7 @@ func balance(f *ir.Func) {
 
 // findTrees returns the leaves of each tree that has more than two, by its root.
 func findTrees(f *ir.Func) map[*ir.Value][]*ir.Value {
-	uses, loops := useCounts(f), ir.Loops(f)
+	uses, loops := f.UseCounts(), ir.Loops(f)
 	trees := map[*ir.Value][]*ir.Value{}
 	for v := range f.Values() {
 		if !v.Op.Commutative() || v.Op == ir.Eq || v.Op == ir.Mul {

@@ -31,17 +31,6 @@ func operands(f *ir.Func) iter.Seq[[]*ir.Value] {
 	}
 }
 
-// useCounts returns how often each value is used, by ID.
-func useCounts(f *ir.Func) []int {
-	uses := make([]int, f.NumValues())
-	for args := range operands(f) {
-		for _, a := range args {
-			uses[a.ID]++
-		}
-	}
-	return uses
-}
-
 // substitution holds the replacement of a value, or nil, by its ID.
 type substitution []*ir.Value
 

@@ -11,7 +11,7 @@ import (
 // tests it. It also merges the blocks that fault on the same line.
 func flattenJoins(f *ir.Func) {
 	dropUnreachable(f)
-	loops, uses := ir.Loops(f), useCounts(f)
+	loops, uses := ir.Loops(f), f.UseCounts()
 	faults := map[ir.Pos]*ir.Block{}
 	for _, b := range slices.Backward(f.Blocks[1:]) {
 		switch {

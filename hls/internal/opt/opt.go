@@ -13,9 +13,9 @@ package opt
 import (
 	"cmp"
 
-	"github.com/phd-hls/phd/hls/internal/delay"
 	"github.com/phd-hls/phd/hls/internal/frame"
 	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/runtime/phd/layout"
 )
 
 type pass struct {
@@ -107,7 +107,7 @@ func Passes() (names []string) {
 
 // Options are the choices of Run.
 type Options struct {
-	// Period is the clock period, in ns; 0 stands for delay.DefaultPeriod.
+	// Period is the clock period, in ns; 0 stands for layout.DefaultPeriod.
 	Period float64
 	// Overlap says that the core will work on several inputs at once. Straight code
 	// then costs no rate, so area is spent to remove loops and branches.
@@ -123,7 +123,7 @@ type Options struct {
 // Run optimises f. Afterwards it has no Move or Fill, every block can be reached,
 // and f.Blocks is in reverse postorder.
 func Run(f *ir.Func, o Options) {
-	o.Period = cmp.Or(o.Period, delay.DefaultPeriod)
+	o.Period = cmp.Or(o.Period, layout.DefaultPeriod)
 	for _, m := range f.Mems {
 		if m.Class == ir.Frame && o.Frame {
 			m.Head = ir.MaxHeader

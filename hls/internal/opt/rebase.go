@@ -5,7 +5,7 @@ import "github.com/phd-hls/phd/hls/internal/ir"
 // rebase replaces a phi whose only use is phi+k by a phi of that sum. go/ssa counts a
 // range loop from -1 in this way, which takes a sign bit and puts an adder before the loop's body.
 func rebase(f *ir.Func) {
-	uses, by := useCounts(f), make([]*ir.Value, f.NumValues())
+	uses, by := f.UseCounts(), make([]*ir.Value, f.NumValues())
 	for v := range f.Values() {
 		if v.Op != ir.Add || v.Args[1].Op != ir.Const {
 			continue

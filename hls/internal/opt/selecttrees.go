@@ -20,7 +20,7 @@ const (
 // On single bits, And and Or are selects too.
 func selectTrees(f *ir.Func) {
 	dropUnreachable(f)
-	uses := useCounts(f)
+	uses := f.UseCounts()
 	// For each link of a chain, next is the number of the argument that continues it, and
 	// length counts the links from there on. inner marks all links but the outermost.
 	next, length, inner := map[*ir.Value]int{}, map[*ir.Value]int{}, map[*ir.Value]bool{}

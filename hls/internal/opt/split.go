@@ -5,15 +5,13 @@ import (
 	"slices"
 
 	"github.com/phd-hls/phd/hls/internal/ir"
+	"github.com/phd-hls/phd/hls/internal/storage"
 )
 
 // A Local memory with run-time indexes becomes plain values if it has at most
 // maxMuxedLen elements, or if only loads have such indexes and they choose among at
-// most maxMuxInputs in all. Each choice is an input of a mux; past these, a RAM is smaller.
-const (
-	maxMuxedLen  = 4
-	maxMuxInputs = 64
-)
+// most storage.MaxMuxInputs in all. Each choice is an input of a mux; past these, a RAM is smaller.
+const maxMuxedLen = 4
 
 // splitMemories takes arrays apart. A Global whose indexes are all constant
 // becomes scalars, a small Local gets constant indexes for promote, and a Local
@@ -93,7 +91,7 @@ func isWorthMuxing(m *ir.Memory, ops []*ir.Value) bool {
 		if hasConstantIndex(v) {
 			continue
 		}
-		if choices += m.Len; v.Op == ir.Store || choices > maxMuxInputs {
+		if choices += m.Len; v.Op == ir.Store || choices > storage.MaxMuxInputs {
 			return m.Len <= maxMuxedLen
 		}
 	}

@@ -46,7 +46,7 @@ func namedTag(t *types.Named) string {
 	case obj.Pkg().Scope().Lookup(obj.Name()) != obj:
 		return ""
 	}
-	name := LinkPath(obj.Pkg()) + "." + obj.Name()
+	name := LinkPath(obj.Pkg().Name(), obj.Pkg().Path()) + "." + obj.Name()
 	if t.TypeArgs().Len() == 0 {
 		return name
 	}
@@ -71,10 +71,10 @@ func compose(format string, parts ...types.Type) string {
 	return format
 }
 
-// LinkPath returns the path by which a running program knows pkg.
-func LinkPath(pkg *types.Package) string {
-	if pkg.Name() == "main" {
+// LinkPath returns the path by which a running program knows the package with that name and import path.
+func LinkPath(name, path string) string {
+	if name == "main" {
 		return "main"
 	}
-	return pkg.Path()
+	return path
 }

@@ -81,7 +81,7 @@ var linkname = regexp.MustCompile(`(?m)^[ \t]*//go:linkname[ \t]+(\S+)[ \t]+([^\
 // noteLinknames records the symbols that one file gives a second name.
 func (p *Program) noteLinknames(pkg *packages.Package, text []byte) {
 	for _, match := range linkname.FindAllSubmatch(text, -1) {
-		if local, remote := Symbol(p.LinkPath(pkg), string(match[1])), string(match[2]); local != remote {
+		if local, remote := Symbol(shape.LinkPath(pkg.Name, pkg.PkgPath), string(match[1])), string(match[2]); local != remote {
 			p.renamed[local], p.renamed[remote] = true, true
 		}
 	}
@@ -89,5 +89,5 @@ func (p *Program) noteLinknames(pkg *packages.Package, text []byte) {
 
 // Renamed reports whether a //go:linkname makes g the same variable as another.
 func (p *Program) Renamed(g *ssa.Global) bool {
-	return p.renamed[Symbol(shape.LinkPath(g.Pkg.Pkg), g.Name())]
+	return p.renamed[Symbol(shape.LinkPath(g.Pkg.Pkg.Name(), g.Pkg.Pkg.Path()), g.Name())]
 }

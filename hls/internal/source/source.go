@@ -124,14 +124,6 @@ func Symbol(path, name string) string {
 	return path[:last] + strings.ReplaceAll(path[last:], ".", "%2e") + "." + name
 }
 
-// LinkPath returns the path by which the running program knows pkg.
-func (p *Program) LinkPath(pkg *packages.Package) string {
-	if pkg.Name == "main" {
-		return "main"
-	}
-	return pkg.PkgPath
-}
-
 // Own reports whether the package at path is in the program's own module.
 func (p *Program) Own(path string) bool { return p.own[path] }
 

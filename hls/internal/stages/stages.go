@@ -129,14 +129,13 @@ func (p *Pipeline) Result(e sched.Edge, i int) *ir.Value {
 	if Faults(e) {
 		return nil
 	}
-	const dst, firstPatch = 1, 2
 	results := e.From.Block.Controls
 	zero := func(i int) bool { return results[i].Op == ir.Const && results[i].Aux == 0 }
-	splice := firstPatch + 2*len(p.Func.Patches)
+	splice := ir.PlainResults + 2*len(p.Func.Patches)
 	switch {
-	case i != dst && zero(dst):
+	case i != ir.ResultDst && zero(ir.ResultDst):
 		return nil
-	case i >= firstPatch && i < splice && (i-firstPatch)%2 == 0 && zero(i+1): // a patch's value, whose enable is the next result
+	case i >= ir.PlainResults && i < splice && (i-ir.PlainResults)%2 == 0 && zero(i+1): // a patch's value, whose enable is the next result
 		return nil
 	case len(p.Func.Shifts) > 0 && i >= splice && i != splice+1 && zero(splice+1): // the offset or distance of a splice of length 0
 		return nil

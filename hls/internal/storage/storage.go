@@ -18,9 +18,9 @@ const (
 // The thresholds between the kinds. Each trades LUTs for the cycles that ports cost.
 const (
 	// A memory of up to MaxRegisterBits is registers, unless its elements times its
-	// run-time indexes exceed maxMuxInputs: past that, ports are smaller than muxes.
+	// run-time indexes exceed MaxMuxInputs: past that, ports are smaller than muxes.
 	MaxRegisterBits = 512
-	maxMuxInputs    = 64
+	MaxMuxInputs    = 64
 	// A RAM goes into LUTs if it would use at most an eighth of a block RAM. That is so if it
 	// has at most maxLUTBits bits, or at most maxLUTWords words, which is also the depth of
 	// one LUT.
@@ -121,7 +121,7 @@ func (l *Layout) decide(m *ir.Memory) {
 		l.Kind = Frame
 	case l.Constant && (bits <= maxLUTBits && l.Len <= maxTableWords || l.Len <= maxLUTWords):
 		l.Kind = Table
-	case l.Len <= 2 || bits <= MaxRegisterBits && l.indexed*l.Len <= maxMuxInputs:
+	case l.Len <= 2 || bits <= MaxRegisterBits && l.indexed*l.Len <= MaxMuxInputs:
 		l.Kind, l.Display = Registers, m.Class == ir.Local && l.loads == 0
 	default:
 		l.Kind, l.Block = RAM, l.Constant || !small
