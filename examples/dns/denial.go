@@ -23,7 +23,7 @@ func newDenial(soa *miekg.SOA) denial {
 	var pointers []int
 	appendName := func(name string) {
 		wire = append(wire, wireName(name)...)
-		// The apex's offset must fit a byte. Only a short apex can lie further, and it is written out.
+		// A pointer's offset must fit a byte. A short apex may start too late in a long question, so it is written in full.
 		if miekg.IsSubDomain(apex, canonical(name)) && question-inet.Payload+maxName-apexLength <= 0xff {
 			wire = binary.BigEndian.AppendUint16(wire[:len(wire)-apexLength], pointer)
 			pointers = append(pointers, len(wire)-1)

@@ -150,8 +150,8 @@ func (l *loader) addName(name string, exact, below int) {
 	s.last, s.exact, s.below = true, exact, below
 }
 
-// edges returns a name's path through the trie. An edge ends early at a zero, which a
-// label may hold too. After a full one the final zero needs no edge, since find looks ahead.
+// edges splits a name into the trie's edges. Each has 8 bytes, or ends at a zero byte, even one inside
+// a label. If only the name's final zero is left after 8 bytes, it gets no edge: find reads a byte ahead.
 func edges(name string) (path []uint64) {
 	for wire := wireName(name); ; {
 		zero := bytes.IndexByte(wire, 0)

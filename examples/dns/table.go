@@ -33,8 +33,8 @@ type step struct {
 
 // match is what the zone knows of a question's name.
 type match struct {
-	end  int // where the zero that ends the name lies
-	list int // of its answers
+	end  int // the offset in the frame of the zero that ends the name
+	list int // the index in table.answers at which its list begins
 }
 
 // answer is what follows the question in a reply.
@@ -44,8 +44,8 @@ type answer struct {
 	authoritative bool
 	answers       uint16
 	denied        bool // the zone's denial follows those answers
-	first         int  // of its words
-	length        int  // in bytes
+	first         int  // the index in table.words at which its records begin
+	length        int  // of its records, in bytes
 }
 
 const otherTypes = 0
@@ -120,11 +120,11 @@ func (t *table) choose(i int, qtype uint16) answer {
 }
 
 // hash has only shifts and exclusive ors, which cost hardware almost nothing.
-// It leaves out the bit that tells a letter's case, so need not wait for lower.
+// It ignores the bit that tells a letter's case, so hardware can run it and lower at once.
 func hash(parent int, word uint64) int {
 	word &^= 0x2020202020202020
 	h := int(word^word>>11^word>>22^word>>33^word>>44^word>>55) ^ parent<<1 ^ parent>>10
-	return h ^ h<<4 // or numbered names would fill runs of slots
+	return h ^ h<<4 // spreads out names like host1 and host2, which would fill adjacent slots
 }
 
 // lower turns the capital letters among eight bytes into small ones. No label is
