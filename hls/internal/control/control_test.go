@@ -53,6 +53,7 @@ func TestVerilator(t *testing.T) {
 		}},
 		{variant{"count and trace small", oneVariable(traceOf(0, 8, false), onVar(layout.CountWrites, 0)), small}, map[string]func(*testing.T, *bench){
 			"inputs": testInputCounts,
+			"reads":  testReadCosts,
 		}},
 		{variant{"shared ahead", sharedLayout(), lookahead}, map[string]func(*testing.T, *bench){
 			"costs": func(t *testing.T, b *bench) { testCosts(t, b, []uint64{0}, "+pipelined") },
@@ -162,6 +163,20 @@ func testCosts(t *testing.T, b *bench, comparison []uint64, options ...string) {
 		}
 		if counted := last(log).Values[0]; counted < 100 {
 			t.Errorf("after %s, only %d writes were counted", program, counted)
+		}
+	}
+}
+
+// testReadCosts pins the longest that a query for a cell holds a site at which probes are armed.
+func testReadCosts(t *testing.T, b *bench) {
+	for cell, want := range map[string]uint64{"phd_inputs": 0, "v_writes_test": 2, "v_trace_data": 2, "v_writes_count": 10} {
+		s := newScript(t, b.layout, 1)
+		s.casp("v_writes_on := 1; v_trace_ring := 1; v_trace_on := 1")
+		for range 60 {
+			s.read(0, cell)
+		}
+		if held := costs(b.run(t, s), 4, len(s.requests), 0); slices.Max(held) != want {
+			t.Errorf("while %s was read, sites were held for %v cycles, want at most %d", cell, held, want)
 		}
 	}
 }

@@ -83,12 +83,12 @@ func (f *frame) buildResults(exit v.Expr) {
 	}
 	output := func(name string, value v.Expr) { c.Assign(c.Output(name, value.Width()), value) }
 
-	output("out_len", result("result_Len", 0))
-	output("out_dst", result("result_Dst", 1))
+	output("out_len", result("result_Len", ir.ResultLen))
+	output("out_dst", result("result_Dst", ir.ResultDst))
 	var values, enables []v.Expr
 	for i, offset := range fn.Patches {
-		name := fmt.Sprint("result_Data_", offset)
-		values, enables = append(values, result(name, 2+2*i)), append(enables, result(name+"_written", 3+2*i))
+		name, at := fmt.Sprint("result_Data_", offset), ir.PlainResults+2*i
+		values, enables = append(values, result(name, at)), append(enables, result(name+"_written", at+1))
 	}
 	if values != nil {
 		output("out_patch", join(values))
@@ -96,7 +96,7 @@ func (f *frame) buildResults(exit v.Expr) {
 	}
 	if len(fn.Shifts) > 0 {
 		for i, name := range []string{"splice_at", "splice_count", "splice_shift"} {
-			output("out_"+name, result("result_"+name, 2+2*len(fn.Patches)+i))
+			output("out_"+name, result("result_"+name, ir.PlainResults+2*len(fn.Patches)+i))
 		}
 	}
 	faulted := c.Reg("result_faulted", 1)
