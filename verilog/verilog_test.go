@@ -66,7 +66,7 @@ func TestFilesLintTogether(t *testing.T) {
 		m := NewModule(name, "verilator lint_everything\n`define \\")
 		clk, x := m.Input("clk", 1), m.Input("x", 40)
 		quotient := m.Wire("quotient", 8)
-		m.Instance("phd_divider", "u", Set("WIDTH", Int(8)), Feed("clk", clk), Feed("rst_n", True), Feed("start", Bit(x, 39)),
+		m.Instance("phd_divider", "u", Set("WIDTH", Int(8)), Feed("clk", clk), Feed("rst_n", True), Feed("load", Bit(x, 38)), Feed("start", Bit(x, 39)),
 			Feed("steps", Lit(7, 8)), Feed("x", Slice(x, 0, 8)), Feed("y", Slice(x, 16, 8)),
 			Take("busy", m.Output("busy", 1)), Take("quotient", quotient), Take("remainder", m.Wire("remainder", 8)))
 		ram := m.RAM("ram", clk, Shape{Bits: 3, Rows: 1 << 15, Style: Block, Blank: true, Comment: "synthesis.go:1\nendmodule"})

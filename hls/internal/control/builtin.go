@@ -95,10 +95,9 @@ func (b *builder) buildTraces(l *lane, probes []*probe) {
 	records := b.Wire(t.name+"_records", 1)
 	skipping := t.sampling(matches, records)
 	sampled := b.Let(t.name+"_sampled", v.And(matches, v.Not(skipping)))
-	atMax, wraps := t.tally(sampled), t.parameter(layout.Ring).value
-	refuses := b.Let(t.name+"_refuses", v.And(atMax.reached, v.Not(wraps)))
+	refuses := b.Let(t.name+"_refuses", v.And(t.tally(sampled).reached, v.Not(t.parameter(layout.Ring).value)))
 	b.Assign(records, v.And(b.bus.act, sampled, v.Not(refuses)))
-	l.limits = append(l.limits, atMax.unless(skipping, wraps))
+	l.limits = append(l.limits, limit{probes, v.And(v.Not(skipping), refuses), nil})
 
 	head := t.column(layout.Head)
 	width := head.value.Width()

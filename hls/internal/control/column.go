@@ -31,8 +31,8 @@ func (t *table) flag(name string) *column {
 	return c
 }
 
-// A column of at most this many rows and bits is flip-flops where LUTs are small. One of
-// those then has room for a row's address, and such a part has no LUT RAM anyway.
+// A column of at most this many rows and bits is flip-flops where LUTs are small. Such a
+// part has no LUT RAM, and the LUT before each flip-flop has room to decode that many rows.
 const maxFlagRows, maxFlagBits = 4, 4
 
 // declare adds the column's storage, which is in the buffer of trace if that is not nil.

@@ -148,6 +148,7 @@ func testCosts(t *testing.T, b *bench, comparison []uint64, options ...string) {
 	const free = `v_writes_on := 1; v_trace_ring := 1; v_trace_every := 2; v_trace_on := 1`
 	for program, want := range map[string][]uint64{
 		free: {0},
+		`v_writes_on := 1; v_trace_max := 0; v_trace_skip := 1000000; v_trace_on := 1`:               {0},
 		free + `; v_watch_test := 2; v_watch_operand := 77; v_watch_on := 1`:                         comparison,
 		free + `; L_break_test := 2; L_break_subject := 0; L_break_comparand := 77; L_break_on := 1`: comparison,
 	} {

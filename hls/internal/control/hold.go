@@ -32,8 +32,8 @@ func (b *builder) holdReasons() []v.Conn {
 
 // quickTests returns whether this site is slow, and whether any other reason may stop
 // the program here. A site is slow if an armed probe has a condition or always stops the
-// program, which a register for each site says. That also covers the limits that cannot
-// have changed in the cycle before.
+// program, which a register for each site says. That also covers the limits that are
+// known a cycle early.
 func (b *builder) quickTests() (slow, stops v.Expr) {
 	stops, atLimit := v.False, map[*probe]v.Expr{}
 	for _, l := range b.lanes {

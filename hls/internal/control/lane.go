@@ -29,16 +29,7 @@ type lane struct {
 type limit struct {
 	probes  []*probe
 	reached v.Expr // of the one at this site. If there is only one, it is right at any time
-	soon    v.Expr // if not nil, it holds when reached will in the next cycle, should that be at a site
-}
-
-// unless returns l, for a trace that may be passing over writes or be a ring. Soon
-// leaves out the first of those, which is known late, so a full trace may hold a site for nothing.
-func (l limit) unless(skipping, ring v.Expr) limit {
-	if l.reached = v.And(l.reached, v.Not(v.Or(skipping, ring))); l.soon != nil {
-		l.soon = v.And(l.soon, v.Not(ring))
-	}
-	return l
+	soon    v.Expr // if not nil, what reached will be in the next cycle, should that be at a site
 }
 
 // stops holds if a probe at this site will stop the program, should its condition hold.

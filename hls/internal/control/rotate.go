@@ -2,7 +2,7 @@ package control
 
 import v "github.com/phd-hls/phd/verilog"
 
-// Most of the probes' bits are in registers of 32. The serial machine reads and writes
+// Most of the probes' bits are in 32-bit registers. The serial machine reads and writes
 // those by shifting them round a byte at a time, so its multiplexer is a byte wide and a
 // register that only it changes needs no logic at all. phd_casp_alu has the other half.
 

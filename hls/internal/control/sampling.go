@@ -6,7 +6,7 @@ import (
 )
 
 // sampler is the Every and Skip of a table of traces. Both are kept inverted,
-// since counting up takes no LUTs and counting down one a bit.
+// since counting up takes no LUTs and counting down takes one for each bit.
 type sampler struct {
 	*table
 	every, skip *column

@@ -87,7 +87,7 @@ func (c *core) divide(x v.Expr, n int) (quotient, remainder v.Expr) {
 		changed := c.Let("cell_dividend_changed", v.Not(steady))
 		c.Instance("phd_divider", "cell_divider",
 			v.Set("WIDTH", v.Int(width)), v.Feed("clk", c.clk), v.Feed("rst_n", c.rstN),
-			v.Feed("start", changed), v.Feed("steps", v.Lit(stepBits, uint64(width))), v.Feed("x", x), v.Feed("y", v.Lit(width, uint64(n))),
+			v.Feed("load", changed), v.Feed("start", changed), v.Feed("steps", v.Lit(stepBits, uint64(width))), v.Feed("x", x), v.Feed("y", v.Lit(width, uint64(n))),
 			v.Take("busy", busy), v.Take("quotient", q), v.Take("remainder", r))
 		c.direct.unready = append(c.direct.unready, changed, busy, c.delayed("cell_reading", busy))
 		c.direct.divisions[key] = division{q, v.Slice(r, 0, low)}

@@ -93,18 +93,19 @@ func (c *core) finishUnits() {
 	}
 }
 
-// secondOperand returns the input y. A divider reads that while it works, so a divider of
-// one operation takes it from wherever the waiting state has it, and any other from a register.
-func (u *unit) secondOperand(c *core, s *stage) v.Expr {
-	switch op := u.operations[0]; {
-	case op.Op == ir.Mul:
-		return c.choose(u.width, u.y)
-	case len(u.operations) == 1:
-		return v.Resize(c.read(op.Args[1], c.p.HomeNode(op)), u.width)
+// dividerInputs returns a divider's load and y.
+//
+// A divider that serves one operation loads throughout the state that starts it, which keeps the
+// late start signal off its enables. It reads its divisor from wherever the waiting state has it.
+// Any other may hold a result until it starts again, and needs a register for the divisor.
+func (u *unit) dividerInputs(c *core, s *stage) []v.Conn {
+	op, starter := u.operations[0], u.x[0].node
+	if home := c.p.HomeNode(op); len(u.operations) == 1 && starter.Stage == home.Stage {
+		return []v.Conn{v.Feed("load", c.occupies[starter]), v.Feed("y", v.Resize(c.read(op.Args[1], home), u.width))}
 	}
 	divisor := c.Reg(s.name+"divisor", u.width)
 	c.Always(c.clk, v.If(c.fires(u.y), v.Update(divisor, c.choose(u.width, u.y))))
-	return divisor
+	return []v.Conn{v.Feed("load", c.fires(u.x)), v.Feed("y", divisor)}
 }
 
 func (u *unit) finish(c *core, s *stage) {
@@ -114,7 +115,12 @@ func (u *unit) finish(c *core, s *stage) {
 	conns := []v.Conn{
 		v.Set("WIDTH", v.Int(u.width)), v.Feed("clk", c.clk), v.Feed("rst_n", v.Not(c.clearing())),
 		v.Feed("start", c.fires(u.x)), v.Feed("steps", c.choose(stepBits, u.steps)),
-		v.Feed("x", c.choose(u.width, u.x)), v.Feed("y", u.secondOperand(c, s)), v.Take("busy", busy),
+		v.Feed("x", c.choose(u.width, u.x)), v.Take("busy", busy),
+	}
+	if u.operations[0].Op == ir.Mul {
+		conns = append(conns, v.Feed("y", c.choose(u.width, u.y)))
+	} else {
+		conns = append(conns, u.dividerInputs(c, s)...)
 	}
 	for _, port := range u.ports {
 		conns = append(conns, v.Take(port, u.results[port]))
