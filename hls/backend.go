@@ -70,7 +70,8 @@ func (b *backEnd) emit(pipeline *stages.Pipeline) *Design {
 	if b.Baseline {
 		design.WritePorts = leaveUncontrolled(core.Module)
 	} else if directed {
-		controller = control.Build(name, l, control.Options{Lookahead: pipeline.Replay, Spaced: core.Spaced, SmallLUTs: !top.Frame, Sharing: core.Sharing})
+		small := !top.Frame && b.Period >= DefaultPeriod // a shorter period is for a faster part than an iCE40
+		controller = control.Build(name, l, control.Options{Lookahead: pipeline.Replay, Spaced: core.Spaced, SmallLUTs: small, Sharing: core.Sharing})
 		modules = append(modules, controller)
 	}
 	if top.Frame {

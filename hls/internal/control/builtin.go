@@ -95,9 +95,10 @@ func (b *builder) buildTraces(l *lane, probes []*probe) {
 	records := b.Wire(t.name+"_records", 1)
 	skipping := t.sampling(matches, records)
 	sampled := b.Let(t.name+"_sampled", v.And(matches, v.Not(skipping)))
-	refuses := b.Let(t.name+"_refuses", v.And(t.tally(sampled).reached, v.Not(t.parameter(layout.Ring).value)))
+	atMax, wraps := t.tally(sampled).reached, t.parameter(layout.Ring).value
+	refuses := b.Let(t.name+"_refuses", v.And(atMax, v.Not(wraps)))
 	b.Assign(records, v.And(b.bus.act, sampled, v.Not(refuses)))
-	l.limits = append(l.limits, limit{probes, v.And(v.Not(skipping), refuses), nil})
+	l.limits = append(l.limits, limit{probes, v.And(atMax, v.Not(v.Or(skipping, wraps))), nil})
 
 	head := t.column(layout.Head)
 	width := head.value.Width()
