@@ -29,7 +29,8 @@ type Options struct {
 	// Each lane then has its own comparator.
 	//
 	// Without it the lanes share one, and the input next_site says which site at
-	// will show in the next cycle. It may be anything if at will show none.
+	// will show in the next cycle. It may be anything if at will show none. A core
+	// that has sites must then always be exact.
 	Lookahead bool
 	// Spaced promises that at shows no site in the cycle after the program has left
 	// one. Whether a probe is at its limit may then be known a cycle late.
