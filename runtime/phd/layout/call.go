@@ -68,3 +68,14 @@ func (l *Layout) Live(id, site int, callers []Call) bool {
 	line := callers[i].Pos.Line
 	return line <= v.End && (line > v.Pos.Line || v.Pos.Line == l.Funcs[v.Func].Pos.Line)
 }
+
+// InScope is [Layout.Live] for callers of which only the lines are known.
+//
+// Deprecated: use [Layout.Live], which can tell apart functions that share a line.
+func (l *Layout) InScope(id, site int, callers []Pos) bool {
+	calls := make([]Call, len(callers))
+	for i, at := range callers {
+		calls[i] = Call{at, l.FuncAt(at)}
+	}
+	return l.Live(id, site, calls)
+}
